@@ -1,0 +1,1 @@
+../../src/thermoterm/__init__.py

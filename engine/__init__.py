@@ -1,0 +1,1 @@
+"""The chemistry: SI throughout, no printing and no UI library."""

@@ -1,0 +1,1 @@
+"""Formulas, elements, units and exact balancing."""

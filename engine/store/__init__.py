@@ -1,0 +1,1 @@
+"""Sources, name look-up, search and safe writes."""

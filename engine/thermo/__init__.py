@@ -1,0 +1,1 @@
+"""Substances, their curves, property tables and reactions."""

@@ -1,0 +1,1 @@
+"""The bundled sources, as readable TOML, with their licences."""

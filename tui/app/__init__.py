@@ -1,0 +1,1 @@
+"""The Textual app: one module per pane, on shared widgets."""
