@@ -1,1 +1,34 @@
-"""Cases."""
+"""Every kind of calculation, by its command. A module is imported only when its case is needed."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from thermoterm.engine.cases.base import Case
+
+# command: (module, class, summary)
+CASES = {
+    "find": ("find", "FindCase", "list substances"),
+    "props": ("props", "PropsCase", "thermodynamic functions of one substance"),
+    "balance": ("balance", "BalanceCase", "coefficients of an equation; needs no data"),
+    "reaction": ("reaction", "ReactionCase", "ΔH, ΔS, ΔG, ΔCp and log K of a reaction"),
+    "equil": ("equilibrium", "EquilibriumCase", "equilibrium of a gas and condensed phases"),
+    "heat": ("heat", "HeatCase", "heat balance and adiabatic temperature"),
+    "check": ("check", "CheckCase", "find errors in data"),
+    "compare": ("compare", "CompareCase", "the same substances, reaction or equilibrium across sources"),
+    "convert": ("convert", "ConvertCase", "write a source in another format, with the error stated"),
+    "fluid": ("fluid", "FluidCase", "critical constants, vapour pressure and density of a fluid"),
+    "estimate": ("estimate", "EstimateCase", "estimate missing data, with the method's error"),
+    "diagram ellingham": ("ellingham", "EllinghamCase", "ΔG of oxides or other compounds against T"),
+    "diagram predominance": ("predominance", "PredominanceCase", "stable phases over partial pressures"),
+    "diagram binary": ("binary", "BinaryCase", "T-x diagram of two components and their melt"),
+    "diagram map": ("phase_map", "MapCase", "stable phases over two of T, P and a feed amount"),
+}
+
+
+def case_type(command: str) -> type[Case]:
+    module, name, _ = CASES[command]
+    found: type[Case] = getattr(import_module(f"{__name__}.{module}"), name)
+    return found

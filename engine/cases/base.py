@@ -1,0 +1,120 @@
+"""A case is a calculation's inputs, as typed. Its fields make its flags, its TOML and its form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+
+from thermoterm.engine.progress import Progress, no_progress
+
+if TYPE_CHECKING:
+    from thermoterm.engine.formats.reading import ReadOptions
+    from thermoterm.engine.report import Report
+    from thermoterm.engine.store.store import Store
+
+Value = str | bool | tuple[str, ...]
+# "substance" completes from the store; "source" is a source's name or a path; "output" is written to.
+Holds = Literal["text", "substance", "source", "path", "output"]
+
+
+class Option(NamedTuple):
+    name: str
+    default: Value
+    help: str
+    label: str
+    example: str
+    positional: bool
+    required: bool
+    main: bool
+    several: bool
+    choices: tuple[str, ...]
+    holds: Holds
+    flags: tuple[str, ...]
+
+
+def option(
+    default: Value,
+    help: str,
+    *,
+    label: str = "",
+    example: str = "",
+    positional: bool = False,
+    required: bool = False,
+    main: bool = False,
+    several: bool = False,
+    choices: tuple[str, ...] = (),
+    holds: Holds = "text",
+    flags: tuple[str, ...] = (),
+) -> Any:
+    """Declare a field of a case; its default gives its type: text, a switch, or a tuple of text.
+
+    The flag is `-T` for a one-letter name and `--long-name` otherwise, unless `flags` says.
+    A tuple's flag may repeat, and with `several` takes many values at once.
+    `main` fields, and positional ones, are on the app's short form. A case with a field that
+    holds "output" takes `-o` for it, and prints its report beside that file.
+    """
+    described = Option(
+        "",
+        default,
+        help,
+        label,
+        example,
+        positional,
+        required,
+        main or positional,
+        several,
+        choices,
+        holds,
+        flags,
+    )
+    return field(default=default, metadata={"option": described})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Case:
+    command: ClassVar[str]  # "equil", "diagram map"
+    example: ClassVar[str]  # the arguments of one typical call
+
+    @classmethod
+    def options(cls) -> list[Option]:
+        """The case's own fields first, then those it inherits."""
+        options = []
+        for item in sorted(fields(cls), key=lambda item: item.name not in cls.__annotations__):
+            described: Option = item.metadata["option"]
+            flag = f"-{item.name}" if len(item.name) == 1 else f"--{item.name.replace('_', '-')}"
+            label = described.label or item.name[0].upper() + item.name[1:].replace("_", " ")
+            options.append(described._replace(name=item.name, label=label, flags=described.flags or (flag,)))
+        return options
+
+    def run(self, progress: Progress = no_progress) -> Report:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingCase(Case):
+    """A case that may read data files."""
+
+    standard_pressure: str = option("", "standard pressure of files that state none", example="1atm")
+    transport: str = option("", "CHEMKIN transport file with Lennard-Jones parameters", holds="path")
+
+    def read_options(self) -> ReadOptions:
+        from thermoterm.engine.chemistry.ranges import PRESSURE, parse_value
+        from thermoterm.engine.formats.reading import ReadOptions
+
+        P0 = parse_value(self.standard_pressure, PRESSURE) if self.standard_pressure else None
+        return ReadOptions(P0=P0, transport=self.transport or None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoreCase(ReadingCase):
+    """A case that looks substances up."""
+
+    source: tuple[str, ...] = option(
+        (), "a source in the store, or a data file; may repeat, and earlier ones win", holds="source"
+    )
+    extrapolate: bool = option(False, "allow data outside their range, holding Cp at its last value")
+
+    def store(self) -> Store:
+        from thermoterm.engine.store.store import open_store
+
+        return open_store(self.source, self.read_options())

@@ -1,0 +1,149 @@
+"""Exact balancing, and the reason when there is no answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.chemistry.equation import Term, format_equation, parse_equation, read_terms
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import parse_formula
+from thermoterm.engine.chemistry.rational import (
+    Vector,
+    nonnegative_solution,
+    null_space,
+    row_reduce,
+    smallest_integers,
+)
+from thermoterm.engine.errors import InputError
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One balanced `equation` with its `coefficients`, or, if there are several, the `independent` ones."""
+
+    equation: str | None = None
+    coefficients: list[int] | None = None
+    independent: list[str] | None = None
+
+
+def balance(equation: str) -> Balance:
+    """Balance an equation with the smallest whole numbers. Typed coefficients are ignored.
+
+    >>> balance("H2 + O2 = H2O").equation
+    '2 H2 + O2 = 2 H2O'
+    """
+    terms = parse_equation(equation)
+    balancer = Balancer(equation, terms, read_terms(equation, terms, parse_formula))
+    solutions = balancer.solutions()
+    if len(solutions) > 1:
+        return Balance(independent=[balancer.write(solution) for solution in solutions])
+    return Balance(balancer.write(solutions[0]), solutions[0])
+
+
+class Balancer:
+    """The conservation laws of one equation. Coefficients are positive on the side where they stand."""
+
+    def __init__(self, text: str, terms: Sequence[Term], formulas: Sequence[Formula]) -> None:
+        self.text, self.terms = text, terms
+        self.laws = {
+            symbol: [formula.exact(symbol) * t.side for formula, t in zip(formulas, terms, strict=True)]
+            for symbol in dict.fromkeys(symbol for formula in formulas for symbol in formula)
+        }
+        self.matrix = list(self.laws.values())
+
+    def write(self, coefficients: Sequence[Fraction] | Sequence[int]) -> str:
+        pairs = zip(self.terms, coefficients, strict=True)
+        return format_equation((term.name, Fraction(x) * term.side) for term, x in pairs)
+
+    def solutions(self) -> list[list[int]]:
+        """Return the independent reactions, as far as possible with every species on its own side."""
+        basis = null_space(self.matrix, len(self.terms))
+        if not basis:
+            raise self._one_sided() or self._contradiction()
+        if len(basis) == 1:
+            return [self._only_solution(smallest_integers(basis[0]))]
+        candidates = self._rays() + basis
+        _, independent = row_reduce(list(zip(*candidates, strict=True)))
+        return [smallest_integers(candidates[i]) for i in independent]
+
+    def keeping_typed(self) -> tuple[Vector, str]:
+        """Return one reaction that keeps what typed coefficients it can, and what to tell the user."""
+        typed = [Fraction(1) if term.coefficient is None else term.coefficient for term in self.terms]
+        if all(typed) and not any(sum(map(Fraction.__mul__, law, typed)) for law in self.matrix):
+            return typed, ""
+        if completed := self._completed():
+            return completed, "The missing coefficients were computed."
+        solutions = self.solutions()
+        if len(solutions) > 1:
+            listed = "; ".join(map(self.write, solutions))
+            raise InputError(
+                f"This equation mixes {len(solutions)} independent reactions ({listed}). "
+                "Give coefficients that balance, or take one of them."
+            )
+        if any(term.coefficient is not None for term in self.terms):
+            note = "The typed coefficients do not balance, so they were computed."
+        else:
+            note = "The coefficients were computed to balance the equation."
+        return [Fraction(x) for x in solutions[0]], note
+
+    def _completed(self) -> Vector | None:
+        """Fill in the coefficients that were not typed, if the typed ones settle them."""
+        width = len(self.terms)
+        rows = [[*law, Fraction(0)] for law in self.matrix]
+        for i, term in enumerate(self.terms):
+            if term.coefficient is not None:
+                rows.append([*(Fraction(i == j) for j in range(width)), term.coefficient])
+        reduced, pivots = row_reduce(rows)
+        values = [row[-1] for row in reduced]
+        return values if pivots == list(range(width)) and min(values) > 0 else None
+
+    def _only_solution(self, vector: list[int]) -> list[int]:
+        lead = sum((x > 0) - (x < 0) for x in vector) or next(x for x in vector if x)
+        vector = [x if lead > 0 else -x for x in vector]
+        if 0 in vector:
+            idle = [term for term, x in zip(self.terms, vector, strict=True) if not x]
+            raise self._one_sided() or self._about(idle, "would need a coefficient of zero; leave it out.")
+        if wrong := [term for term, x in zip(self.terms, vector, strict=True) if x < 0]:
+            raise self._about(wrong, f"is on the wrong side. It balances as {self.write(vector)}")
+        return vector
+
+    def _rays(self) -> list[Vector]:
+        """Return, for each species, a simplest reaction that has it and moves nothing across."""
+        rays, stuck = [], []
+        for i, term in enumerate(self.terms):
+            pinned = [Fraction(i == j) for j in range(len(self.terms))]
+            ray = nonnegative_solution([*self.matrix, pinned], [Fraction(0)] * len(self.matrix) + [pinned[i]])
+            if ray is None:
+                stuck.append(term)
+            else:
+                rays.append(ray)
+        if stuck:
+            raise self._one_sided() or self._about(stuck, "is on the wrong side, or takes no part.")
+        return rays
+
+    def _about(self, terms: list[Term], complaint: str) -> InputError:
+        names = ", ".join(term.name for term in terms)
+        subject = names if len(terms) == 1 else f"Each of {names}"
+        return InputError(f"{subject} {complaint}", self.text, terms[0].position)
+
+    def _one_sided(self) -> InputError | None:
+        for symbol, law in self.laws.items():
+            if symbol != ELECTRON and (min(law) >= 0 or max(law) <= 0):
+                term = next(term for term, count in zip(self.terms, law, strict=True) if count)
+                advice = f"(in {term.name}). Add a substance with {symbol} to the other side."
+                return InputError(f"{symbol} appears on one side only {advice}", self.text, term.position)
+        return None
+
+    def _contradiction(self) -> InputError:
+        atoms = [symbol for symbol in self.laws if symbol != ELECTRON]
+        if self._solvable(atoms):
+            return InputError("The atoms balance, but the charge cannot. Check the charges, or add e-.")
+        for symbol in list(atoms):
+            if not self._solvable([other for other in atoms if other != symbol]):
+                atoms.remove(symbol)
+        listed = f"{'both ' if len(atoms) == 2 else ''}{', '.join(atoms[:-1])} and {atoms[-1]}"
+        return InputError(f"No coefficients conserve {listed}. Is a substance missing or mistyped?")
+
+    def _solvable(self, symbols: list[str]) -> bool:
+        return bool(null_space([self.laws[symbol] for symbol in symbols], len(self.terms)))

@@ -1,0 +1,49 @@
+"""Element symbols and atomic weights, from the molmass library."""
+
+from functools import cache
+from typing import NamedTuple
+
+ELECTRON = "E"
+
+
+class Element(NamedTuple):
+    symbol: str
+    name: str
+    number: int
+    period: int
+    group: int
+
+
+@cache
+def elements() -> dict[str, Element]:
+    """Return the elements by symbol, with D and T, which databases count apart from H."""
+    from molmass import ELEMENTS
+
+    table = {e.symbol: Element(e.symbol, e.name, e.number, e.period, e.group) for e in ELEMENTS}
+    return table | {"D": Element("D", "Deuterium", 1, 1, 1), "T": Element("T", "Tritium", 1, 1, 1)}
+
+
+def is_element(symbol: str) -> bool:
+    """Tell whether `symbol` is a real element or the electron."""
+    return symbol == ELECTRON or symbol in elements()
+
+
+def proper_symbol(symbol: str) -> str:
+    """Return a file's symbol (`CL`, `cl`) in proper case; a made-up one (`IC`) stays upper case."""
+    return symbol.capitalize() if is_element(symbol.capitalize()) else symbol.upper()
+
+
+@cache
+def atomic_mass(symbol: str) -> float:
+    """Return the mass of an element or of the electron, in kg/mol."""
+    import molmass
+
+    if symbol == ELECTRON:
+        return molmass.ELECTRON.mass / 1e3
+    if symbol == "D":
+        return molmass.ELEMENTS["H"].isotopes[2].mass / 1e3
+    if symbol == "T":  # molmass has only the stable isotopes
+        from scipy.constants import value
+
+        return value("triton molar mass") + atomic_mass(ELECTRON)
+    return molmass.ELEMENTS[symbol].mass / 1e3

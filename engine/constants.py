@@ -1,0 +1,8 @@
+"""Defined constants, in SI."""
+
+R = 1.380649e-23 * 6.02214076e23  # J/(mol K): Boltzmann's constant times Avogadro's
+T_REF = 298.15  # K
+BAR = 1e5  # Pa
+ATM = 101325.0  # Pa
+CALORIE = 4.184  # J
+ZERO_CELSIUS = 273.15  # K

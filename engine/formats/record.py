@@ -1,0 +1,165 @@
+"""A substance as plain values: the content of one `[[substance]]` table, and of the cache."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import parse_formula
+from thermoterm.engine.constants import BAR
+from thermoterm.engine.errors import InputError, did_you_mean, quoted
+from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial, Tabulated
+from thermoterm.engine.thermo.substance import PHASES, Measurement, Substance
+
+_TEXTS = ("citation", "estimated", "cas")
+_NUMBERS = ("dfH298", "H298_H0", "assigned_T")
+_SWITCHES = ("relative_enthalpy", "reactant_only")
+_LISTS = ("aliases", "notes", "references")
+_TABLES = ("fluid", "extra")
+_KEYS = [
+    *("name", "label", "formula", "phase", "molar_mass_g", "P0", "lennard_jones", "measured"),
+    *("scale", "exponents", "interval", "table", *_TEXTS, *_NUMBERS, *_SWITCHES, *_LISTS, *_TABLES),
+]
+
+
+def to_record(substance: Substance) -> dict[str, Any]:
+    """Return the substance's values, leaving out those at their defaults."""
+    record: dict[str, Any] = {"name": substance.name}
+    if substance.label not in ("", substance.name):
+        record["label"] = substance.label
+    record["formula"] = {symbol: _short(count) for symbol, count in substance.formula.items()}
+    record["phase"] = substance.phase
+    for key in (*_TEXTS, *_SWITCHES, *_LISTS, *_TABLES):
+        if value := getattr(substance, key):
+            record[key] = list(value) if key in _LISTS else dict(value) if key in _TABLES else value
+    if substance.stated_molar_mass is not None:
+        record["molar_mass_g"] = float(f"{substance.stated_molar_mass * 1e3:.13g}")
+    record |= {key: getattr(substance, key) for key in _NUMBERS if getattr(substance, key) is not None}
+    if substance.P0 != BAR:
+        record["P0"] = substance.P0
+    if substance.lennard_jones:
+        record["lennard_jones"] = list(substance.lennard_jones)
+    if substance.measured:
+        record["measured"] = [point._asdict() for point in substance.measured]
+    return record | _curve_record(substance.curve)
+
+
+def from_record(record: Mapping[str, Any], source: str = "", file: str = "", line: int = 0) -> Substance:
+    """Build a substance from values that a person may have edited; raise InputError at the first fault."""
+    _only_keys(record, _KEYS)
+    name, phase = _typed(record, "name", str).strip(), _typed(record, "phase", str)
+    if not name:
+        raise InputError("name is empty")
+    if phase not in PHASES:
+        raise InputError(f"phase is {quoted(phase)}; use one of {', '.join(PHASES)}")
+    values: dict[str, Any] = {key: _typed(record, key, str) for key in _TEXTS if key in record}
+    values |= {key: _number(record[key], key) for key in _NUMBERS if key in record}
+    values |= {key: _typed(record, key, bool) for key in _SWITCHES if key in record}
+    values |= {key: tuple(map(str, _typed(record, key, list))) for key in _LISTS if key in record}
+    values |= {key: _typed(record, key, dict) for key in _TABLES if key in record}
+    if "molar_mass_g" in record:
+        values["stated_molar_mass"] = _number(record["molar_mass_g"], "molar_mass_g") / 1e3
+    if "lennard_jones" in record:
+        values["lennard_jones"] = _numbers(record, "lennard_jones", 2)
+    if "measured" in record:
+        values["measured"] = tuple(map(_measurement, _tables(record, "measured")))
+    P0 = _number(record.get("P0", BAR), "P0")
+    if P0 <= 0:
+        raise InputError("P0 must be above 0 Pa")
+    label = _typed(record, "label", str) if "label" in record else name
+    formula, curve = _formula(record), _curve(record)
+    return Substance(name, formula, phase, curve, label, source, P0=P0, file=file, line=line, **values)
+
+
+def _curve_record(curve: Curve | None) -> dict[str, Any]:
+    if curve is None:
+        return {}
+    if isinstance(curve, Tabulated):
+        return {"table": [list(row) for row in zip(curve.T, curve.Cp, curve.S, curve.H, strict=True)]}
+    shared = curve.intervals[0].exponents if curve.intervals else ()
+    intervals = []
+    for interval in curve.intervals:
+        item: dict[str, Any] = {"T": [interval.Tmin, interval.Tmax]}
+        if interval.transition:
+            item["transition"] = True
+        if interval.exponents != shared:
+            item["exponents"] = list(map(_short, interval.exponents))
+        intervals.append(item | {"cp": list(interval.coefficients), "h": interval.h, "s": interval.s})
+    return {"scale": curve.scale, "exponents": list(map(_short, shared)), "interval": intervals}
+
+
+def _curve(record: Mapping[str, Any]) -> Curve | None:
+    if "table" in record and "interval" in record:
+        raise InputError("give either a table or intervals, not both")
+    if "table" in record:
+        rows = [_numbers({"a table row": row}, "a table row", 4) for row in _typed(record, "table", list)]
+        if not rows or rows[0][0] <= 0 or [row[0] for row in rows] != sorted(row[0] for row in rows):
+            raise InputError("table needs rows of [T, Cp, S, H] in rising T, above 0 K")
+        T, Cp, S, H = zip(*rows, strict=True)
+        return Tabulated(T, Cp, H, S)
+    if "interval" not in record:
+        return None
+    intervals = tuple(_interval(item, record) for item in _tables(record, "interval"))
+    return Polynomial(intervals, _number(record.get("scale", 1), "scale"))
+
+
+def _interval(item: Mapping[str, Any], record: Mapping[str, Any]) -> Interval:
+    _only_keys(item, ["T", "transition", "exponents", "cp", "h", "s"])
+    exponents = _numbers(item if "exponents" in item else record, "exponents")
+    if any(abs(p) > 20 for p in exponents):
+        raise InputError("exponents must lie between -20 and 20")
+    Tmin, Tmax = _numbers(item, "T", 2)
+    h, s = (_number(item.get(key), key) for key in "hs")
+    transition = "transition" in item and _typed(item, "transition", bool)
+    return Interval(Tmin, Tmax, exponents, _numbers(item, "cp", len(exponents)), h, s, transition)
+
+
+def _formula(record: Mapping[str, Any]) -> Formula:
+    if isinstance(record.get("formula"), str):
+        return parse_formula(record["formula"])
+    counts = _typed(record, "formula", dict)
+    if not all(symbol.isalpha() for symbol in counts):
+        raise InputError("the keys of formula must be element symbols")
+    return Formula((symbol, _number(count, f"the count of {symbol}")) for symbol, count in counts.items())
+
+
+def _measurement(item: Mapping[str, Any]) -> Measurement:
+    _only_keys(item, list(Measurement._fields))
+    T, value = (_number(item.get(key), key) for key in ("T", "value"))
+    return Measurement(_typed(item, "quantity", str), T, value, str(item.get("reference", "")))
+
+
+def _only_keys(table: Mapping[str, Any], known: list[str]) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"unknown key {quoted(key)}.{did_you_mean(key, known)}")
+
+
+def _typed(table: Mapping[str, Any], key: str, kind: type) -> Any:
+    if key not in table:
+        raise InputError(f"{key} is missing")
+    if not isinstance(table[key], kind):
+        wanted = {str: "text in quotes", bool: "true or false", list: "a list", dict: "a table"}[kind]
+        raise InputError(f"{key} must be {wanted}")
+    return table[key]
+
+
+def _tables(table: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
+    return [_typed({f"each {key}": item}, f"each {key}", dict) for item in _typed(table, key, list)]
+
+
+def _number(value: object, what: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e200:
+        raise InputError(f"{what} is missing" if value is None else f"{what} must be a finite number")
+    return float(value)
+
+
+def _numbers(table: Mapping[str, Any], key: str, count: int | None = None) -> tuple[float, ...]:
+    values = _typed(table, key, list)
+    if count not in (None, len(values)):
+        raise InputError(f"{key} must have {count} numbers, not {len(values)}")
+    return tuple(_number(value, f"each value of {key}") for value in values)
+
+
+def _short(value: float) -> float:
+    return int(value) if math.isfinite(value) and value == int(value) else value

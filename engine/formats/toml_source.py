@@ -1,0 +1,85 @@
+"""Our own format for a source: flat TOML, one `[[substance]]` table a record."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from thermoterm.engine.errors import DataError, InputError
+from thermoterm.engine.formats.reading import Problem, Reading, ReadOptions
+from thermoterm.engine.formats.record import from_record, to_record
+from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.toml_text import assignment
+
+FORMAT = "thermoterm-source"
+VERSION = 1
+_RECORD_START = re.compile(r"^(?=[ \t]*\[\[[ \t]*substance[ \t]*\]\])", re.MULTILINE)
+_LEGEND = """\
+# Units: K, Pa, J, mol. In an interval, with p running over `exponents`:
+#   Cp = scale * sum(cp T^p)
+#   H  = scale * (h + sum(cp T^(p+1) / (p+1)))    ln T where the divisor is 0
+#   S  = scale * (s + sum(cp T^p / p))            at P0, which is 1 bar unless given
+# A row of a `table` is [T, Cp, S, H]."""
+
+
+def read(text: str, file: str, options: ReadOptions) -> Reading:
+    """Parse each record by itself, so that a damaged one costs only that one."""
+    reading = Reading("toml")
+    head, *chunks = _RECORD_START.split(text)
+    _read_head(head, file, reading)
+    line = 1 + head.count("\n")
+    for chunk in chunks:
+        try:
+            parsed = tomllib.loads(chunk)
+            if stray := set(parsed) - {"substance"}:
+                raise InputError(f"the table [{min(stray)}] does not belong to a substance")
+            reading.records += [from_record(record, file=file, line=line) for record in parsed["substance"]]
+        except (ValueError, RecursionError) as error:
+            name = re.search(r"^\s*name\s*=\s*[\"'](.*?)[\"']", chunk, re.MULTILINE)
+            reading.problems.append(_problem(error, file, line, name[1] if name else ""))
+        line += chunk.count("\n")
+    return reading
+
+
+def write(records: Iterable[Substance], about: Mapping[str, str]) -> str:
+    head = [_LEGEND, "", assignment("format", FORMAT), assignment("version", VERSION)]
+    if about:
+        head += ["", "[about]", *(assignment(key, value) for key, value in about.items())]
+    return "\n".join(["\n".join(head) + "\n", *map(write_record, records)])
+
+
+def write_record(substance: Substance) -> str:
+    record = to_record(substance)
+    intervals, fluid = record.pop("interval", []), record.pop("fluid", {})
+    lines = ["[[substance]]", *(assignment(key, value) for key, value in record.items())]
+    if fluid:
+        lines += ["[substance.fluid]", *(assignment(key, value) for key, value in fluid.items())]
+    for interval in intervals:
+        lines += ["[[substance.interval]]", *(assignment(key, value) for key, value in interval.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _read_head(head: str, file: str, reading: Reading) -> None:
+    values: dict[str, Any] = {}
+    try:
+        values = tomllib.loads(head)
+    except (ValueError, RecursionError) as error:
+        reading.problems.append(_problem(error, file, 1, "")._replace(kind="warning"))
+    stated = re.search(r"^\s*version\s*=\s*([0-9]{1,9})", head, re.MULTILINE)
+    if stated and int(stated[1]) > VERSION:
+        raise DataError(
+            f"{file} has format version {stated[1]}, newer than the {VERSION} that this thermoterm reads. "
+            "Upgrade thermoterm."
+        )
+    for key in sorted(set(values) - {"format", "version", "about"}):
+        cause = "not understood; a record starts with [[substance]]"
+        reading.problems.append(Problem("skipped", file, 1, key, cause))
+    if isinstance(about := values.get("about"), dict):
+        reading.about = {key: str(value) for key, value in about.items()}
+
+
+def _problem(error: Exception, file: str, first_line: int, name: str) -> Problem:
+    place = re.search(r" \(at line (\d+), column \d+\)", str(error))
+    if place:
+        return Problem("skipped", file, first_line + int(place[1]) - 1, name, str(error)[: place.start()])
+    return Problem("skipped", file, first_line, name, str(error))

@@ -1,0 +1,25 @@
+"""Hard limits, far above real use. Past one, input is refused before it costs time or memory."""
+
+from thermoterm.engine.errors import InputError
+
+FILE_BYTES = 256 * 2**20
+UNPACKED_BYTES = 256 * 2**20
+ARCHIVE_MEMBERS = 20_000
+CASE_BYTES = 2**20
+RECORDS = 250_000
+ROWS = 5_000_000
+FORMULA_LENGTH = 500
+FORMULA_NESTING = 20
+EQUATION_SPECIES = 60
+RANGE_POINTS = 2_000_000
+TABLE_TEMPERATURES = 200_000
+POINTS_IN_MEMORY = 2_000_000
+VALUES_IN_MEMORY = 250_000_000
+TEMPERATURE = 1e6
+
+
+def require_within(count: float, limit: float, what: str, advice: str = "") -> None:
+    """Refuse `count` of `what` (a plural noun) if it is past `limit`."""
+    if not count <= limit:
+        shown = f"{count:,.0f}" if count < 1e15 else f"{count:.3g}"
+        raise InputError(f"Too many {what}: {shown}, and the limit is {limit:,.0f}. {advice}".strip())

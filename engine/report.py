@@ -1,0 +1,126 @@
+"""What a calculation hands to the screen, the terminal and every export: SI numbers with their units.
+
+Units that `display_units` converts: K, Pa, J, J/K, J/mol, J/(mol K), J/kg, J/(kg K) and kg/mol.
+Any other is shown as it is; a temperature difference has the unit ΔK.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Values = Sequence[Any] | NDArray[Any]
+
+Point = tuple[float, float]
+
+
+class Fact(NamedTuple):
+    """One labelled value above the tables."""
+
+    label: str
+    value: float | str
+    unit: str = ""
+    digits: str = ".6g"
+    molar_mass: float | None = None  # kg/mol; lets a molar value be shown per kilogram
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers or text; None and NaN are shown as missing."""
+
+    name: str
+    values: Values
+    unit: str = ""
+    digits: str = ".6g"  # a format specification, for the screen only
+    extrapolated: Values | None = None  # one flag a row
+    molar_mass: float | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    row_plot: Callable[[int], Plot | None] | None = None  # what Enter on a row shows
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    unit: str = ""
+    log: bool = False
+    limits: Point | None = None
+    molar_mass: float | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """A NaN breaks the line. An "edge" is a plain line that stays out of the legend."""
+
+    name: str
+    x: Values
+    y: Values
+    style: Literal["line", "points", "edge"] = "line"
+    extrapolated: Values | None = None
+    shown: bool = True  # at first; the user can choose others
+
+
+class Mark(NamedTuple):
+    """A place on the x axis, such as a transition."""
+
+    x: float
+    text: str
+
+
+class Label(NamedTuple):
+    x: float
+    y: float
+    text: str
+
+
+class Region(NamedTuple):
+    """An area that exported figures tint. Its edges and name are drawn from `series` and `labels`."""
+
+    name: str
+    polygons: Sequence[Sequence[Point]]
+
+
+class Slices(NamedTuple):
+    """The other variables of a grid: a label for each setting, and the plot there."""
+
+    labels: Sequence[str]
+    plot: Callable[[int], Plot]
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    caption: str = ""  # an assumption that must travel with the figure
+    marks: Sequence[Mark] = ()
+    labels: Sequence[Label] = ()
+    regions: Sequence[Region] = ()
+    probe: Callable[[float, float], str] | None = None  # names what is at (x, y); frees the cursor in y
+    other_x: Sequence[tuple[Axis, Values]] = ()  # replacements for an x that all series share
+    slices: Slices | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """Tables, plots and JSON are built when asked for. The first table and plot are the default ones."""
+
+    title: str
+    data: Callable[[], dict[str, Any]]  # the JSON of the command; NaN and infinity become null
+    facts: Sequence[Fact] = ()
+    tables: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
+    plots: Mapping[str, Callable[[], Plot]] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    sources: Sequence[str] = ()
+    failed: bool = False  # a point was not solved or a check found an error: exit status 1

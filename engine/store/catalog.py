@@ -1,0 +1,70 @@
+"""Which sources exist, and opening one by its name or path."""
+
+import os
+from functools import lru_cache
+from pathlib import Path
+
+from thermoterm.engine.errors import InputError, did_you_mean, quoted
+from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.store import places
+from thermoterm.engine.store.cache import file_stamp, source_in_memory, stored_source
+from thermoterm.engine.store.settings import read_settings
+from thermoterm.engine.store.source import Source
+
+_DEFAULT_ORDER = (places.USER_SOURCE, "nasa", "supplement")
+
+
+def stored_paths() -> dict[str, Path]:
+    """Return the store's files by source name: the user's edits, the bundled ones, then imports."""
+    bundled = {name: places.bundled_folder() / f"{name}.toml" for name in places.BUNDLED_ORDER}
+    try:
+        files = sorted(os.listdir(places.sources_folder()))
+    except OSError:
+        files = []
+    own = {f[:-5]: places.sources_folder() / f for f in files if f.endswith(".toml") and f[0] != "."}
+    edits = {name: path for name, path in own.items() if name == places.USER_SOURCE}
+    return edits | bundled | {n: p for n, p in own.items() if n not in bundled}
+
+
+def default_order(stored: dict[str, Path]) -> list[str]:
+    """Return the sources that serve when none is asked for."""
+    chosen = read_settings().sources or _DEFAULT_ORDER
+    return [name for name in chosen if name in stored] or [n for n in _DEFAULT_ORDER if n in stored]
+
+
+def open_source(name: str, options: ReadOptions | None = None) -> Source:
+    """Open a source of the store or, in place, a file or folder in any format that we read."""
+    stored = stored_paths()
+    if name in stored:
+        return open_stored(name, stored[name])
+    path = find_path(name, list(stored))
+    files = sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]
+    return _in_place(path, options or ReadOptions(), tuple(map(file_stamp, files)))
+
+
+def find_path(name: str, source_names: list[str]) -> Path:
+    path = os.path.expanduser(name)
+    if not os.path.exists(path):
+        raise InputError(
+            f"No source or file is called {quoted(name, 200)}.{did_you_mean(name, source_names)} "
+            f"The store has {', '.join(source_names)}."
+        )
+    return Path(path)
+
+
+def open_stored(name: str, path: Path) -> Source:
+    return _stored(name, path, file_stamp(path))
+
+
+@lru_cache(maxsize=64)
+def _stored(name: str, path: Path, stamp: object) -> Source:
+    return stored_source(name, path)
+
+
+@lru_cache(maxsize=8)
+def _in_place(path: Path, options: ReadOptions, stamp: object) -> Source:
+    from thermoterm.engine.formats.files import read_path
+
+    reading = read_path(path, options)
+    name = path.name or str(path)
+    return source_in_memory(name, reading, [*reading.notes, f"{name}: {reading.summary}."])

@@ -1,0 +1,108 @@
+"""From a typed name to index entries. The rules are in docs/commands.md, under Names."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from thermoterm.engine.chemistry.notation import plain_text, split_name, split_tag, try_formula
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.store.entry import Entry
+
+Finder = Callable[[str], list[Entry]]
+
+_SOLID, _LIQUID = ("solid", "condensed"), ("liquid", "condensed")
+_TAGS = {"g": ("gas",), "gas": ("gas",), "c": ("solid", "liquid", "condensed")}
+_TAGS |= dict.fromkeys(("l", "liq", "liquid"), _LIQUID)
+_TAGS |= dict.fromkeys(("s", "cr", "sol", "solid", "graphite"), _SOLID)
+
+
+class Match(NamedTuple):
+    entries: list[Entry]
+    isomers: Sequence[Entry] = ()  # of the same formula, but not meant
+
+
+def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
+    """Return what `text` means among the entries that `find` gives for a key.
+
+    With `exact_first`, a record's name means that record even where it reads as a tag: `Fe(c)`.
+    """
+    text = " ".join(text.split())
+    for spelling in dict.fromkeys([text, plain_text(text)]):
+        if (found := _match(spelling, find, exact_first)).entries:
+            return found
+    return Match([])
+
+
+def same_species(entry: Entry) -> str:
+    """Return what the phases of one isomer share."""
+    name = split_name(entry.name)
+    return f"{name.stem},{name.qualifier[:6]}"  # NASA cuts a liquid's name short: C4H10(L),isobut
+
+
+def _match(text: str, find: Finder, exact_first: bool) -> Match:
+    rest, tag = split_tag(text)
+    phases = _TAGS.get(tag.lower())
+    named = [entry for entry in find(text) if text in (entry.name, entry.label)]
+    bare = not tag and "," not in text and try_formula(text) is not None
+    through_phases = tag in ("c", "cr", "s") and not exact_first and not any(e.phase == "gas" for e in named)
+    if named and not bare and not through_phases:
+        return Match([entry for entry in named if entry.name == text] or named)
+    if tag and not phases:
+        return Match(_respelt(text, find))
+    family = _family(rest, find)
+    if not phases:
+        return family if family.entries else Match(named or _respelt(text, find))
+    chosen = Match(*([entry for entry in entries if entry.phase in phases] for entries in family))
+    if not chosen.entries and _is_sum_formula(rest):
+        return Match(list(chosen.isomers) or named)
+    return chosen if chosen.entries else Match(named)
+
+
+def _family(text: str, find: Finder) -> Match:
+    """Return every phase of what a name without a tag means."""
+    formula = try_formula(text) if "," not in text else None
+    if formula is not None:
+        key = str(formula)
+        isomers = [
+            e for e in find(key) if e.formula == key or try_formula(split_name(e.name).stem) == formula
+        ]
+        spelt = [entry for entry in isomers if split_name(entry.name).stem == text]
+        plainly = [entry for entry in spelt if not split_name(entry.name).qualifier]
+        if _is_sum_formula(text):
+            spelt = plainly  # C4H10 is any butane, but HNC and CH3OCH3 name a structure
+        if spelt:
+            return Match(spelt, [entry for entry in isomers if entry not in spelt])
+        if isomers:
+            return Match(isomers)
+    return Match(_by_word(text, find))
+
+
+def _by_word(text: str, find: Finder) -> list[Entry]:
+    """Match a common name or a source's own name. Case is ignored unless the name is a formula."""
+    found = []
+    for entry in find(text):
+        untagged = split_tag(entry.name)[0]
+        if text.lower() in entry.aliases or text in (untagged, split_tag(entry.label)[0]) or (untagged.lower() == text.lower() and not _spells_formula(entry)):
+            found.append(entry)
+    if len({entry.formula for entry in found}) > 1:
+        names = ", ".join(entry.name for entry in found[:8])
+        raise InputError(f"{quoted(text)} could be several substances: {names}. Use one of those names.")
+    return found
+
+
+def _respelt(text: str, find: Finder) -> list[Entry]:
+    """Match a record's own tag after another spelling of its formula: `O3Al2(a)`."""
+    wanted = split_name(text)
+    formula = try_formula(wanted.stem)
+    entries = [entry for entry in find(str(formula)) if entry.formula == str(formula)] if formula else []
+    return [entry for entry in entries if split_name(entry.name)[1:] == wanted[1:] and any(wanted[1:])]
+
+
+def _spells_formula(entry: Entry) -> bool:
+    name = split_name(entry.name)
+    return not name.qualifier and try_formula(name.stem) is not None
+
+
+def _is_sum_formula(text: str) -> bool:
+    symbols = re.findall("[A-Z][a-z]?", text)
+    return len(symbols) == len(set(symbols)) and "(" not in text

@@ -1,0 +1,73 @@
+"""A named set of substances, with an index that is searched without loading them."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from thermoterm.engine.formats.reading import Problem
+from thermoterm.engine.store.entry import Entry, key_pattern, parse_entry
+from thermoterm.engine.thermo.substance import Substance, continues, join_records
+
+
+class Source:
+    """`load` gives the records behind an entry's place; there are several if one continues another."""
+
+    def __init__(
+        self,
+        name: str,
+        index: str,
+        load: Callable[[int], Sequence[Substance]],
+        problems: Sequence[Problem] = (),
+        notes: Sequence[str] = (),
+        about: dict[str, str] | None = None,
+    ) -> None:
+        self.name, self.problems, self.notes, self.about = name, problems, notes, about or {}
+        self._index, self._load = index, load
+        self._loaded: dict[int, Substance] = {}
+
+    def __len__(self) -> int:
+        return self._index.count("\n")
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [parse_entry(line, self.name) for line in self._index.split("\n")[:-1]]
+
+    def with_key(self, key: str) -> list[Entry]:
+        """Return the entries whose name, stem, formula or alias is `key`, in any letter case."""
+        return self.containing(key_pattern(key))
+
+    def containing(self, text: str) -> list[Entry]:
+        """Return the entries whose index line has `text` somewhere."""
+        found, end = [], 0
+        while (hit := self._index.find(text, end)) >= 0:
+            start, end = self._index.rfind("\n", 0, hit) + 1, self._index.index("\n", hit)
+            found.append(parse_entry(self._index[start:end], self.name))
+            end += 1
+        return found
+
+    def substance(self, entry: Entry) -> Substance:
+        if entry.place not in self._loaded:
+            self._loaded[entry.place] = join_records(self._load(entry.place))
+        return self._loaded[entry.place]
+
+    def substances(self) -> list[Substance]:
+        return [self.substance(entry) for entry in self.entries]
+
+    def records(self) -> list[Substance]:
+        """Return the records as the file has them, not joined."""
+        return [record for entry in self.entries for record in self._load(entry.place)]
+
+
+def group_records(records: Sequence[Substance]) -> list[list[Substance]]:
+    """Gather the records of one name over adjacent ranges."""
+    groups: list[list[Substance]] = []
+    latest: dict[str, list[Substance]] = {}
+    for record in records:
+        group = latest.get(record.name)
+        if group and continues(group[-1], record):
+            group.append(record)
+        elif group and continues(record, group[0]):
+            group.insert(0, record)
+        else:
+            groups.append([record])
+            latest[record.name] = groups[-1]
+    return groups

@@ -1,0 +1,225 @@
+"""Sources in order, as one place to look substances up."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property, lru_cache
+from os import PathLike, fspath
+from pathlib import Path
+
+from thermoterm.engine import limits
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import parse_formula, try_formula
+from thermoterm.engine.errors import DataError, InputError, UnknownNameError
+from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.store import catalog, places
+from thermoterm.engine.store.cache import file_stamp
+from thermoterm.engine.store.entry import Entry
+from thermoterm.engine.store.names import Match, match_name, same_species
+from thermoterm.engine.store.source import Source
+from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.thermo.substance import Substance
+
+Sources = str | PathLike[str] | Iterable[str | PathLike[str]] | None
+_PROBLEMS_SHOWN = 10
+
+
+class Store:
+    """`active` sources serve everything; the others serve only names that the active ones lack."""
+
+    def __init__(
+        self, active: Sequence[Source], others: dict[str, Path] | None = None, faults: Sequence[str] = ()
+    ) -> None:
+        self.active = list(active)
+        self._other_paths = others or {}
+        self._others: dict[str, Source] = {}
+        self._faults = list(faults)
+
+    @property
+    def source_names(self) -> list[str]:
+        return [source.name for source in self.active]
+
+    def sources(self) -> Iterator[Source]:
+        """Yield the active sources and then the others, opening each only when it is reached."""
+        yield from self.active
+        for name, path in list(self._other_paths.items()):
+            try:
+                if name not in self._others:
+                    self._others[name] = catalog.open_stored(name, path)
+                yield self._others[name]
+            except DataError as error:
+                self._other_paths.pop(name, None)
+                self._faults.append(f"The source {name} was left out: {error}")
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, and counted, in reading files in place."""
+        return [note for source in self.active for note in source.notes]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Sources and records that could not be read."""
+        warnings = list(self._faults)
+        for source in [*self.active, *self._others.values()]:
+            problems = sorted(source.problems, key=lambda problem: problem.kind != "skipped")
+            warnings += map(str, problems[:_PROBLEMS_SHOWN])
+            if more := problems[_PROBLEMS_SHOWN:]:
+                warnings.append(f"{source.name}: {len(more)} more such messages; `check` lists them all.")
+        return warnings
+
+    def substance(self, entry: Entry) -> Substance:
+        sources = (source for source in self.sources() if source.name == entry.source)
+        return next(sources).substance(entry)
+
+    def material(self, name: str, extrapolate: bool = False) -> Material:
+        """Return what a typed name means: `CaCO3`, `Na2O(c)`, `water`, or `CH4@burcat` for one source."""
+        entries, isomers = self._match(name, exact_first=False)
+        notes = []
+        substances = [self.substance(entry) for entry in entries]
+        if len({same_species(entry) for entry in entries}) > 1 and any(s.is_gas for s in substances):
+            listed = ", ".join(entry.name for entry in entries)
+            notes.append(f"{name} has isomers: {listed}. The most stable is used; name one to choose it.")
+        elif isomers:
+            notes.append(f"{name} has isomers: {', '.join(entry.name for entry in isomers)}.")
+        if entries[0].source not in self.source_names:
+            notes.append(f"{name} was taken from the source {entries[0].source}.")
+        typed = try_formula(name)
+        if typed and "." in name and typed != substances[0].formula:
+            notes.append(f"{entries[0].source} gives {entries[0].name} the formula {entries[0].formula}.")
+        return Material(name, substances, notes, extrapolate)
+
+    def select(self, names: Iterable[str]) -> list[Substance]:
+        """Return the records for `--only` or `--omit`: a bare formula is all of its phases."""
+        found = [self._match(name, exact_first=True).entries for name in self.split_names(names)]
+        return [self.substance(entry) for entry in dict.fromkeys(e for entries in found for e in entries)]
+
+    def formula(self, name: str) -> Formula:
+        """Return the composition of a record or, as a feed needs no record, of a plain formula."""
+        typed = try_formula(name)
+        if typed is not None and "," not in name and not self._named_otherwise(name, typed):
+            return typed
+        try:
+            return self.substance(self._match(name, exact_first=False).entries[0]).formula
+        except UnknownNameError:
+            if typed is None:
+                raise
+            return parse_formula(name)
+
+    def knows(self, name: str) -> bool:
+        try:
+            return bool(self._lookup(name, exact_first=False).entries)
+        except InputError:
+            return False
+
+    def split_names(self, items: Iterable[str]) -> list[str]:
+        """Split lists typed with spaces or commas, though names may hold either."""
+        names: list[str] = []
+        for item in [items] if isinstance(items, str) else items:
+            for part in item.split(";"):
+                names += [name for words in self._cut(part, " ") for name in self._cut(words, ",")]
+        return names
+
+    def candidates(self, elements: Collection[str]) -> list[Substance]:
+        """Return the possible products made of `elements`; ions come only if those include `E`."""
+        allowed = set(elements)
+        return [self.substance(entry) for entry in self._products if allowed.issuperset(entry.elements)]
+
+    @cached_property
+    def _products(self) -> list[Entry]:
+        return [e for e in _unshadowed([source.entries for source in self.active]) if e.product]
+
+    def _cut(self, text: str, separator: str) -> list[str]:
+        pieces = [piece for piece in text.strip(" ,").split(separator) if piece.strip()]
+        names = []
+        while pieces:
+            sizes = range(min(len(pieces), 6), 1, -1)
+            size = next((n for n in sizes if self.knows(separator.join(pieces[:n]))), 1)
+            names.append(separator.join(pieces[:size]).strip())
+            del pieces[:size]
+        return names
+
+    def _named_otherwise(self, name: str, typed: Formula) -> bool:
+        """Tell whether a record has this name but another formula, as `Fe.947O` has."""
+        entries = [entry for source in self.active for entry in source.with_key(str(typed))]
+        if any(entry.formula == str(typed) for entry in entries):
+            return False
+        return bool(entries) or any(source.with_key(name) for source in self.active)
+
+    def _match(self, name: str, exact_first: bool) -> Match:
+        found = self._lookup(name, exact_first)
+        if not found.entries:
+            from thermoterm.engine.store.suggest import unknown_name
+
+            raise unknown_name(name, list(self.sources()))
+        return found
+
+    def _lookup(self, name: str, exact_first: bool) -> Match:
+        limits.require_within(len(name), limits.FORMULA_LENGTH, "characters in a name")
+
+        def among(sources: Sequence[Source], text: str) -> Match:
+            def find(key: str) -> list[Entry]:
+                return _unshadowed([source.with_key(key) for source in sources])
+
+            return match_name(text, find, exact_first)
+
+        text, at, wanted = name.rpartition("@")
+        if at:
+            for source in self.sources():
+                if source.name == wanted.strip():
+                    return among([source], text)
+        if (found := among(self.active, name)).entries:
+            return found
+        return next((found for s in self.sources() if (found := among([s], name)).entries), Match([]))
+
+
+def _unshadowed(by_source: list[list[Entry]]) -> list[Entry]:
+    """A later source adds only the formula-and-state pairs that earlier ones lack.
+
+    An edit that has the name of a later record replaces that record alone.
+    """
+    kept: list[Entry] = []
+    taken: set[tuple[str, str]] = set()
+    replaced: set[str] = set()
+    for position, entries in enumerate(by_source):
+        fresh = [e for e in entries if (e.formula, e.phase) not in taken and e.name not in replaced]
+        kept += fresh
+        if entries and entries[0].source == places.USER_SOURCE:
+            replaced = {e.name for e in fresh} & {
+                e.name for later in by_source[position + 1 :] for e in later
+            }
+            fresh = [entry for entry in fresh if entry.name not in replaced]
+        taken.update((entry.formula, phase) for entry in fresh for phase in _states(entry.phase))
+    return kept
+
+
+def _states(phase: str) -> tuple[str, ...]:
+    if phase == "condensed":
+        return ("solid", "liquid", phase)
+    return (phase,) if phase == "gas" else (phase, "condensed")
+
+
+def open_store(sources: Sources = None, options: ReadOptions | None = None) -> Store:
+    """Open the given sources, or the default ones. The same Store comes back until a file changes."""
+    listed = [sources] if isinstance(sources, str | PathLike) else sources or ()
+    if names := list(dict.fromkeys(map(fspath, listed))):
+        return _store(tuple(dict.fromkeys(catalog.open_source(name, options) for name in names)), (), ())
+    stored = catalog.stored_paths()
+    active, faults = [], []
+    order = catalog.default_order(stored)
+    for name in order:
+        try:
+            active.append(catalog.open_stored(name, stored[name]))
+        except DataError as error:
+            faults.append(f"The source {name} was left out: {error}")
+    others = tuple(
+        (n, path, file_stamp(path)) for n, path in stored.items() if n not in order and path.exists()
+    )
+    return _store(tuple(active), others, tuple(faults))
+
+
+@lru_cache(maxsize=8)
+def _store(
+    active: tuple[Source, ...], others: tuple[tuple[str, Path, object], ...], faults: tuple[str, ...]
+) -> Store:
+    names = [source.name for source in active]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two sources are called {repeated[0]}. Import or rename one of them.")
+    return Store(active, {name: path for name, path, _ in others}, faults)

@@ -1,0 +1,73 @@
+"""The message for a name that means nothing, with near matches."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from thermoterm.engine.chemistry.elements import elements
+from thermoterm.engine.chemistry.notation import (
+    case_spellings,
+    parse_formula,
+    plain_text,
+    split_name,
+    try_formula,
+)
+from thermoterm.engine.errors import InputError, UnknownNameError, quoted
+from thermoterm.engine.store.source import Source
+
+_MOST = 8
+
+
+def unknown_name(name: str, sources: Sequence[Source]) -> UnknownNameError:
+    where = ", ".join(source.name for source in sources)
+    message, position = f"No substance is called {quoted(name)} in {where}.", 0
+    if near := near_matches(name, sources):
+        message += f" Did you mean {', '.join(near[:-1])}{' or ' if near[:-1] else ''}{near[-1]}?"
+    else:
+        try:
+            parse_formula(name)
+        except InputError as error:
+            if name[:1].isupper() and not name[1:].isalpha():
+                message, position = f"{message} {error}", error.position or 0
+        message += " `find` searches by name, formula or elements."
+    return UnknownNameError(message, name, position)
+
+
+def near_matches(name: str, sources: Sequence[Source]) -> list[str]:
+    """Offer other letter cases or phases; failing that, the same elements or a like spelling."""
+    stem = split_name(plain_text(name)).stem[:60]
+    near = []
+    for spelling in dict.fromkeys(case_spellings(stem.replace("0", "O"), list(elements())) + _cases(stem)):
+        key = str(try_formula(spelling) or spelling)
+        entries = [entry for source in sources for entry in source.with_key(key) if entry.formula == key]
+        if entries:
+            near += [entry.name for entry in entries] if spelling == stem else [spelling]
+    if not near:
+        near = _same_elements(stem, sources) or _like_spelling(stem, sources)
+    return list(dict.fromkeys(near))[:_MOST]
+
+
+def _cases(stem: str) -> list[str]:
+    return case_spellings(stem, list(elements()))
+
+
+def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
+    formula = try_formula(stem)
+    if formula is None:
+        return []
+    entries = [e for source in sources for e in source.entries if set(e.elements) == set(formula)]
+    by_formula = {entry.formula: split_name(entry.name).stem for entry in reversed(entries)}
+
+    def distance(key: str) -> float:
+        other = try_formula(key) or {}
+        return sum(abs(count - other.get(symbol, 0)) for symbol, count in formula.items())
+
+    return [by_formula[key] for key in sorted(by_formula, key=distance)[:5]]
+
+
+def _like_spelling(stem: str, sources: Sequence[Source]) -> list[str]:
+    words: dict[str, str] = {}
+    for source in sources:
+        for entry in source.entries:
+            for word in (entry.name.removesuffix("(g)"), *entry.aliases):
+                words.setdefault(word.lower(), word)
+    return [words[word] for word in get_close_matches(stem.lower(), words, n=4, cutoff=0.7)]
