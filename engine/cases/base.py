@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
+from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.progress import Progress, no_progress
 
 if TYPE_CHECKING:
@@ -85,6 +86,24 @@ class Case:
             label = described.label or item.name[0].upper() + item.name[1:].replace("_", " ")
             options.append(described._replace(name=item.name, label=label, flags=described.flags or (flag,)))
         return options
+
+    def validate(self) -> None:
+        """Refuse a case that lacks a required field, or has a choice that is not on offer."""
+        for item in self.options():
+            value = getattr(self, item.name)
+            if item.required and not (value.strip() if isinstance(value, str) else value):
+                raise InputError(f"{item.label} is needed: {item.help}.")
+            for text in (value if isinstance(value, tuple) else [value]) if item.choices and value else []:
+                if text not in item.choices:
+                    raise InputError(f"{item.label} cannot be {quoted(text)}. Use {', '.join(item.choices)}.")
+
+    def claim_output(self, paths: list[str]) -> tuple[Self, list[str]]:
+        """Take the first `-o` for the field that holds "output", if any; the rest are exports of the report."""
+        name = next((item.name for item in self.options() if item.holds == "output"), None)
+        if name is None or not paths:
+            return self, paths
+        changes: dict[str, Any] = {name: paths[0]}
+        return replace(self, **changes), paths[1:]
 
     def run(self, progress: Progress = no_progress) -> Report:
         raise NotImplementedError

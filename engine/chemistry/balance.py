@@ -52,7 +52,7 @@ class Balancer:
         }
         self.matrix = list(self.laws.values())
 
-    def write(self, coefficients: Sequence[Fraction] | Sequence[int]) -> str:
+    def write(self, coefficients: Sequence[Fraction | int]) -> str:
         pairs = zip(self.terms, coefficients, strict=True)
         return format_equation((term.name, Fraction(x) * term.side) for term, x in pairs)
 

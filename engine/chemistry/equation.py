@@ -62,7 +62,7 @@ def format_equation(terms: Iterable[tuple[str, Fraction | float]]) -> str:
     for name, nu in terms:
         if nu:
             shown = abs(nu) != 1 or name[:1].isdigit()
-            sides[nu > 0].append(f"{format_coefficient(abs(nu))} {name}" if shown else name)
+            sides[nu > 0].append(f"{format_coefficient(nu if nu > 0 else -nu)} {name}" if shown else name)
     return " = ".join(" + ".join(side) for side in sides)
 
 

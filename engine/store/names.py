@@ -33,6 +33,11 @@ def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
     return Match([])
 
 
+def phases_of_tag(tag: str) -> tuple[str, ...]:
+    """Return the phases that a typed tag such as `s` or `GAS` means; none for a record's own tag."""
+    return _TAGS.get(tag.lower(), ())
+
+
 def same_species(entry: Entry) -> str:
     """Return what the phases of one isomer share."""
     name = split_name(entry.name)
@@ -41,7 +46,7 @@ def same_species(entry: Entry) -> str:
 
 def _match(text: str, find: Finder, exact_first: bool) -> Match:
     rest, tag = split_tag(text)
-    phases = _TAGS.get(tag.lower())
+    phases = phases_of_tag(tag)
     named = [entry for entry in find(text) if text in (entry.name, entry.label)]
     bare = not tag and "," not in text and try_formula(text) is not None
     through_phases = tag in ("c", "cr", "s") and not exact_first and not any(e.phase == "gas" for e in named)
@@ -82,7 +87,8 @@ def _by_word(text: str, find: Finder) -> list[Entry]:
     found = []
     for entry in find(text):
         untagged = split_tag(entry.name)[0]
-        if text.lower() in entry.aliases or text in (untagged, split_tag(entry.label)[0]) or (untagged.lower() == text.lower() and not _spells_formula(entry)):
+        spelt = text in (untagged, split_tag(entry.label)[0]) or text.lower() in entry.aliases
+        if spelt or (untagged.lower() == text.lower() and not _spells_formula(entry)):
             found.append(entry)
     if len({entry.formula for entry in found}) > 1:
         names = ", ".join(entry.name for entry in found[:8])

@@ -29,7 +29,8 @@ def read_settings() -> Settings:
     for key, value in known.items():
         if not isinstance(value, list if key == "sources" else type(Settings._field_defaults[key])):
             raise DataError(f"{path}: {key} has the wrong kind of value. Mend or remove that line.")
-    return Settings(**known | {"sources": tuple(map(str, known.get("sources", ())))})
+    known["sources"] = tuple(map(str, known.get("sources", ())))
+    return Settings(**known)
 
 
 def change_settings(**changes: Any) -> None:

@@ -199,7 +199,7 @@ def _states(phase: str) -> tuple[str, ...]:
 def open_store(sources: Sources = None, options: ReadOptions | None = None) -> Store:
     """Open the given sources, or the default ones. The same Store comes back until a file changes."""
     listed = [sources] if isinstance(sources, str | PathLike) else sources or ()
-    if names := list(dict.fromkeys(map(fspath, listed))):
+    if names := list(dict.fromkeys(fspath(name) for name in listed)):
         return _store(tuple(dict.fromkeys(catalog.open_source(name, options) for name in names)), (), ())
     stored = catalog.stored_paths()
     active, faults = [], []

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from thermoterm.engine.chemistry.elements import elements
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import (
     case_spellings,
     parse_formula,
@@ -58,7 +59,7 @@ def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
     by_formula = {entry.formula: split_name(entry.name).stem for entry in reversed(entries)}
 
     def distance(key: str) -> float:
-        other = try_formula(key) or {}
+        other = try_formula(key) or Formula()
         return sum(abs(count - other.get(symbol, 0)) for symbol, count in formula.items())
 
     return [by_formula[key] for key in sorted(by_formula, key=distance)[:5]]

@@ -1,0 +1,59 @@
+"""Chemical thermodynamics: look-ups, reactions, equilibria, checks and conversion.
+
+The names in `__all__` are the public interface; everything under `engine` and `tui` may change.
+Each is imported when first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from thermoterm.engine.api import find, props, reaction
+    from thermoterm.engine.checks.api import check
+    from thermoterm.engine.chemistry.balance import balance
+    from thermoterm.engine.compare.api import compare
+    from thermoterm.engine.convert.api import convert
+    from thermoterm.engine.equilibrium.api import Equilibrium, equilibrate
+    from thermoterm.engine.errors import DataError, InputError, RangeError, ThermotermError, UnknownNameError
+
+__all__ = [
+    "DataError",
+    "Equilibrium",
+    "InputError",
+    "RangeError",
+    "ThermotermError",
+    "UnknownNameError",
+    "balance",
+    "check",
+    "compare",
+    "convert",
+    "equilibrate",
+    "find",
+    "props",
+    "reaction",
+]
+
+_MODULES = {
+    "api": ("find", "props", "reaction"),
+    "checks.api": ("check",),
+    "chemistry.balance": ("balance",),
+    "compare.api": ("compare",),
+    "convert.api": ("convert",),
+    "equilibrium.api": ("Equilibrium", "equilibrate"),
+    "errors": ("DataError", "InputError", "RangeError", "ThermotermError", "UnknownNameError"),
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("thermoterm")
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"thermoterm.engine.{module}"), name)
+    raise AttributeError(f"module 'thermoterm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+../../src/thermoterm/__main__.py

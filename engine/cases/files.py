@@ -1,0 +1,130 @@
+"""Cases as TOML files."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from thermoterm.engine import limits
+from thermoterm.engine.cases import CASES, case_type
+from thermoterm.engine.cases.base import Case, Option, Value
+from thermoterm.engine.errors import DataError, did_you_mean, quoted
+from thermoterm.engine.store import catalog, places
+from thermoterm.engine.toml_file import parse_versioned
+from thermoterm.engine.toml_text import assignment
+
+VERSION = 1
+
+
+class SavedCase(NamedTuple):
+    case: Case
+    title: str = ""
+    about: str = ""  # what a reader of the result should know
+
+
+def case_values(case: Case) -> dict[str, Value]:
+    """Return the command and the fields that differ from their defaults."""
+    changed = {o.name: getattr(case, o.name) for o in case.options() if getattr(case, o.name) != o.default}
+    return {"command": case.command, **changed}
+
+
+def case_text(saved: SavedCase, folder: Path) -> str:
+    """Write a case for a file in `folder`. Paths inside that folder become relative, so they can move with it."""
+
+    def portable(path: str) -> str:
+        whole = Path(os.path.abspath(os.path.expanduser(path)))
+        base = Path(os.path.abspath(folder))
+        return f"./{whole.relative_to(base)}" if whole.is_relative_to(base) else str(whole)
+
+    described = {key: text for key, text in (("title", saved.title), ("about", saved.about)) if text}
+    values = {"version": VERSION, **described, **case_values(_with_paths(saved.case, portable))}
+    return "".join(assignment(key, value) + "\n" for key, value in values.items())
+
+
+def read_case(name: str) -> SavedCase:
+    """Read a case from a path or, failing that, the bundled example of that name."""
+    path = Path(os.path.expanduser(name))
+    if not os.path.exists(path) and name in examples():
+        path = examples()[name]
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.CASE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise DataError(
+            f"Cannot read {name}: {reason}. The bundled examples are {', '.join(examples())}."
+        ) from None
+    if len(data) > limits.CASE_BYTES:
+        raise DataError(f"{name} is too large for a case; the limit is {limits.CASE_BYTES:,} bytes.")
+    values = parse_versioned(data, name, VERSION)
+    title, about = (str(values.pop(key, "")) for key in ("title", "about"))
+    case = _with_paths(case_from_values(values, name), lambda p: str(path.parent / os.path.expanduser(p)))
+    return SavedCase(case, title, about)
+
+
+def examples() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((places.bundled_folder() / "examples").glob("*.toml"))}
+
+
+def case_from_values(values: dict[str, Any], file: str) -> Case:
+    command = values.get("command")
+    if not isinstance(command, str) or command not in CASES:
+        if command is None:
+            meant = [key for key in values if did_you_mean(key, ["command"])]
+            fault = (
+                f"unknown key {quoted(meant[0])}. Did you mean command?" if meant else "command is missing."
+            )
+        else:
+            fault = f"unknown command {quoted(command)}.{did_you_mean(str(command), list(CASES))}"
+        raise DataError(f'{file}: {fault} A case needs a line such as command = "equil".')
+    kind = case_type(command)
+    options = {option.name: option for option in kind.options()}
+    fields = {}
+    for key, value in values.items():
+        if (name := key.replace("-", "_")) in options:
+            fields[name] = _value(value, options[name], file)
+        elif key != "command":
+            hint = did_you_mean(key, [*options, "title", "about", "version"]) or f" Use {', '.join(options)}."
+            raise DataError(f"{file}: {command} has no key {quoted(key)}.{hint}")
+    return kind(**fields)
+
+
+def _value(value: Any, option: Option, file: str) -> Value:
+    """Accept what a person would write: T = 1000, T = [300, 500], feed = { CH4 = 1, O2 = 2 }."""
+    if isinstance(option.default, bool):
+        if not isinstance(value, bool):
+            raise DataError(f"{file}: {option.name} must be true or false, without quotes.")
+        return value
+    if isinstance(value, dict):
+        items = [f"{key}={_text(item, option, file)}" for key, item in value.items()]
+    else:
+        items = [_text(item, option, file) for item in (value if isinstance(value, list) else [value])]
+    if isinstance(option.default, tuple):
+        return tuple(filter(None, items))
+    return (" " if any("=" in item for item in items) else ",").join(items)
+
+
+def _text(value: Any, option: Option, file: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise DataError(f"{file}: {option.name} must be text in quotes, a number, or a list of those.")
+    return str(value)
+
+
+def _with_paths(case: Case, change: Callable[[str], str]) -> Case:
+    def changed(text: str, option: Option) -> str:
+        return (
+            text
+            if not text or (option.holds == "source" and text in catalog.stored_paths())
+            else change(text)
+        )
+
+    changes: dict[str, Any] = {}
+    for option in case.options():
+        if option.holds in ("source", "path", "output"):
+            value = getattr(case, option.name)
+            many = isinstance(value, tuple)
+            changes[option.name] = (
+                tuple(changed(v, option) for v in value) if many else changed(value, option)
+            )
+    return replace(case, **changes)

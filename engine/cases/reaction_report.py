@@ -1,0 +1,113 @@
+"""A reaction's table and plots."""
+
+import math
+from functools import partial
+from typing import Any
+
+from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
+from thermoterm.engine.errors import RangeError
+from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
+from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.reaction import Change, Reaction
+from thermoterm.engine.thermo.table import both_sides
+
+_COLUMNS = {  # field of Change: heading, unit
+    "dH": ("ΔH", "J/mol"),
+    "dS": ("ΔS", "J/(mol K)"),
+    "dG": ("ΔG", "J/mol"),
+    "dCp": ("ΔCp", "J/(mol K)"),
+    "log10K": ("log K", ""),
+}
+
+
+def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
+    temperatures = typed_temperatures(T) if T.strip() else usual_temperatures(*reaction.validity)
+    low, high = temperatures.span
+    rows = [reaction.at(T) for T in temperatures.values]
+    crossings = reaction.crossings(low, high)
+    equation = reaction.equation(low, high)
+
+    def data() -> dict[str, Any]:
+        keys = ("T", *_COLUMNS, "extrapolated")
+        listed = [
+            {key: getattr(row, key) for key in keys} | {"equation": reaction.equation(row.T, row.T)}
+            for row in rows
+        ]
+        return {"equation": equation, "rows": listed, "crossings": crossings}
+
+    span = (low, high) if low < high else _around(reaction, low)
+    plots = {key: partial(_plot, reaction, key, span) for key in ("dG", "log10K", "dH", "dS", "dCp")}
+    tables = {"functions": lambda: _table(reaction, rows)}
+    if reaction.transitions(low, high):
+        tables["transitions"] = lambda: _transitions(reaction, low, high)
+    facts = [Fact("ΔG = 0 at", T, "K", ".1f") for T in crossings]
+    return Report(
+        equation,
+        data,
+        facts=facts
+        + [Fact(m.name, m.describe(low, high)) for m, _ in reaction.terms if len(m.used(low, high)) > 1],
+        tables=tables,
+        plots=plots,
+        notes=[*store.notes, *reaction.notes],
+        warnings=[*store.warnings, *reaction_warnings(reaction, low, high)],
+        sources=list(dict.fromkeys(s.substance.source for m, _ in reaction.terms for s in m.used(low, high))),
+    )
+
+
+def reaction_warnings(reaction: Reaction, low: float, high: float) -> list[str]:
+    warnings = [warning for material, _ in reaction.terms for warning in material.warnings(low, high)]
+    for material, _ in reaction.terms:
+        ends = [low, high, *(T for segment in material.used(low, high) for T in segment[:2])]
+        for substance in dict.fromkeys(
+            material.substance_at(T) for T in ends if material.state(T).extrapolated
+        ):
+            warnings.append(f"{substance.name} is extrapolated, with Cp held, beyond {substance.validity}.")
+    return warnings
+
+
+def _around(reaction: Reaction, T: float) -> tuple[float, float]:
+    try:
+        low, high = usual_temperatures(*reaction.validity).span
+    except RangeError:
+        low, high = 0.9 * T, 1.1 * T
+    return min(low, T), max(high, T)
+
+
+def _table(reaction: Reaction, rows: list[Change]) -> Table:
+    marked = [row.extrapolated for row in rows]
+    columns = [
+        Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked, reaction.reactant_mass)
+        for key, (heading, unit) in _COLUMNS.items()
+    ]
+    return Table([Column("T", [row.T for row in rows], "K", ".2f"), *columns])
+
+
+def _transitions(reaction: Reaction, low: float, high: float) -> Table:
+    found = reaction.transitions(low, high)
+    steps = [reaction.at(T, above=True).dH - reaction.at(T).dH for T, _ in found]
+    return Table(
+        [
+            Column("T", [T for T, _ in found], "K", ".2f"),
+            Column("from", [material.substance_at(T).name for T, material in found]),
+            Column("to", [material.substance_at(T, above=True).name for T, material in found]),
+            Column("step in ΔH", steps, "J/mol", ".3f", molar_mass=reaction.reactant_mass),
+        ]
+    )
+
+
+def _plot(reaction: Reaction, key: str, span: tuple[float, float]) -> Plot:
+    transitions = reaction.transitions(*span)
+    rows = []
+    for T, above in both_sides(smooth(*span), (T for T, _ in transitions)):
+        try:
+            rows.append(reaction.at(T, above))
+        except RangeError:
+            rows.append(Change(T, math.nan, math.nan, math.nan, False))
+    x, marked = [row.T for row in rows], [row.extrapolated for row in rows]
+    heading, unit = _COLUMNS[key]
+    series = [Series(heading, x, [getattr(row, key) for row in rows], extrapolated=marked)]
+    marks = [Mark(T, material.substance_at(T, above=True).name) for T, material in transitions]
+    if key in ("dG", "log10K"):
+        marks += [Mark(T, "ΔG = 0") for T in reaction.crossings(*span)]
+    y = Axis(heading, unit, molar_mass=reaction.reactant_mass)
+    return Plot(Axis("T", "K"), y, series, marks=sorted(marks))

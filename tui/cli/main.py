@@ -1,0 +1,69 @@
+"""The entry point: every way that a command can end becomes a message and an exit status."""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from thermoterm.engine.errors import InputError, RangeError, ThermotermError
+from thermoterm.tui.output.text import pointer, safe, to_ascii
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _tolerate_any_locale()
+    # Our matrices are small: more BLAS threads only cost start-up time and other users' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
+    except ThermotermError as error:
+        _explain(error)
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except MemoryError:
+        print("error: Out of memory. Ask for fewer points or a smaller file.", file=sys.stderr)
+    except OSError as error:
+        if not error.filename:  # the output is what failed; keep Python from trying it again at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 0
+        print(safe(f"error: {error.filename or 'Cannot write'}: {error.strerror or error}."), file=sys.stderr)
+    return BAD_INPUT
+
+
+def _run(words: list[str]) -> int:
+    from thermoterm.tui.cli.commands import open_app
+    from thermoterm.tui.cli.parser import build_parser
+
+    try:
+        args = build_parser(words).parse_args(words)
+    except SystemExit:  # --help
+        return 0
+    status: int = (args.handler or open_app)(args)
+    sys.stdout.flush()
+    return status
+
+
+def _explain(error: ThermotermError) -> None:
+    from thermoterm.tui.cli.emit import tell
+
+    advice = " Add --extrapolate to go beyond the data, holding Cp." * isinstance(error, RangeError)
+    for index, line in enumerate(f"{error}{advice}".split("\n")):
+        tell(line if index else f"error: {line}")
+    if isinstance(error, InputError) and error.text and error.position is not None:
+        for line in pointer(error.text, error.position, 76):
+            print(f"  {line}", file=sys.stderr)
+
+
+def _tolerate_any_locale() -> None:
+    def transliterate(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return to_ascii(error.object[error.start : error.end]), error.end
+
+    codecs.register_error("transliterate", transliterate)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="transliterate")

@@ -1,0 +1,79 @@
+"""A report's values in the user's units, as numbers for files and as text for screens."""
+
+import math
+from collections.abc import Iterator
+from numbers import Real
+from typing import Any
+
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.report import Column, Fact, Table
+from thermoterm.tui.output.text import safe
+
+MISSING = "-"
+EXTRAPOLATED = "*"
+
+
+class ShownColumn:
+    """Converts one cell at a time, so that a long table costs only the rows that are looked at."""
+
+    def __init__(self, column: Column, units: Units) -> None:
+        self.column = column
+        self.conversion = units.conversion(column.unit, column.molar_mass)
+        self.name, self.unit = safe(column.name), safe(self.conversion.label)
+        flags = column.extrapolated
+        self.flags = flags if flags is not None and any(flags) else None
+        first = next((value for value in column.values if value is not None), 0.0)
+        self.is_number = isinstance(first, Real) and not isinstance(first, bool)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+    def value(self, row: int) -> Any:
+        """Return a Python number, text, a truth value, or None for what is missing."""
+        value = self.column.values[row]
+        value = value.item() if hasattr(value, "item") else value
+        if value is None or isinstance(value, str | bool):
+            return value
+        return None if value != value else self.conversion.apply(value)
+
+    def text(self, row: int) -> str:
+        value = self.value(row)
+        mark = "" if self.flags is None else EXTRAPOLATED if self.flags[row] and value is not None else " "
+        return format_value(value, self.column.digits) + mark
+
+
+def format_value(value: Any, digits: str) -> str:
+    if value is None or value != value:
+        return MISSING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return safe(value)
+    if digits.endswith("f") and abs(value) >= 1e12:
+        digits = ".6g"
+    text = format(value, digits if isinstance(value, int) or not digits.endswith("d") else ".0f")
+    return text.removeprefix("-") if not text.strip("-0.") else text
+
+
+def fact_text(fact: Fact, units: Units) -> str:
+    if isinstance(fact.value, str):
+        return safe(f"{fact.value} {fact.unit}".strip())
+    conversion = units.conversion(fact.unit, fact.molar_mass)
+    if math.isnan(fact.value):
+        return MISSING
+    return safe(f"{format_value(conversion.apply(fact.value), fact.digits)} {conversion.label}".strip())
+
+
+def shown_columns(table: Table, units: Units) -> list[ShownColumn]:
+    return [ShownColumn(column, units) for column in table.columns]
+
+
+def value_rows(table: Table, units: Units) -> Iterator[list[Any]]:
+    """Yield the headings and then each row. A last column names the cells that are extrapolated, if any."""
+    columns = shown_columns(table, units)
+    flagged = [(column.name, column.flags) for column in columns if column.flags is not None]
+    yield [column.heading for column in columns] + ["extrapolated"] * bool(flagged)
+    for row in range(len(table)):
+        cells = [column.value(row) for column in columns]
+        yield [*cells, "; ".join(name for name, flags in flagged if flags[row])] if flagged else cells

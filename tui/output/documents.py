@@ -1,0 +1,135 @@
+"""A report as CSV, JSON, Markdown or XLSX. Users' text stays text in each."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, TextIO
+
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.errors import InputError
+from thermoterm.engine.report import Report, Table
+from thermoterm.tui.output.cells import EXTRAPOLATED, fact_text, shown_columns, value_rows
+from thermoterm.tui.output.text import safe
+
+Inputs = Mapping[str, Any]
+_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+
+
+def write_csv(table: Table, units: Units, file: TextIO, delimiter: str = ",") -> None:
+    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(map(csv_cell, row) for row in value_rows(table, units))
+
+
+def csv_cell(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if not isinstance(value, str):
+        return str(value).lower() if isinstance(value, bool) else value
+    text = safe(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def write_json(report: Report, inputs: Inputs, file: TextIO) -> None:
+    """Write SI values; each item of a top-level list gets one line."""
+    about = {"inputs": inputs, "sources": report.sources, "notes": report.notes, "warnings": report.warnings}
+    data = report.data()
+    data |= {
+        key: value for key, value in ({"units": "SI: K, Pa, J, mol, kg"} | about).items() if key not in data
+    }
+    for index, (key, value) in enumerate(data.items()):
+        file.write(f"{',' if index else '{'}\n  {json.dumps(key)}: ")
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            file.writelines(f"{',' if i else '['}\n    {_json(item)}" for i, item in enumerate(value))
+            file.write("\n  ]")
+        else:
+            file.write(_json(value))
+    file.write("\n}\n")
+
+
+def _json(value: Any) -> str:
+    try:
+        return json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):
+        return json.dumps(_plain(value))
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy values into Python's, and NaN and infinity, which JSON lacks, into null."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _about(report: Report, inputs: Inputs, units: Units) -> Iterator[tuple[str, str]]:
+    for fact in report.facts:
+        yield fact.label, fact_text(fact, units)
+    for key, value in inputs.items():
+        yield f"Input {key}", "; ".join(value) if isinstance(value, tuple) else str(value)
+    if report.sources:
+        yield "Sources", ", ".join(report.sources)
+    yield from (("Warning", text) for text in report.warnings)
+    yield from (("Note", text) for text in report.notes)
+
+
+def write_markdown(
+    report: Report, tables: Mapping[str, Table], inputs: Inputs, units: Units, file: TextIO
+) -> None:
+    def row(cells: Iterable[str]) -> str:
+        return "| " + " | ".join(cells) + " |\n"
+
+    file.write(f"# {_escaped(report.title)}\n\n")
+    file.writelines(
+        f"- {_escaped(label)}: {_escaped(text)}\n" for label, text in _about(report, inputs, units)
+    )
+    for name, table in tables.items():
+        columns = shown_columns(table, units)
+        file.write(f"\n## {_escaped(name)}\n\n")
+        file.write(row(_escaped(f"{c.name} ({c.unit})" if c.unit else c.name) for c in columns))
+        file.write(row("--:" if column.is_number else "---" for column in columns))
+        file.writelines(row(_escaped(c.text(i).strip()) for c in columns) for i in range(len(table)))
+        if any(column.flags is not None for column in columns):
+            file.write(f"\n{_escaped(EXTRAPOLATED)} extrapolated\n")
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", safe(text))
+
+
+def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, units: Units, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    if any(len(table) >= _SHEET_ROWS or len(table.columns) >= _SHEET_COLUMNS for table in tables.values()):
+        raise InputError("This table is larger than a worksheet can be. Write it as CSV.")
+    book = Workbook(write_only=True)
+
+    def add_sheet(name: str, rows: Iterable[Iterable[Any]], widths: list[int]) -> None:
+        sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", safe(name))[:31])
+        sheet.freeze_panes = "A2"
+        for index, width in enumerate(widths, 1):
+            sheet.column_dimensions[get_column_letter(index)].width = width
+
+        def cell(value: Any) -> Any:
+            if not isinstance(value, str) and not (isinstance(value, float) and math.isinf(value)):
+                return value
+            text = WriteOnlyCell(sheet, safe(value))
+            text.data_type = "s"  # never a formula
+            return text
+
+        for row in rows:
+            sheet.append([cell(value) for value in row])
+
+    with path.open("wb") as file:
+        for name, table in tables.items():
+            widths = [max(len(column.heading), 12) + 2 for column in shown_columns(table, units)]
+            add_sheet(name, value_rows(table, units), widths)
+        add_sheet("about", [("Title", report.title), *_about(report, inputs, units)], [24, 100])
+        book.save(file)

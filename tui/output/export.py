@@ -1,0 +1,101 @@
+"""Writing what is shown to a file, in the format that its extension names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from thermoterm.engine.cases.base import Case
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.report import Plot, Report, Table
+from thermoterm.tui.output.plot_view import PlotView
+
+if TYPE_CHECKING:
+    from thermoterm.tui.output.documents import Inputs
+
+TABLE_TYPES = (".csv", ".tsv", ".xlsx", ".json", ".md")
+FIGURE_TYPES = (".svg", ".png", ".pdf")
+CASE_TYPE = ".toml"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A report, and the parts of it that the user chose."""
+
+    report: Report
+    units: Units
+    case: Case | None = None
+    tables: tuple[str, ...] = ()
+    plot: Plot | None = None
+    view: PlotView = field(default_factory=PlotView)
+
+    @property
+    def inputs(self) -> Inputs:
+        from thermoterm.engine.cases.files import case_values
+
+        return case_values(self.case) if self.case else {}
+
+    def built_tables(self) -> dict[str, Table]:
+        return {name: self.report.tables[name]() for name in self.tables}
+
+    def one_table(self) -> Table:
+        if len(self.tables) != 1:
+            raise InputError(
+                f"CSV holds one table; choose from: {', '.join(self.report.tables) or 'none here'}."
+            )
+        return self.report.tables[self.tables[0]]()
+
+
+def file_type(path: Path) -> str:
+    known = (*TABLE_TYPES, *FIGURE_TYPES, CASE_TYPE)
+    if path.suffix.lower() not in known:
+        raise InputError(
+            f"Cannot tell what to write from the name {quoted(path.name)}. End it in {', '.join(known)}."
+        )
+    return path.suffix.lower()
+
+
+def export(shown: Shown, path: Path) -> None:
+    from thermoterm.engine.atomic import replacing
+
+    kind = file_type(path)
+    with replacing(path) as scratch:
+        if kind == CASE_TYPE:
+            scratch.write_text(_case_text(shown, path), encoding="utf-8")
+        elif kind in FIGURE_TYPES:
+            _write_figure(shown, scratch, kind)
+        else:
+            _write_tables(shown, scratch, kind)
+
+
+def _case_text(shown: Shown, path: Path) -> str:
+    from thermoterm.engine.cases.files import SavedCase, case_text
+
+    if shown.case is None:
+        raise InputError("This is not a calculation, so it cannot be saved as a case.")
+    return case_text(SavedCase(shown.case), path.parent)
+
+
+def _write_figure(shown: Shown, path: Path, kind: str) -> None:
+    if shown.plot is None:
+        raise InputError(f"There is no plot here. Write a table instead: {', '.join(TABLE_TYPES)}.")
+    from thermoterm.tui.output.figure import write_figure
+
+    write_figure(shown.plot, shown.view, shown.units, shown.report.title, path, kind[1:])
+
+
+def _write_tables(shown: Shown, path: Path, kind: str) -> None:
+    from thermoterm.tui.output import documents
+
+    if kind == ".xlsx":
+        documents.write_xlsx(shown.report, shown.built_tables(), shown.inputs, shown.units, path)
+        return
+    with path.open("w", encoding="utf-8", newline="") as file:
+        if kind == ".json":
+            documents.write_json(shown.report, shown.inputs, file)
+        elif kind == ".md":
+            documents.write_markdown(shown.report, shown.built_tables(), shown.inputs, shown.units, file)
+        else:
+            documents.write_csv(shown.one_table(), shown.units, file, "\t" if kind == ".tsv" else ",")

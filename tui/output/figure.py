@@ -1,0 +1,130 @@
+"""A plot as an SVG, PNG or PDF figure, through matplotlib."""
+
+import logging
+import textwrap
+import warnings
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.report import Plot
+from thermoterm.tui.output.drawing import Curve, Drawing, prepare
+from thermoterm.tui.output.plot_view import PlotView
+from thermoterm.tui.output.text import safe
+
+_LINE_STYLES = ("-", "--", "-.")  # one for each round of the colours; dots mean extrapolated
+_MOST_IN_LEGEND = 48
+
+
+def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Path, kind: str) -> None:
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    drawing = prepare(plot, view, units)
+    with matplotlib.rc_context({"svg.fonttype": "none", "font.size": 9}), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # a missing glyph shows as a box in the figure itself
+        figure = Figure(figsize=(7, 4.6), layout="constrained")
+        axes = figure.subplots()
+        _frame(axes, drawing, title)
+        _regions(axes, drawing)
+        _curves(axes, drawing)
+        _annotations(axes, drawing)
+        if plot.caption:
+            figure.supxlabel(_literal(plot.caption, 120), fontsize=8, x=0.01, ha="left")
+        figure.savefig(path, format=kind, dpi=300)
+
+
+def _literal(text: str, width: int = 200) -> str:
+    """Keep a dollar sign from starting mathematics."""
+    return textwrap.fill(safe(text), width, break_on_hyphens=False).replace("$", r"\$")
+
+
+def _frame(axes: Axes, drawing: Drawing, title: str) -> None:
+    x, y = drawing.x, drawing.y
+    axes.set_title(_literal(title, 80), fontsize=10)
+    axes.set(xlabel=_literal(x.title), xscale="log" if x.log else "linear", xlim=(x.value(0), x.value(1)))
+    axes.set(ylabel=_literal(y.title), yscale="log" if y.log else "linear", ylim=(y.value(0), y.value(1)))
+    axes.tick_params(which="both", direction="in", top=True, right=True)
+    axes.grid(not drawing.plot.regions, color="0.92", linewidth=0.5)
+
+
+def _regions(axes: Axes, drawing: Drawing) -> None:
+    tints = matplotlib.colormaps["Set3"]
+    for index, region in enumerate(drawing.plot.regions):
+        for polygon in filter(len, region.polygons):
+            xs, ys = zip(*polygon, strict=True)
+            axes.fill(
+                drawing.x.shown(xs), drawing.y.shown(ys), color=tints(index % 12), alpha=0.55, linewidth=0
+            )
+
+
+def _curves(axes: Axes, drawing: Drawing) -> None:
+    handles, names = [], []
+    for curve in drawing.curves:
+        index = len(handles)
+        colour = "black" if curve.style == "edge" else f"C{index % 10}"
+        y = np.where(curve.y > 0, curve.y, np.nan) if drawing.y.log else curve.y
+        dots = curve.style == "points" or np.isfinite(y).sum() == 1
+        style = "o" if dots else "-" if curve.style == "edge" else _LINE_STYLES[index // 10 % 3]
+        solid = np.where(curve.extrapolated, np.nan, y)
+        width = 0.9 if curve.style == "edge" else 1.4
+        (line,) = axes.plot(curve.x, solid, style, color=colour, linewidth=width, markersize=3.5)
+        beyond = np.where(_touching_extrapolated(curve), y, np.nan)
+        axes.plot(curve.x, beyond, "x" if dots else ":", color=colour, linewidth=width)
+        if curve.style != "edge":
+            handles.append(line)
+            names.append(_literal(curve.name, 32))
+    if len(handles) > _MOST_IN_LEGEND:
+        names[_MOST_IN_LEGEND - 1 :] = [f"and {len(names) - _MOST_IN_LEGEND + 1} more"]
+        handles[_MOST_IN_LEGEND - 1 :] = axes.plot([], [], " ")
+    if any(curve.extrapolated.any() for curve in drawing.curves):
+        handles += axes.plot([], [], ":", color="black")
+        names.append("extrapolated")
+    if len(handles) > 1:
+        columns = 1 + len(handles) // 26
+        axes.legend(
+            handles,
+            names,
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+            frameon=False,
+            fontsize=8,
+            ncols=columns,
+        )
+
+
+def _touching_extrapolated(curve: Curve) -> "np.ndarray":
+    touching = curve.extrapolated.copy()
+    if curve.style != "points":
+        touching[:-1] |= curve.extrapolated[1:]
+        touching[1:] |= curve.extrapolated[:-1]
+    return touching
+
+
+def _annotations(axes: Axes, drawing: Drawing) -> None:
+    last = -1.0
+    for x, text in sorted(drawing.marks):
+        axes.axvline(x, color="0.6", linewidth=0.6, linestyle=(0, (4, 3)))
+        # Names of close marks are set side by side.
+        last = max(float(drawing.x.fraction(np.array(x))) + 0.004, last + 0.022)
+        if last < 0.98:
+            axes.text(
+                last,
+                0.98,
+                _literal(text),
+                transform=axes.transAxes,
+                rotation=90,
+                va="top",
+                fontsize=7,
+                color="0.35",
+            )
+    for label in drawing.plot.labels:
+        x, y = (float(s.fraction(s.shown(v))) for s, v in ((drawing.x, label.x), (drawing.y, label.y)))
+        if 0 <= x <= 1 and 0 <= y <= 1:
+            across = "left" if x < 0.05 else "right" if x > 0.95 else "center"
+            upright = "bottom" if y < 0.03 else "top" if y > 0.97 else "center"
+            axes.text(
+                x, y, _literal(label.text, 26), transform=axes.transAxes, ha=across, va=upright, fontsize=8
+            )

@@ -1,0 +1,73 @@
+"""Curves as terminal cells. The one module that calls plotext.
+
+A NaN or a far-off point aborts or hangs plotext's kernel, so it is handed only clipped, finite pieces.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Cells = dict[tuple[int, int], str]  # (row, column): character
+_MOST_SEGMENTS = 4000
+
+
+def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, int], marker: str) -> Cells:
+    """Draw points given as fractions of the canvas; `joined[i]` asks for a line from point i to the next."""
+    segments = _thinned(_clipped(_segments(x, y, joined)), size)
+    if not len(segments):
+        return {}
+    import plotext  # 0.2 s, so kept out of start-up
+
+    width, height = size
+    plotext.terminal.limit(False, False)
+    figure = plotext.figure
+    figure.clear()
+    figure.plot_size(width, height).theme("simple")
+    figure.axes(False)
+    for axis in "xy":
+        figure.ruler(axis).lim(0, 1).frequency(0)
+    signal = figure.signal(
+        segments[:, ::2].ravel().tolist(), segments[:, 1::2].ravel().tolist(), marker=marker
+    )
+    for index in range(1, 2 * len(segments), 2):
+        signal.line(index, True)
+    figure.draw(signal)
+    lines = plotext.uncolorize(figure.build().string()).splitlines()[:height]
+    return {
+        (row, col): char
+        for row, line in enumerate(lines)
+        for col, char in enumerate(line[:width])
+        if char not in " ⠀"
+    }
+
+
+def _segments(x: Array, y: Array, joined: NDArray[np.bool_]) -> Array:
+    """Return rows of (x0, y0, x1, y1); a point that no line reaches is a segment of no length."""
+    finite = np.isfinite(x) & np.isfinite(y)
+    lines = joined & finite[:-1] & finite[1:]
+    lone = finite.copy()
+    lone[:-1] &= ~lines
+    lone[1:] &= ~lines
+    pairs = np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])[lines]
+    return np.vstack([pairs, np.column_stack([x, y, x, y])[lone]])
+
+
+def _clipped(segments: Array) -> Array:
+    """Cut segments to the unit square (Liang and Barsky)."""
+    start, step = segments[:, :2], segments[:, 2:] - segments[:, :2]
+    step = np.where(np.abs(step) < 1e-30, 1e-30, step)
+    a, b = (-1e-9 - start) / step, (1 + 1e-9 - start) / step
+    enter = np.maximum(np.minimum(a, b).max(axis=1), 0)[:, None]
+    leave = np.minimum(np.maximum(a, b).min(axis=1), 1)[:, None]
+    cut: Array = np.hstack([start + enter * step, start + leave * step])[(enter <= leave)[:, 0]]
+    return np.clip(cut, 0, 1)
+
+
+def _thinned(segments: Array, size: tuple[int, int]) -> Array:
+    """Drop segments that would draw the same dots, so that time does not grow with the data."""
+    if len(segments) <= _MOST_SEGMENTS:
+        return segments
+    dots = np.array([2 * size[0], 4 * size[1]] * 2)
+    keys = np.ravel_multi_index(tuple(np.rint(segments * dots).astype(int).T), tuple(dots + 1))
+    segments = segments[np.unique(keys, return_index=True)[1]]
+    return segments[:: max(len(segments) // (4 * _MOST_SEGMENTS), 1)]
