@@ -98,7 +98,7 @@ class Case:
                     raise InputError(f"{item.label} cannot be {quoted(text)}. Use {', '.join(item.choices)}.")
 
     def claim_output(self, paths: list[str]) -> tuple[Self, list[str]]:
-        """Take the first `-o` for the field that holds "output", if any; the rest are exports of the report."""
+        """Take the first `-o` for the field that holds "output", if any; the rest export the report."""
         name = next((item.name for item in self.options() if item.holds == "output"), None)
         if name is None or not paths:
             return self, paths

@@ -30,7 +30,7 @@ def case_values(case: Case) -> dict[str, Value]:
 
 
 def case_text(saved: SavedCase, folder: Path) -> str:
-    """Write a case for a file in `folder`. Paths inside that folder become relative, so they can move with it."""
+    """Write a case for a file in `folder`. Paths inside it become relative, so they move with it."""
 
     def portable(path: str) -> str:
         whole = Path(os.path.abspath(os.path.expanduser(path)))

@@ -109,7 +109,7 @@ class _Words:
         return [("\n".join([e.name, e.label, *e.aliases]).lower(), e) for e in ordered]
 
     def matching(self, text: str) -> tuple[list[Entry], list[Entry], list[Entry]]:
-        """Return the entries that start with `text` as typed, that start with it in any case, and the rest."""
+        """Return the entries that start with `text` as typed, those that do in any case, and the rest."""
         lower = text.lower()
         self.searches += 1
         # One long search from the shell is quicker straight from the index.

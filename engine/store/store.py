@@ -109,6 +109,10 @@ class Store:
         except InputError:
             return False
 
+    def knows_in_use(self, name: str) -> bool:
+        """Like `knows`, for the active sources alone."""
+        return Store(self.active).knows(name)
+
     def split_names(self, items: Iterable[str]) -> list[str]:
         """Split lists typed with spaces or commas, though names may hold either."""
         names: list[str] = []

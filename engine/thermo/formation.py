@@ -71,10 +71,10 @@ def _reference(symbol: str, store: Store, extrapolate: bool) -> list[Material]:
 
 
 def _first_known(names: list[str], store: Store, extrapolate: bool) -> Material | None:
-    for lookup in (lambda: store, lambda: open_store("nasa")):
-        for name in filter(lookup().knows, names):
+    for sources in (store, open_store("nasa")):
+        for name in filter(sources.knows_in_use, names):
             try:
-                material = lookup().material(name, extrapolate)
+                material = sources.material(name, extrapolate)
                 material.require_absolute_enthalpy()
             except InputError:
                 continue

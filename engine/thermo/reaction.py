@@ -60,8 +60,8 @@ class Reaction:
         low, high = starts.spans[0][0], ends.spans[-1][1]
         if low > high:
             raise RangeError(
-                f"The data for {ends.name} end at {high:g} K, and those for {starts.name} start at {low:g} K. "
-                "Give a temperature."
+                f"The data for {ends.name} end at {high:g} K, and those for {starts.name} start "
+                f"at {low:g} K. Give a temperature."
             )
         return low, high
 

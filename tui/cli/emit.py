@@ -90,7 +90,7 @@ def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -
     for name in args.show:
         if name not in known and name != "all":
             raise InputError(
-                f"There is no {quoted(name)} to show.{did_you_mean(name, known)} There are: {', '.join(known)}."
+                f"There is no {quoted(name)} to show.{did_you_mean(name, known)} Use {', '.join(known)}."
             )
     tables = [name for name in args.show if name in report.tables] or list(report.tables)[:1]
     plots = [name for name in args.show if name in report.plots] or list(report.plots)[:1]
