@@ -1,0 +1,1 @@
+"""The same substances, reaction or equilibrium across sources."""

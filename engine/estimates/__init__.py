@@ -1,0 +1,1 @@
+"""Estimates for missing data, each with its error on the bundled data."""

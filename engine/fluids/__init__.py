@@ -1,0 +1,1 @@
+"""Critical constants and correlations of pure fluids."""
