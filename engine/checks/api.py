@@ -1,0 +1,156 @@
+"""The plain calls: check sources or files, and screen records before they are stored."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from thermoterm.engine.checks import known as known_file
+from thermoterm.engine.checks.catalog import KINDS, RULES, checked_tolerances, named_rules
+from thermoterm.engine.checks.finding import Finding, NotApplicable
+from thermoterm.engine.checks.run import apply_rules, ranked
+from thermoterm.engine.checks.survey import Survey
+from thermoterm.engine.errors import DataError, InputError, did_you_mean, quoted
+from thermoterm.engine.formats.reading import Problem, ReadOptions
+from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.store import catalog
+from thermoterm.engine.store.store import Sources, open_store
+
+if TYPE_CHECKING:
+    from thermoterm.engine.store.source import Source
+    from thermoterm.engine.thermo.substance import Substance
+
+PathText = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """`findings` are ranked, the worst first, and leave out those accepted as `known`."""
+
+    checked: int  # records
+    findings: list[Finding]
+    known: list[Finding]
+    not_applicable: list[NotApplicable]
+    sources: list[str]
+    tolerances: dict[str, float] = field(repr=False)
+    notes: list[str] = field(repr=False)
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "error"]
+
+
+def check(
+    source: Sources = None,
+    *,
+    rules: Iterable[str] = (),
+    ignore: Iterable[str] = (),
+    only: Iterable[str] = (),
+    tolerances: Mapping[str, float | str] | None = None,
+    known: PathText | None = None,
+    against: Sources = None,
+    options: ReadOptions | None = None,
+    progress: Progress = no_progress,
+) -> CheckResult:
+    """Find the errors in sources or files; with none named, in the whole store.
+
+    `rules` and `ignore` take names of rules or of their kinds, and `only` names of substances.
+    `known` is a file of accepted findings. `against` replaces the store as what records are compared with.
+    """
+    wanted = (named_rules(_listed(rules)) or set(RULES)) - named_rules(_listed(ignore))
+    limits = checked_tolerances(tolerances or {})
+    entries = _known_entries(known)
+    others, damaged = (open_store(against, options).active, []) if against else _whole_store()
+    sources = open_store(source, options).active if source else others
+    surveys = [_survey(one, others) for one in sources]
+    surveys += [] if source else [Survey([], [problem], name=problem.name) for problem in damaged]
+    names = _chosen_names(_listed(only), surveys)
+    findings: list[Finding] = []
+    excused: list[NotApplicable] = []
+    for survey in surveys:
+        outcome = apply_rules(survey, list(RULES.values()), limits, progress)
+        findings += outcome[0]
+        excused += outcome[1]
+    new, accepted, unused = known_file.split_known(ranked(findings, RULES), entries)
+
+    def shown(item: Finding | NotApplicable) -> bool:
+        return item.rule in wanted and (names is None or item.substance in names)
+
+    source_names = [one.name for one in sources]
+    notes = [note for one in sources for note in one.notes]
+    notes += [f"Nothing was compared with {problem.name}: {problem.cause}" for problem in damaged if source]
+    if stale := [entry for entry in unused if entry.source in source_names]:
+        notes.append(f"Known findings that no longer occur as accepted: {_some(stale)}.")
+    return CheckResult(
+        sum(names is None or record.name in names for survey in surveys for record in survey.records),
+        list(filter(shown, new)),
+        list(filter(shown, accepted)),
+        list(filter(shown, excused)),
+        source_names,
+        limits,
+        notes,
+    )
+
+
+def screen(substances: Iterable[Substance]) -> list[Finding]:
+    """Apply the physical and structural rules to records that are being imported or edited."""
+    rules = [*KINDS["physical"], *KINDS["structure"]]
+    return ranked(apply_rules(Survey(list(substances)), rules, checked_tolerances({}))[0], RULES)
+
+
+def _listed(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _whole_store() -> tuple[list[Source], list[Problem]]:
+    sources, damaged = [], []
+    for name, path in catalog.stored_paths().items():
+        try:
+            sources.append(catalog.open_stored(name, path))
+        except DataError as error:
+            damaged.append(Problem("skipped", str(path), 0, name, str(error)))
+    return sources, damaged
+
+
+def _survey(source: Source, others: Sequence[Source]) -> Survey:
+    return Survey(
+        source.records(), source.problems, [other for other in others if other is not source], source.name
+    )
+
+
+def _known_entries(path: PathText | None) -> list[known_file.Known]:
+    if path is not None:
+        return known_file.read_known(Path(path))
+    return known_file.read_known(known_file.default_path()) if known_file.default_path().is_file() else []
+
+
+def _chosen_names(patterns: Sequence[str], surveys: Sequence[Survey]) -> set[str] | None:
+    """Match by name, formula or common name, in any case; `*` and `?` are wild if nothing is so named."""
+    if not patterns:
+        return None
+    keys: dict[str, set[str]] = {}
+    for survey in surveys:
+        for record in survey.records:
+            plain = record.name.removesuffix("(g)")
+            for key in (record.name, plain, record.label, str(record.formula), record.cas, *record.aliases):
+                keys.setdefault(key.lower(), set()).add(record.name)
+        for problem in survey.problems:
+            keys.setdefault(problem.name.lower(), set()).add(problem.name)
+    names: set[str] = set()
+    for pattern in patterns:
+        text = pattern.strip().lower()
+        found = [text] if text in keys else [key for key in keys if fnmatchcase(key, text)]
+        if not found:
+            known = [record.name for survey in surveys for record in survey.records]
+            raise InputError(f"No record here is called {quoted(pattern)}.{did_you_mean(pattern, known)}")
+        names.update(*(keys[key] for key in found))
+    return names
+
+
+def _some(entries: Sequence[known_file.Known]) -> str:
+    listed = ", ".join(f"{entry.substance} ({entry.rule})" for entry in entries[:5])
+    return listed + (f" and {len(entries) - 5} more" if len(entries) > 5 else "")
