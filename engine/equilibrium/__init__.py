@@ -1,0 +1,1 @@
+"""Chemical equilibrium: problem -> arrays -> solver -> certificate -> result."""

@@ -1,0 +1,66 @@
+"""The proof that an answer is the equilibrium. It shares no arithmetic with the solver.
+
+The problem is convex, so amounts that balance the elements, and potentials at which no phase is
+supersaturated and every phase present is saturated, can only be the minimum of G.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from thermoterm.engine.equilibrium.arrays import Flags, Floats, row_max
+
+CONDITIONS = ("balance", "stability", "saturation", "composition")
+TOLERANCES = np.array([1e-9, 1e-7, 1e-7, 1e-7])
+FAULTS = (
+    "an element does not balance",
+    "an absent phase would form",
+    "a phase that is present is not saturated",
+    "a mixture does not have its equilibrium composition",
+)
+NEGLIGIBLE = 1e-150  # a mole fraction below this is given as 0
+
+
+def residuals(
+    A: Floats, mixtures: Sequence[slice], g: Floats, b: Floats, moles: Floats, potentials: Floats
+) -> Floats:
+    """Return how far each point is from meeting each of CONDITIONS.
+
+    Columns are the members of `mixtures`, then pure phases.
+    """
+    found = np.zeros((len(b), len(CONDITIONS)))
+    amounts = np.abs(b)
+    own = np.where((A >= 0).all(axis=1), amounts, moles @ np.abs(A).T + 1e-120 * row_max(amounts)[:, None])
+    found[:, 0] = row_max(np.abs(moles @ A.T - b) / own)
+    found[:, 0][row_max(-moles) > 0] = np.inf
+    log_activity = potentials @ A
+    log_activity -= g
+    first_pure = mixtures[-1].stop if mixtures else 0
+    if first_pure < A.shape[1]:
+        f = log_activity[:, first_pure:]
+        found[:, 1] = np.maximum(row_max(f), 0.0)
+        found[:, 2] = row_max(np.abs(f) * (moles[:, first_pure:] > 0))
+    for members in mixtures:
+        activity = np.exp(log_activity[:, members].clip(-400.0, 400.0))
+        ones = np.ones(activity.shape[1])
+        total, amount = activity @ ones, moles[:, members] @ ones
+        f, present = np.log(total), amount > 0
+        activity += 1e10 * NEGLIGIBLE
+        ratio = moles[:, members] * (total / (amount + ~present))[:, None]
+        ratio += 1e10 * NEGLIGIBLE
+        ratio /= activity
+        mismatch = np.maximum(ratio.max(axis=1) - 1, 1 - ratio.min(axis=1))
+        np.maximum(found[:, 1:], np.array([f, np.abs(f) * present, mismatch * present]).T, out=found[:, 1:])
+    return found
+
+
+def holds(found: Floats) -> Flags:
+    return ~row_max(~(found <= TOLERANCES))
+
+
+def fault(found: Floats) -> str:
+    """Say which condition one point misses, and by how much."""
+    index = int(np.argmin(found <= TOLERANCES))
+    return f"{FAULTS[index]} (off by {found[index]:.1e}; {TOLERANCES[index]:g} is allowed)"

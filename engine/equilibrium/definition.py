@@ -1,0 +1,77 @@
+"""What the points of an equilibrium problem share, as plain values."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.errors import InputError, quoted
+
+HOLDS = ("TP", "HP", "SP", "TV", "UV", "SV")
+METHODS = ("default", "gradient", "nelder-mead")
+
+
+class Reactant(NamedTuple):
+    """A feed substance defined on the spot."""
+
+    name: str
+    formula: str  # with (g) if it is a gas
+    H: float  # J/mol at T, on the scale of formation enthalpies
+    T: float = T_REF
+
+
+class Member(NamedTuple):
+    """A member of a solution, with ln γ = a + b/T."""
+
+    name: str
+    a: float = 0.0
+    b: float = 0.0  # K
+
+
+class Solution(NamedTuple):
+    name: str
+    members: tuple[Member, ...]
+
+
+@dataclass(frozen=True)
+class Definition:
+    feed: tuple[str, ...] = ()
+    elements: tuple[str, ...] = ()  # fed as atoms; their amounts follow those of `feed`
+    reactants: tuple[Reactant, ...] = ()
+    hold: str = "TP"
+    only: tuple[str, ...] | None = None
+    omit: tuple[str, ...] = ()
+    ions: bool = False
+    solutions: tuple[Solution, ...] = ()
+    reactions: tuple[str, ...] | None = None
+    extrapolate: bool = False
+    method: str = "default"
+    tolerance: float | None = None
+    max_iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.feed or self.elements):
+            raise InputError("Give a feed, such as CH4=1 O2=2.")
+        if self.hold not in HOLDS:
+            raise InputError(f"Cannot hold {quoted(self.hold)}. Choose one of {', '.join(HOLDS)}.")
+        if self.method not in METHODS:
+            raise InputError(f"Unknown method {quoted(self.method)}. Choose one of {', '.join(METHODS)}.")
+        if self.tolerance is not None and not 1e-12 <= self.tolerance <= 0.1:
+            raise InputError("The tolerance must lie between 1e-12 and 0.1.")
+        if self.max_iterations is not None and not 1 <= self.max_iterations <= 10**7:
+            raise InputError("The iteration limit must lie between 1 and 10,000,000.")
+        if unused := [reactant.name for reactant in self.reactants if reactant.name not in self.feed]:
+            raise InputError(
+                f"The reactant {unused[0]} is defined but is not in the feed; add {unused[0]}=1."
+            )
+
+    def require_held(self, quantity: str) -> None:
+        if quantity not in self.hold:
+            pairs = " or ".join(pair for pair in HOLDS if quantity in pair)
+            raise InputError(
+                f"{quantity} is given, but {self.hold} is held. Hold {pairs}, or leave {quantity} out."
+            )
+
+    def by_default_method(self) -> "Definition":
+        if self.method == "default":
+            return self
+        return replace(self, method="default", tolerance=None, max_iterations=None)

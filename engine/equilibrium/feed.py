@@ -1,0 +1,119 @@
+"""What goes in: substances or elements, and the enthalpy, entropy and volume that they bring."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from thermoterm.engine.chemistry.elements import elements, proper_symbol
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import parse_formula, split_tag
+from thermoterm.engine.constants import BAR, R
+from thermoterm.engine.equilibrium.arrays import Flags, Floats
+from thermoterm.engine.equilibrium.definition import Reactant
+from thermoterm.engine.errors import InputError, UnknownNameError, quoted
+from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.thermo.substance import Phase, Substance
+
+if TYPE_CHECKING:
+    from thermoterm.engine.store.store import Store
+
+
+@dataclass(frozen=True)
+class Ingredient:
+    name: str
+    formula: Formula
+    material: Material | None = None  # None for an element, or a formula with no record
+
+    @property
+    def assigned(self) -> Substance | None:
+        """The record, if all that is known is one enthalpy at one temperature."""
+        if self.material is None or any(record.spans for record in self.material.substances):
+            return None
+        return self.material.substances[0]
+
+
+class FeedState(NamedTuple):
+    H: Floats
+    S: Floats  # NaN if an ingredient has no entropy
+    U: Floats
+    V: Floats
+    extrapolated: list[str]
+
+
+def find_ingredient(store: Store, name: str, reactants: Sequence[Reactant], extrapolate: bool) -> Ingredient:
+    for reactant in reactants:
+        if reactant.name == name:
+            return _defined(reactant)
+    formula = store.formula(name)
+    if not formula.is_real:
+        raise InputError(f"{name} is made of made-up elements, so it cannot take part in an equilibrium.")
+    try:
+        return Ingredient(name, formula, store.material(name, extrapolate))
+    except UnknownNameError:
+        return Ingredient(name, formula)
+
+
+def element_ingredient(symbol: str) -> Ingredient:
+    if symbol not in elements():
+        hint = f" Did you mean {proper_symbol(symbol)}?" if proper_symbol(symbol) in elements() else ""
+        raise InputError(f"{quoted(symbol)} is not the symbol of an element.{hint}")
+    return Ingredient(symbol, Formula({symbol: 1}))
+
+
+def _defined(reactant: Reactant) -> Ingredient:
+    if not (math.isfinite(reactant.H) and 0 < reactant.T < math.inf):
+        raise InputError(
+            f"The reactant {reactant.name} needs a finite enthalpy, and a temperature above 0 K."
+        )
+    formula = parse_formula(reactant.formula)
+    phase: Phase = "gas" if split_tag(reactant.formula)[1].lower() in ("g", "gas") else "condensed"
+    record = Substance(reactant.name, formula, phase, dfH298=reactant.H, assigned_T=reactant.T)
+    return Ingredient(reactant.name, formula, Material(reactant.name, [record]))
+
+
+def feed_state(ingredients: Sequence[Ingredient], amounts: Floats, T: Floats, P: Floats) -> FeedState:
+    """Return the totals of a feed whose gases are mixed at P. `T` has a column for each ingredient."""
+    H, S = np.zeros((2, *amounts.shape))
+    gas = np.zeros(amounts.shape, bool)
+    extrapolated = []
+    for k, ingredient in enumerate(ingredients):
+        used = amounts[:, k] > 0
+        if used.any():
+            H[used, k], S[used, k], gas[used, k], beyond = _molar(ingredient, T[used, k])
+            extrapolated += [ingredient.name] * beyond
+    gases = amounts * gas
+    total = gases.sum(axis=1, keepdims=True)
+    S -= R * np.log(np.where(gas, gases / (total + (total == 0)) * P[:, None] / BAR, 1.0))
+    work, enthalpy = R * (gases * T).sum(axis=1), (amounts * H).sum(axis=1)
+    return FeedState(enthalpy, (amounts * S).sum(axis=1), enthalpy - work, work / P, extrapolated)
+
+
+def _molar(ingredient: Ingredient, T: Floats) -> tuple[Floats, Floats, Flags, bool]:
+    """Return H, S, whether it is a gas, and whether any of that is extrapolated."""
+    material = ingredient.material
+    if material is None:
+        raise InputError(
+            f"The enthalpy of {ingredient.name} is not known. Name a substance that has a record, "
+            "define it as a reactant with its formation enthalpy, or give the target yourself."
+        )
+    material.require_absolute_enthalpy()
+    H, S = np.full((2, len(T)), np.nan)
+    if (record := ingredient.assigned) and record.dfH298 is not None:
+        return np.full(len(T), record.dfH298), S, np.full(len(T), record.is_gas), False
+    gas, beyond = np.zeros(len(T), bool), False
+    material.substance_at(float(T[0]))
+    distance = [np.maximum(np.maximum(low - T, T - high), 0) for low, high, _ in material.segments]
+    chosen = np.argmin(distance, axis=0)
+    for index, (_, _, substance) in enumerate(material.segments):
+        if (rows := chosen == index).any():
+            _, H[rows], S[rows], outside = substance.states(T[rows])
+            gas[rows] = substance.is_gas
+            if outside.any():
+                material.substance_at(float(T[rows][outside][0]))  # refuses, unless extrapolating
+                beyond = True
+    return H, S, gas, beyond

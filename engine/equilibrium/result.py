@@ -1,0 +1,185 @@
+"""The result of an equilibrium calculation. Whatever is derived is computed when first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from thermoterm.engine.equilibrium import certificate, remarks, totals
+from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, chunks
+from thermoterm.engine.equilibrium.states import States
+from thermoterm.engine.equilibrium.system import System
+from thermoterm.engine.errors import InputError
+
+if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.problem import Conditions, Problem
+
+
+class Equilibrium:
+    """One row for each point, in SI. Rows that are not `converged` hold NaN, and have a `reason`."""
+
+    def __init__(
+        self, problem: Problem, conditions: Conditions, states: States, direct: Floats | None
+    ) -> None:
+        self._problem, self._system, self._conditions, self._states = (
+            problem,
+            problem.system,
+            conditions,
+            states,
+        )
+        self.species: list[str] = list(self._system.names)
+        self.elements: list[str] = list(self._system.elements)
+        self.phases: list[str] = list(self._system.phases)
+        self.T: Floats = states.T
+        self.P: Floats = states.P
+        self.converged: Flags = states.solved
+        self.moles: Floats = states.moles
+        self.potentials: Floats = states.potentials[:, : len(self.elements)]
+        self.iterations: Indices = states.iterations
+        self.method_moles = direct  # where a gradient or Nelder-Mead search stopped
+
+    def __len__(self) -> int:
+        return len(self.T)
+
+    def __getitem__(self, rows: int | slice | Indices | Flags) -> Equilibrium:
+        """Return some of the points, as a result of their own."""
+        rows = np.atleast_1d(np.arange(len(self))[rows])
+        direct = None if self.method_moles is None else self.method_moles[rows]
+        return Equilibrium(self._problem, self._conditions.take(rows), self._states.take(rows), direct)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Equilibrium: {self.converged.sum()} of {len(self)} points solved, {len(self.species)} species>"
+        )
+
+    @property
+    def certificate(self) -> dict[str, Floats]:
+        """How far each point is from meeting each condition of the proof."""
+        return dict(zip(certificate.CONDITIONS, self._states.residuals.T, strict=True))
+
+    def reason(self, point: int) -> str:
+        """Say why a point was not solved; empty if it was."""
+        return remarks.reason(self._system, self._states.take(np.array([point])))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return remarks.notes(self._problem, self._conditions, self._states)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return remarks.warnings(self._problem, self._conditions, self._states)
+
+    @property
+    def left_out(self) -> list[str]:
+        """The species that have no data at the temperature of some point."""
+        return [self.species[column] for column in remarks.left_out(self._system, self._states)]
+
+    @cached_property
+    def extrapolated(self) -> Flags:
+        """Shaped like `moles`: where a species is present outside the range of its data."""
+        functions = self._system.functions
+        return functions.extrapolated(functions.cell_of(self.T)) & (self.moles > 0)
+
+    @cached_property
+    def masses(self) -> Floats:
+        return np.asarray(self.moles * self._system.molar_masses)
+
+    @cached_property
+    def mass(self) -> Floats:
+        """The total, which is the feed's."""
+        return self._conditions.amounts @ [one.formula.molar_mass for one in self._problem.ingredients]
+
+    @cached_property
+    def mole_fractions(self) -> Floats:
+        """Within each species' own phase."""
+        return totals.fractions(self._system, self.moles)
+
+    @cached_property
+    def mass_fractions(self) -> Floats:
+        """Within each species' own phase."""
+        return totals.fractions(self._system, self.masses)
+
+    @cached_property
+    def partial_pressures(self) -> Floats:
+        return np.asarray(self.mole_fractions * self._system.is_gas * self.P[:, None])
+
+    @cached_property
+    def phase_moles(self) -> Floats:
+        return self._system.phase_totals(self.moles)
+
+    def element_shares(self, element: str) -> Floats:
+        """Return the share of an element that each phase holds, shaped like `phase_moles`."""
+        if element not in self.elements:
+            raise InputError(f"{element} is not among the elements: {', '.join(self.elements)}.")
+        held = self._system.phase_totals(self.moles * np.abs(self._system.A[self.elements.index(element)]))
+        whole = held.sum(axis=1, keepdims=True)
+        return np.asarray(held / (whole + (whole == 0)))
+
+    @cached_property
+    def driving_forces(self) -> Floats:
+        """Shaped like `phase_moles`: ln of each phase's saturation, so 0 if present and below 0 if not."""
+        return self._in_blocks(totals.driving_forces)
+
+    @property
+    def H(self) -> Floats:
+        return self._totals.H
+
+    @property
+    def S(self) -> Floats:
+        return self._totals.S
+
+    @property
+    def U(self) -> Floats:
+        return self._totals.U
+
+    @property
+    def G(self) -> Floats:
+        return self.H - self.T * self.S
+
+    @property
+    def V(self) -> Floats:
+        """Of the gas; condensed phases are given no volume."""
+        return self._totals.V
+
+    @cached_property
+    def Cp(self) -> Floats:
+        """dH/dT at constant P with the equilibrium shifting; infinite on a plateau."""
+        return self._totals.frozen_Cp + self._in_blocks(totals.reaction_heat_capacity, len(self._system.A))
+
+    @cached_property
+    def heat(self) -> Floats:
+        """What must be added to the feed to get here: ΔH, or ΔU at constant volume."""
+        if self._problem.definition.elements and not self._problem.definition.feed:
+            return self.U if self._problem.definition.hold[1] == "V" else self.H
+        feed = self._problem.feed_state(self._conditions)
+        return self.U - feed.U if self._problem.definition.hold[1] == "V" else self.H - feed.H
+
+    @cached_property
+    def _totals(self) -> totals.Totals:
+        def stacked(system: System, states: States) -> Floats:
+            return np.column_stack(list(vars(totals.totals(system, states)).values()))
+
+        return totals.Totals(*self._in_blocks(stacked).T)
+
+    def _in_blocks(self, compute: Callable[[System, States], Floats], depth: int = 1) -> Floats:
+        blocks = chunks(len(self), depth * len(self.species), 500_000) or [slice(0, 0)]
+        return np.concatenate([compute(self._system, self._states.take(block)) for block in blocks])
+
+
+def joined(results: Sequence[Equilibrium]) -> Equilibrium:
+    """Return results of one problem, solved by the default method, as a single result."""
+    first = results[0]
+    conditions = type(first._conditions).joined([result._conditions for result in results])
+    return Equilibrium(
+        first._problem, conditions, States.joined([result._states for result in results]), None
+    )
+
+
+def refuse_if_impossible(result: Equilibrium) -> Equilibrium:
+    """Raise if the input rules out every point, as opposed to the solver failing on some."""
+    if error := remarks.refusal(result._system, result._states):
+        raise error
+    return result

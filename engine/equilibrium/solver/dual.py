@@ -1,0 +1,98 @@
+"""The dual problem that every part of the solver works on.
+
+    maximise b·λ   subject to   f_p(λ) = ln Σ_{i in p} exp(a_i·λ − g_i) ≤ 0   for every phase p
+
+The multiplier of f_p is the amount of phase p, and x_i = exp(a_i·λ − g_i − f_p).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows, row_max
+
+UNAVAILABLE = 1e10  # g of a species that may not form at a point
+LOG_FLOOR = -460.0  # ln x is held above this: exp and products are ten times slower once they underflow
+EMPTY = 1e-160  # a balance with less than this passing through it has nothing to balance
+
+
+class Layout:
+    """Compositions as columns: the members of each mixture in turn, then the pure phases.
+
+    Phases are numbered in the same order. The gas is a mixture like any other.
+    """
+
+    def __init__(self, A: Floats, mixture_sizes: list[int]) -> None:
+        self.A = np.ascontiguousarray(A)
+        self.mixtures = [slice(*ends) for ends in pairwise(accumulate(mixture_sizes, initial=0))]
+        self.members = sum(mixture_sizes)
+        pure = A.shape[1] - self.members
+        self.phases = len(self.mixtures) + pure
+        self.phase_of: Indices = np.repeat(np.arange(self.phases), [*mixture_sizes, *[1] * pure])
+        self.pure_rows = np.ascontiguousarray(A[:, self.members :].T)
+        self.reach = np.abs(A).max(axis=1)
+        self.sizes = np.abs(A).sum(axis=0)
+        self.unsigned = (A >= 0).all(axis=1)
+        members = A[:, : self.members].T
+        products = (members[:, :, None] * members[:, None, :]).reshape(self.members, len(A) ** 2)
+        self.moments = np.hstack([members, products])
+
+
+@dataclass
+class Points(Rows):
+    g: Floats  # μ°/RT + ln γ (+ ln P/P°) of each column
+    b: Floats  # amount of each element, scaled to a total near 1
+
+
+@dataclass
+class Estimate(Rows):
+    potentials: Floats
+    amounts: Floats  # of each phase; exactly 0 where it is absent
+
+
+def evaluate(layout: Layout, g: Floats, potentials: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return ln x and x of the members of mixtures, and f of every phase."""
+    count = len(layout.mixtures)
+    log_x = potentials @ layout.A[:, : layout.members]
+    log_x -= g[:, : layout.members]
+    x = np.empty_like(log_x)
+    f = np.empty((len(g), layout.phases))
+    f[:, count:] = potentials @ layout.pure_rows.T - g[:, layout.members :]
+    for phase, members in enumerate(layout.mixtures):
+        z, share = log_x[:, members], x[:, members]
+        top = row_max(z)
+        z -= top[:, None]
+        np.exp(np.maximum(z, LOG_FLOOR, out=share), out=share)
+        total = share @ np.ones(share.shape[1])
+        share *= (1 / total)[:, None]
+        f[:, phase] = top + np.log(total)
+    return log_x, x, f
+
+
+def member_moles(layout: Layout, x: Floats, amounts: Floats) -> Floats:
+    """Return the moles of the members of mixtures, given the amount of each phase."""
+    if len(layout.mixtures) == 1:
+        return x * amounts[:, :1]
+    return x * amounts[:, layout.phase_of[: layout.members]]
+
+
+def step_limit(layout: Layout, log_x: Floats, x: Floats, f: Floats, step: Floats) -> Floats:
+    """Return how much of a step in λ can be trusted, up to all of it.
+
+    No major species may rise by more than e², no trace species may leap to major, and no absent
+    phase may become much more than saturated.
+    """
+    rise = step @ layout.A
+    worst = np.ones(len(step))
+    for phase, members in enumerate(layout.mixtures):
+        drift = np.einsum("ns,ns->n", rise[:, members], x[:, members])
+        allowance = np.maximum(drift, 0).clip(max=np.maximum(-f[:, phase], 0))
+        room = np.maximum(-1.0 - log_x[:, members], 2.0)
+        worst = np.maximum(worst, row_max((rise[:, members] - np.minimum(drift, allowance)[:, None]) / room))
+    if len(layout.pure_rows):
+        room = np.maximum(-f[:, len(layout.mixtures) :], 0) + 2.0
+        worst = np.maximum(worst, row_max(rise[:, layout.members :] / room))
+    return 1 / worst

@@ -1,0 +1,124 @@
+"""Two ways to write the balances for a Newton step: by element, and by major species.
+
+Elements are quick, because all points share one matrix. But in pure steam both the H and the O
+balance are H2O to sixteen digits, and neither says anything about H2 : O2. Written in terms of the
+major species (the components), each balance is as accurate as its own largest term.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows
+from thermoterm.engine.equilibrium.solver.dual import EMPTY, Layout, member_moles
+from thermoterm.engine.equilibrium.solver.simplex import ZERO, Basis
+
+ROUNDING = 4e-15  # a difference this small, relative to its terms, is exact stoichiometry
+
+
+class Linearised(NamedTuple):
+    hessian: Floats  # Σ n a aᵀ over the members of mixtures
+    means: Floats  # the composition of each mixture, which is the gradient of its f
+    shortfall: Floats  # b, less what the mixtures hold
+
+
+def by_element(layout: Layout, b: Floats, x: Floats, amounts: Floats) -> Linearised:
+    n, m = b.shape
+    means = np.empty((n, len(layout.mixtures), m))
+    total = np.zeros((n, m + m * m))
+    for phase, members in enumerate(layout.mixtures):
+        moments = x[:, members] @ layout.moments[members]
+        means[:, phase] = moments[:, :m]
+        total += amounts[:, phase, None] * moments
+    return Linearised(total[:, m:].reshape(n, m, m), means, b - total[:, :m])
+
+
+@dataclass
+class Components(Rows):
+    """The balances of each point in terms of its own basis of major species."""
+
+    columns: Indices
+    inverse: Floats
+    A: Floats
+    b: Floats
+
+    @classmethod
+    def of(cls, layout: Layout, basis: Basis, b: Floats) -> Components:
+        n, m = b.shape
+        A = (basis.inverse.reshape(n * m, m) @ layout.A).reshape(n, m, -1)
+        A *= np.abs(A) > ZERO
+        return cls(basis.columns.copy(), basis.inverse.copy(), A, _in_components(layout, basis, b))
+
+    def follow(self, layout: Layout, weights: Floats, b: Floats) -> None:
+        """Exchange components until none is far outweighed by a species that is made from it."""
+        points, A = np.arange(len(b)), self.A
+        for _ in range(4 * b.shape[1]):
+            loads = A * A
+            loads *= weights[:, None, :]
+            heaviest = loads.max(axis=2)
+            columns = self.columns[points]
+            own = np.where(columns >= 0, np.take_along_axis(weights, columns, axis=1), 0.0)
+            heaviest *= heaviest > 100 * own
+            going = np.flatnonzero(heaviest.any(axis=1))
+            if not len(going):
+                return
+            rows = heaviest[going].argmax(axis=1)
+            entering = loads[going, rows].argmax(axis=1)
+            points, weights, b = points[going], weights[going], b[going]
+            basis = Basis(self.columns, self.inverse)
+            basis.exchange(points, rows, entering, A[going, :, entering])
+            changed = Components.of(layout, basis.take(points), b)
+            self.put(points, changed)
+            A = changed.A
+
+    def linearise(self, layout: Layout, x: Floats, amounts: Floats, held: Floats) -> Linearised:
+        """Linearise the balances, given what the pure phases hold.
+
+        A balance of exponentials that is far from met is closed by a step of about ln(Q/P), not
+        (Q − P)/P. Each row and column is stretched to give that step, which keeps the Hessian
+        positive definite and changes nothing near the solution.
+        """
+        A = self.A[:, :, : layout.members]
+        means = np.empty((len(x), len(layout.mixtures), A.shape[1]))
+        for phase, members in enumerate(layout.mixtures):
+            means[:, phase] = (A[:, :, members] @ x[:, members, None])[:, :, 0]
+        flows = A * member_moles(layout, x, amounts)[:, None, :]
+        hessian = flows @ A.transpose(0, 2, 1)
+        gains = np.maximum(flows, 0.0)
+        flows -= gains
+        rest = self.b - held
+        P = gains.sum(axis=2) + np.maximum(-rest, 0.0)
+        Q = np.maximum(rest, 0.0) - flows.sum(axis=2)
+        shortfall = np.where(P + Q > EMPTY, Q - P, 0.0)
+        far = np.abs(shortfall) > 0.1 * (P + Q)
+        if far.any():
+            P, Q = P + 1e-250, Q + 1e-250
+            slope = np.einsum("nks,nks->nk", gains, A) / P + np.einsum("nks,nks->nk", flows, A) / Q
+            secant = shortfall * slope / np.log(Q / P).clip(-200, 200)
+            diagonal = np.einsum("nkk->nk", hessian)
+            stretch = np.sqrt(np.where(far & (diagonal > 0) & (secant > 0), secant / diagonal, 1.0))
+            hessian *= stretch[:, :, None]
+            hessian *= stretch[:, None, :]
+        return Linearised(hessian, means, shortfall)
+
+    def to_elements(self, step: Floats) -> Floats:
+        return (step[:, None, :] @ self.inverse)[:, 0]
+
+
+def _in_components(layout: Layout, basis: Basis, b: Floats) -> Floats:
+    """Return b in terms of the basis, with rounding removed but no trace element disturbed."""
+    b = b[:, :, None]
+    levels = basis.inverse @ b
+    levels *= np.abs(levels) > ROUNDING * (np.abs(basis.inverse) @ np.abs(b))
+    stand_ins = np.eye(b.shape[1]) * np.einsum("nkk->nk", basis.inverse)[:, :, None]
+    matrix = np.where(basis.columns[:, :, None] < 0, stand_ins, layout.A.T[basis.columns]).transpose(0, 2, 1)
+    for _ in range(3):
+        error = b - matrix @ levels
+        error *= np.abs(error) > 1e-12 * (np.abs(matrix) @ np.abs(levels))
+        if not error.any():
+            break
+        levels += basis.inverse @ error
+    return levels[:, :, 0]
