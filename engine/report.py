@@ -78,13 +78,15 @@ class Mark(NamedTuple):
 
 
 class Label(NamedTuple):
+    """Text at a point. With no text, the point is marked with its y value."""
+
     x: float
     y: float
     text: str
 
 
 class Region(NamedTuple):
-    """An area that exported figures tint. Its edges and name are drawn from `series` and `labels`."""
+    """An area that exported figures tint. The renderers place its name; its edges are among `series`."""
 
     name: str
     polygons: Sequence[Sequence[Point]]
@@ -113,7 +115,10 @@ class Plot:
 
 @dataclass(frozen=True)
 class Report:
-    """Tables, plots and JSON are built when asked for. The first table and plot are the default ones."""
+    """Tables, plots and JSON are built when asked for.
+
+    The first table and plot are the default ones, but files get the table called "data" if there is one.
+    """
 
     title: str
     data: Callable[[], dict[str, Any]]  # the JSON of the command; NaN and infinity become null

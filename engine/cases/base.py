@@ -20,17 +20,17 @@ Holds = Literal["text", "substance", "source", "path", "output"]
 
 class Option(NamedTuple):
     name: str
-    default: Value
-    help: str
-    label: str
-    example: str
-    positional: bool
-    required: bool
-    main: bool
-    several: bool
-    choices: tuple[str, ...]
-    holds: Holds
-    flags: tuple[str, ...]
+    default: Value = ""
+    help: str = ""
+    label: str = ""
+    example: str = ""
+    positional: bool = False
+    required: bool = False
+    main: bool = False
+    several: bool = False
+    choices: tuple[str, ...] = ()
+    holds: Holds = "text"
+    flags: tuple[str, ...] = ()
 
 
 def option(

@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from thermoterm.engine.cases.fluid import fluid_views
 from thermoterm.engine.cases.temperatures import Temperatures, smooth, typed_temperatures, usual_temperatures
+from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.store import Store
@@ -48,7 +50,7 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
     plots: dict[str, Callable[[], Plot]] = {
         name: partial(_plot, [material, *others], name, span, bool(T.strip()), store) for name in _PLOTTED
     }
-    fluid_facts, fluid_plots = _fluid_views(room, store)
+    fluid_facts, fluid_plots = fluid_views(room, store)
     return Report(
         material.describe(low, high),
         lambda: _data(material, used, [row._asdict() for row in rows]),
@@ -59,10 +61,6 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
         warnings=[*store.warnings, *material.warnings(low, high), *_extrapolation(rows, material)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )
-
-
-def _fluid_views(substance: Substance, store: Store) -> tuple[Sequence[Fact], dict[str, Callable[[], Plot]]]:
-    return (), {}
 
 
 def _points(material: Material, temperatures: Temperatures) -> list[tuple[float, bool]]:
@@ -97,7 +95,7 @@ def _without_curve(material: Material, temperatures: Temperatures | None, store:
     return Report(
         ", ".join(s.name for s in substances),
         lambda: _data(material, substances, rows),
-        facts=[*_facts(material, substances), *_fluid_views(substances[0], store)[0]],
+        facts=[*_facts(material, substances), *fluid_views(substances[0], store)[0]],
         tables={"functions": lambda: table},
         notes=[*store.notes, *material.notes, note],
         warnings=store.warnings,
@@ -113,7 +111,8 @@ def _data(material: Material, used: Sequence[Substance], rows: list[dict[str, An
 
 def _facts(material: Material, used: Sequence[Substance]) -> list[Fact]:
     room, mass = material.at_room_temperature, material.molar_mass
-    facts = [Fact("Formula", str(material.formula)), Fact("Molar mass", mass, "kg/mol")]
+    facts = [] if try_formula(room.name) == room.formula else [Fact("Formula", str(room.formula))]
+    facts.append(Fact("Molar mass", mass, "kg/mol"))
     which = "" if list(used[:1]) == [room] else f" of {room.name}"
     if room.covers(T_REF):
         if room.formation_enthalpy is not None:

@@ -23,6 +23,18 @@ def elements() -> dict[str, Element]:
     return table | {"D": Element("D", "Deuterium", 1, 1, 1), "T": Element("T", "Tritium", 1, 1, 1)}
 
 
+def periodic_layout() -> dict[tuple[int, int], str]:
+    """Return symbols by (row, column), with the lanthanides and actinides in two rows below."""
+    cells = {}
+    for element in elements().values():
+        first = {6: 57, 7: 89}.get(element.period, 1000)
+        if first < element.number < first + 15:
+            cells[element.period + 2, element.number - first + 2] = element.symbol
+        elif element.symbol not in ("D", "T"):
+            cells[element.period - 1, element.group - 1] = element.symbol
+    return cells
+
+
 def is_element(symbol: str) -> bool:
     """Tell whether `symbol` is a real element or the electron."""
     return symbol == ELECTRON or symbol in elements()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import plain_text, split_name, split_tag, try_formula
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
@@ -68,10 +69,8 @@ def _family(text: str, find: Finder) -> Match:
     formula = try_formula(text) if "," not in text else None
     if formula is not None:
         key = str(formula)
-        isomers = [
-            e for e in find(key) if e.formula == key or try_formula(split_name(e.name).stem) == formula
-        ]
-        spelt = [entry for entry in isomers if split_name(entry.name).stem == text]
+        isomers = [e for e in find(key) if e.formula == key or _spelt_as(e, formula)]
+        spelt = [e for e in isomers if split_name(e.name).stem == text or text.lower() in e.aliases]
         plainly = [entry for entry in spelt if not split_name(entry.name).qualifier]
         if _is_sum_formula(text):
             spelt = plainly  # C4H10 is any butane, but HNC and CH3OCH3 name a structure
@@ -102,6 +101,11 @@ def _respelt(text: str, find: Finder) -> list[Entry]:
     formula = try_formula(wanted.stem)
     entries = [entry for entry in find(str(formula)) if entry.formula == str(formula)] if formula else []
     return [entry for entry in entries if split_name(entry.name)[1:] == wanted[1:] and any(wanted[1:])]
+
+
+def _spelt_as(entry: Entry, formula: Formula) -> bool:
+    """Tell whether a name has this formula though the record rounds it, as `Fe.947O(cr)` does."""
+    return set(entry.elements) == set(formula) and try_formula(split_name(entry.name).stem) == formula
 
 
 def _spells_formula(entry: Entry) -> bool:

@@ -26,16 +26,14 @@ def parse_elements(text: str) -> list[str]:
     return symbols
 
 
-def search(
-    store: Store, text: str = "", elements: str = "", phase: str = "", source: str = ""
-) -> list[Entry]:
+def search(store: Store, text: str = "", elements: str = "", phase: str = "") -> list[Entry]:
     """Return the substances that match `text`, are made only of `elements`, and have `phase`.
 
     A `text` of symbols with separators, such as `Fe-O` or `C H O`, also lists what they can make.
     """
     if phase and phase not in PHASES:
         raise InputError(f"Unknown phase {quoted(phase)}. Use {', '.join(PHASES)}.")
-    sources = [s for s in store.sources() if source in ("", s.name)]
+    sources = list(store.sources())
     text = " ".join(plain_text(text[:200]).split())
     found = _ranked(sources, text) if text else [entry for s in sources for entry in s.entries]
     if elements.strip():
@@ -44,6 +42,13 @@ def search(
         wanted = PHASES[1:] if phase == "condensed" else (phase,)
         found = [entry for entry in found if entry.phase in wanted]
     return found
+
+
+def names_starting(store: Store, text: str, most: int) -> list[str]:
+    """Return the shown names that could finish `text`, shortest first."""
+    tiers = [_words(source).matching(text) for source in store.sources()]
+    entries = [entry for tier in (0, 1) for found in tiers for entry in found[tier][:most]]
+    return list(dict.fromkeys(entry.name for entry in entries))[:most]
 
 
 def prepare_search(store: Store) -> None:

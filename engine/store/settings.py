@@ -12,7 +12,6 @@ VERSION = 1
 class Settings(NamedTuple):
     sources: tuple[str, ...] = ()  # the default order
     units: str = ""  # as for --units
-    theme: str = ""
     plain: bool = False
 
 

@@ -103,11 +103,20 @@ class Store:
                 raise
             return parse_formula(name)
 
-    def knows(self, name: str) -> bool:
+    def count(self, name: str) -> int:
+        """Return how many records a typed name means."""
         try:
-            return bool(self._lookup(name, exact_first=False).entries)
+            return len(self._lookup(name, exact_first=False).entries)
         except InputError:
-            return False
+            return 0
+
+    def knows(self, name: str) -> bool:
+        return self.count(name) > 0
+
+    def spelling(self, name: str, source: str) -> str:
+        """Return what to type for a source's record: its name, with `@source` if that means another."""
+        found = self._lookup(name, exact_first=False).entries if source and self.knows(name) else []
+        return f"{name}@{source}" if source and {entry.source for entry in found} != {source} else name
 
     def knows_in_use(self, name: str) -> bool:
         """Like `knows`, for the active sources alone."""

@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any
 
 from thermoterm.engine.cases.base import Case, Option
@@ -48,14 +49,14 @@ def case_from_arguments(kind: type[Case], args: Namespace) -> Case:
     return kind(**values)
 
 
-def shell_command(case: Case) -> str:
+def shell_command(case: Case, more: Sequence[str] = ()) -> str:
     """Return the command that runs `case`."""
     words = ["thermoterm", *case.command.split()]
     for option in sorted(case.options(), key=lambda option: not option.positional):
         value = getattr(case, option.name)
         if value != option.default:
             words += _words(option, list(value) if isinstance(value, tuple) else [value])
-    return shlex.join(words)
+    return shlex.join([*words, *more])
 
 
 def _words(option: Option, values: list[Any]) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from thermoterm.engine.cases import case_type
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.store.settings import read_settings
 from thermoterm.tui.cli.arguments import add_case_arguments, case_from_arguments, complete_with_files
 from thermoterm.tui.cli.emit import add_output_arguments, chosen_units, emit, output_paths
 from thermoterm.tui.cli.progress import progress_bar
@@ -29,6 +30,8 @@ def run_case(case: Case, args: Namespace, about: str = "") -> int:
         report = case.run(progress)
     if any(option.holds == "output" and getattr(case, option.name) for option in case.options()):
         args.format = args.format or "table"
+    if case.command.startswith("diagram") and report.plots and not (args.format or args.output or args.show):
+        args.format, args.plot = "table", True
     return emit(replace(report, notes=[about, *report.notes]) if about else report, args, case)
 
 
@@ -62,7 +65,9 @@ def open_app(args: Namespace) -> int:
         )
     from thermoterm.tui.app.app import Thermoterm
 
-    app = Thermoterm(saved, units, args.plain)
+    app = Thermoterm(
+        saved, units, args.plain or read_settings().plain or not sys.stdout.encoding.lower().startswith("utf")
+    )
     app.run()
     return app.return_code or 0
 

@@ -10,7 +10,7 @@ from thermoterm.engine.chemistry.display_units import Units, parse_units
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.report import Plot, Report
 from thermoterm.engine.store.settings import read_settings
-from thermoterm.tui.output.export import FIGURE_TYPES, Shown, export, file_type
+from thermoterm.tui.output.export import FIGURE_TYPES, Shown, export, file_type, writable_path
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.text import safe, to_ascii
 from thermoterm.tui.output.text_table import fact_lines, table_lines, wrapped
@@ -36,13 +36,7 @@ def chosen_units(args: Namespace) -> Units:
 
 
 def output_paths(args: Namespace) -> list[Path]:
-    """Check the names before the work, so that a long run is not lost to a typing error."""
-    paths = [Path(os.path.expanduser(name)) for name in args.output]
-    for path in paths:
-        file_type(path)
-        if not os.path.isdir(path.parent):
-            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-    return paths
+    return [writable_path(name) for name in args.output]
 
 
 def emit(report: Report, args: Namespace, case: Case | None = None) -> int:
@@ -92,7 +86,9 @@ def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -
             raise InputError(
                 f"There is no {quoted(name)} to show.{did_you_mean(name, known)} Use {', '.join(known)}."
             )
-    tables = [name for name in args.show if name in report.tables] or list(report.tables)[:1]
+    as_data = "data" in report.tables and (args.format == "csv" or (args.output and not args.format))
+    usual = ["data"] if as_data else list(report.tables)[:1]
+    tables = [name for name in args.show if name in report.tables] or usual
     plots = [name for name in args.show if name in report.plots] or list(report.plots)[:1]
     if not plotting and (wrong := [name for name in args.show if name not in (*report.tables, "all")]):
         raise InputError(f"{wrong[0]} is a plot; add --plot, or -o with a figure's name.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -55,6 +56,15 @@ def file_type(path: Path) -> str:
             f"Cannot tell what to write from the name {quoted(path.name)}. End it in {', '.join(known)}."
         )
     return path.suffix.lower()
+
+
+def writable_path(name: str) -> Path:
+    """Check a name before the work, so that a long run is not lost to a typing error."""
+    path = Path(os.path.expanduser(name))
+    file_type(path)
+    if not os.path.isdir(path.parent):
+        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    return path
 
 
 def export(shown: Shown, path: Path) -> None:

@@ -1,0 +1,121 @@
+"""Changing the user's store from the app."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from textual.app import SuspendNotSupported
+
+from thermoterm.engine.cases.base import Option
+from thermoterm.engine.errors import DataError, ThermotermError
+from thermoterm.engine.report import Report
+from thermoterm.engine.thermo.substance import PHASES
+from thermoterm.engine.userstore import drafts, records
+from thermoterm.engine.userstore.fields import Fields, fields_of
+from thermoterm.engine.userstore.undo import last_change, undo
+from thermoterm.tui.app.dialogs.form import FormDialog
+from thermoterm.tui.app.dialogs.text import Confirm, Pager
+from thermoterm.tui.app.node import in_background
+
+if TYPE_CHECKING:
+    from thermoterm.tui.app.app import Thermoterm
+
+_FORM = [
+    Option("name", "", "formula and phase", "Name", "CaTiO3(s)"),
+    Option("formula", "", "only if the name is not a formula", "Formula"),
+    Option("phase", "", "only if the name does not say", "Phase", choices=PHASES),
+    Option("dfH", "", "formation enthalpy at 298.15 K, in kJ/mol unless it has a unit", "ΔfH"),
+    Option("S", "", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit", "S"),
+    Option(
+        "Cp", "", "J/(mol K); a number, or powers of T as in a + b*T + c/T^2. Empty keeps the curve", "Cp"
+    ),
+    Option("T", "", "where the data hold, as low:high", "Range", "298.15:1000"),
+    Option("citation", "", "where the numbers come from", "Citation"),
+    Option("cas", "", "CAS number", "CAS"),
+    Option("aliases", (), "common names to add", "Add names"),
+    Option("notes", (), "notes to add", "Add notes"),
+    Option("references", (), "references to add", "Add references"),
+    Option("measured", (), "points to add, each as QUANTITY T VALUE; REFERENCE", "Add measured"),
+    Option("fluid", (), "fluid constants such as Tc, Pc, omega and Tb, each as NAME=VALUE", "Fluid"),
+]
+
+
+def announce(app: Thermoterm, report: Report) -> None:
+    """Say what was changed; findings about the new data get a page of their own."""
+    app.store_changed()
+    if report.warnings:
+        lines = [
+            *(f"warning: {text}" for text in report.warnings),
+            *(f"note: {text}" for text in report.notes),
+        ]
+        app.push_screen(Pager("Done, with warnings", [report.title, "", *lines]))
+    else:
+        app.say(f"{report.title.rstrip('.')}.")
+
+
+def change_store(app: Thermoterm, change: Callable[[], Report]) -> None:
+    app.say("Working on the store")
+    in_background(app, change, partial(announce, app), group=f"change {id(change)}")
+
+
+def add(app: Thermoterm) -> None:
+    def accept(values: dict[str, Any]) -> Callable[[], None]:
+        return partial(
+            announce, app, records.add(Fields(**{key: value for key, value in values.items() if value}))
+        )
+
+    app.push_screen(FormDialog("Add a substance", _FORM, {}, accept))
+
+
+def edit(app: Thermoterm, name: str, source: str) -> None:
+    def accept(values: dict[str, Any]) -> Callable[[], None]:
+        return partial(announce, app, records.edit(name, Fields(**values), source))
+
+    def offer(fields: Fields) -> None:
+        values = {key: value for key, value in fields._asdict().items() if value}
+        app.push_screen(FormDialog(f"Edit {name} of {source}", _FORM, values, accept))
+
+    in_background(app, lambda: fields_of(records.find_record(name, source)), offer)
+
+
+def edit_text(app: Thermoterm, name: str, source: str) -> None:
+    editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
+    try:
+        draft = drafts.open_draft(name, source)
+        with app.suspend():
+            failure = _run_editor(editor, str(draft.path))
+        if failure:
+            raise DataError(f"The editor {editor} {failure}. Your text is kept in {draft.path}.")
+        announce(app, drafts.save_draft(draft))
+    except SuspendNotSupported:
+        app.say("This terminal cannot hand over to an editor; e edits in a form.")
+    except ThermotermError as error:
+        app.complain(error)
+
+
+def _run_editor(editor: str, path: str) -> str:
+    try:
+        status = subprocess.call([*shlex.split(editor), path])
+    except (OSError, ValueError) as error:
+        return f"could not be started ({error})"
+    return f"ended with status {status}" if status else ""
+
+
+def remove(app: Thermoterm, name: str, source: str) -> None:
+    change = partial(change_store, app, lambda: records.remove(name, source))
+    app.push_screen(Confirm("Remove", f"Remove {name} from {source}? u can undo it.", change))
+
+
+def undo_last(app: Thermoterm) -> None:
+    def offer(change: str | None) -> None:
+        if change:
+            app.push_screen(Confirm("Undo", f"Take back: {change}?", lambda: change_store(app, undo)))
+        else:
+            app.say("There is nothing to undo.")
+
+    in_background(app, last_change, offer)

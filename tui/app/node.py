@@ -1,0 +1,56 @@
+"""What every widget of ours needs: the app with its own type, and work off the UI thread."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar, cast
+
+from textual.dom import DOMNode
+from textual.worker import get_current_worker
+
+from thermoterm.engine.errors import Cancelled, ThermotermError
+
+if TYPE_CHECKING:
+    from thermoterm.tui.app.app import Thermoterm
+
+Result = TypeVar("Result")
+
+
+def app_of(node: DOMNode) -> Thermoterm:
+    return cast("Thermoterm", node.app)
+
+
+def as_error(error: Exception) -> ThermotermError:
+    """A fault of ours is shown like any other error, so that it costs the user nothing that was typed."""
+    if isinstance(error, ThermotermError):
+        return error
+    return ThermotermError(f"Internal error; please report it. {type(error).__name__}: {error}")
+
+
+def in_background(
+    node: DOMNode,
+    work: Callable[[], Result],
+    done: Callable[[Result], object],
+    failed: Callable[[ThermotermError], object] | None = None,
+    group: str = "work",
+) -> None:
+    """Run `work` in a thread. Newer work of the same node and group supersedes it."""
+    app = app_of(node)
+
+    def run() -> None:
+        worker = get_current_worker()
+
+        def deliver(callback: Callable[[], object]) -> None:
+            if not worker.is_cancelled:
+                app.call_from_thread(lambda: worker.is_cancelled or not node.is_attached or callback())
+
+        try:
+            result = work()
+        except Exception as raised:
+            error = as_error(raised)
+            if not (isinstance(error, Cancelled) and worker.is_cancelled):
+                deliver(lambda: (failed or app.complain)(error))
+        else:
+            deliver(lambda: done(result))
+
+    node.run_worker(run, group=group, exclusive=True, thread=True)

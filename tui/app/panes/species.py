@@ -1,0 +1,267 @@
+"""Search the store, and see the best match as you type."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.timer import Timer
+from textual.widget import Widget
+
+from thermoterm.engine.cases.base import Option
+from thermoterm.engine.cases.find import FindCase
+from thermoterm.engine.cases.props import PropsCase
+from thermoterm.engine.errors import ThermotermError
+from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.node import app_of, in_background
+from thermoterm.tui.app.panes.base import Pane
+from thermoterm.tui.app.widgets.form import Form
+from thermoterm.tui.app.widgets.lines import Prose
+from thermoterm.tui.app.widgets.species_list import SpeciesList
+from thermoterm.tui.output.text import safe
+
+if TYPE_CHECKING:
+    from thermoterm.engine.cases.files import SavedCase
+    from thermoterm.engine.store.store import Store
+
+_PAUSE = 0.1  # s after a keystroke, before the match is computed and drawn
+_SEARCH = Option("text", label="Search", example="CaCO3, methane, 74-82-8 or Fe-O")
+_FILTERS = [
+    Option("source", help="only this source, or a data file", label="Source", holds="source"),
+    *(option for option in FindCase.options() if option.name in ("phase", "elements")),
+    *(option for option in PropsCase.options() if option.name in ("T", "extrapolate")),
+]
+
+
+class SpeciesPane(Pane):
+    BINDINGS: ClassVar[Keys] = [
+        key(
+            "down", "move(1)", "match", "next match, also from the search box", priority=True, shown="Up/Down"
+        ),
+        key("up", "move(-1)", "", priority=True),
+        key("enter", "open", "open", "go from the search box to the list, and from there to the plot"),
+        key("slash,i", "enter", "search", "go to the search box"),
+        key(
+            "ctrl+o,m", "filter", "filter", "filter by source, phase and elements; set temperatures (also m)"
+        ),
+        key("space", "mark", "mark", "mark or unmark, to overlay several"),
+        key("C", "clear", "", "clear the marks and filters"),
+        key("r", "send('reaction')", "", "send to the reaction"),
+        key("f", "send('equilibrium')", "", "send to the feed"),
+        key("a", "change('add')", "", "add a substance to your store"),
+        key("e", "change('edit')", "edit", "edit in a form"),
+        key("E", "change('edit_text')", "", "edit in $EDITOR"),
+        key("D", "change('remove')", "", "remove from your store"),
+        key("u", "change('undo')", "", "undo the last change to your store"),
+        key("exclamation_mark", "extrapolate", "", "allow or forbid extrapolation", priority=True),
+    ]
+    ABOUT = (
+        "Type to search every source: a formula in any order, a name, a CAS number, or elements "
+        "such as Fe-O.\n\n"
+        "Esc leaves the search box. Then 1 to 7 change pane, o opens an example, : lists every action, and q "
+        "quits. F1 to F7 change pane even from a field."
+    )
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self.matches, self.filters_shown = SpeciesList(), Prose(most=1)
+        self.filters: dict[str, Any] = {}
+        self.store: Store | None = None
+        self._opened = PropsCase()  # supplies the options of a saved case
+        self._timer: Timer | None = None
+
+    def compose(self) -> ComposeResult:
+        kept = app_of(self).inputs.get("species")
+        self.filters = {
+            o.name: kept[o.name] for o in _FILTERS if isinstance(kept.get(o.name), type(o.default))
+        }
+        self.form = Form([[_SEARCH]], {"text": str(kept.get("text", ""))}, "species")
+        yield from (self.form, self.filters_shown, Widget(self.matches, self.results, id="body"))
+
+    def on_mount(self) -> None:
+        self.results.clear(self.ABOUT)
+        self.call_after_refresh(self.store_changed)
+
+    @property
+    def text(self) -> str:
+        return str(self.form.values["text"])
+
+    @property
+    def chosen(self) -> tuple[str, str] | None:
+        return self.matches.named(self.matches.cursor) if self.matches.count else None
+
+    @property
+    def case(self) -> PropsCase | None:
+        if not (self.chosen and self.store):
+            return None
+        name, *marked = (
+            self.store.spelling(*pair) for pair in dict.fromkeys([self.chosen, *self.matches.marked])
+        )
+        return replace(
+            self._opened,
+            name=name,
+            overlay=tuple(marked),
+            T=self.filters.get("T", ""),
+            extrapolate=self.filters.get("extrapolate", False),
+            source=self._sources,
+        )
+
+    @property
+    def _sources(self) -> tuple[str, ...]:
+        return (self.filters["source"],) if self.filters.get("source") else self._opened.source
+
+    def store_changed(self) -> None:
+        sources, opened = self._sources, self._opened
+
+        def load() -> Store:
+            from thermoterm.engine.store.search import prepare_search
+            from thermoterm.engine.store.store import open_store
+
+            store = open_store(sources, opened.read_options())
+            prepare_search(store)
+            return store
+
+        def loaded(store: Store) -> None:
+            self.store = store
+            self.search(self.matches.cursor)
+
+        self.store = None
+        self.matches.show((), "")
+        described = (
+            Text.assemble((o.label, "cyan"), safe(f" {self.filters[o.name]}"))
+            for o in _FILTERS
+            if self.filters.get(o.name)
+        )
+        self.filters_shown.show(Text("  ").join(described))
+        in_background(self, load, loaded, self.results.fail)
+
+    def search(self, cursor: int = 0) -> None:
+        app_of(self).keep("species", self.filters | {"text": self.text})
+        if self.store is None:
+            return
+        from thermoterm.engine.store.search import search
+
+        try:
+            found = search(
+                self.store, self.text, self.filters.get("elements", ""), self.filters.get("phase", "")
+            )
+        except ThermotermError as error:
+            self.matches.show((), "")
+            self.results.fail(error)
+            return
+        whole = bool(found) and not self.filters.get("phase") and self.store.count(self.text) > 1
+        self.matches.show(found, self.text if whole else "", cursor)
+        self.on_rows_view_moved()
+
+    def on_form_changed(self) -> None:
+        self.search()
+
+    def on_form_submitted(self) -> None:
+        self.form.remember()
+        self.browse()
+
+    def on_rows_view_moved(self) -> None:
+        if self._timer:
+            self._timer.stop()
+        self._timer = self.set_timer(_PAUSE, self._show_match)
+
+    def _show_match(self) -> None:
+        if self.typing and not (self.text or self.matches.cursor):
+            self.results.clear(self.ABOUT)
+        elif case := self.case:
+            self.results.run(case.run, case)
+        else:
+            empty = FindCase(text=self.text, source=self._sources)
+            self.results.run(lambda progress: self._nothing(empty), None)
+
+    def _nothing(self, search: FindCase) -> Any:
+        report = search.run()
+        title = (
+            "Nothing matches with these filters; C clears them."
+            if report.data()["substances"]
+            else "Nothing matches."
+        )
+        return replace(report, title=title, tables={})
+
+    async def open_case(self, saved: SavedCase) -> None:
+        case = saved.case
+        shared = {o.name: getattr(case, o.name) for o in PropsCase.options() if hasattr(case, o.name)}
+        self._opened = PropsCase(**shared)
+        self.filters = {o.name: getattr(case, o.name) for o in _FILTERS[1:] if hasattr(case, o.name)}
+        self.matches.marked = [(name, "") for name in self._opened.overlay]
+        self.matches.cursor = 0
+        self.form.put({"text": self._opened.name or getattr(case, "text", "")})
+        self.store_changed()
+        self.browse()
+
+    def browse(self) -> None:
+        self.screen.set_focus(self.matches)
+        if not (self.results.built or self.results.busy):
+            self.on_rows_view_moved()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "move":
+            return self.typing
+        if action == "escape":
+            return not self.matches.has_focus or super().check_action(action, parameters)
+        if action in ("mark", "send") or (action == "change" and parameters[0] not in ("add", "undo")):
+            return self.chosen is not None
+        return super().check_action(action, parameters)
+
+    def action_escape(self) -> None:
+        if self.results.alone and not self.typing:
+            super().action_escape()
+        self.browse()
+
+    def action_move(self, step: int) -> None:
+        self.matches.action_move(step)
+
+    def action_open(self) -> None:
+        self.results.focus_view()
+
+    def action_mark(self) -> None:
+        marked, chosen = self.matches.marked, self.chosen
+        assert chosen
+        (marked.remove if chosen in marked else marked.append)(chosen)
+        self.matches.refresh()
+        self._show_match()
+
+    def action_filter(self) -> None:
+        from thermoterm.engine.cases.temperatures import typed_temperatures
+        from thermoterm.engine.store.search import parse_elements
+        from thermoterm.tui.app.dialogs.form import FormDialog
+
+        def accept(values: dict[str, Any]) -> None:
+            parse_elements(values["elements"])
+            if values["T"]:
+                typed_temperatures(values["T"])
+            self.filters = values
+            self.store_changed()
+
+        self.app.push_screen(FormDialog("Filter and temperatures", _FILTERS, self.filters, accept))
+
+    def action_clear(self) -> None:
+        self.filters, self.matches.marked, self._opened = {}, [], PropsCase()
+        self.store_changed()
+
+    def action_extrapolate(self) -> None:
+        self.filters["extrapolate"] = not self.filters.get("extrapolate")
+        self.store_changed()
+
+    async def action_send(self, pane: str) -> None:
+        if case := self.case:
+            await app_of(self).send(pane, case.name)
+
+    def action_change(self, how: str) -> None:
+        from thermoterm.tui.app import editing
+
+        name, source = self.chosen or ("", "")
+        if self.matches.whole and not source:
+            name, source = self.matches.named(1)
+        if how in ("add", "undo"):
+            (editing.add if how == "add" else editing.undo_last)(app_of(self))
+        else:
+            changes = {"edit": editing.edit, "edit_text": editing.edit_text, "remove": editing.remove}
+            changes[how](app_of(self), name, source)

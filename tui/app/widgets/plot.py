@@ -1,0 +1,195 @@
+"""A report's plot, with a cursor, zoom, log axes and a choice of series."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from rich.text import Text
+from textual.message import Message
+from textual.widget import Widget
+
+from thermoterm.engine.report import Plot
+from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.node import app_of, as_error
+from thermoterm.tui.output.plot_view import PlotView, Window
+
+if TYPE_CHECKING:
+    from thermoterm.tui.output.terminal_plot import TerminalPlot
+
+_READOUT_LINES = 2
+_NARROWEST = 1e-6
+
+
+class PlotWidget(Widget, can_focus=True):
+    BINDINGS: ClassVar[Keys] = [
+        key(
+            "right,l",
+            "cursor(1, 0)",
+            "cursor",
+            "move the cursor right, and read values (also l)",
+            shown="Left/Right",
+        ),
+        key("left,h", "cursor(-1, 0)", "", "move the cursor left (also h)"),
+        key("up,k", "cursor(0, 1)", "", "move the cursor up on a map, or pan when zoomed (also k)"),
+        key("down,j", "cursor(0, -1)", "", "move the cursor down on a map, or pan when zoomed (also j)"),
+        key("pagedown", "cursor(10, 0)", "", "move the cursor ten steps right"),
+        key("pageup", "cursor(-10, 0)", "", "move the cursor ten steps left"),
+        key("plus,equals_sign", "zoom(0.5)", "", "zoom in at the cursor"),
+        key("minus", "zoom(2)", "", "zoom out"),
+        key("asterisk", "zoom_y", "", "zoom in on y alone"),
+        key("0", "reset", "", "show the whole plot, without the cursor"),
+        key("L", "log('y')", "log", "switch the y axis between linear and log"),
+        key("K", "log('x')", "", "switch the x axis between linear and log"),
+        key("s", "series", "series", "choose the series"),
+        key("X", "x_axis", "", "choose the quantity on the x axis"),
+        key("full_stop", "slice(1)", "grid", "next setting of a grid's other variables", shown=", ."),
+        key("comma", "slice(-1)", "", "previous setting of a grid's other variables"),
+    ]
+    ALLOW_SELECT = False
+
+    class SliceWanted(Message):
+        def __init__(self, step: int) -> None:
+            super().__init__()
+            self.step = step
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot: Plot | None = None
+        self.view = PlotView()
+        self.cursor: tuple[float, float] | None = None  # fractions of the canvas
+        self._laid_out: tuple[object, TerminalPlot] | None = None
+
+    def show(self, plot: Plot | None) -> None:
+        """Keep the user's choices while the plot is of the same kind."""
+        if not (plot and self.plot and (plot.x.name, plot.y.name) == (self.plot.x.name, self.plot.y.name)):
+            self.view, self.cursor = PlotView(x_name=self.view.x_name), None
+        self.plot, self._laid_out = plot, None
+        self.refresh()
+        self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if self.plot is None:
+            return False
+        offered = {"slice": self.plot.slices, "x_axis": self.plot.other_x, "series": self._names()[1:]}
+        return bool(offered.get(action, True))
+
+    def render(self) -> Text:
+        if self.plot is None or self.size.height < 5 or self.size.width < 16:
+            return Text()
+        from thermoterm.tui.output.readout import readout
+
+        try:
+            picture = self._picture()
+            if self.cursor is None:
+                return Text("\n", no_wrap=True).join(picture.lines())
+            lines = picture.lines((self.cursor[0], self.cursor[1] if self.plot.probe else None))
+            return Text("\n", no_wrap=True).join(
+                [*lines, *readout(picture, self.cursor, self.size.width, _READOUT_LINES)]
+            )
+        except Exception as error:
+            return Text(str(as_error(error)))
+
+    def action_cursor(self, right: int, up: int) -> None:
+        from thermoterm.tui.output.readout import step_x
+
+        assert self.plot
+        if up and not self.plot.probe:
+            self._change(y_zoom=_shifted(self.view.y_zoom, up / 4))
+            return
+        picture = self._picture()
+        x, y = self.cursor or (0.5, 0.5)
+        moved = (
+            step_x(picture, x, right if self.cursor else 0),
+            y + up * bool(self.cursor) / (picture.height - 1),
+        )
+        zooms, cursor = [self.view.x_zoom, self.view.y_zoom], []
+        for axis, at in enumerate(moved):  # past an edge, the view follows
+            low, high = zooms[axis]
+            zooms[axis] = _shifted(zooms[axis], at - 0.5) if not 0 <= at <= 1 else zooms[axis]
+            cursor.append(min(max(at - (zooms[axis][0] - low) / (high - low), 0.0), 1.0))
+        self.cursor = cursor[0], cursor[1]
+        self._change(x_zoom=zooms[0], y_zoom=zooms[1])
+
+    def action_zoom(self, factor: float) -> None:
+        assert self.plot
+        x, y = self.cursor or (0.5, 0.5)
+        both = self.plot.probe or factor > 1
+        y_zoom = _scaled(self.view.y_zoom, y, factor) if both else self.view.y_zoom
+        self._change(x_zoom=_scaled(self.view.x_zoom, x, factor), y_zoom=y_zoom)
+
+    def action_zoom_y(self) -> None:
+        self._change(y_zoom=_scaled(self.view.y_zoom, 0.5, 0.5))
+
+    def action_reset(self) -> None:
+        self.cursor = None
+        self._change(x_zoom=(0.0, 1.0), y_zoom=(0.0, 1.0))
+
+    def action_log(self, axis: str) -> None:
+        drawing = self._picture().drawing
+        log = not getattr(drawing, axis).log
+        self._change(**{f"log_{axis}": log, f"{axis}_zoom": (0.0, 1.0)})
+        if log and any((getattr(curve, axis) < 0).any() for curve in drawing.curves):
+            app_of(self).say("Values of zero or less cannot be shown on a log axis.")
+
+    def action_series(self) -> None:
+        from thermoterm.tui.app.dialogs.picker import pick_many
+        from thermoterm.tui.output.drawing import chosen_series
+
+        assert self.plot
+        names, shown = self._names(), {series.name for series in chosen_series(self.plot, self.view)}
+        ticked = {i for i, name in enumerate(names) if name in shown}
+        pick_many(
+            self,
+            "Series",
+            names,
+            ticked,
+            lambda picked: self._change(series=frozenset(names[i] for i in picked)),
+        )
+
+    def action_x_axis(self) -> None:
+        from thermoterm.tui.app.dialogs.picker import pick_one
+
+        assert self.plot
+        names = [self.plot.x.name, *(axis.name for axis, _ in self.plot.other_x)]
+        pick_one(
+            self, "x axis", names, lambda i: self._change(x_name=names[i], log_x=None, x_zoom=(0.0, 1.0))
+        )
+
+    def action_slice(self, step: int) -> None:
+        self.post_message(self.SliceWanted(step))
+
+    def _names(self) -> list[str]:
+        return list(dict.fromkeys(s.name for s in self.plot.series if s.style != "edge")) if self.plot else []
+
+    def _change(self, **changes: Any) -> None:
+        self.view = self.view._replace(**changes)
+        self.refresh()
+
+    def _picture(self) -> TerminalPlot:
+        from thermoterm.tui.output.drawing import prepare
+        from thermoterm.tui.output.terminal_plot import TerminalPlot
+
+        assert self.plot
+        app = app_of(self)
+        size = self.size.width, self.size.height - _READOUT_LINES * bool(self.cursor)
+        settings = (self.view, size, app.units, app.plain)
+        if self._laid_out is None or self._laid_out[0] != settings:
+            self._laid_out = (
+                settings,
+                TerminalPlot(prepare(self.plot, self.view, app.units), *size, app.plain),
+            )
+        return self._laid_out[1]
+
+
+def _shifted(window: Window, share: float) -> Window:
+    width = window[1] - window[0]
+    low = min(max(window[0] + share * width, 0.0), 1 - width)
+    return low, low + width
+
+
+def _scaled(window: Window, fixed: float, factor: float) -> Window:
+    """Resize a window, keeping the point at the fraction `fixed` of it in place."""
+    width = window[1] - window[0]
+    new = min(max(width * factor, _NARROWEST), 1.0)
+    low = window[0] + fixed * (width - new)
+    return _shifted((low, low + new), 0)

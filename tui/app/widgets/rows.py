@@ -1,0 +1,93 @@
+"""A list that draws only the rows in view, so that its length costs nothing."""
+
+from typing import ClassVar
+
+from rich.segment import Segment
+from rich.style import Style
+from textual import events
+from textual.geometry import Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from thermoterm.tui.app.keys import Keys, key
+
+PLAIN, DIM, BOLD, REVERSE = Style(), Style(dim=True), Style(bold=True), Style(reverse=True)
+HEADING = Style(bold=True, underline=True)
+
+
+class RowsView(Widget, can_focus=True):
+    BINDINGS: ClassVar[Keys] = [
+        key("down,j", "move(1)", "", "next row (also j)"),
+        key("up,k", "move(-1)", "", "previous row (also k)"),
+        key("pagedown", "page(1)", "", "next page"),
+        key("pageup", "page(-1)", "", "previous page"),
+        key("g,home", "jump(0)", "", "first row"),
+        key("G,end", "jump(-1)", "", "last row"),
+    ]
+    ALLOW_SELECT = False
+    header_height = 0
+    always_marked = False  # show the cursor though an input has the focus
+
+    class Moved(Message):
+        """The cursor is on another row."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.count = self.cursor = self.top = 0
+
+    def row(self, index: int) -> list[Segment]:
+        raise NotImplementedError
+
+    def header(self, line: int) -> list[Segment]:
+        return []
+
+    @property
+    def shows_cursor(self) -> bool:
+        return self.has_focus or self.always_marked
+
+    @property
+    def page_height(self) -> int:
+        return max(self.size.height - self.header_height, 1)
+
+    def reset(self, count: int, cursor: int = 0) -> None:
+        self.count, self.cursor = count, max(min(cursor, count - 1), 0)
+        self.follow()
+        self.refresh()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self.follow()
+        return super().render_lines(crop)
+
+    def render_line(self, y: int) -> Strip:
+        index = self.top + y - self.header_height
+        segments = self.header(y) if y < self.header_height else self.row(index) if index < self.count else []
+        strip = Strip(segments).adjust_cell_length(self.size.width, PLAIN)
+        if y >= self.header_height and index == self.cursor < self.count and self.shows_cursor:
+            return strip.apply_style(REVERSE)
+        return strip
+
+    def action_move(self, step: int) -> None:
+        self.action_jump(max(self.cursor + step, 0))
+
+    def action_page(self, direction: int) -> None:
+        self.action_move(direction * self.page_height)
+
+    def action_jump(self, index: int) -> None:
+        before = self.cursor
+        self.reset(self.count, self.count - 1 if index < 0 else index)
+        if self.cursor != before:
+            self.post_message(self.Moved())
+
+    def on_click(self, event: events.Click) -> None:
+        self.action_jump(max(self.top + event.y - self.header_height, 0))
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_move(3)
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_move(-3)
+
+    def follow(self) -> None:
+        top = min(max(self.top, self.cursor - self.page_height + 1), self.cursor)
+        self.top = max(min(top, self.count - self.page_height), 0)

@@ -1,0 +1,44 @@
+"""The lines of text around a result's plot and table."""
+
+from rich.text import Text
+
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.report import Report
+from thermoterm.tui.output.cells import fact_text
+from thermoterm.tui.output.text import safe
+
+
+def heading(report: Report, units: Units, width: int) -> Text:
+    """The title, then the facts, several to a line."""
+    lines = [Text.assemble((safe(report.title), "bold"))]
+    for fact in report.facts:
+        item = Text.assemble((safe(fact.label), "cyan"), " ", fact_text(fact, units))
+        if lines[-1].cell_len + item.cell_len + 2 > width:
+            lines.append(item)
+        else:
+            lines[-1].append(Text("  ") + item)
+    return Text("\n").join(lines)
+
+
+def messages(report: Report) -> Text:
+    """Warnings first. The count comes before them, because the end may be cut."""
+    items = [Text.assemble(("warning: ", "bold red"), safe(text)) for text in dict.fromkeys(report.warnings)]
+    items += [Text.assemble(("note: ", "bold"), safe(text)) for text in dict.fromkeys(report.notes)]
+    count = Text(f"[n: read {'all ' + str(len(items)) if items[1:] else 'it'}] ", "cyan")
+    return count + Text("\n").join(items) if items else Text()
+
+
+def choice(kind: str, names: list[str], current: str, detail: str) -> Text:
+    """Say which of a report's plots or tables is in view."""
+    position = f" {names.index(current) + 1}/{len(names)}" if len(names) > 1 else ""
+    return Text.assemble(f"{kind}{position} ", (safe(current), "bold"), safe(f", {detail}") if detail else "")
+
+
+def progress(done: int, total: int) -> str:
+    filled = min(round(20 * done / max(total, 1)), 20)
+    return f"[{'#' * filled}{'.' * (20 - filled)}] {done:,} of {total:,}"
+
+
+def rule(parts: list[Text], width: int) -> Text:
+    line = Text.assemble(*(Text.assemble(("─ ", "dim"), part, " ") for part in parts))
+    return line.append("─" * max(width - line.cell_len, 0), "dim")

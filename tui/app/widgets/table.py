@@ -1,0 +1,138 @@
+"""A report's table. Cells are formatted as they come into view."""
+
+from typing import ClassVar
+
+from rich.cells import set_cell_size
+from rich.segment import Segment
+from textual.message import Message
+
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.report import Table
+from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.widgets.rows import BOLD, HEADING, PLAIN, RowsView
+from thermoterm.tui.output.cells import ShownColumn, shown_columns
+from thermoterm.tui.output.text import padded, width_of
+
+_SAMPLE = 40  # rows that set a column's width; it grows if a wider cell comes into view
+_WIDEST_TEXT = 44
+
+
+class TableView(RowsView):
+    BINDINGS: ClassVar[Keys] = [
+        key("right,l", "columns(1)", "columns", "columns further right (also l)", shown="Left/Right"),
+        key("left,h", "columns(-1)", "", "columns further left (also h)"),
+        key("enter", "open", "open", "open the row: its plot if it has one, or all of its cells"),
+        key("slash", "filter", "filter", "show only the rows with some text"),
+    ]
+
+    class Opened(Message):
+        """Enter on a row."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = Table([])
+        self.columns: list[ShownColumn] = []
+        self.rows: range | list[int] = range(0)
+        self.first_column = 1  # column 0 always stays in view
+        self.wanted = ""
+        self._widths: dict[int, int] = {}
+
+    @property
+    def table_row(self) -> int | None:
+        """The cursor's row in the unfiltered table."""
+        return self.rows[self.cursor] if self.count else None
+
+    def show(self, table: Table, units: Units) -> None:
+        columns = shown_columns(table, units)
+        same = [c.name for c in columns] == [c.name for c in self.columns]
+        self.table, self.columns, self._widths = table, columns, {}
+        self.header_height = 1 + any(column.unit for column in columns)
+        self.first_column = self.first_column if same else 1
+        self.filter(self.wanted if same else "", self.cursor if same else 0)
+
+    def filter(self, text: str, cursor: int = 0) -> None:
+        self.wanted, self.rows = text, range(len(self.table))
+        if words := text.lower().split():
+            searched = [column for column in self.columns if not column.is_number] or self.columns[:1]
+            lines = ((row, " ".join(column.text(row) for column in searched).lower()) for row in self.rows)
+            self.rows = [row for row, line in lines if all(word in line for word in words)]
+        self.reset(len(self.rows), cursor)
+
+    def header(self, line: int) -> list[Segment]:
+        def title(index: int) -> str:
+            column = self.columns[index]
+            return (column.unit if line else column.name) + " " * (column.flags is not None)
+
+        shown = self._in_view()
+        text = self._joined([(index, title(index)) for index in shown])
+        if line == 0 and shown:
+            more = "<" * (self.first_column > 1) + ">" * (shown[-1] < len(self.columns) - 1)
+            text = set_cell_size(text, max(self.size.width - len(more), 0)) + more
+        return [Segment(text, HEADING if line == self.header_height - 1 else BOLD)]
+
+    def row(self, index: int) -> list[Segment]:
+        cells = [(column, self.columns[column].text(self.rows[index])) for column in self._in_view()]
+        for column, text in cells:
+            if self.columns[column].is_number and len(text) > self._widths[column]:
+                self._widths[column] = len(text)
+                self.call_later(self.refresh)
+        return [Segment(self._joined(cells), PLAIN)]
+
+    def action_columns(self, step: int) -> None:
+        if step < 0 or self._in_view()[-1:] < [len(self.columns) - 1]:
+            self.first_column = max(self.first_column + step, 1)
+            self.refresh()
+
+    def action_open(self) -> None:
+        if self.count:
+            self.post_message(self.Opened())
+
+    def action_filter(self) -> None:
+        from thermoterm.tui.app.dialogs.form import ask_text
+
+        ask_text(
+            self,
+            "Filter rows",
+            "Words",
+            "only rows with all of these words; empty for all",
+            self.wanted,
+            self.filter,
+        )
+
+    def _width(self, index: int) -> int:
+        if index not in self._widths:
+            column, count = self.columns[index], len(self.table)
+            sample = map(
+                column.text,
+                range(0, count, max(count // _SAMPLE, 1) if column.is_number or count > 3000 else 1),
+            )
+            margin = " " * (column.flags is not None)
+            self._widths[index] = max(map(width_of, [column.name + margin, column.unit + margin, *sample]))
+        if self.columns[index].is_number:
+            return self._widths[index]
+        return min(
+            self._widths[index],
+            max(_WIDEST_TEXT, self.size.width // 2) if index else self.size.width // 3 + 1,
+        )
+
+    def _in_view(self) -> list[int]:
+        """A number is shown whole or not at all; text may be cut at the edge."""
+        shown: list[int] = []
+        used = 0
+        for index in [0, *range(self.first_column, len(self.columns))] if self.columns else []:
+            needed = self._width(index) if self.columns[index].is_number else min(self._width(index), 12)
+            if len(shown) > 1 and used + needed > self.size.width - 2:
+                break
+            shown.append(index)
+            used += self._width(index) + 2
+        return shown
+
+    def _joined(self, cells: list[tuple[int, str]]) -> str:
+        line = ""
+        for index, text in cells:
+            room = max(self.size.width - width_of(line), 1)
+            is_last = index == len(self.columns) - 1 and not self.columns[index].is_number
+            width = room if is_last else min(self._width(index), room)
+            text = text if width_of(text) <= width else set_cell_size(text, width - 1) + "…"
+            line += padded(text, width, self.columns[index].is_number) + "  "
+        return line
