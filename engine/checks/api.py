@@ -21,6 +21,7 @@ from thermoterm.engine.store import catalog
 from thermoterm.engine.store.store import Sources, open_store
 
 if TYPE_CHECKING:
+    from thermoterm.engine.checks.rewrite import Correction
     from thermoterm.engine.store.source import Source
     from thermoterm.engine.thermo.substance import Substance
 
@@ -38,10 +39,34 @@ class CheckResult:
     sources: list[str]
     tolerances: dict[str, float] = field(repr=False)
     notes: list[str] = field(repr=False)
+    _paths: list[Path] = field(repr=False)
+    _options: ReadOptions | None = field(repr=False)
 
     @property
     def errors(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.severity == "error"]
+
+    def write_fixed(self, path: PathText) -> Correction:
+        """Write a copy of the checked file with the findings' fixes, then read it back and check it."""
+        from thermoterm.engine.checks.rewrite import Correction, write_corrected
+
+        if len(self._paths) != 1:
+            raise InputError("A corrected copy is made of one source or file. Name the one to fix.")
+        output = Path(path).expanduser()
+        changes, missed = write_corrected(self._paths[0], self.findings, output)
+        warnings = [
+            f"The fix of {f.substance} was not made, as its numbers are not in the text: {f.fix}"
+            for f in missed
+        ]
+        if not (output.is_file() or output.is_dir()):  # a pipe cannot be read back
+            return Correction(output, changes, len(self.errors), warnings)
+        after = check(output.absolute(), tolerances=self.tolerances, options=self._options)
+        made = {(f.substance, f.rule, f.T) for f in self.findings if f.edits and f not in missed}
+        failed = [f.substance for f in after.findings if f.fix and (f.substance, f.rule, f.T) in made]
+        warnings += [
+            f"The copy still has the fault of {name}; mend it by hand." for name in dict.fromkeys(failed)
+        ]
+        return Correction(output, changes, len(after.errors), warnings)
 
 
 def check(
@@ -50,6 +75,7 @@ def check(
     rules: Iterable[str] = (),
     ignore: Iterable[str] = (),
     only: Iterable[str] = (),
+    severity: str = "",
     tolerances: Mapping[str, float | str] | None = None,
     known: PathText | None = None,
     against: Sources = None,
@@ -61,6 +87,8 @@ def check(
     `rules` and `ignore` take names of rules or of their kinds, and `only` names of substances.
     `known` is a file of accepted findings. `against` replaces the store as what records are compared with.
     """
+    if severity not in ("", "error", "warning"):
+        raise InputError(f"The severity cannot be {quoted(severity)}. Use error or warning.")
     wanted = (named_rules(_listed(rules)) or set(RULES)) - named_rules(_listed(ignore))
     limits = checked_tolerances(tolerances or {})
     entries = _known_entries(known)
@@ -87,12 +115,14 @@ def check(
         notes.append(f"Known findings that no longer occur as accepted: {_some(stale)}.")
     return CheckResult(
         sum(names is None or record.name in names for survey in surveys for record in survey.records),
-        list(filter(shown, new)),
+        [finding for finding in new if shown(finding) and severity in ("", finding.severity)],
         list(filter(shown, accepted)),
         list(filter(shown, excused)),
         source_names,
         limits,
         notes,
+        _paths(source or against),
+        options,
     )
 
 
@@ -104,6 +134,14 @@ def screen(substances: Iterable[Substance]) -> list[Finding]:
 
 def _listed(names: Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
+
+
+def _paths(source: Sources) -> list[Path]:
+    stored = catalog.stored_paths()
+    names = [
+        os.fspath(name) for name in ([source] if isinstance(source, str | os.PathLike) else source or ())
+    ]
+    return [stored.get(name) or Path(name).expanduser() for name in names]
 
 
 def _whole_store() -> tuple[list[Source], list[Problem]]:

@@ -3,7 +3,16 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from thermoterm.engine.checks import between, joins, physical, structure
+from thermoterm.engine.checks import (
+    between,
+    columns,
+    correlations,
+    fluids,
+    joins,
+    physical,
+    structure,
+    tables,
+)
 from thermoterm.engine.checks.rule import Rule
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 
@@ -31,8 +40,15 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         joins.jump,
         joins.misprint,
         joins.transition_gibbs,
+        tables.table_enthalpy,
+        tables.table_entropy,
+        columns.table_gibbs,
+        columns.table_sign,
+        columns.log_kf,
     ),
     "between": (between.phase_entropy, between.cluster_entropy, between.other_source),
+    "correlations": (correlations.additivity, correlations.homologous_series),
+    "fluids": (fluids.compressibility, fluids.acentric, fluids.boiling, fluids.ideal_gas, fluids.density),
 }
 RULES = {rule.name: rule for rules in KINDS.values() for rule in rules}
 

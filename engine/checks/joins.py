@@ -56,7 +56,7 @@ def jump(survey: Survey, tolerance: float) -> Faults:
                 yield _jump_fault(record, at, step, sizes, sizes > tolerance)
 
 
-@rule("misprint", "warning", 1e-5, "R or RT", symptom="join")
+@rule("misprint", "warning", 1e-5, "R or RT", error_from=jump.tolerance, symptom="join")
 def misprint(survey: Survey, tolerance: float) -> Faults:
     """No jump, too small to matter by itself, vanishes when one sign or exponent is changed."""
     rows, T, steps = _steps(survey)

@@ -36,11 +36,11 @@ def scalings(value: float, reach: int, near: float = 0) -> Iterator[Variant]:
     The exponents that bring it `near` another value are tried too, however far they are.
     """
     yield -value, LOST_SIGN if value > 0 else STRAY_SIGN
-    decade = _decade(value)
-    mirrored = (-2 * decade, -2 * decade - 2)  # the exponent's own sign, in 1.2E+03 and in 0.12E+04
-    aimed = [_decade(near) - decade + miss for miss in (-1, 0, 1)] if near and math.isfinite(near) else []
+    power = decade(value)
+    mirrored = (-2 * power, -2 * power - 2)  # the exponent's own sign, in 1.2E+03 and in 0.12E+04
+    aimed = [decade(near) - power + miss for miss in (-1, 0, 1)] if near and math.isfinite(near) else []
     for shift in sorted({*range(-reach, reach + 1), *mirrored, *aimed} - {0}):
-        if abs(decade + shift) < 100 and abs(shift) < 300:
+        if abs(power + shift) < 100 and abs(shift) < 300:
             yield value * 10.0**shift, EXPONENT if abs(shift) <= 2 or shift in mirrored else FAR_EXPONENT
 
 
@@ -91,10 +91,10 @@ def diagnose_number(
 
 def _figures(value: float, digits: int) -> list[tuple[int, float]]:
     """Return each digit with what a unit of it is worth, sign included."""
-    mantissa, _, decade = f"{abs(value):.{digits - 1}e}".partition("e")
+    mantissa, _, power = f"{abs(value):.{digits - 1}e}".partition("e")
     figures = enumerate(mantissa.replace(".", ""))
-    return [(int(f), math.copysign(10.0 ** max(int(decade) - n, -300), value)) for n, f in figures]
+    return [(int(f), math.copysign(10.0 ** max(int(power) - n, -300), value)) for n, f in figures]
 
 
-def _decade(value: float) -> int:
+def decade(value: float) -> int:
     return int(f"{value:.11e}".partition("e")[2])

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermoterm.engine import limits
+from thermoterm.engine.checks.cells import extra_columns
 from thermoterm.engine.checks.printed import Printed, term_values
+from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Tabulated
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
     from thermoterm.engine.thermo.substance import Substance
 
-_FRACTIONS = np.linspace(0, 1, 17)
+_POINTS = 17
 
 
 class Samples(NamedTuple):
@@ -60,7 +62,7 @@ class Survey:
     @cached_property
     def grid(self) -> Array:
         """T, Cp, H and S by interval and point; the first and last points are the interval's ends."""
-        out = np.empty((4, len(self.intervals), len(_FRACTIONS)))
+        out = np.empty((4, len(self.intervals), _POINTS))
         by_exponents = defaultdict(list)
         for row, (_, interval) in enumerate(self.intervals):
             by_exponents[interval.exponents].append(row)
@@ -82,7 +84,7 @@ class Survey:
 
     @cached_property
     def samples(self) -> Samples:
-        owners = [np.repeat(self.interval_owner, len(_FRACTIONS))]
+        owners = [np.repeat(self.interval_owner, _POINTS)]
         owners += [np.full(len(table.T), n) for n, table in self.tables]
         parts = [self.grid.reshape(4, -1), *(np.array([t.T, t.Cp, t.H, t.S]) for _, t in self.tables)]
         return Samples(np.concatenate(owners), *np.concatenate(parts, axis=1))
@@ -99,6 +101,15 @@ class Survey:
             if record.formula and record.spans:
                 groups[record.formula].append(record)
         return dict(groups)
+
+    @cached_property
+    def columns(self) -> list[tuple[Substance, dict[str, Array]]]:
+        """The records that print more than Cp, S and H, with those columns."""
+        return [(r, columns) for r in self.records if "columns" in r.extra and (columns := extra_columns(r))]
+
+    @cached_property
+    def fluids(self) -> list[Fluid]:
+        return [Fluid.of(record) for record in self.records if record.fluid]
 
     def printed(self, record: Substance) -> Printed:
         if record not in self._printed:
@@ -120,7 +131,7 @@ class Survey:
             yield self.records[owner], sample
 
 
-def sample_temperatures(Tmin: Array | float, Tmax: Array | float) -> Array:
+def sample_temperatures(Tmin: Array | float, Tmax: Array | float, points: int = _POINTS) -> Array:
     """Return the grid over intervals. It starts no lower than 1 K, since ln T has no value at 0."""
     low, high = np.clip(Tmin, 1, limits.TEMPERATURE), np.clip(Tmax, 1, limits.TEMPERATURE)
-    return np.asarray(low + (high - low) * _FRACTIONS)
+    return np.asarray(low + (high - low) * (np.arange(points) / (points - 1)))
