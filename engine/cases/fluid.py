@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from thermoterm.engine import limits
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.cases.temperatures import typed_temperatures
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Fact, Plot, Report, Table
@@ -53,13 +53,11 @@ class FluidCase(StoreCase):
         )
 
     def _temperatures(self, fluid: Fluid) -> list[float]:
-        from thermoterm.engine.chemistry.ranges import TEMPERATURE, parse_range
         from thermoterm.engine.fluids import views
 
-        if not self.T:
+        if not self.T.strip():
             return views.table_temperatures(fluid)
-        values, shown = parse_range(self.T, TEMPERATURE).values, views.properties(fluid)
-        limits.require_within(len(values), limits.TABLE_TEMPERATURES, "temperatures", "Use a larger step.")
+        values, shown = typed_temperatures(self.T).values, views.properties(fluid)
         if shown and not self.extrapolate and not any(p.covers(T) for p in shown for T in values):
             low, high = min(p.span[0] for p in shown), max(p.span[1] for p in shown)
             raise RangeError(

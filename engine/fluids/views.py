@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from thermoterm.engine.cases.temperatures import smooth
 from thermoterm.engine.chemistry.ranges import round_grid
 from thermoterm.engine.fluids.correlation import Correlation
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Series
 
-_PLOT_STEPS = 150
 _TABLE_STEPS = 15
 _PLOT_NAMES = {
     "vapour_pressure": "psat",
@@ -101,7 +101,7 @@ def plots(fluid: Fluid) -> dict[str, Callable[[], Plot]]:
 
 def _plot(fluid: Fluid, shown: Property) -> Plot:
     (low, high), substance = shown.span, fluid.substance
-    T = [low + (high - low) * i / _PLOT_STEPS for i in range(_PLOT_STEPS)] + [high]
+    T = smooth(low, high)
     marks = [Mark(x, text) for x, text in ((fluid.Tb, "Tb"), (fluid.Tc, "Tc")) if x and low <= x <= high]
     return Plot(
         Axis("T", "K"),
