@@ -1,0 +1,1 @@
+"""Moving substances from one form to another, with the error stated."""

@@ -1,0 +1,166 @@
+"""One least-squares fit of H and S together, over given intervals.
+
+In each interval Cp is a Chebyshev series times the lowest power of T, as the power basis is ill-conditioned.
+Residuals are in kelvin. Continuity is met exactly, by solving in the null space of its conditions.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.convert.error import INSIDE, usable_cp
+from thermoterm.engine.thermo.curves import ROUND_START, Interval, Polynomial
+from thermoterm.engine.thermo.substance import Substance
+
+if TYPE_CHECKING:
+    from thermoterm.engine.thermo.curves import Array
+
+_NODES = 64
+_CP_WEIGHT = 30.0  # K for all of Cp: enough to keep its ends from curling, too little to cost H and S
+_PRINTED = 1e-8  # a coefficient's rounding in a file; it counts as error, so terms do not grow and cancel
+_REWEIGHTINGS = 12
+
+
+class Cut(NamedTuple):
+    """Where two intervals meet."""
+
+    T: float
+    smooth: bool = True  # Cp, H and S are continuous; otherwise the source itself steps here
+    transition: bool = False
+
+
+class Fitter:
+    """Fits one source with one set of exponents; intervals that are tried again are not tabulated again."""
+
+    def __init__(self, source: Substance, exponents: tuple[float, ...], low: float, high: float) -> None:
+        self._source, self._exponents, self.low, self.high = source, exponents, low, high
+        self._pieces: dict[tuple[float, float], _Piece] = {}
+
+    def fit(self, cuts: Sequence[Cut], pinned: bool, for_mean: bool = False) -> Polynomial:
+        """Return the curve, in joules at 1 bar.
+
+        `pinned` keeps H and S exact at 298.15 K. `for_mean` minimises the mean error, not its square.
+        """
+        pieces = [self._piece(*ends) for ends in pairwise([self.low, *(cut.T for cut in cuts), self.high])]
+        start, free = _solutions(*self._conditions(pieces, cuts, pinned))
+        rows = np.vstack(
+            [piece.rows @ part for piece, part in zip(pieces, np.split(free, len(pieces)), strict=True)]
+        )
+        starts = np.split(start, len(pieces))
+        wanted = np.concatenate([p.wanted - p.rows @ x for p, x in zip(pieces, starts, strict=True)])
+        widths = np.concatenate([piece.widths for piece in pieces]) / (self.high - self.low)
+        weights = np.sqrt(widths)
+        for _ in range(_REWEIGHTINGS if for_mean else 1):
+            solved = np.linalg.lstsq(rows * weights[:, None], wanted * weights, rcond=None)[0]
+            weights = np.sqrt(widths / np.maximum(np.abs(rows @ solved - wanted), 0.02))
+        parts = zip(pieces, np.split(start + free @ solved, len(pieces)), [Cut(self.low), *cuts], strict=True)
+        return Polynomial(
+            tuple(replace(piece.interval(x), transition=cut.transition) for piece, x, cut in parts)
+        )
+
+    def _piece(self, low: float, high: float) -> _Piece:
+        if (low, high) not in self._pieces:
+            self._pieces[low, high] = _Piece(self._source, self._exponents, low, high)
+        return self._pieces[low, high]
+
+    def _conditions(self, pieces: list[_Piece], cuts: Sequence[Cut], pinned: bool) -> tuple[Array, Array]:
+        size = len(self._exponents) + 2
+        rows, values = [np.zeros((0, size * len(pieces)))], [np.zeros(0)]
+
+        def add(at: int, block: Array, value: Array) -> None:
+            rows.append(np.zeros((len(block), size * len(pieces))))
+            rows[-1][:, at * size : at * size + block.shape[1]] = block
+            values.append(value)
+
+        for at, cut in enumerate(cuts):
+            if cut.smooth:
+                below, above = pieces[at : at + 2]
+                add(at, np.hstack([below.basis[:, -1], -above.basis[:, 0]]), above.origin - below.origin)
+        if pinned and self.low <= ROUND_START < self.high and self._source.covers(T_REF):
+            at = next(at for at, piece in enumerate(pieces) if piece.high >= T_REF)
+            state = self._source.state(T_REF)
+            add(at, pieces[at].basis_at(T_REF)[1:], np.array([state.H, state.S]) - pieces[at].origin[1:])
+        return np.vstack(rows), np.concatenate(values)
+
+
+class _Piece:
+    """One interval. Its unknowns are the terms of Cp, then what H/T and S add to the source's at `low`."""
+
+    def __init__(self, source: Substance, exponents: tuple[float, ...], low: float, high: float) -> None:
+        self.low, self.high, self._exponents = low, high, exponents
+        nodes, integral = _quadrature()
+        half = math.log(high / low) / 2
+        T = low * np.exp(half * (nodes + 1))
+        Cp, H, S, _ = source.states(np.clip(T, low * (1 + INSIDE), high * (1 - INSIDE)))
+        terms, self._powers = _terms(T, exponents)
+        self.origin = np.array([0.0, H[0], S[0]])
+        self.basis = np.zeros((3, _NODES, len(exponents) + 2))  # Cp, H and S at each node, by unknown
+        self.basis[:, :, :-2] = terms, half * integral @ (terms * T[:, None]), half * integral @ terms
+        self.basis[1, :, -2], self.basis[2, :, -1] = low, 1.0
+        kelvin = np.array([np.full(_NODES, _CP_WEIGHT), np.ones(_NODES), T]) / usable_cp(Cp)
+        rounding = (
+            self._powers * (_PRINTED * high ** (np.array(exponents) + 1) / usable_cp(Cp).mean())[:, None]
+        )
+        self.rows = np.vstack([*(self.basis * kelvin[:, :, None]), np.pad(rounding, ((0, 0), (0, 2)))])
+        self.wanted = np.append(
+            (np.array([Cp, H, S]) - self.origin[:, None]) * kelvin, np.zeros(len(exponents))
+        )
+        self.widths = np.append(np.tile(half * integral[-1] * T, 3), np.full(len(exponents), high - low))
+
+    def interval(self, unknowns: Array) -> Interval:
+        return self._interval(unknowns, self.origin)
+
+    def basis_at(self, T: float) -> Array:
+        units = np.eye(len(self._exponents) + 2)
+        return np.array([self._interval(unit, np.zeros(3)).values(T, math.log(T)) for unit in units]).T
+
+    def _interval(self, unknowns: Array, origin: Array) -> Interval:
+        coefficients = tuple((self._powers @ unknowns[:-2]).tolist())
+        interval = Interval(self.low, self.high, self._exponents, coefficients, 0.0, 0.0)
+        _, H, S = interval.values(self.low, math.log(self.low))
+        h, s = origin[1] + self.low * unknowns[-2] - H, origin[2] + unknowns[-1] - S
+        return replace(interval, h=float(h), s=float(s))
+
+
+def _terms(T: Array, exponents: tuple[float, ...]) -> tuple[Array, Array]:
+    """Return the basis of Cp at T, and each member's coefficients over `exponents` as a column.
+
+    The last run of consecutive exponents is the series; one apart from it, as Shomate's T⁻², stands alone.
+    """
+    count, low, high = len(exponents), T[0], T[-1]
+    first = next(i for i in range(count) if exponents[-1] - exponents[i] == count - 1 - i)
+    slope, offset = 2 / (high - low), -(high + low) / (high - low)
+    series = np.eye(count - first)
+    for k in range(1, len(series)):
+        times_x = offset * series[:, k - 1] + slope * np.append(0, series[:-1, k - 1])
+        series[:, k] = times_x if k == 1 else 2 * times_x - series[:, k - 2]
+    leading = np.array([*exponents[:first], *[exponents[first]] * len(series)])
+    terms, powers = (T[:, None] / low) ** leading, np.eye(count)
+    terms[:, first:] *= chebyshev.chebvander(slope * T + offset, len(series) - 1)
+    powers[first:, first:] = series
+    return terms, powers / low**leading
+
+
+@cache
+def _quadrature() -> tuple[Array, Array]:
+    """Return Chebyshev points on [-1, 1], and the matrix from values there to their running integral."""
+    nodes = chebyshev.chebpts2(_NODES)
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, _NODES - 1))
+    integral = chebyshev.chebvander(nodes, _NODES) @ chebyshev.chebint(to_series, lbnd=-1)
+    return nodes, np.asarray(integral, dtype=float)
+
+
+def _solutions(rows: Array, values: Array) -> tuple[Array, Array]:
+    """Return one solution of rows @ x = values, and the directions that keep it one."""
+    q, r = np.linalg.qr(rows.T, mode="complete")
+    count = len(rows)
+    return q[:, :count] @ np.linalg.solve(r[:count].T, values), q[:, count:]

@@ -1,0 +1,75 @@
+"""Exact changes to a curve."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial, Tabulated
+
+
+def shifted(curve: Curve, dH: float = 0.0, dS: float = 0.0) -> Curve:
+    """Add constants, in J and mol, to H and S."""
+    if isinstance(curve, Tabulated):
+        return replace(curve, H=tuple(H + dH for H in curve.H), S=tuple(S + dS for S in curve.S))
+    scale = curve.scale
+    return Polynomial(
+        tuple(replace(i, h=i.h + dH / scale, s=i.s + dS / scale) for i in curve.intervals), scale
+    )
+
+
+def rescaled(curve: Polynomial, scale: float) -> Polynomial:
+    """Give the same joules with another gas constant."""
+    factor = curve.scale / scale
+    return Polynomial(tuple(_mapped(i, lambda x: x * factor) for i in curve.intervals), scale)
+
+
+def rounded(curve: Polynomial, digits: int) -> Polynomial:
+    """Keep what a fixed column holds: so many digits, and temperatures to 0.001 K."""
+    intervals = (
+        _mapped(i, lambda x: float(f"{x:.{digits - 1}e}") * (abs(x) > 1e-99)) for i in curve.intervals
+    )
+    return replace(
+        curve, intervals=tuple(replace(i, Tmin=round(i.Tmin, 3), Tmax=round(i.Tmax, 3)) for i in intervals)
+    )
+
+
+def with_exponents(curve: Polynomial, exponents: tuple[float, ...]) -> Polynomial | None:
+    """Return the curve over these powers of T, or None if it uses another."""
+    intervals = []
+    for interval in curve.intervals:
+        terms = dict.fromkeys(exponents, 0.0)
+        for p, c in zip(interval.exponents, interval.coefficients, strict=True):
+            if p in terms:
+                terms[p] += c
+            elif c:
+                return None
+        intervals.append(replace(interval, exponents=exponents, coefficients=tuple(terms.values())))
+    return replace(curve, intervals=tuple(intervals))
+
+
+def clipped(curve: Polynomial, low: float, high: float) -> Polynomial:
+    """Return the intervals that serve within one span, meeting exactly and in order."""
+    intervals: list[Interval] = []
+    for interval in curve.usable:
+        start = intervals[-1].Tmax if intervals else low
+        if min(interval.Tmax, high) > start:
+            transition = interval.transition and bool(intervals)
+            intervals.append(
+                replace(interval, Tmin=start, Tmax=min(interval.Tmax, high), transition=transition)
+            )
+    return replace(curve, intervals=tuple(intervals))
+
+
+def merged(curve: Polynomial) -> Polynomial:
+    """Join neighbours that have the same numbers."""
+    intervals = list(curve.intervals[:1])
+    for interval in curve.intervals[1:]:
+        if replace(intervals[-1], Tmin=interval.Tmin, Tmax=interval.Tmax, transition=False) == interval:
+            intervals[-1] = replace(intervals[-1], Tmax=interval.Tmax)
+        else:
+            intervals.append(interval)
+    return replace(curve, intervals=tuple(intervals))
+
+
+def _mapped(interval: Interval, change: Callable[[float], float]) -> Interval:
+    coefficients = tuple(map(change, interval.coefficients))
+    return replace(interval, coefficients=coefficients, h=change(interval.h), s=change(interval.s))

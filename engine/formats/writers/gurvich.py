@@ -1,0 +1,62 @@
+"""Gurvich's reduced Gibbs energy, in the `.ivt` layout."""
+
+from collections.abc import Mapping, Sequence
+
+from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.constants import ATM, T_REF
+from thermoterm.engine.formats.forms import GURVICH
+from thermoterm.engine.formats.writers import Writer, common
+from thermoterm.engine.thermo.substance import Substance
+
+_LETTERS = {"gas": "g", "liquid": "l", "solid": "s", "condensed": "s"}
+
+
+def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
+    return "\n\n".join(["\n".join(common.heading(about, ATM, ";")), *map(_record, records)]) + "\n"
+
+
+def _record(record: Substance) -> str:
+    dfH, content = round(_formation_enthalpy(record) / 1e3, 6), round((record.H298_H0 or 0) / 1e3, 6)
+    counts = (f"{'e' if symbol == ELECTRON else symbol} {n:.12g}" for symbol, n in record.formula.items())
+    intervals = common.intervals(record)
+    lines = [
+        record.label,
+        common.one_line(record.aliases[0] if record.aliases else record.label).replace(";", ","),
+        "0-?  0  00.00.00",
+        _LETTERS[record.phase],
+        f"{len(record.formula)}      {'    '.join(counts)}",
+        f"{common.molar_mass_g(record):.8f}   {dfH:.6f}   {content:.6f}",
+        str(len(intervals)),
+    ]
+    for interval in intervals:
+        f = [f"{number + 0.0: .15e}" for number in GURVICH.numbers(interval, (dfH - content) * 1e3)]
+        lines += [f"{interval.Tmin:8}  {interval.Tmax:9}", "   ".join(f[:3]), "   ".join(f[3:6]), f[6]]
+    remark = common.remark(record)
+    return "\n".join([f"; {remark}", *lines] if remark else lines)
+
+
+def _formation_enthalpy(record: Substance) -> float:
+    known = record.formation_enthalpy if record.dfH298 is None else record.dfH298
+    return record.state(T_REF, extrapolate=True).H if known is None else known
+
+
+def _caveats(record: Substance) -> list[str]:
+    caveats = []
+    if not record.H298_H0:
+        caveats.append("With no H(298.15) - H(0), Φ is referred to 298.15 K")
+    if record.dfH298 is None and record.formation_enthalpy is None:
+        caveats.append("The stated ΔfH(298.15), on which H does not depend, is extrapolated")
+    if record.phase == "condensed":
+        caveats.append("Marked as solid, though the source says only condensed")
+    return caveats
+
+
+def _obstacle(substance: Substance) -> str:
+    return common.needs_functions(substance) or common.too_many_elements(substance, 10)
+
+
+def _label(record: Substance) -> str:
+    return record.name.replace("/", "_").replace(";", ",")
+
+
+WRITER = Writer(write, _obstacle, _caveats, _label)

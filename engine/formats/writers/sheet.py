@@ -1,0 +1,65 @@
+"""What the spreadsheet formats share: the columns that say whose row it is, and the kinds of file."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from thermoterm.engine.constants import BAR
+from thermoterm.engine.formats.writers.common import remark
+from thermoterm.engine.thermo.substance import Substance
+
+Cell = str | float | None
+_FIRST, _LAST = (
+    ("species", "formula", "phase"),
+    ("dfH298 (kJ/mol)", "H298-H0 (kJ/mol)", "P0 (bar)", "citation"),
+)
+
+
+def sheet(headings: Sequence[str], blocks: Iterable[tuple[Substance, Iterable[Sequence[Cell]]]]) -> str:
+    """Return CSV with each substance's rows; its citation stands on the first."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*_FIRST, *headings, *_LAST])
+    for record, rows in blocks:
+        enthalpy = record.formation_enthalpy if record.dfH298 is None else record.dfH298
+        stated = [None if value is None else round(value / 1e3, 9) for value in (enthalpy, record.H298_H0)]
+        for at, row in enumerate(rows):
+            cells = [record.label, str(record.formula), record.phase, *row, *stated, record.P0 / BAR]
+            writer.writerow(map(_cell, [*cells, "" if at else remark(record)]))
+    return text.getvalue()
+
+
+def saved_as(text: str, suffix: str) -> str | bytes:
+    rows = csv.reader(io.StringIO(text))
+    if suffix == ".xlsx":
+        return _workbook(list(rows))
+    if suffix != ".tsv":
+        return text
+    tabbed = io.StringIO()
+    csv.writer(tabbed, delimiter="\t", lineterminator="\n").writerows(rows)
+    return tabbed.getvalue()
+
+
+def _cell(value: Cell) -> str:
+    if isinstance(value, str):  # an apostrophe keeps a spreadsheet from running it as a formula
+        return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
+    return "" if value is None else f"{value + 0.0:.15g}"
+
+
+def _workbook(rows: list[list[str]]) -> bytes:
+    from openpyxl import Workbook
+
+    book, file = Workbook(write_only=True), io.BytesIO()
+    page = book.create_sheet("data")
+    headings, *body = rows
+    is_text = [heading in (*_FIRST, "citation", "transition") for heading in headings]
+    page.append(headings)
+    for row in body:
+        page.append(
+            [
+                (cell if text else float(cell)) if cell else None
+                for cell, text in zip(row, is_text, strict=True)
+            ]
+        )
+    book.save(file)
+    return file.getvalue()
