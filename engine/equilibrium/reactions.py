@@ -56,7 +56,7 @@ def _names(system: System) -> list[str]:
     families: dict[bytes, dict[Substance, None]] = {}
     for one, column in zip(system.species, system.A.T, strict=True):
         families.setdefault(column.tobytes(), {})[one.substance] = None
-    shared = {}
+    shared: dict[Substance, str] = {}
     for family in families.values():
         (stem, qualifier), *others = {split_name(substance.name)[:2] for substance in family}
         if len(family) > 1 and not (others or qualifier) and try_formula(stem) is not None:

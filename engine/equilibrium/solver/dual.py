@@ -12,10 +12,11 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows, row_max
+from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, row_max
 
 UNAVAILABLE = 1e10  # g of a species that may not form at a point
 LOG_FLOOR = -460.0  # ln x is held above this: exp and products are ten times slower once they underflow
+LONGEST_STEP = 1000.0  # in any potential
 EMPTY = 1e-160  # a balance with less than this passing through it has nothing to balance
 
 
@@ -79,20 +80,22 @@ def member_moles(layout: Layout, x: Floats, amounts: Floats) -> Floats:
     return x * amounts[:, layout.phase_of[: layout.members]]
 
 
-def step_limit(layout: Layout, log_x: Floats, x: Floats, f: Floats, step: Floats) -> Floats:
+def step_limit(layout: Layout, log_x: Floats, x: Floats, f: Floats, present: Flags, step: Floats) -> Floats:
     """Return how much of a step in λ can be trusted, up to all of it.
 
-    No major species may rise by more than e², no trace species may leap to major, and no absent
-    phase may become much more than saturated.
+    No major species may rise by more than e², no trace species may leap to major, and no phase may
+    become much more than saturated.
     """
     rise = step @ layout.A
-    worst = np.ones(len(step))
+    count, spare = len(layout.mixtures), np.maximum(-f, 0.0)
+    worst = np.maximum(row_max(np.abs(step)) / LONGEST_STEP, 1.0)
     for phase, members in enumerate(layout.mixtures):
         drift = np.einsum("ns,ns->n", rise[:, members], x[:, members])
-        allowance = np.maximum(drift, 0).clip(max=np.maximum(-f[:, phase], 0))
         room = np.maximum(-1.0 - log_x[:, members], 2.0)
-        worst = np.maximum(worst, row_max((rise[:, members] - np.minimum(drift, allowance)[:, None]) / room))
+        shift = np.where(present[:, phase], drift, 0.0)
+        room += np.where(present[:, phase], 0.0, spare[:, phase])[:, None]
+        worst = np.maximum(worst, row_max((rise[:, members] - shift[:, None]) / room))
+        worst = np.maximum(worst, drift / (spare[:, phase] + 2.0))
     if len(layout.pure_rows):
-        room = np.maximum(-f[:, len(layout.mixtures) :], 0) + 2.0
-        worst = np.maximum(worst, row_max(rise[:, layout.members :] / room))
+        worst = np.maximum(worst, row_max(rise[:, layout.members :] / (spare[:, count:] + 2.0)))
     return 1 / worst

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows
+from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, solve_each
 from thermoterm.engine.equilibrium.solver.dual import EMPTY, Layout, member_moles
 from thermoterm.engine.equilibrium.solver.simplex import ZERO, Basis
 
@@ -115,10 +115,22 @@ def _in_components(layout: Layout, basis: Basis, b: Floats) -> Floats:
     levels *= np.abs(levels) > ROUNDING * (np.abs(basis.inverse) @ np.abs(b))
     stand_ins = np.eye(b.shape[1]) * np.einsum("nkk->nk", basis.inverse)[:, :, None]
     matrix = np.where(basis.columns[:, :, None] < 0, stand_ins, layout.A.T[basis.columns]).transpose(0, 2, 1)
-    for _ in range(3):
-        error = b - matrix @ levels
-        error *= np.abs(error) > 1e-12 * (np.abs(matrix) @ np.abs(levels))
-        if not error.any():
+    for attempt in range(4):
+        error, size = b - matrix @ levels, np.abs(matrix) @ np.abs(levels) + np.abs(b) + EMPTY
+        error *= np.abs(error) > 1e-12 * size
+        rows = np.flatnonzero(error.any(axis=(1, 2)))
+        if not len(rows):
             break
-        levels += basis.inverse @ error
-    return levels[:, :, 0]
+        if attempt:
+            levels[rows] += basis.inverse[rows] @ error[rows]
+        else:
+            levels[rows] += _absorbed(matrix[rows] / size[rows], levels[rows] != 0, error[rows] / size[rows])
+    return np.asarray(levels[:, :, 0])
+
+
+def _absorbed(matrix: Floats, free: Flags, error: Floats) -> Floats:
+    """Return the change in the `free` levels that best removes an error, so that exact zeros can stay."""
+    unit = free / np.abs(matrix).max(axis=1)[:, :, None]
+    scaled = matrix.transpose(0, 2, 1) * unit
+    normal = scaled @ scaled.transpose(0, 2, 1) + 1e-12 * np.eye(matrix.shape[1])
+    return solve_each(normal, scaled @ error) * unit

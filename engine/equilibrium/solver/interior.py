@@ -90,7 +90,7 @@ def _iterate(layout: Layout, live: _Live, frame: Components) -> Floats:
     count = len(layout.mixtures)
     log_x, x, f = evaluate(layout, live.g, live.potentials)
     n = live.amounts
-    s = np.where(-f > np.maximum(0.5 * live.slacks, 1e-6), -f, live.slacks)
+    s = np.maximum(np.abs(f), 0.5 * live.slacks)
     members, stiffness = member_moles(layout, x, n), n / s
     frame.follow(layout, np.hstack([members, stiffness[:, count:]]), live.b)
     J, hessian = _derivatives(layout, frame, x, members)
@@ -103,7 +103,7 @@ def _iterate(layout: Layout, live: _Live, frame: Components) -> Floats:
     rise = (step[:, None, :] @ J)[:, 0]
     dn, ds = pull - n + stiffness * rise, -(f + s) - rise
     step = frame.to_elements(step)
-    length = np.minimum(step_limit(layout, log_x, x, f, step), _to_boundary(s, ds))
+    length = np.minimum(step_limit(layout, log_x, x, f, n > 0, step), _to_boundary(s, ds))
     length = np.minimum(length, _to_boundary(n, dn))
     live.potentials += length[:, None] * step
     live.slacks, live.amounts = s + length[:, None] * ds, n + length[:, None] * dn

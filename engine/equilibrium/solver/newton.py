@@ -72,7 +72,9 @@ def newton(
         length = np.ones(len(size))
         long = np.flatnonzero(size > 2)
         if len(long):
-            length[long] = step_limit(layout, log_x[long], x[long], f[long], step.potentials[long])
+            length[long] = step_limit(
+                layout, log_x[long], x[long], f[long], live.present[long], step.potentials[long]
+            )
         change = _advance(layout, live, step, length)
         done = settled & (size < 10 * tolerance) & (change < tolerance) & (live.blocked == 0)
         leaving = done | ~np.isfinite(size)

@@ -1,0 +1,94 @@
+"""Speed of `equilibrate` beside NASA CEA and Cantera, on one core, and agreement with CEA."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks import peers
+from thermoterm import Equilibrium, equilibrate
+from thermoterm.engine.store.store import open_store
+
+SWEEPS = {"methane-air": (peers.methane_air, 5), "C-H-O grid": (peers.cho_grid, 3), "ash": (peers.ash, 20)}
+CANTERA_POINTS = 40
+COLD_POINT = {"feed": {"CH4": 1.1, "O2": 2, "N2": 7.52}, "T": 2000, "P": 1e5}
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def differences(result: Equilibrium, run: peers.Run) -> np.ndarray:
+    """Return, for each point that CEA solved, the largest relative difference in a fraction above 1e-6."""
+    labels = {s.name: s.label for s in open_store(["nasa"]).candidates(result.elements)}
+    rows = np.flatnonzero(run.converged)
+    theirs = np.array([[run.fractions[i].get(labels[name], 0.0) for name in result.species] for i in rows])
+    ours = result.moles[rows] / result.moles[rows].sum(axis=1, keepdims=True)
+    larger = np.maximum(ours, theirs)
+    return (np.abs(ours - theirs) / np.where(larger > 1e-6, larger, np.inf)).max(axis=1)
+
+
+def sweeps() -> float:
+    """Print the tables of speed and agreement, and return CEA's time for a methane-air point."""
+    print("| Sweep | Points | Ours, µs a point | CEA, warm | Ratio | Target | Cantera (vcs, a sample) |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    agreement, cea_times = [], {}
+    for name, (make, target) in SWEEPS.items():
+        points = make()
+        n, result = len(points.T), equilibrate(**points.arguments)
+        ours = best_time(lambda points=points: equilibrate(**points.arguments)) / n
+        run = peers.run_cea(points, keep=True)
+        cea_times[name] = theirs = min(run.seconds, peers.run_cea(points).seconds) / n
+        sample = points.take(slice(None, None, n // CANTERA_POINTS + 1))
+        cantera = peers.run_cantera(sample, "vcs").seconds / len(sample.T)
+        times = (
+            f"{ours * 1e6:.1f} | {theirs * 1e6:.0f} | {theirs / ours:.1f}× | {target}× | {cantera * 1e6:,.0f}"
+        )
+        print(f"| {name} | {n:,} | {times} |", flush=True)
+        off = differences(result, run)
+        failures = f"{(~result.converged).sum()} | {(~run.converged).sum()}"
+        agreement.append(f"| {name} | {failures} | {np.median(off):.1e} | {(off > 1e-3).sum()} |")
+    print("\n| Sweep | Our failures | CEA's | Median of the largest difference | Points over 0.1% |")
+    print("|---|--:|--:|--:|--:|", *agreement, sep="\n")
+    return cea_times["methane-air"]
+
+
+def growth(n: int) -> tuple[float, float]:
+    """Return the time for a point, and the peak memory beyond the result in MB, for n methane-air points."""
+    fuel = np.linspace(0.5, 2, n // 200)[:, None]
+
+    def work() -> Equilibrium:
+        return equilibrate({"CH4": fuel, "O2": 2, "N2": 7.52}, np.linspace(1000, 4000, 200))
+
+    seconds = best_time(work, repeats=2)
+    tracemalloc.start()
+    result = work()
+    kept, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return seconds / len(result), (peak - kept) / 1e6
+
+
+def main() -> None:
+    with threadpool_limits(1):
+        cea_point = sweeps()
+        cold = best_time(lambda: equilibrate(**COLD_POINT), repeats=30)
+        (small_time, small_memory), (large_time, large_memory) = growth(20_000), growth(200_000)
+    print("\n| Measure | Result | Target |\n|---|--:|--:|")
+    print(
+        f"| One cold methane-air point ({cold * 1e3:.2f} ms), in CEA points | {cold / cea_point:.1f} | ≤ 30 |"
+    )
+    print(f"| Time a point, 200,000 against 20,000 points | {large_time / small_time:.2f}× | about 1× |")
+    print(
+        f"| Working memory, the same ({large_memory:.0f} MB) | {large_memory / small_memory:.2f}× | about 1× |"
+    )
+
+
+if __name__ == "__main__":
+    main()
