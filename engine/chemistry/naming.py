@@ -1,9 +1,18 @@
-"""The name that a record is shown by."""
+"""The name that a record is shown by, and what a source's name tells of formula and phase."""
 
 import re
 
+from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.chemistry.notation import case_spellings, split_name, try_formula
+from thermoterm.engine.chemistry.notation import (
+    case_spellings,
+    plain_text,
+    split_name,
+    split_tag,
+    try_formula,
+)
+
+_TAGS = {"solid": "(cr)", "liquid": "(L)", "condensed": "(c)"}
 
 
 def shown_name(label: str, formula: Formula, is_gas: bool) -> str:
@@ -18,11 +27,43 @@ def shown_name(label: str, formula: Formula, is_gas: bool) -> str:
     return re.sub(r"\([gG]\)$", "", name) + "(g)" if is_gas else name
 
 
+def record_name(label: str, formula: Formula, phase: str) -> str:
+    """Return the shown name, with a tag where it would otherwise be a bare formula, which means all phases.
+
+    >>> record_name("AL2O3", Formula({"Al": 2, "O": 3}), "solid")
+    'Al2O3(cr)'
+    """
+    name = shown_name(label, formula, phase == "gas")
+    is_bare = phase != "gas" and not any(split_name(name)[1:]) and try_formula(name) is not None
+    return name + _TAGS[phase] if is_bare else name
+
+
+def qualified(name: str, qualifier: str) -> str:
+    """Add what tells a record from its namesakes.
+
+    >>> qualified("C3H4(g)", "allene"), qualified("C3H4,cyclo(g)", "#2"), qualified("ZnS(cr)", "#2")
+    ('C3H4,allene(g)', 'C3H4,cyclo#2(g)', 'ZnS,#2(cr)')
+    """
+    rest = split_tag(name)[0]
+    joint = "" if qualifier.startswith("#") and split_name(rest).qualifier else ","
+    return rest + joint + qualifier + name[len(rest) :] if qualifier else name
+
+
+def formulas_in_name(label: str) -> list[Formula]:
+    """Return the formula that a name spells or, if its letter case is off, each that it could."""
+    stem = split_name(plain_text(label[:200])).stem.replace("=", "").strip("*")
+    stem = re.sub(r"^(?:[a-z]{1,5}|[0-9,]+)-(?=[A-Z(])", "", stem)  # n-C4H10, 1,3-C4H6
+    if (formula := try_formula(stem)) is not None:
+        return [formula]
+    spelt = map(try_formula, case_spellings(stem, list(elements())))
+    return list(dict.fromkeys(formula for formula in spelt if formula is not None))
+
+
 def _in_proper_case(stem: str, formula: Formula) -> str:
     """Respell only where the result is the record's formula, so that `nc7h16` and `HAN` stay."""
     if stem in ("E", "E-") and not formula.atoms:
         return stem.lower()
-    spellings = case_spellings(stem, list(formula.atoms))
+    spellings = case_spellings(plain_text(stem), list(formula.atoms))
     if spellings in ([], [stem]):
         return stem
     for spelling in spellings:

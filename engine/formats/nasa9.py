@@ -1,81 +1,211 @@
 """NASA Glenn `thermo.inp`: the nine-coefficient layout of NASA/TP-2002-211556, appendix A."""
 
-import math
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
-from thermoterm.engine.chemistry.elements import proper_symbol
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.chemistry.naming import shown_name
-from thermoterm.engine.chemistry.notation import split_name
+from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.constants import BAR
-from thermoterm.engine.formats.reading import Problem, Reading, ReadOptions
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.formats import burcat, composition
+from thermoterm.engine.formats.forms import R_NASA
+from thermoterm.engine.formats.mechanism import Line
+from thermoterm.engine.formats.numbers import fixed_numbers, parse_number, split_numbers, try_number
+from thermoterm.engine.formats.pressure import standard_pressure
+from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
+from thermoterm.engine.formats.text import numbered_lines, plain_signs
 from thermoterm.engine.thermo.curves import Interval, Polynomial
-from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 
-R_NASA = 8.31451  # J/(mol K); the fits were made with this value
-_HEADER = re.compile(r"[ \d]\d .{7}[A-Za-z]")
+_SECOND_LINE = re.compile(r" {0,2}([0-9]{1,2}) +(?=.{0,12}[^\W\d] *-?[0-9]*\.[0-9])(?![0-9]*\.)")
+_LOOSE_SECOND_LINE = re.compile(r"(.*?) ([0-9]{1,2}) *([0-9]*\.[0-9]+?) *(-?(?<![0-9])[0-9]+\.?[0-9]*)")
+_RANGE_LINE = re.compile(
+    r" *([0-9]+\.?[0-9]*) +([0-9]+\.[0-9]*?) ?([1-8])(?= |-)"
+    r"((?: *-?[0-9]{1,2}\.[0-9]{1,2}(?![0-9])){1,8})(.*)"
+)
+_ANY_RANGE_LINE = re.compile(
+    r"^[ \t]*[0-9]{1,6}\.[0-9]*[ \t]+[0-9]{1,6}\.[0-9]*[ \t]?[1-8](?:[ \t]+-?[0-9]\.[0-9]){7}", re.MULTILINE
+)
+_REACTANT = re.compile(r"^ 0 .{7}[A-Za-z][A-Za-z ][ 0-9]{3}\.[0-9]", re.MULTILINE)
+_CHEMKIN = re.compile(
+    r"^[ \t]*(?:THER\w*[ \t]+(?:ALL[ \t]+)?NASA9|ELEM(?:ENTS)?\s)|^.{44}[GSLCgslc][ 0-9.]{20}.{14}1",
+    re.IGNORECASE | re.MULTILINE,
+)
+_NUMERIC = re.compile(r" *[+-]?[0-9]*\.[0-9]*(?:[DdEe][+\- ]?[0-9]+)?(?:[ +-]+[0-9]*\.|$)")
+_KEYWORD = re.compile(r" *(?:thermo|end)\b", re.IGNORECASE)
+
+
+def recognise(text: str) -> bool:
+    """NASA-9 records under CHEMKIN's keywords are left to that reader."""
+    head = plain_signs(text[: 2**22])
+    return bool(_ANY_RANGE_LINE.search(head) or _REACTANT.search(head)) and not _CHEMKIN.search(head)
 
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     reading = Reading("nasa9")
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip() and line[0] not in "!#"]
-    reactant_only = False
-    for at, (number, line) in enumerate(lines):
-        if line.upper().startswith("END PRODUCTS"):
-            reactant_only = True
-        elif at + 1 < len(lines) and _HEADER.match(lines[at + 1][1]):
-            count = int(lines[at + 1][1][:2])
-            body = [line.ljust(80) for _, line in lines[at : at + 2 + (3 * count or 1)]]
-            try:
-                reading.records.append(_record(body, count, reactant_only, options, file, number))
-            except (ValueError, IndexError) as error:
-                reading.problems.append(Problem("skipped", file, number, line.split()[0], str(error)))
+    P0 = standard_pressure(text, BAR, options, reading)
+    lines = [(number, line) for number, line in numbered_lines(text) if line.lstrip()[0] not in "!#"]
+    rest = take_records(lines, file, P0, R_NASA, reading)
+    _report_rest(rest, file, reading)
+    end = next((number for number, line in rest if line.upper().split()[:2] == ["END", "PRODUCTS"]), None)
+    records = [replace(r, reactant_only=True) if end and r.line > end else r for r in reading.records]
+    if not any(_KEYWORD.match(line) for _, line in rest[:3]) and _has_long_names(text, records, dict(lines)):
+        records = burcat.with_short_names([_described(record) for record in records], reading)
+    reading.records = records
     return reading
 
 
-def _record(
-    lines: list[str], count: int, reactant_only: bool, options: ReadOptions, file: str, number: int
-) -> Substance:
-    label, head = lines[0].split()[0], lines[1]
-    pairs = [(head[at : at + 2].strip(), head[at + 2 : at + 8]) for at in range(10, 50, 8)]
-    formula = Formula((proper_symbol(symbol), _number(n)) for symbol, n in pairs if symbol[:1].isalpha())
-    phase = _phase(label, int(head[50:52]))
-    intervals = tuple(_interval(lines[2 + 3 * i : 5 + 3 * i]) for i in range(count))
-    return Substance(
-        name=shown_name(label, formula, phase == "gas"),
-        formula=formula,
-        phase=phase,
-        curve=Polynomial(intervals, R_NASA) if intervals else None,
-        label=label,
-        citation=lines[0].strip()[len(label) :].strip(),
-        P0=options.P0 or BAR,
-        dfH298=_number(head[65:80]),
-        H298_H0=_number(lines[2][65:80]) or None,
-        stated_molar_mass=_number(head[52:65]) / 1e3,
-        assigned_T=None if intervals else _number(lines[2][:11]),
-        reactant_only=reactant_only,
-        extra={"code": head[3:9].strip(), "phase_number": int(head[50:52])},
-        file=file,
-        line=number,
+def take_records(lines: Sequence[Line], file: str, P0: float, scale: float, reading: Reading) -> list[Line]:
+    """Read the records among `lines`, and return the other lines."""
+    starts = [at for at in range(1, len(lines)) if _is_second_line(lines[at][1])]
+    rest, done = list[Line](), 0
+    for at, following in zip(starts, [*starts[1:], len(lines) + 1][: len(starts)], strict=True):
+        rest += lines[done : max(at - 1, done)]
+        count = int(lines[at][1].split()[0])
+        body = [
+            line
+            for line in lines[at + 1 : min(following - 1, at + 1 + (3 * count or 1))]
+            if not _KEYWORD.match(line[1])
+        ]
+        number, title = lines[at - 1]
+        try:
+            if at - 1 < done or _NUMERIC.match(title) or _KEYWORD.match(title):
+                raise LineError(lines[at][0], "the line with the record's name is missing")
+            reading.keep(_record(lines[at - 1], lines[at], body, file, P0, scale))
+        except InputError as error:
+            reading.skip(file, number, "" if _NUMERIC.match(title) else title.split()[0], error)
+        done = at + 1 + len(body)
+    return rest + list(lines[done:])
+
+
+def _is_second_line(line: str) -> bool:
+    return (
+        line.count(".") >= 3
+        and len(line) < 100
+        and bool(_SECOND_LINE.match(line))
+        and line[-1] in "0123456789."
     )
 
 
-def _phase(label: str, number: int) -> Phase:
-    tag = split_name(label).tag
-    return "gas" if number == 0 else "liquid" if tag in ("L", "l") else "solid" if tag else "condensed"
+def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, scale: float) -> Substance:
+    label, count = title[1].split()[0], int(head[1].split()[0])
+    try:
+        code, formula, phase_number, molar_mass, dfH298 = _second_line(head[1])
+    except InputError as error:
+        raise LineError(head[0], error) from None
+    if len(body) != (3 * count or 1):
+        raise LineError(
+            (body or [head])[-1][0],
+            f"{count} intervals need {3 * count or 1} more lines, but there are {len(body)}",
+        )
+    intervals = tuple(_interval(body[3 * i : 3 * i + 3]) for i in range(count))
+    first = body[0][1].split()
+    phase = burcat.phase_in_label(title[1][:18].strip() or label) if phase_number else "gas"
+    return Substance(
+        name=record_name(label, formula, phase),
+        formula=formula,
+        phase=phase,
+        curve=Polynomial(intervals, scale) if intervals else None,
+        label=label,
+        citation=title[1].strip()[len(label) :].strip(),
+        P0=P0,
+        dfH298=dfH298,
+        H298_H0=(try_number(first[-1]) or None) if len(first) > 10 or len(body[0][1]) > 70 else None,
+        stated_molar_mass=molar_mass / 1e3,
+        assigned_T=None if intervals else parse_number(first[0]),
+        extra={"code": code, "phase_number": phase_number},
+        file=file,
+        line=title[0],
+    )
 
 
-def _interval(lines: list[str]) -> Interval:
-    terms = int(lines[0][22])
-    exponents = tuple(_number(lines[0][23 + 5 * i : 28 + 5 * i]) for i in range(terms))
-    fields = [line[at : at + 16] for line in lines[1:] for at in range(0, 80, 16)]
-    coefficients = tuple(map(_number, fields[:terms]))
-    Tmin, Tmax = _number(lines[0][:11]), _number(lines[0][11:22])
-    return Interval(Tmin, Tmax, exponents, coefficients, _number(fields[8]), _number(fields[9]))
+def _second_line(line: str) -> tuple[str, Formula, int, float, float]:
+    pairs = composition.in_fields(line[10:50], 8)
+    molar_mass, dfH298 = try_number(line[52:65]), try_number(line[65:80])
+    if (
+        pairs
+        and len(line) == 80
+        and line[50:52].strip().isdecimal()
+        and molar_mass is not None
+        and dfH298 is not None
+    ):
+        return line[3:9].strip(), composition.to_formula(pairs), int(line[50:52]), molar_mass, dfH298
+    found = _LOOSE_SECOND_LINE.fullmatch(line)
+    if not found or not (pairs := composition.at_end(found[1])):
+        raise InputError(
+            "its second line should hold elements, phase, molar mass and enthalpy in their columns"
+        )
+    code = found[1].split(maxsplit=1)[1].partition(f"{pairs[0][0]} ")[0].strip()
+    return code, composition.to_formula(pairs), int(found[2]), parse_number(found[3]), parse_number(found[4])
 
 
-def _number(text: str) -> float:
-    value = float(text.upper().replace("D", "E").replace("E ", "E+").strip() or 0)
-    if not math.isfinite(value):
-        raise ValueError(f"{text.strip()} is not a finite number")
-    return value
+def _interval(lines: Sequence[Line]) -> Interval:
+    (number, head), upper, lower = lines
+    found = _RANGE_LINE.fullmatch(head)
+    if not found:
+        raise LineError(
+            number,
+            f"{quoted(head.strip(), 30)} should be two temperatures, a count of terms and their exponents",
+        )
+    terms = int(found[3])
+    exponents = tuple(map(float, split_numbers(found[4])))[:terms]
+    last = _coefficients(*lower, least=max(terms - 3, 2))
+    coefficients = (*_coefficients(*upper, least=min(terms, 5)), 0.0, 0.0, 0.0, 0.0)[:5] + tuple(last[:-2])
+    if len(exponents) < terms or max(map(abs, exponents)) > 20:
+        raise LineError(number, f"it should list {terms} exponents between -20 and 20")
+    return Interval(float(found[1]), float(found[2]), exponents, coefficients[:terms], last[-2], last[-1])
+
+
+def _coefficients(number: int, line: str, least: int) -> list[float]:
+    filled = line[:32] + "0.0".rjust(16) + line[48:] if len(line) >= 80 and line[32:48].isspace() else line
+    if (values := fixed_numbers(filled, 16, 5)) is not None:
+        return values
+    try:
+        tokens = split_numbers(line.partition("!")[0])
+        values = [parse_number(token) for token in tokens]
+    except InputError as error:
+        raise LineError(number, error) from None
+    if not least <= len(values) <= 5:
+        raise LineError(number, f"the line should have {least} coefficients, not {len(values)}")
+    if values[-1] and len(tokens[-1].lstrip("+-")) < len(tokens[0].lstrip("+-")):
+        raise LineError(number, f"the line is cut short at {quoted(tokens[-1])}")
+    return values
+
+
+def _report_rest(lines: Sequence[Line], file: str, reading: Reading) -> None:
+    """Numbers that belong to no record are a lost record; other text may only be a remark."""
+    runs: list[list[Line]] = []
+    for at, (number, line) in enumerate(lines):
+        if _KEYWORD.match(line) or (
+            at and lines[at - 1][1].strip().lower() == "thermo" and _NUMERIC.match(line)
+        ):
+            continue
+        if runs and number - runs[-1][-1][0] == 1 and (_NUMERIC.match(line) or len(runs[-1]) == 1):
+            runs[-1].append((number, line))
+        else:
+            runs.append([(number, line)])
+    for run in runs:
+        number, line = run[0]
+        if sum(bool(_NUMERIC.match(text)) for _, text in run) > 1:
+            name = "" if _NUMERIC.match(line) else line.split()[0]
+            cause = "these numbers belong to no record; a second line, or its count of intervals, is wrong"
+            reading.report("skipped", file, number, name, cause)
+        elif reading.records and number > reading.records[0].line:
+            reading.report("warning", file, number, "", f"{quoted(line.strip(), 40)} is not part of a record")
+
+
+def _has_long_names(text: str, records: list[Substance], lines: dict[int, str]) -> bool:
+    """In Burcat's file of this layout, a name goes on past its first word."""
+    spilled = sum(
+        len(lines[record.line][:16].split()) > 1 for record in records if len(lines[record.line]) > 40
+    )
+    return burcat.has_title(text[:5000]) or (spilled > len(records) / 4 and "HF298" in text)
+
+
+def _described(record: Substance) -> Substance:
+    title = f"{record.label} {record.citation}"
+    phase = record.phase if record.is_gas else burcat.phase_in_label(title)
+    return replace(
+        record, label=burcat.label_of(title), phase=phase, aliases=burcat.long_names(title, record.formula)
+    )

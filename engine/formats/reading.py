@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from thermoterm.engine import limits
+from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.thermo.substance import Substance
+
+Kind = Literal["skipped", "duplicate", "repaired", "warning"]
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,7 @@ class ReadOptions:
 class Problem(NamedTuple):
     """A record that was dropped, or kept with a repair or a doubt."""
 
-    kind: Literal["skipped", "duplicate", "repaired", "warning"]
+    kind: Kind
     file: str
     line: int
     name: str
@@ -26,6 +30,14 @@ class Problem(NamedTuple):
         return f"{place}: {' '.join(filter(None, [self.kind, self.name]))}: {self.cause}"
 
 
+class LineError(InputError):
+    """A fault that costs one record, with the line that it is on."""
+
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(str(cause))
+        self.line = line
+
+
 @dataclass
 class Reading:
     format: str
@@ -33,6 +45,27 @@ class Reading:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # assumptions, such as the standard pressure
     about: dict[str, str] = field(default_factory=dict)  # title, origin, licence
+    transport: dict[str, tuple[float, float]] = field(default_factory=dict)  # Lennard-Jones pairs by label
+
+    def keep(self, record: Substance) -> None:
+        self.records.append(record)
+        self.require_within_limits(record.file)
+
+    def report(self, kind: Kind, file: str, line: int, name: str, cause: object) -> None:
+        self.problems.append(Problem(kind, file, line, name[:60], str(cause)))
+        self.require_within_limits(file)
+
+    def skip(self, file: str, line: int, name: str, error: InputError) -> None:
+        """Report a record as dropped, at the line of its fault if that is known."""
+        self.report("skipped", file, error.line if isinstance(error, LineError) else line, name, error)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def require_within_limits(self, file: str) -> None:
+        if max(len(self.records), len(self.problems)) > limits.RECORDS:
+            raise DataError(f"Too many records in {file}: the limit is {limits.RECORDS:,}. Split the source.")
 
     def count(self, kind: str) -> int:
         return sum(problem.kind == kind for problem in self.problems)

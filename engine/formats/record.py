@@ -13,7 +13,7 @@ from thermoterm.engine.thermo.substance import PHASES, Measurement, Substance
 
 _TEXTS = ("citation", "estimated", "cas")
 _NUMBERS = ("dfH298", "H298_H0", "assigned_T")
-_SWITCHES = ("relative_enthalpy", "reactant_only")
+_SWITCHES = ("relative_enthalpy", "reactant_only", "combined")
 _LISTS = ("aliases", "notes", "references")
 _TABLES = ("fluid", "extra")
 _KEYS = [
@@ -68,7 +68,12 @@ def from_record(record: Mapping[str, Any], source: str = "", file: str = "", lin
         raise InputError("P0 must be above 0 Pa")
     label = _typed(record, "label", str) if "label" in record else name
     formula, curve = _formula(record), _curve(record)
-    return Substance(name, formula, phase, curve, label, source, P0=P0, file=file, line=line, **values)
+    substance = Substance(name, formula, phase, curve, label, source, P0=P0, file=file, line=line, **values)
+    if not substance.fluid:
+        return substance
+    from thermoterm.engine.fluids.ideal_gas import with_ideal_gas
+
+    return with_ideal_gas(substance)
 
 
 def _curve_record(curve: Curve | None) -> dict[str, Any]:

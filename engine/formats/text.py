@@ -1,7 +1,101 @@
-"""Bytes to text, for every reader."""
+"""Bytes to text and back, for every reader."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+
+from thermoterm.engine.errors import DataError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_SAMPLE = 2**22  # bytes that a code page is judged by
+_LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
+_SIGNS = str.maketrans("−–—‐‑＋\u00a0\u2009\u202f\ufeff\x0c\x1a", "-----+      ")
+_LONGEST_LINE = 1000  # no layout in columns comes near; more would only slow the patterns down
 
 
 def decode(data: bytes, file: str) -> tuple[str, str]:
-    """Return the text, with plain line ends, and the name of its encoding."""
-    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    return data.decode(encoding, "replace").replace("\r\n", "\n"), encoding
+    """Return the text, with plain line ends and no byte-order mark, and the name of its codec."""
+    mark, encoding = _encoding(data)
+    text = data[len(mark) :].decode(encoding, "replace").rstrip("\0\x1a")
+    if "\0" in text[:4096]:
+        raise DataError(f"{file} is not a text file, nor an archive or workbook that thermoterm reads.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, encoding
+
+
+def edit_bytes(data: bytes, edits: Iterable[tuple[int, int, int, str]]) -> bytes:
+    """Apply (line, start, end, new text) to the decoded lines, and keep every other byte.
+
+    Lines count from 1 and columns from 0.
+    """
+    mark, encoding = _encoding(data)
+    errors = "surrogatepass" if encoding[:6] in ("utf-16", "utf-32") else "surrogateescape"
+    try:
+        parts = _LINE_END.split(data[len(mark) :].decode(encoding, errors))
+        for line, start, end, new in sorted(edits, reverse=True):
+            old = parts[2 * line - 2]
+            parts[2 * line - 2] = old[:start] + new + old[end:]
+        return mark + "".join(parts).encode(encoding, errors)
+    except UnicodeError as error:
+        raise DataError(f"The file is not sound {encoding}, so it cannot be changed in place.") from error
+
+
+def plain_signs(text: str) -> str:
+    """Replace typographic dashes and spaces, one character for one so that columns stay."""
+    return text.translate(_SIGNS)
+
+
+def numbered_lines(text: str) -> list[tuple[int, str]]:
+    """Return the lines that are not blank, with their numbers, plain signs and tabs expanded."""
+    return [
+        (number, line[:_LONGEST_LINE].expandtabs().rstrip())
+        for number, line in enumerate(plain_signs(text).split("\n"), 1)
+        if line.strip()
+    ]
+
+
+def lazy_lines(text: str) -> Iterator[str]:
+    """Yield lines with their ends, without holding a second copy of the text."""
+    return (found[0] for found in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _encoding(data: bytes) -> tuple[bytes, str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return mark, encoding
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) <= len(head) / 100:
+        return b"", "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        start = max(0, error.start - _SAMPLE // 2)
+        return b"", _code_page(data[start : start + _SAMPLE])
+    return b"", "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Russian comes in whole words of high bytes; a Western accent stands among plain letters."""
+    as_utf8 = data.decode(errors="replace")
+    stray = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * stray:
+        return "utf-8"
+
+    def count(pattern: bytes) -> int:
+        return sum(map(len, re.findall(pattern, data)))
+
+    look_alikes = rb"[\xc0\xc2\xc5\xca\xcc\xcd\xce\xd0\xd1\xd2\xd5](?![a-z\xc0-\xff])"
+    scores = {
+        "cp1252": count(rb"[a-z][\xc0-\xff]|[\xc0-\xff][a-z]"),
+        "cp1251": count(rb"[\xc0-\xff]{2,}") + count(look_alikes),
+        "cp866": count(rb"[\x80-\xaf\xe0-\xf1]{4,}"),
+    }
+    return max(scores, key=scores.__getitem__)

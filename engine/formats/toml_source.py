@@ -22,6 +22,12 @@ _LEGEND = """\
 # A row of a `table` is [T, Cp, S, H]."""
 
 
+def recognise(text: str) -> bool:
+    return bool(
+        _RECORD_START.search(text) or re.search(rf"^format *= *[\"']{FORMAT}", text[:5000], re.MULTILINE)
+    )
+
+
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     """Parse each record by itself, so that a damaged one costs only that one."""
     reading = Reading("toml")
@@ -49,6 +55,10 @@ def write(records: Iterable[Substance], about: Mapping[str, str]) -> str:
 
 
 def write_record(substance: Substance) -> str:
+    if substance.fluid:
+        from thermoterm.engine.fluids.ideal_gas import without_ideal_gas
+
+        substance = without_ideal_gas(substance)
     record = to_record(substance)
     intervals, fluid = record.pop("interval", []), record.pop("fluid", {})
     lines = ["[[substance]]", *(assignment(key, value) for key, value in record.items())]

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Span = tuple[float, float]
 ROUND_START = 300.0  # K; data that start here are valid from 298.15 K
+_PEAK = 1.25  # a row's Cp this far above the mean over the step beside it is a peak
+_SLIVER = 0.5  # K; over a shorter step, rounding hides the slope of H
 _SLACK = 1e-3  # K; ends that differ by less were meant to meet (single precision, for one)
 
 
@@ -70,6 +72,11 @@ class Polynomial:
         return _joined((interval.Tmin, interval.Tmax) for interval in self.usable)
 
     @property
+    def limits(self) -> Span:
+        """The ends as printed, of a curve that has spans."""
+        return self.usable[0].Tmin, self.spans[-1][1]
+
+    @property
     def transitions(self) -> list[float]:
         return [interval.Tmin for interval in self.usable[1:] if interval.transition]
 
@@ -115,6 +122,10 @@ class Tabulated:
         return _joined([(self.T[0], self.T[-1])]) if self.T else ()
 
     @property
+    def limits(self) -> Span:
+        return self.T[0], self.T[-1]
+
+    @property
     def transitions(self) -> list[float]:
         return [low for low, high in pairwise(self.T) if low == high]
 
@@ -126,6 +137,9 @@ class Tabulated:
         i = min(max(low, bisect_right(self.T, self.T[0])), bisect_left(self.T, self.T[-1]))
         width = self.T[i] - self.T[i - 1]
         t = (T - self.T[i - 1]) / width
+        if width < _SLIVER:
+            Cp, H, S = (y[i - 1] + t * (y[i] - y[i - 1]) for y in (self.Cp, self.H, self.S))
+            return Cp, H, S
         H, Cp = _hermite(t, width, self.H[i - 1], self.H[i], self.Cp[i - 1], self.Cp[i])
         slopes = self.Cp[i - 1] / self.T[i - 1], self.Cp[i] / self.T[i]
         return Cp, H, _hermite(t, width, self.S[i - 1], self.S[i], *slopes)[0]
@@ -144,6 +158,14 @@ Curve = Polynomial | Tabulated
 def _hermite(t: float, width: float, y0: float, y1: float, m0: float, m1: float) -> tuple[float, float]:
     """Return the cubic through two points with given slopes, and its slope, at the fraction t."""
     secant = (y1 - y0) / width
+    # A cubic through the peak of a lambda transition would swing to a negative Cp; a power law does not.
+    if 0 < m0 < secant and m1 > _PEAK * secant and m1 - m0 > 3 * (secant - m0):
+        power = (m1 - m0) / (secant - m0)
+        t = min(max(t, 0.0), 1.0)
+        return y0 + width * (m0 * t + (secant - m0) * t**power), m0 + (m1 - m0) * t ** (power - 1)
+    if 0 < m1 < secant and m0 > _PEAK * secant and m0 - m1 > 3 * (secant - m1):
+        rest, slope = _hermite(1 - t, width, 0.0, y1 - y0, m1, m0)
+        return y1 - rest, slope
     b, c = 3 * secant - 2 * m0 - m1, m0 + m1 - 2 * secant
     return y0 + width * t * (m0 + t * (b + t * c)), m0 + t * (2 * b + 3 * t * c)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
-from thermoterm.engine.thermo.curves import Curve, Polynomial, Span
+from thermoterm.engine.thermo.curves import Curve, Polynomial, Span, Tabulated
 
 if TYPE_CHECKING:
     import numpy as np
@@ -60,6 +60,7 @@ class Substance:
     assigned_T: float | None = None  # K; for a reactant that has one enthalpy and no curve
     relative_enthalpy: bool = False  # H is only H - H(298.15): no use in reactions
     reactant_only: bool = False
+    combined: bool = False  # runs through phases that its source also has one by one: used only by name
     estimated: str = ""  # by what method, if the numbers are an estimate
     aliases: tuple[str, ...] = ()  # common names
     cas: str = ""
@@ -156,22 +157,31 @@ def describe_spans(spans: Iterable[Span]) -> str:
 
 def continues(first: Substance, second: Substance) -> bool:
     """Tell whether `second` carries the same substance on from where `first` ends."""
-    if not (isinstance(first.curve, Polynomial) and isinstance(second.curve, Polynomial)):
+    if not (first.curve and second.curve and first.spans and second.spans):
         return False
-    same = all(getattr(first, key) == getattr(second, key) for key in ("name", "formula", "phase", "P0"))
-    if not (same and first.spans and second.spans and first.curve.scale == second.curve.scale):
-        return False
-    return math.isclose(first.spans[-1][1], second.curve.usable[0].Tmin, abs_tol=1e-3)
+    keys = ("name", "formula", "phase", "P0", "relative_enthalpy")
+    same = all(getattr(first, key) == getattr(second, key) for key in keys)
+    if isinstance(first.curve, Polynomial) and isinstance(second.curve, Polynomial):
+        meet = math.isclose(first.curve.limits[1], second.curve.limits[0], abs_tol=1e-3)
+        return same and meet and first.curve.scale == second.curve.scale
+    are_tables = isinstance(first.curve, Tabulated) and isinstance(second.curve, Tabulated)
+    return same and are_tables and first.curve.limits[1] == second.curve.limits[0]
 
 
 def join_records(records: Iterable[Substance]) -> Substance:
     """Make one substance of records that continue each other, such as NASA's two `Fe(a)`."""
     whole, *rest = records
     for record in rest:
-        assert isinstance(whole.curve, Polynomial) and isinstance(record.curve, Polynomial)
-        start = record.curve.usable[0]
-        added = (replace(i, transition=True) if i is start else i for i in record.curve.intervals)
         citation = " ".join(dict.fromkeys([whole.citation, record.citation]))
-        curve = Polynomial((*whole.curve.intervals, *added), whole.curve.scale)
-        whole = replace(whole, curve=curve, citation=citation)
+        whole = replace(
+            whole, curve=_joined(whole.require_curve(), record.require_curve()), citation=citation
+        )
     return whole
+
+
+def _joined(low: Curve, high: Curve) -> Curve:
+    if isinstance(low, Tabulated) and isinstance(high, Tabulated):
+        return Tabulated(low.T + high.T, low.Cp + high.Cp, low.H + high.H, low.S + high.S)
+    assert isinstance(low, Polynomial) and isinstance(high, Polynomial)
+    added = (replace(i, transition=True) if i is high.usable[0] else i for i in high.intervals)
+    return Polynomial((*low.intervals, *added), low.scale)

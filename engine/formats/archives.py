@@ -1,0 +1,172 @@
+"""The files behind a path: a folder's, or an archive's, unpacked in memory and within limits."""
+
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from thermoterm.engine import limits
+from thermoterm.engine.errors import DataError
+
+_DEEPEST = 4  # .tar.gz is two
+_STREAMS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh91AY&SY": "bz2"}
+
+
+class Member(NamedTuple):
+    file: str  # a member of an archive is "data.zip/folder/name"
+    data: bytes
+    fault: str = ""  # why it could not be read, when others may still be
+
+
+class LimitError(DataError):
+    """The source is too large; reading stops."""
+
+
+def members(path: Path) -> Iterator[Member]:
+    """Yield each plain file or workbook behind `path`, in the order of their names."""
+    unpacker = _Unpacker(str(path))
+    if not path.is_dir():
+        yield from unpacker.unpack(str(path), read_file(path), depth=0)
+        return
+    for file in _walk(path, unpacker):
+        try:
+            yield from unpacker.unpack(str(file), unpacker.spend(read_file(file)), depth=0)
+        except LimitError:
+            raise
+        except DataError as error:
+            yield Member(str(file), b"", str(error))
+
+
+def read_bytes(file: str) -> bytes:
+    """Return the unpacked bytes that a record's `file` stands for."""
+    holder = next((path for path in (Path(file), *Path(file).parents) if os.path.isfile(path)), Path(file))
+    for member in members(holder):
+        if Path(member.file) == Path(file):
+            return member.data
+    raise DataError(f"{file} is not a single file.")
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES
+            data = b"" if too_large else _read_up_to(stream, limits.FILE_BYTES)
+    except OSError as error:
+        raise DataError(f"Cannot read {path}: {error.strerror}.") from error
+    if too_large or len(data) > limits.FILE_BYTES:
+        raise LimitError(f"{path} is larger than the limit of {limits.FILE_BYTES / 2**20:g} MiB. Split it.")
+    return data
+
+
+def is_workbook(data: bytes) -> bool:
+    return (
+        data.startswith(b"PK\x03\x04")
+        and b"xl/workbook." in data
+        and b"[Content_Types].xml" in data[-(2**20) :]
+    )
+
+
+def _walk(folder: Path, unpacker: "_Unpacker") -> list[Path]:
+    files = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not _is_litter(name)]
+        unpacker.count(len(folders) + len(names))
+        files += [Path(parent, name) for name in names if not _is_litter(name)]
+    return sorted(file for file in files if file.is_file())
+
+
+def _is_litter(name: str) -> bool:
+    """Tell hidden files and what macOS, Windows and Office leave behind."""
+    parts = [part for part in name.split("/") if part not in (".", "..")]
+    return any(p.startswith((".", "~$")) or p in ("__MACOSX", "Thumbs.db", "desktop.ini") for p in parts)
+
+
+def _read_up_to(stream: IO[bytes], most: int) -> bytes:
+    """Read in pieces until the end, or until there is more than `most`."""
+    data = io.BytesIO()
+    while data.tell() <= most and (piece := stream.read(2**20)):
+        data.write(piece)
+    return data.getvalue()
+
+
+class _Unpacker:
+    """Keeps one account of bytes and members, however the archives are nested."""
+
+    def __init__(self, source: str) -> None:
+        self.source, self.bytes_left, self.members_left = (
+            source,
+            limits.UNPACKED_BYTES,
+            limits.ARCHIVE_MEMBERS,
+        )
+
+    def spend(self, data: bytes) -> bytes:
+        self.require_room(len(data))
+        self.bytes_left -= len(data)
+        return data
+
+    def require_room(self, size: int) -> None:
+        if size > self.bytes_left:
+            most = limits.UNPACKED_BYTES / 2**20
+            raise LimitError(f"{self.source} unpacks to more than the limit of {most:g} MiB. Split it.")
+
+    def count(self, entries: int) -> None:
+        self.members_left -= entries
+        if self.members_left < 0:
+            raise LimitError(f"Too many files in {self.source}: the limit is {limits.ARCHIVE_MEMBERS:,}.")
+
+    def unpack(self, file: str, data: bytes, depth: int) -> Iterator[Member]:
+        inside = self.contents(file, data)
+        if inside is None:
+            yield Member(file, data)
+            return
+        if depth >= _DEEPEST:
+            raise DataError(f"{file} is packed more than {_DEEPEST} times over. Unpack it first.")
+        for name, content in sorted(inside, key=lambda item: item[0]):
+            yield from self.unpack(name, content, depth + 1)
+
+    def contents(self, file: str, data: bytes) -> list[tuple[str, bytes]] | None:
+        """Return what is directly inside an archive, or None for any other file."""
+        probe = data[:3] + b"9" + data[4:10] if data.startswith(b"BZh") else data[:10]
+        module = next((name for magic, name in _STREAMS.items() if probe.startswith(magic)), None)
+        try:
+            if module:
+                with __import__(module).open(io.BytesIO(data)) as stream:
+                    return [(file, self.spend(_read_up_to(stream, self.bytes_left)))]
+            if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(data):
+                return self.unzipped(file, data)
+            return self.untarred(file, data) if data[257:262] == b"ustar" else None
+        except DataError:
+            raise
+        except Exception as error:  # each decompressor has errors of its own, and lets others through
+            raise DataError(
+                f"{file} cannot be unpacked; it is damaged, cut short or locked ({error})."
+            ) from error
+
+    def unzipped(self, file: str, data: bytes) -> list[tuple[str, bytes]]:
+        import zipfile
+
+        found = []
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            self.count(len(archive.infolist()))
+            self.require_room(sum(item.file_size for item in archive.infolist()))
+            for item in archive.infolist():
+                if not (item.is_dir() or _is_litter(item.filename)):
+                    with archive.open(item) as stream:
+                        found.append(
+                            (f"{file}/{item.filename}", self.spend(_read_up_to(stream, self.bytes_left)))
+                        )
+        return found
+
+    def untarred(self, file: str, data: bytes) -> list[tuple[str, bytes]]:
+        import tarfile
+
+        found = []
+        self.bytes_left = min(self.bytes_left + len(data), limits.UNPACKED_BYTES)  # its members replace it
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:", errors="replace") as archive:
+            for item in archive:
+                self.count(1)
+                if item.isfile() and not _is_litter(item.name) and (stream := archive.extractfile(item)):
+                    self.require_room(item.size)
+                    found.append((f"{file}/{item.name.removeprefix('./')}", self.spend(stream.read())))
+        return found

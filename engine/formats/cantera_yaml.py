@@ -1,0 +1,269 @@
+"""Cantera's YAML: species with NASA-7, NASA-9, Shomate or constant-Cp thermo."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from thermoterm.engine import limits
+from thermoterm.engine.chemistry.naming import record_name
+from thermoterm.engine.chemistry.notation import split_name
+from thermoterm.engine.chemistry.ranges import PRESSURE
+from thermoterm.engine.constants import ATM, T_REF, R
+from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.formats import composition
+from thermoterm.engine.formats.forms import FORMS, anchored, with_transitions
+from thermoterm.engine.formats.headings import molar_unit
+from thermoterm.engine.formats.numbers import parse_number, try_number
+from thermoterm.engine.formats.phases import condensed_phase, guess_phase, phase_of_word
+from thermoterm.engine.formats.pressure import note_stated, standard_pressure
+from thermoterm.engine.formats.reading import Reading, ReadOptions
+from thermoterm.engine.formats.transport import ANGSTROM
+from thermoterm.engine.thermo.curves import Interval, Polynomial
+from thermoterm.engine.thermo.substance import Phase, Substance
+
+Node = dict[str, Any]
+_MODEL = re.compile(r"\bmodel\"?: *[\"']?(?:NASA[79]|Shomate|constant-cp)\b", re.IGNORECASE)
+_SECTION = re.compile(r"^(?:species|phases): *(?:#.*)?\n", re.MULTILINE)
+_GASES = ("ideal-gas", "plasma", "redlich-kwong", "peng-robinson", "pure-fluid")
+_SURFACES = ("ideal-surface", "edge", "coverage-dependent-surface")
+_OPEN_RANGE = (100.0, 6000.0)  # K; for a constant Cp that states no limits
+_MOST_REPAIRS = 20  # each costs a new pass over the file
+_BASE_UNITS = {"energy": "J", "quantity": "kmol", "pressure": "Pa"}
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+
+
+def recognise(text: str) -> bool:
+    return bool(_SECTION.search(text, 0, 2**22) or ("composition" in text and _MODEL.search(text)))
+
+
+def read(text: str, file: str, options: ReadOptions) -> Reading:
+    reading = Reading("cantera")
+    root = _document(_UNPRINTABLE.sub(" ", text), file, reading)
+    species = list(_species(root, file, reading))
+    if not species and not reading.problems:
+        raise DataError(
+            f"{file} defines no species of its own. Give the YAML file that its phases take them from."
+        )
+    kinds = _phase_models(root, species)
+    tagged = sum(split_name(_name(node)[:200]).tag not in ("", "g", "G") for _, node in species)
+    for _, node in species:
+        try:
+            record = _record(node, _units(root, node), text, options, reading)
+            phase = _phase(node, record, kinds.get(record.label), tagged > 0.9 * len(species) > 5, reading)
+            named = replace(record, name=record_name(record.label, record.formula, phase), phase=phase)
+            reading.keep(with_transitions(replace(named, file=file, line=node.line)))
+        except InputError as error:
+            reading.skip(file, node.line, _name(node), error)
+    return reading
+
+
+def _document(text: str, file: str, reading: Reading) -> Node:
+    """Parse the file, leaving out each list item that is not valid YAML so that the rest is kept."""
+    from thermoterm.engine.formats.yaml_tree import YamlError, parse
+
+    for _ in range(_MOST_REPAIRS):
+        try:
+            root = parse(text)
+        except YamlError as error:
+            fault, lines = error, text.split("\n")
+            if not (item := _item_around(lines, min(error.line, len(lines)) - 1)):
+                break
+            name = re.search(r"name: *(\S+)", lines[item.start])
+            reading.report("skipped" if name else "warning", file, error.line, name[1] if name else "", error)
+            text = "\n".join("" if at in item else line for at, line in enumerate(lines))
+        else:
+            return root if isinstance(root, dict) else {}
+    hint = " Indent with spaces, not tabs." if "\t" in text else ""
+    raise DataError(f"{file}:{fault.line}: {fault}.{hint}")
+
+
+def _item_around(lines: list[str], at: int) -> range | None:
+    first = next((line for line in lines if re.match(r" *- +[\w{]", line)), "")
+    starts_item = re.compile(rf"{first[: first.find('-')]}- |[^\s#-][\w-]*:")
+    start = next((i for i in range(at, -1, -1) if starts_item.match(lines[i])), None)
+    if start is None or not lines[start].lstrip().startswith("-"):
+        return None
+    return range(
+        start, next((i for i in range(start + 1, len(lines)) if starts_item.match(lines[i])), len(lines))
+    )
+
+
+def _species(root: Node, file: str, reading: Reading) -> Iterator[tuple[str, Any]]:
+    """Species may stand in a section of any name."""
+    for section, items in root.items():
+        if isinstance(items, list) and (
+            section == "species"
+            or any(
+                isinstance(item, dict) and "composition" in item and "thermo" in item and section != "phases"
+                for item in items
+            )
+        ):
+            for item in items:
+                if isinstance(item, dict):
+                    yield section, item
+                else:
+                    reading.report("skipped", file, 0, "", f"an item of {quoted(section)} is not a species")
+
+
+def _phase_models(root: Node, species: list[tuple[str, Any]]) -> dict[str, str]:
+    """Return the thermo model of the first phase that holds each species."""
+    kinds: dict[str, str] = {}
+    for phase in _list(root.get("phases"))[:1000]:
+        if isinstance(phase, dict) and isinstance(model := phase.get("thermo"), str):
+            listed = phase.get("species", "all")
+            for entry in [{"species": "all"}] if listed == "all" else _list(listed):
+                for section, names in entry.items() if isinstance(entry, dict) else [("species", [entry])]:
+                    every = (
+                        [node.get("name") for own, node in species if own == section]
+                        if names == "all"
+                        else _list(names)
+                    )
+                    kinds |= {
+                        name: model.lower() for name in every if isinstance(name, str) and name not in kinds
+                    }
+    return kinds
+
+
+def _name(node: Node) -> str:
+    return name if isinstance(name := node.get("name"), str) else ""
+
+
+def _phase(node: Node, record: Substance, model: str | None, among_solids: bool, reading: Reading) -> Phase:
+    """Go by the key that our own files have, the phase that holds the species, or else its name."""
+    if model in _SURFACES or "sites" in node:
+        raise InputError("it is a surface species, and only gases and bulk phases are handled")
+    if isinstance(stated := node.get("phase"), str) and (phase := phase_of_word(stated)):
+        return phase
+    if model in _GASES:
+        return "gas"
+    state = node.get("equation-of-state")
+    if model or (isinstance(state, dict) and state.get("model") == "constant-volume"):
+        return "liquid" if "liquid" in f"{model} {record.label}" else condensed_phase(record.label)
+    reading.note("A species in no phase is taken as a gas, unless its name or entropy shows otherwise.")
+    return guess_phase(record.label, record.formula, record.curve, among_solids)
+
+
+def _record(
+    node: Node, units: dict[str, str], text: str, options: ReadOptions, reading: Reading
+) -> Substance:
+    label, thermo = " ".join(_field(node, "name", str).split()), _field(node, "thermo", dict)
+    counts = _field(node, "composition", dict)
+    formula = composition.to_formula((symbol, _field(counts, symbol, str)) for symbol in counts)
+    if not label or not formula:
+        raise InputError("it has no name" if formula else "it has no elements")
+    if "reference-pressure" in thermo:
+        note_stated(P0 := _pressure(_field(thermo, "reference-pressure", str), units), options, reading)
+    else:
+        P0 = standard_pressure(text[:2000], ATM, options, reading)
+    model = _field(thermo, "model", str).lower()
+    remarks = [
+        " ".join(note.split())
+        for note in (thermo.get("note"), node.get("note"))
+        if isinstance(note, str) and note.strip()
+    ]
+    return Substance(
+        name=label,
+        formula=formula,
+        phase="gas",
+        curve=_constant_cp(thermo, units, reading) if model == "constant-cp" else _polynomial(thermo, model),
+        label=label,
+        citation=remarks[0][:200] if remarks else "",
+        notes=tuple(remarks[1:]),
+        P0=P0,
+        lennard_jones=_lennard_jones(node.get("transport")),
+        extra={"form": model} if model == "shomate" else {},
+    )
+
+
+def _polynomial(thermo: Node, model: str) -> Polynomial:
+    if model not in ("nasa7", "nasa9", "shomate"):
+        raise InputError(f"its model {quoted(thermo['model'])} is not NASA7, NASA9, Shomate or constant-cp")
+    form, data = FORMS[model], _field(thermo, "data", list)
+    ends = [_temperature(value) for value in _field(thermo, "temperature-ranges", list)]
+    if not data or len(ends) != len(data) + 1:
+        raise InputError(f"it has {len(ends)} temperatures for {len(data)} rows of data")
+    if any(not isinstance(row, list) or len(row) != len(form.names) for row in data):
+        raise InputError(f"each row of {form.title} data must have {len(form.names)} numbers")
+    rows = ([parse_number(_text(value)) for value in row] for row in data)
+    intervals = tuple(form.interval(row, *span) for row, span in zip(rows, pairwise(ends), strict=True))
+    return Polynomial(intervals, 1.0 if model == "shomate" else R)
+
+
+def _constant_cp(thermo: Node, units: dict[str, str], reading: Reading) -> Polynomial:
+    H, S, Cp = (_molar(_text(thermo.get(key, "0")), units, key != "h0") for key in ("h0", "s0", "cp0"))
+    low, high = (
+        _temperature(thermo[key]) if key in thermo else T
+        for key, T in zip(("T-min", "T-max"), _OPEN_RANGE, strict=True)
+    )
+    if "T-min" not in thermo or "T-max" not in thermo:
+        reading.note(
+            f"A constant Cp with no stated limits is used from {_OPEN_RANGE[0]:g} to {_OPEN_RANGE[1]:g} K."
+        )
+    T0 = _temperature(thermo.get("T0", str(T_REF)))
+    if T0 <= 0:
+        raise InputError("T0 must be above 0 K")
+    return Polynomial((anchored(Interval(low, high, (0.0,), (Cp,), 0.0, 0.0), H, S, T0),))
+
+
+def _units(root: Node, node: Node) -> dict[str, str]:
+    """A bare number is in the units of the nearest `units` mapping, and otherwise per kmol."""
+    units = dict(_BASE_UNITS)
+    for holder in (root, node, node.get("thermo")):
+        if isinstance(holder, dict) and isinstance(stated := holder.get("units"), dict):
+            units |= {key: _text(stated[key]) for key in _BASE_UNITS if key in stated}
+    return units
+
+
+def _molar(text: str, units: dict[str, str], per_kelvin: bool) -> float:
+    number, _, written = text.strip().partition(" ")
+    written = written or f"{units['energy']}/{units['quantity']}{'/K' * per_kelvin}"
+    unit = molar_unit(written.replace("gmol", "mol"))
+    if unit is None or unit.per_mass or unit.per_kelvin != per_kelvin:
+        raise InputError(
+            f"the unit {quoted(written)} is not understood; use J, kJ, cal or kcal per mol or kmol"
+        )
+    return parse_number(number) * unit.factor
+
+
+def _pressure(text: str, units: dict[str, str]) -> float:
+    number, _, written = text.strip().partition(" ")
+    unit = PRESSURE.unit(written or units["pressure"])
+    if unit is None or parse_number(number) <= 0:
+        raise InputError(f"the reference pressure {quoted(text)} is not understood")
+    return parse_number(number) * unit.factor
+
+
+def _temperature(value: object) -> float:
+    text = _text(value).removesuffix("K").strip()
+    T = limits.TEMPERATURE if text.lstrip(".").lower() == "inf" else parse_number(text)
+    if T < 0:
+        raise InputError(f"it has a temperature of {T:g} K")
+    return min(T, limits.TEMPERATURE)
+
+
+def _lennard_jones(transport: object) -> tuple[float, float] | None:
+    if not isinstance(transport, dict):
+        return None
+    diameter, depth = (
+        try_number(value) if isinstance(value := transport.get(key), str) else None
+        for key in ("diameter", "well-depth")
+    )
+    return (diameter * ANGSTROM, depth) if diameter and depth else None
+
+
+def _field(node: Node, key: str, kind: type) -> Any:
+    if not isinstance(node.get(key), kind):
+        raise InputError(f"its {quoted(key)} is {'not as Cantera writes it' if key in node else 'missing'}")
+    return node[key]
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError("it has a list or a mapping in place of a number")
+    return value
+
+
+def _list(value: object) -> list[Any]:
+    return value if isinstance(value, list) else []

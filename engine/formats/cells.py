@@ -1,0 +1,193 @@
+"""CSV, TSV and XLSX as people save them, streamed as rows of text cells.
+
+>>> (sheet,) = sheets("Runs\\nT (K);P, bar\\n300;1,5\\n".encode(), "runs.csv")
+>>> [(row.line, sheet.number(row.cells[1])) for row in sheet.rows if row.cells[0] == "300"]
+[(3, 1.5)]
+"""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from thermoterm.engine import limits
+from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.formats import archives
+from thermoterm.engine.formats.numbers import parse_number, try_number
+from thermoterm.engine.formats.text import decode, lazy_lines, plain_signs
+
+_SAMPLE_ROWS = 2000  # what the decimal mark is judged by
+_MOST_COLUMNS = 2000
+_GROUPS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ",."}
+_SPACED_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^()]*(?:\([^()]*\))?\)|\[[^\]]*\]))?)')
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # trimmed, without the empty ones at the end
+
+
+class Sheet:
+    """`rows` leaves out empty rows and can be gone through once."""
+
+    def __init__(self, name: str, rows: Iterator[Row], separator: str = "") -> None:
+        self.name, self.separator = name, separator
+        sample = list(islice(rows, _SAMPLE_ROWS))
+        self.rows = chain(sample, rows)
+        self._marks = {"."}
+        if any("," in "".join(row.cells) for row in sample):
+            self._marks = {mark for row in sample for cell in row.cells if (mark := _decimal_mark(cell))}
+
+    def number(self, cell: str) -> float:
+        """Read a cell with either decimal mark; raise InputError if it is no number, or could be two."""
+        if "," not in cell and "," not in self._marks and (value := try_number(cell)) is not None:
+            return value
+        text = plain_signs(cell).strip().lstrip("'")
+        if _SPACED_GROUPS.fullmatch(text):
+            return parse_number(re.sub("[ '’]", "", text).replace(",", "."))
+        mark = _decimal_mark(text) or self._likely_mark(text)
+        plain = text.replace("." if mark == "," else ",", "").replace(",", ".")
+        whole = text.rpartition(mark)[0] if mark in text else text
+        other = "." if mark == "," else ","
+        if (value := try_number(plain)) is None or (other in text and not _GROUPS[other].fullmatch(whole)):
+            raise InputError(f"{quoted(cell, 30)} is not a number" if cell else "a number is missing")
+        return value
+
+    def _likely_mark(self, text: str) -> str:
+        """Decide `1,234` and `1.234` by the other numbers in the sheet."""
+        if _GROUPS[","].fullmatch(text):
+            if text.count(",") > 1 or (self._marks == {"."} and self.separator == ","):
+                return "."
+            if self._marks == {","} or (not self._marks and self.separator == ";"):
+                return ","
+        elif _GROUPS["."].fullmatch(text) and (text.count(".") > 1 or self._marks == {","}):
+            if text.count(".") > 1:
+                return ","
+        else:
+            return "."
+        raise InputError(
+            f"{quoted(text)} could have a decimal mark or a thousands separator; "
+            "write all numbers with one decimal mark and no separators"
+        )
+
+
+def read_sheets(path: Path) -> Iterator[Sheet]:
+    """Yield the sheets of a workbook, or the one of a text file; either may be compressed."""
+    for file, data, fault in archives.members(path):
+        if fault:
+            raise DataError(fault)
+        yield from sheets(data, file)
+
+
+def sheets(data: bytes, file: str) -> Iterator[Sheet]:
+    if archives.is_workbook(data):
+        return _workbook_sheets(data, file)
+    return iter([text_sheet(decode(data, file)[0], file)])
+
+
+def text_sheet(text: str, file: str) -> Sheet:
+    separator = find_separator(text)
+    return Sheet("", _within_limit(_text_rows(text, separator, file), file), separator)
+
+
+def find_separator(text: str) -> str:
+    """Return the first of tab, semicolon, bar and comma that most lines have; else a space."""
+    if stated := re.match(r'"?sep=([,;|\t])', text, re.IGNORECASE):
+        return stated[1]
+    lines = (line for line in lazy_lines(text[:200_000]) if line[0] != "#" and re.search("[0-9]", line))
+    sample = [re.sub(r'"[^"]*"', "_", line) if '"' in line else line for line in islice(lines, 150)][-75:]
+    counts = {mark: sum(mark in line.strip() for line in sample) for mark in "\t;|,"}
+    if counts[","] and all(re.search(r"[0-9] +[-0-9]", line) and ", " not in line for line in sample[-3:]):
+        counts[","] *= not all(cell.count(",") <= 1 for line in sample[-3:] for cell in line.split())
+    most = max(counts.values())
+    return next(mark for mark, n in counts.items() if 2 * n > most) if 3 * most > len(sample) else " "
+
+
+def _decimal_mark(cell: str) -> str:
+    """Return the mark if this cell alone settles it."""
+    mark = cell[max(cell.rfind(","), cell.rfind("."))] if "," in cell or "." in cell else ""
+    if not mark or len(cell) > 60 or _GROUPS[mark].fullmatch(plain_signs(cell)):
+        return ""
+    return mark if try_number(cell.replace(",", "").replace(".", "")) is not None else ""
+
+
+def _text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
+    if separator == " ":
+        for number, line in enumerate(lazy_lines(text), 1):
+            words = [line] if line.lstrip()[:1] == "#" else (a or b for a, b in _WORD.findall(line[:20_000]))
+            yield Row(number, _trimmed(words))
+        return
+    lines = (line.replace('"', "'") if line[0] == "#" else line for line in lazy_lines(text))
+    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and any(c.partition("\n")[2].count(separator) > 2 for c in cells):
+                raise csv.Error("it swallows the rows below")
+            yield Row(number, _trimmed(cells))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise DataError(f"{file}:{number}: a quote is not closed, or a cell is too long ({error}).") from None
+
+
+def _trimmed(cells: Iterable[str]) -> list[str]:
+    row = [cell.strip() for cell in cells]
+    while row and not row[-1]:
+        row.pop()
+    return row
+
+
+def _within_limit(rows: Iterator[Row], file: str) -> Iterator[Row]:
+    for row in rows:
+        if row.line > limits.ROWS:
+            raise archives.LimitError(f"Too many rows in {file}: the limit is {limits.ROWS:,}. Split it.")
+        if row.cells:
+            yield row
+
+
+def _workbook_sheets(data: bytes, file: str) -> Iterator[Sheet]:
+    import zipfile
+
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(item.file_size for item in archive.infolist())
+        if size > limits.UNPACKED_BYTES:
+            raise archives.LimitError(
+                f"{file} unpacks to more than {limits.UNPACKED_BYTES / 2**20:g} MiB. Save it as CSV."
+            )
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not use
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    except DataError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parts raise
+        raise _damaged(file, error) from error
+    for page in book.worksheets:
+        yield Sheet(page.title, _within_limit(_workbook_rows(page, file), file))
+
+
+def _workbook_rows(page: Any, file: str) -> Iterator[Row]:
+    try:
+        page.reset_dimensions()  # some programs state them wrongly
+        for number, values in enumerate(page.iter_rows(values_only=True), 1):
+            yield Row(number, _trimmed(map(_cell_text, values[:_MOST_COLUMNS])))
+    except Exception as error:
+        raise _damaged(file, error) from error
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        text = repr(value)
+        return text + "0" if _GROUPS["."].fullmatch(text) else text  # so that 1.234 is never in doubt
+    return "" if value is None else str(value)
+
+
+def _damaged(file: str, error: Exception) -> DataError:
+    return DataError(
+        f"{file} cannot be opened as a workbook; it is damaged or cut short ({quoted(error, 80)})."
+    )

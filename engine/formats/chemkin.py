@@ -1,0 +1,254 @@
+"""NASA-7 records in a CHEMKIN thermo file, in a mechanism, or among the prose of `BURCAT.THR`."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.naming import record_name
+from thermoterm.engine.constants import ATM, BAR, R
+from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.formats import burcat, composition, nasa7, nasa9, transport
+from thermoterm.engine.formats.burcat import Stanza
+from thermoterm.engine.formats.forms import R_NASA
+from thermoterm.engine.formats.mechanism import Line, Sections, split_sections
+from thermoterm.engine.formats.nasa7 import Header, is_coefficients, is_header
+from thermoterm.engine.formats.numbers import try_number
+from thermoterm.engine.formats.phases import guess_phase
+from thermoterm.engine.formats.pressure import standard_pressure
+from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
+from thermoterm.engine.formats.text import plain_signs
+from thermoterm.engine.thermo.curves import Curve, Polynomial
+from thermoterm.engine.thermo.substance import Phase, Substance
+
+_USUAL_TMID = 1000.0
+_MARKED_LINE = re.compile(r"[0-9.][ \t]+[23][ \t]*(?:!.*)?\n[ \t]*[+-]?[0-9]?\.[0-9]")
+_FIVE_NUMBERS = re.compile(r"^(?:[ \t]*[+-]?[0-9]?\.[0-9]{4,12}[EeDd][+\- ]?[0-9]{1,2}){5}", re.MULTILINE)
+_KEYWORD = re.compile(
+    r"^[ \t]*(?:THERMO?(?:[ \t]+(?:ALL|NASA9))?[ \t]*(?:!|$)|ELEM(?:ENTS)?\s)", re.IGNORECASE | re.MULTILINE
+)
+_QUALITY_AND_MASS = re.compile(r"\.000 +[A-F] *[0-9]+\.[0-9]{5} 1")
+
+
+class _Block(NamedTuple):
+    """A header, its `&` lines and its coefficients; or, with no header, lines that are no record."""
+
+    header: Line | None
+    elements: str
+    lines: list[Line]
+
+
+@dataclass
+class _Context:
+    reading: Reading
+    file: str
+    P0: float
+    is_burcat: bool
+    has_prose: bool
+    Tmid: float = _USUAL_TMID
+    stanza: Stanza = field(default_factory=Stanza)
+
+
+def recognise(text: str) -> bool:
+    head = plain_signs(text[: 2**22])
+    return bool(_KEYWORD.search(head) or _FIVE_NUMBERS.search(head) or _MARKED_LINE.search(head))
+
+
+def read(text: str, file: str, options: ReadOptions) -> Reading:
+    sections = split_sections(text)
+    is_thr = not sections.has_keyword and bool(_QUALITY_AND_MASS.search(text))
+    is_burcat = is_thr or burcat.has_title(" ".join(line for _, line in sections.prose[:100]))
+    reading = Reading(
+        "burcat" if is_burcat else "chemkin", about={"licence": burcat.TERMS} if is_burcat else {}
+    )
+    P0 = standard_pressure(text, BAR if is_burcat else ATM, options, reading)
+    context = _Context(reading, file, P0, is_burcat, has_prose=True)
+    _read_section(sections.prose, context)
+    context.has_prose, context.stanza = is_burcat, Stanza()
+    _read_section(nasa9.take_records(sections.thermo, file, P0, R, reading), context)
+    reading.records.sort(key=lambda record: record.line)
+    _report_unused(sections, context)
+    transport.read_lines(sections.transport, file, reading)
+    _name_records(reading, is_burcat, by_first_word=bool(sections.species))
+    return reading
+
+
+def _read_section(lines: Sequence[Line], context: _Context) -> None:
+    for header, elements, body in _blocks(lines):
+        if header is None:
+            _read_text(body, context)
+            continue
+        try:
+            context.reading.keep(_record(header, elements, body, context))
+        except InputError as error:
+            name = header[1][:18].strip() if context.is_burcat else header[1].split()[0]
+            if not body and re.search(r"\bsee\b", header[1], re.IGNORECASE):
+                context.reading.report("warning", context.file, header[0], name, "is only a cross-reference")
+            else:
+                context.reading.skip(context.file, header[0], name, error)
+
+
+def _blocks(lines: Sequence[Line]) -> Iterator[_Block]:
+    numeric = [is_coefficients(line) for _, line in lines] + [False]
+    at, loose = 0, list[Line]()
+    while at < len(lines):
+        number, line = lines[at]
+        at += 1
+        is_first = not numeric[at - 1] and (numeric[at] or is_header(line))
+        if not is_first:
+            loose.append((number, line))
+            continue
+        if loose:
+            yield _Block(None, "", loose)
+            loose = []
+        start = at
+        while (
+            at < len(lines) and lines[at - 1][1].partition("!")[0].rstrip().endswith("&") and not numeric[at]
+        ):
+            at += 1
+        elements, start = " ".join(text.partition("!")[0] for _, text in lines[start:at]), at
+        while at < min(start + 3, len(lines)) and (
+            numeric[at] or _is_damaged(lines[at][1], at > start or numeric[at + 1])
+        ):
+            at += 1
+        yield _Block((number, line), elements, list(lines[start:at]))
+    if loose:
+        yield _Block(None, "", loose)
+
+
+def _is_damaged(line: str, is_inside_record: bool) -> bool:
+    """Tell whether a line that is not numbers still stands in the place of coefficients."""
+    return is_inside_record and not is_header(line)
+
+
+def _read_text(lines: list[Line], context: _Context) -> None:
+    """Take in the default temperatures or a stanza of prose, and report what is neither."""
+    if context.has_prose:
+        context.stanza = burcat.read_stanza(lines)
+    for at, (number, line) in enumerate(lines):
+        values = [try_number(word) for word in line.partition("!")[0].split()]
+        if is_coefficients(line) and (
+            len(values) < 3 or not all(value and value >= 10 for value in values[:3])
+        ):
+            if not (at and is_coefficients(lines[at - 1][1])):
+                context.reading.report("skipped", context.file, number, "", "coefficients with no first line")
+        elif context.has_prose and not (len(values) == 3 and all(values)):
+            continue
+        elif len(values) >= 3 and all(values[:3]):
+            context.Tmid = sorted(value for value in values[:3] if value)[1]
+        elif line.lstrip()[0] not in "#*":
+            context.reading.report(
+                "warning", context.file, number, "", f"{quoted(line.strip(), 40)} is not part of a record"
+            )
+
+
+def _record(first: Line, elements: str, lines: list[Line], context: _Context) -> Substance:
+    number, doubts = first[0], list[str]()
+    header = nasa7.parse_header(first[1])
+    if not header.name:
+        raise InputError("the record has no name")
+    if len(lines) < 3:
+        raise LineError(lines[-1][0] if lines else number, f"the record has {len(lines) + 1} of its 4 lines")
+    numbers, shifted = nasa7.parse_coefficients(lines)
+    intervals, doubt = nasa7.intervals(numbers, header.Tmin, header.Tmid or context.Tmid, header.Tmax)
+    curve = Polynomial(intervals, R_NASA if context.is_burcat else R)
+    stanza = context.stanza if context.is_burcat else Stanza()
+    formula = _formula(header, elements, stanza, doubts)
+    phase = _phase(header, formula, curve, doubts)
+    if stanza.formula not in (None, formula):  # the prose was about the records above
+        stanza = Stanza()
+    context.stanza = stanza._replace(formula=formula)
+    for cause in filter(None, [header.repair, *doubts]):
+        context.reading.report("repaired" if formula else "warning", context.file, number, header.name, cause)
+    for line in shifted[:1]:
+        context.reading.report(
+            "repaired", context.file, line, header.name, "its coefficients are out of their columns"
+        )
+    if doubt:
+        context.reading.report("warning", context.file, number, header.name, doubt)
+    return Substance(
+        name="",
+        formula=formula,
+        phase=phase,
+        curve=curve,
+        label=header.name,
+        citation=header.code,
+        P0=context.P0,
+        dfH298=numbers[14] * R_NASA if context.is_burcat and any(numbers[14:]) else None,
+        stated_molar_mass=header.molar_mass,
+        aliases=burcat.long_names(stanza.text, formula),
+        cas=stanza.cas,
+        notes=(" ".join(stanza.text.split()),) if stanza.text else (),
+        extra={"quality": header.quality} if header.quality else {},
+        file=context.file,
+        line=number,
+    )
+
+
+def _formula(header: Header, elements: str, stanza: Stanza, doubts: list[str]) -> Formula:
+    pairs = composition.in_words(elements) if elements else header.pairs
+    if elements and not pairs:
+        raise InputError(f"{quoted(elements.strip())} after & is not a list of elements and counts")
+    if pairs and (formula := composition.to_formula(pairs)):
+        return formula
+    named = composition.from_name(header.name.split()[0], header.molar_mass)
+    if found := named or burcat.formula_in_prose(stanza.text, header.molar_mass):
+        doubts.append(
+            f"columns 25-44 hold no elements; the formula {found} is from its {'name' if named else 'notes'}"
+        )
+        return found
+    doubts.append("columns 25-44 hold no elements, so it can be viewed but cannot react")
+    return Formula()
+
+
+def _phase(header: Header, formula: Formula, curve: Curve, doubts: list[str]) -> Phase:
+    if not header.phase:
+        phase = guess_phase(header.name.split()[0], formula, curve)
+        doubts.append(f"column 45 has no phase letter; taken as {phase}")
+        return phase
+    if header.phase in "GL":
+        return "gas" if header.phase == "G" else "liquid"
+    named = burcat.phase_in_label(header.name)
+    return "solid" if header.phase == "S" and named == "condensed" else named
+
+
+def _name_records(reading: Reading, is_burcat: bool, by_first_word: bool) -> None:
+    """CHEMKIN knows a species by its first word. Burcat's `CH2 SINGLET` and `CH2 TRIPLET` are two."""
+    described: dict[str, set[str]] = defaultdict(set)
+    for record in reading.records:
+        word, _, rest = record.label.partition(" ")
+        if record.citation and "/" not in rest and re.search("[A-Za-z]{3}", rest) and not by_first_word:
+            described[word].add(rest.upper())
+    loose, plain = [], []
+    for record in reading.records:
+        word, _, rest = record.label.partition(" ")
+        if is_burcat or len(described[word]) > 1:
+            loose.append(record)
+        else:
+            name, citation = (
+                record_name(word, record.formula, record.phase),
+                f"{rest} {record.citation}".strip(),
+            )
+            plain.append(replace(record, name=name, label=word, citation=citation))
+    reading.records = sorted(plain + burcat.with_short_names(loose, reading), key=lambda record: record.line)
+
+
+def _report_unused(sections: Sections, context: _Context) -> None:
+    reading, file = context.reading, context.file
+    for header, _, body in _blocks(sections.after_end):
+        if header and body:
+            reading.report(
+                "skipped", file, header[0], header[1].split()[0], "it stands after END; move it up to use it"
+            )
+    if sections.species and not reading.records and not reading.problems:
+        raise DataError(
+            f"{file} is a mechanism with no thermodynamic data of its own. Give its thermo file instead."
+        )
+    have = {record.label.split()[0].upper() for record in reading.records}
+    if lacking := [name for name in sections.species if name.upper() not in have]:
+        cause = (
+            f"{len(lacking)} declared species have no record in this file: {quoted(' '.join(lacking), 200)}"
+        )
+        reading.report("warning", file, sections.species[lacking[0]], "", cause)

@@ -1,0 +1,70 @@
+"""Element symbols and counts, as the layouts in columns write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from thermoterm.engine.chemistry.elements import is_element, proper_symbol
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.naming import formulas_in_name
+from thermoterm.engine.chemistry.notation import plain_text
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.formats.numbers import parse_number
+
+Pairs = list[tuple[str, float]]
+_COUNT = r"-?(?:[0-9]{1,12}\.?[0-9]{0,20}|\.[0-9]{1,20})"
+_FIELD = re.compile(rf" *([A-Za-z]{{1,2}}) *({_COUNT}) *|[ 0.]*|[A-Za-z]{{1,2}} +")
+_PAIR = re.compile(rf"[\s&]*([A-Za-z]{{1,2}})\s*({_COUNT})")
+_FILLER = re.compile(r"(?:\s+0[0.]*)*[\s&]*")
+
+
+def in_fields(text: str, width: int) -> Pairs | None:
+    """Read fields of one width, or return None if the text does not keep to them."""
+    pairs = []
+    for at in range(0, len(text), width):
+        found = _FIELD.fullmatch(plain_text(text[at : at + width]))
+        if not found:
+            return None
+        if found[1]:
+            pairs.append((found[1], float(found[2])))
+    return pairs
+
+
+def in_words(text: str) -> Pairs | None:
+    """Read `C 160.00 H 115`, or return None if there is anything else."""
+    pairs, at, text = [], 0, plain_text(text)
+    while found := _PAIR.match(text, at):
+        pairs.append((found[1], float(found[2])))
+        at = found.end()
+    return pairs if _FILLER.fullmatch(text, at) else None
+
+
+def at_end(text: str) -> Pairs:
+    """Read the elements that end a line whose columns are lost, after a date or a code."""
+    for start in re.finditer("(?<![A-Za-z])[A-Za-z]", text[:100]):
+        pairs = in_words(text[start.start() :])
+        if pairs and all(is_element(proper_symbol(symbol)) for symbol, _ in pairs):
+            return pairs
+    return []
+
+
+def to_formula(pairs: Iterable[tuple[str, float | str]]) -> Formula:
+    counts = [(proper_symbol(plain_text(s)), parse_number(n) if isinstance(n, str) else n) for s, n in pairs]
+    for symbol, count in counts:
+        if not re.fullmatch("[A-Za-z]{1,20}", symbol):
+            raise InputError(f"{quoted(symbol)} is not an element symbol")
+        if count and not 1e-12 < abs(count) < 1e12:
+            raise InputError(f"the count of {symbol} is {count:g}")
+    return Formula(counts)
+
+
+def from_name(label: str, molar_mass: float | None) -> Formula | None:
+    """Return the formula that a name spells, if it is the only one or has the stated mass (kg/mol)."""
+    formulas = formulas_in_name(label)
+    if molar_mass:
+        formulas = [formula for formula in formulas if weighs(formula, molar_mass)]
+    return formulas[0] if len(formulas) == 1 else None
+
+
+def weighs(formula: Formula, molar_mass: float) -> bool:
+    return formula.is_real and math.isclose(formula.molar_mass, molar_mass, rel_tol=2e-3)

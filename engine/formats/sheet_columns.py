@@ -1,0 +1,207 @@
+"""What each heading of a spreadsheet of thermodynamic data means, and its cells in SI."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from thermoterm.engine.chemistry.notation import plain_text
+from thermoterm.engine.chemistry.ranges import PRESSURE, TEMPERATURE, Unit
+from thermoterm.engine.constants import R
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.formats.cells import Row, Sheet
+from thermoterm.engine.formats.headings import energy_factor, molar_unit, readings
+from thermoterm.engine.formats.reading import LineError
+
+_ROOM = r"(?:t?298(?:15)?k?|tr|tref)"
+_TEXTS = {
+    "species": "species|speciesname|name|substance|compound|label|вещество|название",
+    "formula": "formula|формула",
+    "phase": "phase|state|фаза|состояние",
+    "cas": "cas|casno|casnumber",
+    "citation": "citation|reference|source|ref",
+    "transition": "transition",
+}
+_TEMPERATURES = {
+    "T": "t|temp|temperature|температура",
+    "Tmin": "tmin|tlow|tlo|tfrom|t1|mint",
+    "Tmax": "tmax|thigh|thi|tto|t2|maxt",
+    "Trange": "t?range|temperaturerange",
+}
+_ENTROPIES = {
+    "Cp": "c[pр]m?0?t?|heatcapacity|теплоемкость",
+    "S": "sm?0?t?|entropy|энтропия",
+    "S298": f"s0?{_ROOM}",
+    "gef": f"gef|-g0?t?-h0?{_ROOM}/t|-g-h{_ROOM}overt",
+}
+_FORMATION = "(?:d[fф]{0}0?|d{0}0?f0?|{0}0?f0?)"
+_ENTHALPIES = {
+    "H": "hm?0?t?|enthalpy|i|энтальпия",
+    "H-H298": f"h0?t?-h0?{_ROOM}",
+    "H-H0": "h0?t?-h0{1,2}k?",
+    "H298-H0": f"h0?{_ROOM}-h0{{1,2}}k?",
+    "dfH298": f"(?:{_FORMATION.format('h')}|d?h0?){_ROOM}|formationenthalpy|enthalpyofformation",
+    "dfH": _FORMATION.format("h"),
+    "dfG": _FORMATION.format("g"),
+    "dHtr": "d(?:htr|trs?h|htrans|htrs)",
+}
+_OTHERS = {"logKf": "(?:log|lg)(?:10)?kf?", "P0": "p0|pref|standardpressure|referencepressure"}
+_PATTERNS = {
+    key: re.compile(p)
+    for group in (_TEXTS, _TEMPERATURES, _ENTROPIES, _ENTHALPIES, _OTHERS)
+    for key, p in group.items()
+}
+_POWER = r"(?:10\^?\(?([+-]?[0-9]{1,2})\)?|1e([+-]?[0-9]{1,2}))"
+_COEFFICIENT = re.compile(
+    rf"(?:{_POWER}[*·×x]?)??([a-g]|a[0-9]|b[12]|f[0-7]|f-[12]|fln)(?:([*·×x/]){_POWER})?"
+)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_NEED_UNIT = ("dfH298", "H298-H0", "dHtr")
+_ESCAPED = ("'=", "'+", "'-", "'@", "'#")  # so that a spreadsheet takes them as text
+_EMPTY = {"", "-", "--", "n/a", "na", "nan", "none", "null", "inf", "+inf", "infinite", "∞"}
+
+
+class Column(NamedTuple):
+    at: int
+    heading: str
+    unit: str
+    power: int = 0  # the heading says that the cells are the quantity times 10^power
+
+
+def find_columns(cells: Sequence[str]) -> dict[str, list[Column]]:
+    """Return the columns that we know by their meaning; a coefficient's key is its own name."""
+    columns: dict[str, list[Column]] = {}
+    for at, heading in enumerate(cells):
+        for name, unit, is_marked in readings(heading.lstrip("# ")):
+            key, power = _meaning(name)
+            if key and (not unit or _fits(key, unit) or (is_marked and key not in _TEXTS)):
+                columns.setdefault(key, []).append(Column(at, heading, unit, power))
+                break
+    return columns
+
+
+def _meaning(name: str) -> tuple[str, int]:
+    text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), name)
+    spellings = dict.fromkeys([text.lower(), plain_text(text).lower()])
+    for spelling in spellings:
+        if found := _COEFFICIENT.fullmatch(re.sub(r"[\s_]", "", spelling)):
+            power = int(found[1] or found[2] or found[5] or found[6] or 0)
+            return found[3], -power if found[4] == "/" else power
+        plain = re.sub(r"delta[ _-]?|δ|∆", "d", spelling.replace("ё", "е")).replace("minus", "-")
+        plain = re.sub(r"[\s_°º⊖^()\[\]{}.,']", "", plain)
+        if key := next((key for key, pattern in _PATTERNS.items() if pattern.fullmatch(plain)), None):
+            return key, 0
+    return "", 0
+
+
+def _fits(key: str, unit: str) -> bool:
+    if key in _TEMPERATURES:
+        return _temperature_unit(unit) is not None
+    if key in _ENTROPIES or key in _ENTHALPIES:
+        return molar_unit(unit) is not None or unit in ("R", "RT")
+    return (
+        PRESSURE.unit(unit) is not None
+        if key == "P0"
+        else key not in _PATTERNS and energy_factor(unit) is not None
+    )
+
+
+@lru_cache(maxsize=64)
+def _temperature_unit(text: str) -> Unit | None:
+    spelt = re.sub("^(?:deg(?:rees?)?[ ._]?|o(?=[CС]))", "", text.strip(), flags=re.IGNORECASE)
+    return TEMPERATURE.unit({"kelvin": "K", "celsius": "C", "к": "K"}.get(spelt.lower(), spelt))
+
+
+class Layout:
+    """The columns of one table."""
+
+    def __init__(self, sheet: Sheet, header: Row, columns: dict[str, list[Column]]) -> None:
+        self.sheet, self.line, self.width = sheet, header.line, len(header.cells)
+        self._all = columns
+        self.columns = {key: found[0] for key, found in columns.items()}
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.columns
+
+    def take_units(self, row: Row) -> bool:
+        """Use a row under the headings as their units, if that is what it holds."""
+        cells = {key: re.sub(r"^[(\[](.*)[)\]]$", r"\1", self.text(row, key)) for key in self.columns}
+        units = {
+            key: unit
+            for key, unit in cells.items()
+            if unit and key not in _TEXTS and not self.columns[key].unit
+        }
+        if not any(_fits(key, unit) for key, unit in units.items()):
+            return False
+        self.columns |= {key: self.columns[key]._replace(unit=unit) for key, unit in units.items()}
+        return True
+
+    def require_clear(self, keys: Sequence[str]) -> None:
+        """Refuse a table in which a column that is needed stands twice, or has a unit that we do not know."""
+        for key in (key for key in keys if key in self.columns):
+            column, others = self.columns[key], self._all.get(key, [])[1:]
+            if same := [other for other in others if other.unit == column.unit or key in ("Cp", "S")]:
+                headings = f"{quoted(column.heading)} and {quoted(same[0].heading)}"
+                raise LineError(
+                    self.line,
+                    f"the columns {headings} both hold {key}; keep one, with a row for each species",
+                )
+            unit = column.unit
+            if not unit and key in _NEED_UNIT:
+                cause = f"{quoted(column.heading)} could be in J or kJ; add its unit, as in '{key} (kJ/mol)'"
+                raise LineError(self.line, cause)
+            molar = molar_unit(unit)
+            wrong_kind = molar and key not in _TEMPERATURES and molar.per_kelvin != (key in _ENTROPIES)
+            if unit and key in _PATTERNS and key != "logKf" and (wrong_kind or not _fits(key, unit)):
+                example = (
+                    "K or °C"
+                    if key in _TEMPERATURES
+                    else "J/mol/K"
+                    if key in _ENTROPIES
+                    else "bar"
+                    if key == "P0"
+                    else "kJ/mol"
+                )
+                raise LineError(
+                    self.line,
+                    f"the unit in {quoted(column.heading)} is not understood; write one such as {example}",
+                )
+
+    def text(self, row: Row, key: str) -> str:
+        column = self.columns.get(key)
+        cell = row.cells[column.at] if column and column.at < len(row.cells) else ""
+        return cell[1:] if cell[:2] in _ESCAPED else cell
+
+    def raw(self, row: Row, key: str) -> float | None:
+        """Return the number as it is written, or None for an empty cell."""
+        cell = self.text(row, key)
+        try:
+            return None if plain_text(cell).lower() in _EMPTY else self.sheet.number(cell)
+        except InputError as error:
+            raise LineError(row.line, f"under {quoted(self.columns[key].heading)}, {error}") from None
+
+    def value(self, row: Row, key: str, molar_mass: float | None = None) -> float | None:
+        """Return the number in SI. A heading with no unit means K, J and bar."""
+        value = self.raw(row, key)
+        return None if value is None else self.in_si(value, row, key, molar_mass)
+
+    def required(self, row: Row, key: str, molar_mass: float | None = None) -> float:
+        if (value := self.value(row, key, molar_mass)) is None:
+            raise LineError(row.line, f"the number under {quoted(self.columns[key].heading)} is missing")
+        return value
+
+    def in_si(self, value: float, row: Row, key: str, molar_mass: float | None) -> float:
+        unit = self.columns[key].unit
+        if key in _TEMPERATURES or key == "P0":
+            scale = (PRESSURE.unit(unit or "bar") if key == "P0" else _temperature_unit(unit or "K")) or Unit(
+                ""
+            )
+            return round(value * scale.factor + scale.offset, 9)
+        if unit in ("R", "RT"):
+            return value * R * (self.required(row, "T") if unit == "RT" and "T" in self else 1)
+        molar = molar_unit(unit)
+        if molar and molar.per_mass and not molar_mass:
+            raise LineError(
+                row.line, f"{quoted(self.columns[key].heading)} is per mass, which needs a formula"
+            )
+        return value * molar.factor * (molar_mass or 1 if molar.per_mass else 1) if molar else value

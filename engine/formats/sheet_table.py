@@ -1,0 +1,208 @@
+"""Spreadsheets of T, Cp, S and H."""
+
+import math
+from contextlib import suppress
+from itertools import pairwise
+from statistics import median
+
+from thermoterm.engine import limits
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.ranges import ENERGY_FACTORS
+from thermoterm.engine.constants import BAR, T_REF
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.formats import tables
+from thermoterm.engine.formats.cells import Row
+from thermoterm.engine.formats.phases import is_gaseous_element
+from thermoterm.engine.formats.reading import LineError
+from thermoterm.engine.formats.sheet_columns import Layout
+from thermoterm.engine.formats.sheet_species import Species, Table, finish, first_value, formula_of, mass_of
+from thermoterm.engine.formats.tables import TableRow
+from thermoterm.engine.thermo.substance import Substance
+
+_ENTHALPIES = ("H", "H-H298", "H-H0")
+
+
+def require_columns(table: Table) -> None:
+    layout = table.layout
+    if lacking := [key for key in ("Cp", "S") if key not in layout]:
+        raise LineError(layout.line, f"a table needs a column such as '{lacking[0]} (J/mol/K)'")
+    layout.require_clear(["T", "Cp", "S", *_ENTHALPIES, "dfH298", "H298-H0", "P0", *tables.PRINTED])
+    for key, unit in (("T", "K"), ("Cp", "J/mol/K"), ("S", "J/mol/K")):
+        if not layout.columns[key].unit:
+            table.reading.note(
+                f"The heading {quoted(layout.columns[key].heading)} has no unit; {unit} is assumed."
+            )
+
+
+def read_species(species: Species, table: Table) -> None:
+    formula = formula_of(species, table)
+    for rows in _runs(_rows(species, table, formula)):
+        if any(low.T > high.T for low, high in pairwise(rows)):
+            line = next(high.line for low, high in pairwise(rows) if low.T > high.T)
+            table.reading.report(
+                "warning", table.file, line, species.label, "T is out of order here; the rows were sorted"
+            )
+        lines = {row.line for row in rows}
+        own = Species(species.label, [row for row in species.rows if row.line in lines])
+        table.reading.keep(
+            finish(_draft(sorted(rows, key=lambda row: row.T), own, table, formula), own, table, BAR)
+        )
+
+
+def _enthalpy_key(species: Species, layout: Layout) -> str:
+    filled = (key for key in _ENTHALPIES if any(layout.text(row, key) for row in species.rows))
+    return next(filled, "")
+
+
+def _rows(species: Species, table: Table, formula: Formula) -> list[TableRow]:
+    layout, rows, mass = table.layout, [], mass_of(formula)
+    key = _enthalpy_key(species, layout)
+    for row in species.rows:
+        try:
+            if parsed := _row(row, layout, key, mass):
+                rows.append(parsed)
+        except LineError as error:
+            table.reading.report(
+                "skipped", table.file, row.line, species.label, f"{error}, so this row is left out"
+            )
+    return (
+        rows[::-1]
+        if len(rows) > 1 and all(a.T >= b.T for a, b in pairwise(rows)) and rows[0].T > rows[-1].T
+        else rows
+    )
+
+
+def _row(row: Row, layout: Layout, key: str, mass: float | None) -> TableRow | None:
+    T = layout.required(row, "T")
+    if not 0 <= T <= limits.TEMPERATURE:
+        raise LineError(row.line, f"T is {T:g} K")
+    printed = dict.fromkeys(tables.PRINTED, math.nan)
+    for name in (name for name in tables.PRINTED if name in layout):
+        with suppress(LineError):  # a word such as TRANSITION may stand here
+            printed[name] = math.nan if (value := layout.value(row, name, mass)) is None else value
+    if T == 0:
+        H = layout.value(row, key, mass) if key else None
+        return None if H is None else TableRow(row.line, T, 0.0, 0.0, H, **printed)
+    Cp, S = layout.required(row, "Cp", mass), layout.required(row, "S", mass)
+    return TableRow(row.line, T, Cp, S, layout.required(row, key, mass) if key else math.nan, **printed)
+
+
+def _runs(rows: list[TableRow]) -> list[list[TableRow]]:
+    """A species whose table starts over is there twice."""
+    runs: list[list[TableRow]] = []
+    for row in rows:
+        if not runs or (row.T == runs[-1][0].T and row.T < runs[-1][-1].T):
+            runs.append([])
+        runs[-1].append(row)
+    return runs
+
+
+def _draft(rows: list[TableRow], species: Species, table: Table, formula: Formula) -> Substance:
+    layout, key = table.layout, _enthalpy_key(species, table.layout)
+    rows, factor = _in_joules(rows, species, table, key) if key else (_integrated(rows, table), None)
+    dfH, dfG = (_unit(table, name, factor) for name in ("dfH", "dfG"))
+    rows = [row._replace(dfH=row.dfH * dfH, dfG=row.dfG * dfG) for row in rows]
+    H_room = _room_enthalpy(rows)
+    dfH298 = _formation_enthalpy(rows, species, table, formula)
+    H298_H0 = first_value(species, table, "H298-H0", formula)
+    if H298_H0 is None and H_room is not None and (rows[0].T == 0 or key == "H-H0"):
+        H298_H0 = H_room - (rows[0].H if rows[0].T == 0 else 0.0)
+    if key == "H" and not _is_increment(rows, H_room, dfH298, formula):
+        shift, relative = 0.0, False
+    else:
+        zero = 0.0 if key == "H-H298" else H298_H0 if key == "H-H0" and H_room is None else H_room
+        if zero is None:
+            raise LineError(
+                layout.line,
+                "its H cannot be referred to 298.15 K, which the table does not reach; add an H-H298 column",
+            )
+        shift, relative = (dfH298 or 0.0) - zero, dfH298 is None
+    if relative:
+        table.reading.note(
+            "A table with no formation enthalpy shows H − H(298.15); it can be compared, but cannot react."
+        )
+    return Substance(
+        "",
+        formula,
+        "gas",
+        tables.tabulated(rows, shift),
+        dfH298=dfH298,
+        H298_H0=H298_H0,
+        relative_enthalpy=relative,
+        extra={"columns": tables.printed_columns(rows)},
+    )
+
+
+def _room_enthalpy(rows: list[TableRow]) -> float | None:
+    curve = tables.tabulated(rows)
+    if room := tables.at_room_temperature(rows):
+        return room.H and room.H + room.Cp * (T_REF - room.T)
+    low, high = curve.spans[0]
+    Cp, H, _ = curve.at(edge := max(T_REF, curve.T[0]))
+    return H + Cp * (T_REF - edge) if low <= T_REF <= high else None
+
+
+def _unit(table: Table, key: str, inferred: float | None) -> float:
+    """A formation column with no unit is only kept if H's unit was proved from Cp, and then shares it."""
+    if key not in table.layout or table.layout.columns[key].unit:
+        return 1.0
+    if not inferred:
+        table.reading.note(
+            f"The column {key} could be in J or kJ and is not used; add its unit to the heading."
+        )
+    return inferred or math.nan
+
+
+def _formation_enthalpy(
+    rows: list[TableRow], species: Species, table: Table, formula: Formula
+) -> float | None:
+    if "dfH298" in table.layout:
+        return first_value(species, table, "dfH298", formula)
+    room, stated = tables.at_room_temperature(rows), {row.dfH for row in rows if not math.isnan(row.dfH)}
+    if room and not math.isnan(room.dfH):
+        return room.dfH
+    return stated.pop() if len(stated) == 1 and len(rows) > 1 else None
+
+
+def _is_increment(rows: list[TableRow], H_room: float | None, dfH298: float | None, formula: Formula) -> bool:
+    """Tell whether a column called just H counts from 0 K or from 298.15 K."""
+    if rows[0].T == 0 and rows[0].H == 0:
+        return True
+    if H_room is None or abs(H_room) > 10:
+        return False
+    is_gas_like = (room := tables.at_room_temperature(rows)) is not None and room.S > 120
+    is_element = len(formula) == 1 and (
+        is_gaseous_element(formula) or not is_gas_like or set(formula) == {"Br"}
+    )
+    return bool(dfH298) or not is_element
+
+
+def _in_joules(
+    rows: list[TableRow], species: Species, table: Table, key: str
+) -> tuple[list[TableRow], float | None]:
+    """Test the unit of H against dH = Cp dT, and find it that way if the heading has none."""
+    column = table.layout.columns[key]
+    steps = [(a, b) for a, b in pairwise(rows) if 0 < a.T < b.T and a.H != b.H]
+    ratio = median((a.Cp + b.Cp) / 2 * (b.T - a.T) / (b.H - a.H) for a, b in steps) if steps else math.nan
+    if column.unit:
+        if abs(ratio - 1) > 0.5:
+            cause = f"Cp is {ratio:.4g} times the slope of H; check the units in the headings"
+            table.reading.report("warning", table.file, rows[0].line, species.label, cause)
+        return rows, None
+    for name, factor in ENERGY_FACTORS.items():
+        if abs(ratio / factor - 1) < 0.2:
+            table.reading.note(
+                f"The heading {quoted(column.heading)} has no unit; its slope against Cp shows {name}/mol."
+            )
+            return [row._replace(H=row.H * factor) for row in rows], factor
+    raise InputError(f"{quoted(column.heading)} could be in J or kJ; add its unit, as in 'H (kJ/mol)'")
+
+
+def _integrated(rows: list[TableRow], table: Table) -> list[TableRow]:
+    """dH = Cp dT by the trapezoid rule, and T dS at a transition."""
+    table.reading.note("The table has no H column, so H is integrated from Cp.")
+    done = [rows[0]._replace(H=1.0)]
+    for low, high in pairwise(rows):
+        step = (low.Cp + high.Cp) / 2 * (high.T - low.T) if high.T > low.T else high.T * (high.S - low.S)
+        done.append(high._replace(H=done[-1].H + step))
+    return done
