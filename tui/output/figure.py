@@ -9,15 +9,21 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
 
 from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Plot
 from thermoterm.tui.output.drawing import Curve, Drawing, prepare
+from thermoterm.tui.output.figure_labels import Lettering
 from thermoterm.tui.output.plot_view import PlotView
+from thermoterm.tui.output.regions import markers_among, outlines_of
 from thermoterm.tui.output.text import safe
 
 _LINE_STYLES = ("-", "--", "-.")  # one for each round of the colours; dots mean extrapolated
 _MOST_IN_LEGEND = 48
+_TINTS = (("Set3", 12), ("Set2", 8))
 
 
 def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Path, kind: str) -> None:
@@ -30,10 +36,12 @@ def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Pat
         _frame(axes, drawing, title)
         _regions(axes, drawing)
         _curves(axes, drawing)
-        _annotations(axes, drawing)
+        _marks(axes, drawing)
         if plot.caption:
-            figure.supxlabel(_literal(plot.caption, 120), fontsize=8, x=0.01, ha="left")
-        figure.savefig(path, format=kind, dpi=300)
+            figure.supxlabel(_literal(plot.caption, 110), fontsize=8, x=0.01, ha="left")
+        if plot.regions or plot.labels:
+            _letter(figure, axes, drawing)
+        figure.savefig(path, format=kind, dpi=300, bbox_inches="tight" if plot.regions else None)
 
 
 def _literal(text: str, width: int = 200) -> str:
@@ -47,30 +55,48 @@ def _frame(axes: Axes, drawing: Drawing, title: str) -> None:
     axes.set(xlabel=_literal(x.title), xscale="log" if x.log else "linear", xlim=(x.value(0), x.value(1)))
     axes.set(ylabel=_literal(y.title), yscale="log" if y.log else "linear", ylim=(y.value(0), y.value(1)))
     axes.tick_params(which="both", direction="in", top=True, right=True)
-    axes.grid(not drawing.plot.regions, color="0.92", linewidth=0.5)
+    if not drawing.plot.regions:
+        axes.grid(color="0.92", linewidth=0.5)
 
 
 def _regions(axes: Axes, drawing: Drawing) -> None:
-    tints = matplotlib.colormaps["Set3"]
-    for index, region in enumerate(drawing.plot.regions):
-        for polygon in filter(len, region.polygons):
-            xs, ys = zip(*polygon, strict=True)
-            axes.fill(
-                drawing.x.shown(xs), drawing.y.shown(ys), color=tints(index % 12), alpha=0.55, linewidth=0
-            )
+    colours = [np.array(matplotlib.colormaps[name](i)[:3]) for name, count in _TINTS for i in range(count)]
+    for index, (_, outlines) in enumerate(outlines_of(drawing)):
+        loops = [Outline(np.vstack([points, points[:1]]).clip(-1e3, 1e3), closed=True) for points in outlines]
+        tint = tuple(1 - 0.5 * (1 - colours[index % len(colours)]))
+        # An edge of the same tint hides the seams between a region's pieces.
+        shape = Outline.make_compound_path(*loops)
+        axes.add_artist(PathPatch(shape, color=tint, linewidth=0.4, transform=axes.transAxes, zorder=0))
+
+
+def _letter(figure: Figure, axes: Axes, drawing: Drawing) -> None:
+    """Fix the layout, as names are fitted to it; a key to numbered regions then widens the figure."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    names = Lettering(axes, drawing, _literal).write()
+    if len(names) > _MOST_IN_LEGEND:
+        names[_MOST_IN_LEGEND - 1 :] = [f"and {len(names) - _MOST_IN_LEGEND + 1} more"]
+    if names:
+        key = "\n".join(f"{number}  {_literal(name)}" for number, name in enumerate(names, 1))
+        axes.text(1.02, 1, key, transform=axes.transAxes, va="top", fontsize=7.5, linespacing=1.5)
 
 
 def _curves(axes: Axes, drawing: Drawing) -> None:
-    handles, names = [], []
+    handles: list[Line2D] = []
+    names = []
+    markers = markers_among(drawing.curves)
     for curve in drawing.curves:
         index = len(handles)
-        colour = "black" if curve.style == "edge" else f"C{index % 10}"
+        colour = "black" if curve.style == "edge" or curve is markers else f"C{index % 10}"
         y = np.where(curve.y > 0, curve.y, np.nan) if drawing.y.log else curve.y
         dots = curve.style == "points" or np.isfinite(y).sum() == 1
         style = "o" if dots else "-" if curve.style == "edge" else _LINE_STYLES[index // 10 % 3]
+        style = "--" if drawing.plot.regions and curve.style == "line" else style  # no boundary of a region
         solid = np.where(curve.extrapolated, np.nan, y)
         width = 0.9 if curve.style == "edge" else 1.4
         (line,) = axes.plot(curve.x, solid, style, color=colour, linewidth=width, markersize=3.5)
+        if curve is markers:
+            line.set(markerfacecolor="white", markeredgewidth=0.7)
         beyond = np.where(_touching_extrapolated(curve), y, np.nan)
         axes.plot(curve.x, beyond, "x" if dots else ":", color=colour, linewidth=width)
         if curve.style != "edge":
@@ -82,7 +108,11 @@ def _curves(axes: Axes, drawing: Drawing) -> None:
     if any(curve.extrapolated.any() for curve in drawing.curves):
         handles += axes.plot([], [], ":", color="black")
         names.append("extrapolated")
-    if len(handles) > 1:
+    if handles and drawing.plot.regions:
+        axes.legend(
+            handles, names, loc="upper center", bbox_to_anchor=(0.5, -0.1), frameon=False, fontsize=8, ncols=3
+        )
+    elif len(handles) > 1:
         columns = 1 + len(handles) // 26
         axes.legend(
             handles,
@@ -103,7 +133,7 @@ def _touching_extrapolated(curve: Curve) -> "np.ndarray":
     return touching
 
 
-def _annotations(axes: Axes, drawing: Drawing) -> None:
+def _marks(axes: Axes, drawing: Drawing) -> None:
     last = -1.0
     for x, text in sorted(drawing.marks):
         axes.axvline(x, color="0.6", linewidth=0.6, linestyle=(0, (4, 3)))
@@ -119,12 +149,4 @@ def _annotations(axes: Axes, drawing: Drawing) -> None:
                 va="top",
                 fontsize=7,
                 color="0.35",
-            )
-    for label in drawing.plot.labels:
-        x, y = (float(s.fraction(s.shown(v))) for s, v in ((drawing.x, label.x), (drawing.y, label.y)))
-        if 0 <= x <= 1 and 0 <= y <= 1:
-            across = "left" if x < 0.05 else "right" if x > 0.95 else "center"
-            upright = "bottom" if y < 0.03 else "top" if y > 0.97 else "center"
-            axes.text(
-                x, y, _literal(label.text, 26), transform=axes.transAxes, ha=across, va=upright, fontsize=8
             )

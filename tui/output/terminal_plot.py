@@ -10,11 +10,13 @@ from rich.text import Text
 
 from thermoterm.tui.output.drawing import Curve, Drawing
 from thermoterm.tui.output.raster import Cells, rasterise
+from thermoterm.tui.output.regions import Mask, Patch, marked_points, markers_among, patches, roomiest
 from thermoterm.tui.output.text import safe, width_of
 
 # The terminal's own colours, without those that vanish on a light or a dark background.
 COLOURS = ("cyan", "red", "green", "magenta", "bright_blue", "yellow", "default")
 _BRAILLE = 0x2800
+_ASPECT = 2  # a cell is about this much taller than it is wide
 
 
 class Glyphs(NamedTuple):
@@ -39,14 +41,24 @@ class TerminalPlot:
     def __init__(self, drawing: Drawing, width: int, height: int, plain: bool = False) -> None:
         self.drawing, self.glyphs, self.total_width = drawing, PLAIN if plain else FINE, width
         self.named = [curve for curve in drawing.curves if curve.style != "edge"]
-        self.legend = self._legend(width, most=max(height // 5, 1))
+        self._markers = markers_among(drawing.curves)
+        self._keyed = len(self.named) > 1 or bool(drawing.plot.regions)
+        self._most_legend = max(height // (4 if drawing.plot.regions else 5), 1)
+        # Regions too small for their names are listed in the legend, which in turn makes them smaller.
+        self.legend = self._legend([])
+        while len(legend := self._legend(self._lay_out(height))) > len(self.legend):
+            self.legend = legend
+        self.legend = legend + [Text()] * (len(self.legend) - len(legend))
+
+    def _lay_out(self, height: int) -> list[str]:
+        """Paint what fits above the legend, and return the names of the regions that got a number."""
         self.height = max(height - 3 - len(self.legend), 2)
-        self.y_ticks = {self.row(f): text for f, text in drawing.y.ticks(max(self.height // 2, 2))}
+        self.y_ticks = {self.row(f): text for f, text in self.drawing.y.ticks(max(self.height // 2, 2))}
         self.margin = max(map(len, self.y_ticks.values()), default=0)
-        self.width = max(width - self.margin - 1, 2)
+        self.width = max(self.total_width - self.margin - 1, 2)
         self.grid: dict[tuple[int, int], tuple[str, str]] = {}
         self.lettered: set[tuple[int, int]] = set()
-        self._paint()
+        return self._paint()
 
     def row(self, fraction: float) -> int:
         return round((1 - fraction) * (self.height - 1))
@@ -59,7 +71,10 @@ class TerminalPlot:
         index = next((i for i, named in enumerate(self.named) if named is curve), None)
         if index is None:
             return "", "default"
-        letter = ascii_letters[index % len(ascii_letters)] if len(self.named) > 1 else ""
+        if curve is self._markers:
+            return self.glyphs.point, "default"
+        letters = ascii_letters.replace(self.glyphs.point, "") if self._markers else ascii_letters
+        letter = letters[index % len(letters)] if self._keyed else ""
         return letter, COLOURS[index % len(COLOURS)]
 
     def lines(self, cursor: tuple[float, float | None] | None = None) -> list[Text]:
@@ -100,15 +115,17 @@ class TerminalPlot:
                 labels = labels.ljust(start) + text
         return [Text(" " * self.margin + self.glyphs.corner + "".join(rule)), Text(labels)]
 
-    def _legend(self, width: int, most: int) -> list[Text]:
+    def _legend(self, numbered: list[str]) -> list[Text]:
+        width, most = self.total_width, self._most_legend
+        entries = [(*self.key(curve), curve.name) for curve in self.named if self._keyed]
+        entries += [(str(number), "default", name) for number, name in enumerate(numbered, 1)]
         lines: list[Text] = []
-        for index, curve in enumerate(self.named if len(self.named) > 1 else []):
-            letter, colour = self.key(curve)
-            item = Text.assemble((letter, f"bold {colour}"), " ", (curve.name, colour), "  ")
-            reserve = 9 if len(lines) == most and index < len(self.named) - 1 else 0
+        for index, (letter, colour, name) in enumerate(entries):
+            item = Text.assemble((letter, f"bold {colour}"), " ", (name, colour), "  ")
+            reserve = 9 if len(lines) == most and index < len(entries) - 1 else 0
             if not lines or lines[-1].cell_len + item.cell_len - 2 + reserve > width:
                 if len(lines) == most:
-                    lines[-1].append(f"+{len(self.named) - index} more")
+                    lines[-1].append(f"+{len(entries) - index} more")
                     break
                 lines.append(Text())
             lines[-1].append(item)
@@ -118,24 +135,59 @@ class TerminalPlot:
             lines += map(Text, wrapped(safe(self.drawing.plot.caption), width)[:2])
         return lines
 
-    def _paint(self) -> None:
+    def _paint(self) -> list[str]:
         drawing = self.drawing
         marks = [(self.column(float(drawing.x.fraction(np.array(x)))), text) for x, text in drawing.marks]
         for column, _ in marks:
             self.grid |= {(row, column): (self.glyphs.mark, "dim") for row in range(self.height)}
-        drawn = [(curve, self._paint_curve(curve)) for curve in reversed(drawing.curves)]
-        for label in drawing.plot.labels:
-            x, y = (float(s.fraction(s.shown(v))) for s, v in ((drawing.x, label.x), (drawing.y, label.y)))
-            if 0 <= x <= 1 and 0 <= y <= 1:
-                text = safe(label.text)
-                self._write(
-                    text, "bold", self._places_near(self.row(y), self.column(x), text), over_curves=True
-                )
-        for index, (curve, cells) in enumerate(reversed(drawn)):
+        order = drawing.curves[::-1]
+        order.sort(key=lambda curve: curve is self._markers)  # markers go on top
+        drawn = [(curve, self._paint_curve(curve)) for curve in order]
+        points = [(self.row(y), self.column(x), text, dot) for x, y, text, dot in marked_points(drawing)]
+        for row, column, _, is_point in points:
+            self._write(self.glyphs.point * is_point, "bold", [(row, column)], over_curves=True)
+        numbered = self._paint_regions()
+        for row, column, text, is_point in points:
+            self._write(text, "" if is_point else "bold", self._places_near(row, column, text), not is_point)
+        for index, (curve, cells) in enumerate(reversed(drawn[: len(drawn) - bool(self._markers)])):
             self._paint_key(curve, cells, index)
         for column, text in marks:
             starts = (column + 1, column - width_of(text))
             self._write(text, "dim", [(row, start) for row in range(self.height) for start in starts])
+        return numbered
+
+    def _paint_regions(self) -> list[str]:
+        numbered: list[str] = []
+        found = sorted(patches(self.drawing, (self.height, self.width)), key=lambda patch: -patch.mask.sum())
+        for patch in [patch for patch in found if not self._paint_name(patch)]:
+            text = str(len(numbered) + 1)
+            place = roomiest(self._free(patch.mask), 1, len(text), _ASPECT) or patch.anchor()
+            if place and self._write(
+                text, "bold", self._places_near(round(place[0]), round(place[1]), text, 1), True, False
+            ):
+                numbered.append(patch.name)
+        return numbered
+
+    def _paint_name(self, patch: Patch) -> bool:
+        """Name each piece of a region that has room, unless the largest has none."""
+        for index, piece in enumerate(patch.pieces()):
+            free = self._free(piece)
+            for lines in patch.wrappings():
+                width = max(map(len, lines))
+                if place := roomiest(free, len(lines), width, _ASPECT):
+                    for row, line in enumerate(lines, place[0]):
+                        self._write(line, "bold", [(row, place[1] + (width - len(line)) // 2)])
+                    break
+            else:
+                return index > 0
+        return True
+
+    def _free(self, mask: Mask) -> Mask:
+        free = mask.copy()
+        for row, column in self.grid:
+            gap = (row, column) in self.lettered
+            free[row, max(column - gap, 0) : column + gap + 1] = False
+        return free
 
     def _paint_curve(self, curve: Curve) -> Cells:
         x, y = self.drawing.x.fraction(curve.x), self.drawing.y.fraction(curve.y)
@@ -163,9 +215,9 @@ class TerminalPlot:
                 letter, f"bold {colour}", path[start:] + path[:start], over_curves=True, clear_first=False
             )
 
-    def _places_near(self, row: int, column: int, text: str) -> list[tuple[int, int]]:
+    def _places_near(self, row: int, column: int, text: str, reach: int = 4) -> list[tuple[int, int]]:
         start = min(max(column - len(text) // 2, 0), max(self.width - len(text), 0))
-        shifts = [(down, right) for down in (0, -1, 1) for right in range(-3, 4)]
+        shifts = [(down, right) for down in (0, -1, 1) for right in range(-reach, reach + 1)]
         return [
             (row + down, start + right)
             for down, right in sorted(shifts, key=lambda s: math.hypot(4 * s[0], s[1]))
@@ -178,10 +230,10 @@ class TerminalPlot:
         places: list[tuple[int, int]],
         over_curves: bool = False,
         clear_first: bool = True,
-    ) -> None:
-        """Write at the first place that is clear; failing that, over curves if allowed, but never over text."""
+    ) -> bool:
+        """Write at the first clear place; failing that, over curves if allowed, but never over text."""
         text = "".join(char if width_of(char) == 1 else "?" for char in text)
-        for taken in [self.grid.keys()] * clear_first + [self.lettered] * over_curves:  # type: ignore[operator]
+        for taken in [self.grid.keys()] * clear_first + [self.lettered] * over_curves:
             for row, start in places:
                 cells = [(row, start + i) for i in range(len(text))]
                 fits = 0 <= row < self.height and 0 <= start <= self.width - len(text)
@@ -189,4 +241,5 @@ class TerminalPlot:
                 if fits and apart and not any(cell in taken for cell in cells):
                     self.grid |= {cell: (char, style) for cell, char in zip(cells, text, strict=True)}
                     self.lettered.update(cells)
-                    return
+                    return True
+        return False

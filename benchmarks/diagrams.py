@@ -1,0 +1,64 @@
+"""The cost of a phase map, drawn at 80x24, beside a sweep of 5,000 points over the same ranges."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from threadpoolctl import threadpool_limits
+
+from thermoterm.engine.cases.equilibrium import EquilibriumCase
+from thermoterm.engine.cases.phase_map import MapCase
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.tui.output.drawing import prepare
+from thermoterm.tui.output.plot_view import PlotView
+from thermoterm.tui.output.terminal_plot import TerminalPlot
+
+REPEATS = 7
+# Feed, T and P. {x} and {y} stand for the 100 × 50 points of the sweep.
+SYSTEMS = {
+    "carbon deposition": ("CH4=1 H2O=0.2:2{y}", "600:1300{x}", "1"),
+    "uranium nitride": ("UO2=1 C=2 N2=1", "1500:2500{x}", "0.01:10:log50 atm"),
+    "water": ("H2O=1", "200:600{x}", "1e-6:200:log50"),
+    "iron oxide and carbon": ("Fe2O3=1 C=0:4{y}", "600:2000{x}", "1"),
+    "roasting pyrite": ("FeS2=1 O2=0:4{y}", "500:1800{x}", "1"),
+}
+
+
+def least_times(*works: Callable[[], object]) -> list[float]:
+    """Take turns, so that a busy moment falls on all alike."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(REPEATS):
+        for work, own in zip(works, times, strict=True):
+            start = time.process_time()
+            work()
+            own.append(time.process_time() - start)
+    return [min(own) for own in times]
+
+
+def mapped(case: MapCase) -> None:
+    case.run().plots["diagram"]()
+
+
+def drawn(case: MapCase) -> None:
+    TerminalPlot(prepare(case.run().plots["diagram"](), PlotView(), Units()), 80, 20).lines()
+
+
+def main() -> None:
+    print("| Map | Fields | Points | Map, ms | Sweep, ms | Ratio | Target | Ratio with drawing |")
+    print("|---|---|---|---|---|---|---|---|")
+    for name, texts in SYSTEMS.items():
+        feed, T, P = (text.format(x=":lin100", y=":lin50") for text in texts)
+        case, sweep = MapCase(feed=feed, T=T, P=P), EquilibriumCase(feed=feed, T=T, P=P)
+        assert sweep.sweep().size == 5000
+        data = case.run().data()
+        with threadpool_limits(1):
+            own, shown, swept = least_times(partial(mapped, case), partial(drawn, case), sweep.run)
+        fields = len({region["name"] for region in data["regions"]})
+        print(
+            f"| {name} | {fields} | {data['points_solved']:,} | {1e3 * own:.0f} | {1e3 * swept:.0f} "
+            f"| {own / swept:.2f} | ≤ 1 | {shown / swept:.2f} |"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Ellingham, predominance, binary and phase-map diagrams, and heat balances."""
