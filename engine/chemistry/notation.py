@@ -23,7 +23,7 @@ _TRAILING_TAG = re.compile(rf"(?:({TAG})|\s({WORD}))$")
 _TAG_AT_END = re.compile(rf"{TAG}$")
 _NUMBER = re.compile(r"[0-9]*\.[0-9]+|[0-9]+")
 _ADDUCT_COUNT = re.compile(r"\s*([0-9]+/[1-9][0-9]*|[0-9]*\.[0-9]+|[0-9]+|½)?\s*")
-_WATER_DOT = re.compile(r"(?<![A-Za-z)\]}]0)\.(?=(?:[0-9]+(?:\.[0-9]+)?)?H2O(?:$|[)\]}]|\.(?![0-9]+$)))")
+_WATER_DOT = re.compile(r"(?<![A-Za-z)\]}]0)\.((?:[0-9]+(?:\.[0-9]+)?)?H2O)(?=$|[)\]}]|\.(?![0-9]+$))")
 _SYMBOL = re.compile(r"[A-Z][a-z]*")
 _SIZE = r"[0-9]+(?:\.[0-9]+)?"
 _SIGNED = rf"(?:{_SIZE})?[+-]|[+-]{_SIZE}|\++|-+"
@@ -83,7 +83,7 @@ def parse_formula(text: str) -> Formula:
         return Formula({ELECTRON: 1})
     body = split_tag(body)[0] if charge else body
     if "·" not in body and "*" not in body:
-        body = _WATER_DOT.sub("·", body)
+        body = _WATER_DOT.sub(r"·\1", body)
     counts = _Parser(body, text, start).adducts(depth=0)
     if max(counts.values()) > 1e12 or min(counts.values()) < 1e-12 or abs(charge) > 1e6:
         raise InputError(f"A count in {quoted(text)} is too large or too small to be meant.")

@@ -97,6 +97,11 @@ def _exact(source: Source, text: str) -> list[Entry]:
     return [*entries, *isomers]
 
 
+def _order(entry: Entry) -> tuple[str, bool, float]:
+    """Put the forms of one substance together, from cold to hot, and those with no curve last."""
+    return split_tag(entry.name)[0], entry.Tmin == entry.Tmax, entry.Tmax or 0.0
+
+
 class _Words:
     """A source's names, shortest first, ready for substring search."""
 
@@ -110,7 +115,7 @@ class _Words:
 
     @staticmethod
     def listed(entries: list[Entry]) -> list[tuple[str, Entry]]:
-        ordered = sorted(entries, key=lambda entry: (len(split_tag(entry.name)[0]), entry.name))
+        ordered = sorted(entries, key=lambda entry: (len(split_tag(entry.name)[0]), _order(entry)))
         return [("\n".join([e.name, e.label, *e.aliases]).lower(), e) for e in ordered]
 
     def matching(self, text: str) -> tuple[list[Entry], list[Entry], list[Entry]]:

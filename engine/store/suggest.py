@@ -13,6 +13,7 @@ from thermoterm.engine.chemistry.notation import (
     try_formula,
 )
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
+from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.source import Source
 
 _MOST = 8
@@ -41,10 +42,15 @@ def near_matches(name: str, sources: Sequence[Source]) -> list[str]:
         key = str(try_formula(spelling) or spelling)
         entries = [entry for source in sources for entry in source.with_key(key) if entry.formula == key]
         if entries:
-            near += [entry.name for entry in entries] if spelling == stem else [spelling]
+            near += [entry.name for entry in entries] if spelling == stem else [_as_stored(spelling, entries)]
     if not near:
         near = _same_elements(stem, sources) or _like_spelling(stem, sources)
     return list(dict.fromkeys(near))[:_MOST]
+
+
+def _as_stored(spelling: str, entries: list[Entry]) -> str:
+    stems = [split_name(entry.name).stem for entry in entries]
+    return spelling if spelling in stems or try_formula(stems[0]) is None else stems[0]
 
 
 def _cases(stem: str) -> list[str]:

@@ -19,6 +19,7 @@ from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.panes import PANES, pane_type
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.state import SavedInputs
+from thermoterm.tui.app.typeahead import separated, settle
 from thermoterm.tui.app.widgets.chrome import KeyHints, PaneTabs
 from thermoterm.tui.output.text import safe
 
@@ -37,8 +38,6 @@ class Thermoterm(App[None]):
     BINDINGS: ClassVar[Keys] = [
         *(key(str(i), f"pane('{name}')", "", f"go to {name} (also F{i})") for i, name in _NUMBERED),
         *(key(f"f{i}", f"pane('{name}')", "panes", shown="F1-F7") for i, name in _NUMBERED),
-        # Esc and a digit in quick succession arrive as Alt and the digit.
-        *(key(f"alt+{i}", f"pane('{name}')", "", priority=True) for i, name in _NUMBERED),
         key("right_square_bracket", "step(1)", "", "next pane"),
         key("left_square_bracket", "step(-1)", "", "previous pane"),
         key("o", "open", "open", "open an example or a saved case"),
@@ -79,9 +78,18 @@ class Thermoterm(App[None]):
         self.inputs.save()
 
     async def on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Key) and not event.is_forwarded:
+        if not isinstance(event, events.Key) or event.is_forwarded:
+            await super().on_event(event)
+            return
+        self.app_focus = True
+        for press in separated(event, in_dialog=len(self.screen_stack) > 1):
+            await settle(self.screen)
             self.say(None)
-        await super().on_event(event)
+            # Textual would run most bindings later, after the next keys had gone to the old focus.
+            if not (
+                await self._check_bindings(press.key, priority=True) or await self._check_bindings(press.key)
+            ):
+                await super().on_event(press)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *[_ASCII] * self.plain]

@@ -72,4 +72,4 @@ class ElementPicker(Dialog):
     def action_accept(self) -> None:
         if self.is_active:
             self.dismiss()
-            self.app.call_later(self.done, self.table.picked)
+            self.app.call_next(self.done, self.table.picked)

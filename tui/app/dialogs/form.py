@@ -41,9 +41,10 @@ class FormDialog(Dialog):
                 isinstance(field, TextField) and isinstance(option.default, tuple) and not field.by_spaces
             )
             example = f"; for example {option.example}" if option.example else ""
-            self.explanation.show(
-                Text(f"\n{option.label}: {option.help}{example}" + ". Put | between entries." * listed)
-            )
+            names = list(self.form.fields)
+            place = f" ({names.index(option.name) + 1} of {len(names)})" * (len(names) > 8)
+            text = f"\n{option.label}{place}: {option.help}{example}" + ". Put | between entries." * listed
+            self.explanation.show(Text(text))
 
     def action_accept(self) -> None:
         if not self.is_active:
@@ -55,7 +56,7 @@ class FormDialog(Dialog):
         else:
             self.dismiss()
             if callable(then):
-                self.app.call_later(then)
+                self.app.call_next(then)
 
 
 def ask_text(

@@ -71,7 +71,7 @@ class Picker(Dialog):
         self.choices.filter(self.field.value) if self.field.value and not self.choices.cursor else None
         if self.choices.count and self.is_active:
             self.dismiss()
-            self.app.call_later(self.chosen, self.choices.shown[self.choices.cursor])
+            self.app.call_next(self.chosen, self.choices.shown[self.choices.cursor])
 
 
 class Checklist(Picker):
@@ -109,7 +109,7 @@ class Checklist(Picker):
             self.set_focus(self.choices)
         elif self.is_active:
             self.dismiss()
-            self.app.call_later(self.done, self.ticked)
+            self.app.call_next(self.done, self.ticked)
 
     def _set(self, items: list[int]) -> None:
         (self.ticked.difference_update if self.ticked.issuperset(items) else self.ticked.update)(items)

@@ -28,4 +28,4 @@ class ReportDialog(Dialog):
     def action_agree(self) -> None:
         if self.agreed and self.is_active:
             self.dismiss()
-            self.app.call_later(self.agreed)
+            self.app.call_next(self.agreed)

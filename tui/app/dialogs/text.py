@@ -67,7 +67,7 @@ class Confirm(Dialog):
     def action_yes(self) -> None:
         if self.is_active:
             self.dismiss()
-            self.app.call_later(self.agreed)
+            self.app.call_next(self.agreed)
 
 
 class ListEditor(Dialog):
@@ -91,4 +91,4 @@ class ListEditor(Dialog):
     def action_accept(self) -> None:
         if self.is_active:
             self.dismiss()
-            self.app.call_later(self.accept, tuple(filter(None, map(str.strip, self.area.text.split("\n")))))
+            self.app.call_next(self.accept, tuple(filter(None, map(str.strip, self.area.text.split("\n")))))

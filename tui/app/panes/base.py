@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 class Pane(Widget, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
-        key("escape", "escape", "keys", "leave a field, so that single keys work; cancel a run"),
+        key("escape", "escape", "back", "leave a field, so that single keys work; cancel a run"),
         key("p", "view('plot')", "plot", "go to the plot; again for the next plot"),
         key("t", "view('table')", "table", "go to the table; again for the next table"),
         key("i,slash", "enter", "input", "go to the fields"),
@@ -32,12 +32,13 @@ class Pane(Widget, can_focus=True):
         key("w", "save", "save", "save the case as TOML"),
         key("dollar_sign", "command", "", "show the shell command for this result"),
     ]
+    FIRST: ClassVar[str] = ""  # "plot" or "table", if it should have a small screen to itself
     DEFAULT_CLASSES = "pane"
     ABOUT: ClassVar[str] = ""  # the pane's help, and what it says before there is a result
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id)
-        self.results = Results()
+        self.results, self.form = Results(self.FIRST), Form([], {})
 
     def compose(self) -> ComposeResult:
         yield self.results
@@ -49,9 +50,7 @@ class Pane(Widget, can_focus=True):
 
     @property
     def typing(self) -> bool:
-        return self.screen.focused is not None and any(
-            isinstance(a, Form) for a in self.screen.focused.ancestors
-        )
+        return self.screen.focused in self._fields()
 
     async def open_case(self, saved: SavedCase) -> None:
         raise NotImplementedError
@@ -79,12 +78,11 @@ class Pane(Widget, can_focus=True):
         if action in ("views", "alone", "notes", "export", "copy"):
             return bool(built and (built.table or action != "copy"))
         if action == "enter":
-            return bool(self.query(Form))
+            return bool(self._fields())
         return action not in ("save", "command") or self.case is not None
 
     def action_enter(self) -> None:
-        fields = [field for form in self.query(Form).results() for field in form.fields.values()]
-        self.screen.set_focus(fields[0]) if fields else self.browse()
+        self.screen.set_focus(self._fields()[0]) if self._fields() else self.browse()
 
     def action_escape(self) -> None:
         if self.typing:
@@ -118,7 +116,8 @@ class Pane(Widget, can_focus=True):
 
     def action_alone(self) -> None:
         results = self.results
-        results.alone = "" if results.alone else "table" if results.table.has_focus else "plot"
+        shared = results.plot.display and results.table.display
+        results.alone = ("table" if results.table.has_focus else "plot") if shared else "neither"
         results.fit()
 
     def action_notes(self) -> None:
@@ -180,9 +179,12 @@ class Pane(Widget, can_focus=True):
 
             self.app.push_screen(Pager(f"Row {row + 1}", list(fact_lines(facts, app_of(self).units, None))))
 
+    def _fields(self) -> list[Widget]:
+        return [*self.form.fields.values()]
+
     def _show(self, kind: str, name: str) -> None:
         results = self.results
-        results.alone = kind if results.alone or not results.roomy else ""
+        results.alone = kind if results.alone in ("plot", "table") or not results.roomy else ""
         results.fit()
         widget = results.plot if kind == "plot" else results.table
         if name:

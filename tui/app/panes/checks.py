@@ -15,6 +15,7 @@ class ChecksPane(FormPane):
         key("a", "accept", "accept", "accept this finding as known"),
         key("F", "fix", "fix", "write a corrected copy of the file"),
     ]
+    FIRST = "table"
     COMMANDS = PANES["checks"]
     ABOUT = (
         "Press Enter to check. In the list of findings, Enter plots the fault, / filters, a accepts a "

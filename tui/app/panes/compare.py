@@ -8,7 +8,7 @@ class ComparePane(FormPane):
     COMMANDS = PANES["compare"]
     ABOUT = (
         "Press Enter to compare. One name overlays its curves; several give a table of the worst "
-        "disagreements. The options take a reaction or a feed instead."
+        "disagreements. An equation or a feed is computed under each source, side by side."
     )
 
     @property

@@ -141,6 +141,8 @@ class DataPane(FormPane):
 
     def finished(self, case: Case) -> None:
         if getattr(case, "save", False):
+            self._last_run = self.changed_case(save=False)  # so that the result stays
+            self.set(save=False)
             for pane in app_of(self).panes.values():
                 if pane is not self:
                     pane.store_changed()

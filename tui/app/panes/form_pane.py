@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
+from textual.containers import VerticalGroup
 from textual.timer import Timer
 from textual.widget import Widget
 
@@ -33,7 +34,7 @@ class FormPane(Pane):
     BINDINGS: ClassVar[Keys] = [
         key("enter", "run", "run", "run the case"),
         key("ctrl+o,m", "options", "options", "all the options (also m)"),
-        key("ctrl+t,d", "kind", "kind", "another kind of calculation in this pane (also d)"),
+        key("ctrl+t,d", "kind", "other kinds", "another kind of calculation in this pane (also d)"),
         key("exclamation_mark", "extrapolate", "", "allow or forbid extrapolation", priority=True),
         key("C", "clear", "", "clear the form and all options"),
     ]
@@ -42,7 +43,7 @@ class FormPane(Pane):
     def __init__(self, id: str) -> None:
         super().__init__(id)
         self.others = Prose(most=2)  # the options that are set but not on the form
-        self.slot = Widget(classes="slot")
+        self.slot = VerticalGroup()
         self.about = ""
         self._case = Case()  # holds the options that are not on the form
         self._timer: Timer | None = None
@@ -95,12 +96,13 @@ class FormPane(Pane):
             self.form.put(values)
 
     def rows(self, case: Case) -> list[list[Option]]:
-        """A row for each positional field; the other main ones go two to a row."""
+        """The positional fields share a row; the other main ones go two to a row."""
         main = [
             option for option in case.options() if option.main or option.required or option.holds == "output"
         ]
         short = [option for option in main if not option.positional]
-        return [[o] for o in main if o.positional] + [short[i : i + 2] for i in range(0, len(short), 2)]
+        rows = [[o for o in main if o.positional], *(short[i : i + 2] for i in range(0, len(short), 2))]
+        return [row for row in rows if row]
 
     async def open_case(self, saved: SavedCase) -> None:
         await self.use(saved.case)
@@ -159,7 +161,7 @@ class FormPane(Pane):
         return replace(report, notes=[self.about, *report.notes]) if self.about else report
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if not self.slot.children:
+        if not self.form.is_attached:
             return False
         if action == "extrapolate":
             return hasattr(self._case, "extrapolate")
@@ -192,7 +194,7 @@ class FormPane(Pane):
         from thermoterm.tui.app.dialogs.picker import pick_one
 
         items = [f"{command.split()[-1]:<14}{self.summary(command)}" for command in self.COMMANDS]
-        pick_one(self, "Kind", items, lambda index: self.call_later(self.action_use, self.COMMANDS[index]))
+        pick_one(self, "Kind", items, lambda index: self.action_use(self.COMMANDS[index]))
 
     async def action_use(self, command: str) -> None:
         await self.use(self.restored(command))

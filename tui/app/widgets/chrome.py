@@ -1,7 +1,7 @@
 """The top and bottom lines."""
 
 from rich.text import Text
-from textual.binding import Binding
+from textual.binding import ActiveBinding, Binding
 from textual.events import Click
 from textual.screen import Screen
 from textual.widgets import Input
@@ -10,6 +10,7 @@ from thermoterm.tui.app.keys import key_name
 from thermoterm.tui.app.node import app_of
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.widgets.lines import Line
+from thermoterm.tui.app.widgets.table import TableView
 
 
 class PaneTabs(Line):
@@ -38,7 +39,7 @@ class KeyHints(Line):
     def _read_bindings(self, screen: Screen[object]) -> None:
         active = (found for found in screen.active_bindings.values() if found.binding.show and found.enabled)
         first: dict[str, Binding] = {}
-        for found in active:
+        for found in sorted(active, key=lambda found: not _leads(found, screen)):
             # Textual does not know that a field takes "/" too.
             if not (found.binding.key == "slash" and isinstance(screen.focused, Input)):
                 first.setdefault(found.binding.description, found.binding)
@@ -64,3 +65,9 @@ class KeyHints(Line):
             if sum(part.cell_len + 2 for part in (*shown, hint, *always)) - 2 <= self.size.width:
                 shown.append(hint)
         return Text("  ").join([*shown, *always])
+
+
+def _leads(found: ActiveBinding, screen: Screen[object]) -> bool:
+    """Over a table, whose keys are the usual ones, a pane's own keys matter most."""
+    own = vars(type(found.node)).get("BINDINGS", ()) if found.node.has_class("pane") else ()
+    return isinstance(screen.focused, TableView) and any(b.action == found.binding.action for b in own)

@@ -22,7 +22,7 @@ class TextField(Input):
     BINDINGS: ClassVar[Keys] = [
         key("tab", "tab", "next", "finish an unfinished name, or go to the next field"),
         key("down", "step(1)", "", "next completion, or a later entry of the history"),
-        key("up", "step(-1)", "", "previous completion, or an earlier entry of the history"),
+        key("up", "step(-1)", "", "an earlier entry of the history, or the previous completion"),
         key("ctrl+r", "history", "", "search this field's history"),
     ]
 
@@ -73,6 +73,8 @@ class TextField(Input):
             self.screen.focus_next()
 
     def action_step(self, step: int) -> None:
+        if step < 0 and self._completions and not self._choice:
+            self._choices, self._completions = [], []
         if not self._completions and not self.history:
             (self.screen.focus_next if step > 0 else self.screen.focus_previous)()
             return

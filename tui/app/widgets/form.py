@@ -34,7 +34,7 @@ class Form(Widget):
     ) -> None:
         """A form with a `history` name is on a pane: it remembers entries, and lets ? and ! act as keys."""
         super().__init__()
-        self.rows = rows
+        self.rows, self.display = rows, bool(rows)
         self.fields = {o.name: _field(o, values.get(o.name, o.default), history) for row in rows for o in row}
 
     def compose(self) -> ComposeResult:

@@ -42,20 +42,22 @@ class Results(Widget):
     class Failed(Message):
         """A run that the user asked for ended in an error."""
 
-    def __init__(self) -> None:
+    def __init__(self, first: str = "") -> None:
         super().__init__()
+        self.first = first
         self.strip, self.heading, self.message = Line(), Prose(), Prose()
+        self.detail = Prose(most=3)  # the cursor's row, where the table has had to cut its text
         self.plot, self.table = PlotWidget(), TableView()
         self.views = Widget(self.plot, self.table, id="views")
         self.built: Built | None = None
         self.error: ThermotermError | None = None
         self.busy = False
-        self.alone = ""  # "plot" or "table", when one has all the room
+        self.alone = ""  # "plot", "table" or "neither", once the user has said which gets all the room
         self._progress = ""
         self._wanted = ("", "")  # the plot and table that the user last chose
 
     def compose(self) -> ComposeResult:
-        yield from (self.strip, self.heading, self.views, self.message)
+        yield from (self.strip, self.heading, self.views, self.detail, self.message)
 
     def on_mount(self) -> None:
         self.fit()
@@ -104,7 +106,7 @@ class Results(Widget):
         """Fit the parts to the room, the units and what there is to show."""
         built, (width, height) = self.built, self.size
         has_plot, has_table = bool(built and built.plot), bool(built and built.table)
-        alone = self.alone or ("plot" if height < 14 else "")
+        alone = self.alone or ("" if self.roomy else self.first or "plot" * (height < 14))
         had_focus = self.plot.has_focus or self.table.has_focus
         self.plot.display = has_plot and not (has_table and alone == "table")
         self.table.display = has_table and not (has_plot and alone == "plot")
@@ -113,12 +115,16 @@ class Results(Widget):
         if had_focus and not (self.app.focused and self.app.focused.display):
             self.focus_view()
         if built:
-            most = 8 if self.roomy else 1 if self.alone else 3 if has_plot else 5
+            most = 8 if self.roomy else 1 if self.alone in ("plot", "table") else 3 if has_plot else 5
             self.heading.show(
                 summary.heading(built.report, app_of(self).units, width), most if has_plot or has_table else 0
             )
-        self.message.show(summary.messages(built.report) if built else Text(), 5 if self.roomy else 2)
+        forbidden = bool(built) and not getattr(built and built.case, "extrapolate", True)
+        self.message.show(
+            summary.messages(built.report, forbidden) if built else Text(), 5 if self.roomy else 2
+        )
         self._draw_strip()
+        self.call_after_refresh(self._show_detail)
         self.refresh_bindings()
 
     def redraw(self) -> None:
@@ -130,8 +136,9 @@ class Results(Widget):
 
     def focus_view(self) -> None:
         """Focus the plot, else the table, else the pane, where single keys work too."""
+        views = (self.table, self.plot) if self.first == "table" else (self.plot, self.table)
         pane = next(node for node in self.ancestors if isinstance(node, Widget) and node.has_class("pane"))
-        self.screen.set_focus(next((view for view in (self.plot, self.table) if view.display), pane))
+        self.screen.set_focus(next((view for view in views if view.display), pane))
 
     def on_plot_widget_slice_wanted(self, message: PlotWidget.SliceWanted) -> None:
         if self.built and self.built.plot and (slices := self.built.plot.slices):
@@ -140,6 +147,16 @@ class Results(Widget):
     def on_rows_view_moved(self, message: Message) -> None:
         message.stop()
         self._draw_strip()
+        self._show_detail()
+
+    def on_descendant_focus(self) -> None:
+        self._show_detail()
+
+    def on_descendant_blur(self) -> None:
+        self._show_detail()
+
+    def _show_detail(self) -> None:
+        self.detail.show(Text(self.table.cut_text() if self.built and self.table.has_focus else "", "italic"))
 
     def _start(self, work: Callable[[], Built], quiet: bool, then: Callable[[], object] | None) -> None:
         def done(built: Built) -> None:

@@ -20,11 +20,13 @@ def heading(report: Report, units: Units, width: int) -> Text:
     return Text("\n").join(lines)
 
 
-def messages(report: Report) -> Text:
+def messages(report: Report, may_extrapolate: bool) -> Text:
     """Warnings first. The count comes before them, because the end may be cut."""
     items = [Text.assemble(("warning: ", "bold red"), safe(text)) for text in dict.fromkeys(report.warnings)]
     items += [Text.assemble(("note: ", "bold"), safe(text)) for text in dict.fromkeys(report.notes)]
     count = Text(f"[n: read {'all ' + str(len(items)) if items[1:] else 'it'}] ", "cyan")
+    if may_extrapolate and any("extrapolat" in item.plain for item in items):
+        count.append("[!: extrapolate] ")
     return count + Text("\n").join(items) if items else Text()
 
 

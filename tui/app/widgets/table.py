@@ -57,6 +57,7 @@ class TableView(RowsView):
             lines = ((row, " ".join(column.text(row) for column in searched).lower()) for row in self.rows)
             self.rows = [row for row, line in lines if all(word in line for word in words)]
         self.reset(len(self.rows), cursor)
+        self.post_message(self.Moved())
 
     def header(self, line: int) -> list[Segment]:
         def title(index: int) -> str:
@@ -77,6 +78,14 @@ class TableView(RowsView):
                 self._widths[column] = len(text)
                 self.call_later(self.refresh)
         return [Segment(self._joined(cells), PLAIN)]
+
+    def cut_text(self) -> str:
+        """Return the longest text in the cursor's row that does not fit its cell, if any."""
+        if self.table_row is None:
+            return ""
+        cells = [(index, self.columns[index].text(self.table_row)) for index in self._in_view()]
+        line = self._joined(cells)
+        return max((text for _, text in cells if text not in line), key=len, default="")
 
     def action_columns(self, step: int) -> None:
         if step < 0 or self._in_view()[-1:] < [len(self.columns) - 1]:

@@ -1,0 +1,63 @@
+import pytest
+
+import thermoterm
+from thermoterm.engine.cases.files import examples, read_case
+from thermoterm.engine.store.store import open_store
+
+
+def test_diagrams(drive):
+    @drive
+    async def script(user):
+        await user.press("f4", "escape", "B", *"NaCl", "tab", *"NaF", "enter")
+        user.matches_snapshot("diagrams")
+        await user.press("right", *["up"] * 20)
+        assert "melt" in user.screen.split("T = ")[-1]
+
+
+def test_checks(drive):
+    @drive
+    async def script(user):
+        await user.press("f5", *"nasa", "tab", "space", "enter")
+        user.matches_snapshot("checks")
+        await user.press("/", *"Ca(a)", "enter", "enter")
+        assert "against T [K]" in user.screen
+        await user.press("escape", "a")
+        assert user.app.pane.results.table.count == 0
+
+    assert "Ca(a)" not in [f.substance for f in thermoterm.check("nasa").findings if f.severity == "error"]
+
+
+def test_compare(drive):
+    @drive
+    async def script(user):
+        await user.press("f6", *"phenol", "enter")
+        assert "chemsep" in user.screen
+        user.matches_snapshot("compare")
+
+
+def test_convert_import_and_order(drive, tmp_path):
+    @drive
+    async def script(user):
+        await user.press("f7")
+        await user.press(
+            "c", "tab", "space", "space", "space", "tab", *"H2O(g) CO2", "tab", *"two.dat", "enter"
+        )
+        assert (tmp_path / "two.dat").exists()
+        user.matches_snapshot("data")
+        await user.press("S")
+        await user.press("a", *"two.dat", "enter")
+        assert "Would import two.dat as two" in user.screen
+        await user.press("a")
+        await user.press("escape", "G", "space")
+        assert open_store().source_names == ["nasa", "supplement", "two"]
+        await user.press("k", "<")
+        assert open_store().source_names == ["nasa", "two", "supplement"]
+
+
+@pytest.mark.parametrize("name", list(examples()))
+def test_every_example_opens_in_plain_mode(drive, name):
+    async def script(user):
+        assert user.app.pane.results.built.case == read_case(name).case
+        assert "Internal error" not in user.screen
+
+    drive(script, saved=read_case(name), plain=True)

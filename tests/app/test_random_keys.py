@@ -1,0 +1,49 @@
+import os
+import random
+
+import pytest
+
+from thermoterm.tui.app.panes import PANES
+
+# Not q or Ctrl+C, which quit. In a longer run, THERMOTERM_RANDOM_KEYS sets the count and the seed.
+COUNT = int(os.environ.get("THERMOTERM_RANDOM_KEYS", 60))
+KEYS = [
+    *"abcdefghijklmnoprstuvwxyzABCDEFGHKLMPRSUXY0+-*/:,.!?$<>[]= ",
+    *["escape", "enter", "tab"] * 6,
+    *[
+        "up",
+        "down",
+        "left",
+        "right",
+        "pageup",
+        "pagedown",
+        "backspace",
+        "ctrl+o",
+        "ctrl+r",
+        "ctrl+t",
+        "ctrl+p",
+    ],
+]
+STARTS = dict(
+    zip(PANES, ["Fe", "C + O2 = CO2", "H2O=1\t300:500:50", "Fe C", "supplement", "CH4", ""], strict=True)
+)
+
+
+@pytest.mark.parametrize("pane", list(PANES))
+def test_no_key_or_size_breaks_a_pane(drive, pane, monkeypatch):
+    monkeypatch.setenv("VISUAL", "true")
+    chance, home = random.Random(f"{pane}{COUNT}"), f"f{list(PANES).index(pane) + 1}"
+
+    @drive
+    async def script(user):
+        await user.press(home, *(char if char != "\t" else "tab" for char in STARTS[pane]), "enter")
+        for _ in range(COUNT // 10):
+            keys = [
+                key for key in chance.choices(KEYS, k=10) if key != "/" or len(user.app.screen_stack) == 1
+            ]
+            await user.press(*keys)
+            assert "Internal error" not in user.screen, keys
+            if chance.random() < 0.3:
+                await user.pilot.resize_terminal(chance.randint(10, 170), chance.randint(3, 55))
+            await user.press(*["escape"] * 3, *[home] * (user.app.pane.id != pane))
+        assert user.app.is_running
