@@ -11,7 +11,9 @@ from pathlib import Path
 def main() -> int:
     folder = Path(__file__).parent
     modules = [module.name for module in pkgutil.iter_modules([str(folder)]) if module.name != "__main__"]
-    topics = [name for name in modules if "\ndef main(" in (folder / f"{name}.py").read_text(encoding="utf-8")]
+    topics = [
+        name for name in modules if "\ndef main(" in (folder / f"{name}.py").read_text(encoding="utf-8")
+    ]
     failed = False
     for topic in sys.argv[1:] or topics:
         print(f"\n## {topic}\n", flush=True)

@@ -72,8 +72,8 @@ class Store:
     def material(self, name: str, extrapolate: bool = False) -> Material:
         """Return what a typed name means: `CaCO3`, `Na2O(c)`, `water`, or `CH4@burcat` for one source."""
         entries, isomers = self._match(name, exact_first=False)
-        notes = []
-        substances = [self.substance(entry) for entry in entries]
+        entries = [entry for entry in entries if not self.substance(entry).combined] or entries
+        substances, notes = [self.substance(entry) for entry in entries], []
         if len({same_species(entry) for entry in entries}) > 1 and any(s.is_gas for s in substances):
             listed = ", ".join(entry.name for entry in entries)
             notes.append(f"{name} has isomers: {listed}. The most stable is used; name one to choose it.")

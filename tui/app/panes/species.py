@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.cases.files import SavedCase
     from thermoterm.engine.store.store import Store
 
-_PAUSE = 0.1  # s after a keystroke, before the match is computed and drawn
+_PAUSE_TYPING, _PAUSE_MOVING = 0.25, 0.06  # s after a key, before the match is computed and drawn
 _SEARCH = Option("text", label="Search", example="CaCO3, methane, 74-82-8 or Fe-O")
 _FILTERS = [
     Option("source", help="only this source, or a data file", label="Source", holds="source"),
@@ -153,7 +153,7 @@ class SpeciesPane(Pane):
             return
         whole = bool(found) and not self.filters.get("phase") and self.store.count(self.text) > 1
         self.matches.show(found, self.text if whole else "", cursor)
-        self.on_rows_view_moved()
+        self._show_soon(_PAUSE_TYPING)
 
     def on_form_changed(self) -> None:
         self.search()
@@ -163,9 +163,12 @@ class SpeciesPane(Pane):
         self.browse()
 
     def on_rows_view_moved(self) -> None:
+        self._show_soon(_PAUSE_MOVING)
+
+    def _show_soon(self, pause: float) -> None:
         if self._timer:
             self._timer.stop()
-        self._timer = self.set_timer(_PAUSE, self._show_match)
+        self._timer = self.set_timer(pause, self._show_match)
 
     def _show_match(self) -> None:
         if self.typing and not (self.text or self.matches.cursor):
@@ -198,8 +201,8 @@ class SpeciesPane(Pane):
 
     def browse(self) -> None:
         self.screen.set_focus(self.matches)
-        if not (self.results.built or self.results.busy):
-            self.on_rows_view_moved()
+        if not self.results.built or self.results.built.case != self.case:
+            self._show_soon(_PAUSE_MOVING)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "move":

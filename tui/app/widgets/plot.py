@@ -58,6 +58,7 @@ class PlotWidget(Widget, can_focus=True):
         self.view = PlotView()
         self.cursor: tuple[float, float] | None = None  # fractions of the canvas
         self._laid_out: tuple[object, TerminalPlot] | None = None
+        self._drawn: tuple[TerminalPlot, object, Text] | None = None
 
     def show(self, plot: Plot | None) -> None:
         """Keep the user's choices while the plot is of the same kind."""
@@ -76,18 +77,24 @@ class PlotWidget(Widget, can_focus=True):
     def render(self) -> Text:
         if self.plot is None or self.size.height < 5 or self.size.width < 16:
             return Text()
-        from thermoterm.tui.output.readout import readout
-
         try:
             picture = self._picture()
-            if self.cursor is None:
-                return Text("\n", no_wrap=True).join(picture.lines())
-            lines = picture.lines((self.cursor[0], self.cursor[1] if self.plot.probe else None))
-            return Text("\n", no_wrap=True).join(
-                [*lines, *readout(picture, self.cursor, self.size.width, _READOUT_LINES)]
-            )
+            if not self._drawn or self._drawn[:2] != (
+                picture,
+                self.cursor,
+            ):  # a map's read-out solves a point
+                self._drawn = picture, self.cursor, Text("\n", no_wrap=True).join(self._lines(picture))
+            return self._drawn[2]
         except Exception as error:
             return Text(str(as_error(error)))
+
+    def _lines(self, picture: TerminalPlot) -> list[Text]:
+        from thermoterm.tui.output.readout import readout
+
+        if self.cursor is None:
+            return picture.lines()
+        lines = picture.lines((self.cursor[0], self.cursor[1] if picture.drawing.plot.probe else None))
+        return [*lines, *readout(picture, self.cursor, self.size.width, _READOUT_LINES)]
 
     def action_cursor(self, right: int, up: int) -> None:
         from thermoterm.tui.output.readout import step_x
