@@ -4,17 +4,23 @@ import sys
 import tomllib
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from thermoterm.engine.chemistry.elements import elements
-from thermoterm.engine.fluids.ideal_gas import without_ideal_gas
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import ReadOptions
-from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.store.store import open_store
+from thermoterm.engine.thermo.formation import Formation
+from thermoterm.engine.thermo.substance import State, Substance
 
 SAMPLE_DB = Path(__file__).parent.parent / "sample_db"
 NAMES = Path(__file__).with_name("nasa_names.toml")
+DOUBTFUL = 10e3  # J/mol
+UNUSABLE = "2-Methoxy-2-Methyl-Heptane"  # its entropy is so high that it would form from steam and methane
 SPELLINGS = {"aluminium": "aluminum", "caesium": "cesium", "sulfur": "sulphur"}
 
 NASA = {
@@ -112,6 +118,27 @@ def records_named(nasa: list[Substance], names: list[str]) -> list[Substance]:
     return records
 
 
+@cache
+def element_G(symbol: str) -> float:
+    """Return G at 298.15 K of a mole of atoms in the element's reference state."""
+    formation = Formation(Formula({symbol: 1}), open_store("nasa")).of(State(T_REF, 0, 0, 0))
+    assert formation
+    return -formation[1]
+
+
+def with_doubts(fluid: Substance) -> Substance:
+    """Say on a record when its own numbers contradict each other, and keep the worst out of equilibria."""
+    computed = fluid.state(T_REF).G - sum(n * element_G(symbol) for symbol, n in fluid.formula.items())
+    stated = fluid.fluid["dfG298"]
+    if abs(computed - stated) < DOUBTFUL:
+        return fluid
+    note = (
+        f"Doubtful: its dfH and S give dfG(298.15 K) = {computed / 1e3:.1f} kJ/mol, "
+        f"but ChemSep states {stated / 1e3:.1f}."
+    )
+    return replace(fluid, notes=(*fluid.notes, note), reactant_only=fluid.label == UNUSABLE)
+
+
 def sources(data: Path) -> dict[str, str]:
     """Return the text of each bundled source, by name."""
     fluids = read_whole(data / "chemsep/ChemSep8.32.xml.xz")
@@ -121,7 +148,7 @@ def sources(data: Path) -> dict[str, str]:
     return {
         "nasa": toml_source.write(nasa, NASA),
         "supplement": toml_source.write(supplement, SUPPLEMENT),
-        "chemsep": toml_source.write(map(without_ideal_gas, fluids), CHEMSEP),
+        "chemsep": toml_source.write(map(with_doubts, fluids), CHEMSEP),
     }
 
 

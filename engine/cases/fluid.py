@@ -48,7 +48,7 @@ class FluidCase(StoreCase):
             tables={"properties": lambda: table} if len(table.columns) > 1 else {},
             plots=views.plots(fluid),
             notes=[*store.notes, *_notes(fluid, temperatures, self.extrapolate)],
-            warnings=store.warnings,
+            warnings=[*store.warnings, *_contradictions(substance)],
             sources=[substance.source],
         )
 
@@ -83,6 +83,15 @@ def fluid_views(substance: Substance, store: Store) -> tuple[list[Fact], dict[st
     )
 
 
+def _contradictions(substance: Substance) -> list[str]:
+    from thermoterm.engine.checks.catalog import KINDS, checked_tolerances
+    from thermoterm.engine.checks.run import apply_rules
+    from thermoterm.engine.checks.survey import Survey
+
+    findings, _ = apply_rules(Survey([substance]), KINDS["fluids"], checked_tolerances({}))
+    return [f"The data disagree: {finding.message}" for finding in findings]
+
+
 def _notes(fluid: Fluid, temperatures: list[float], extrapolate: bool) -> list[str]:
     from thermoterm.engine.fluids import views
     from thermoterm.engine.fluids.ideal_gas import lacking
@@ -102,7 +111,7 @@ def _notes(fluid: Fluid, temperatures: list[float], extrapolate: bool) -> list[s
     if not fluid.vapour_pressure:
         notes.append("There is no vapour pressure; `estimate` can give one from the critical constants.")
     if not substance.curve:
-        notes.append(f"To take part in reactions, the record needs {' and '.join(lacking(fluid))}.")
+        notes.append(f"To take part in reactions, the record needs {', '.join(lacking(fluid))}.")
     return notes
 
 

@@ -38,6 +38,7 @@ class Amounts:
     moles: dict[str, Floats]
     everywhere: dict[str, Floats]  # with zeros for the sources that lack it, and NaN where not solved
     share: float = 0.0  # its largest part of the total amount
+    guess: str = ""  # the records that were taken for this one species, if only their values say so
 
     @cached_property
     def spread(self) -> Floats:
@@ -74,7 +75,7 @@ def equilibrium_report(
         },
         plots=plots,
         notes=[
-            *_missing(results, species),
+            *_notes(results, species),
             *(f"{s}: {note}" for s, r in results.items() for note in r.notes),
         ],
         warnings=[
@@ -139,6 +140,7 @@ def _lined_up(solved: dict[Side, Solved]) -> list[Amounts]:
             name = subject.name if subject and not one.solution else one.name
             row = species.setdefault((subject or name, one.solution), Amounts(name, {}, dict(zeros)))
             row.everywhere[side.label] = row.moles[side.label] = row.everywhere[side.label] + moles[:, column]
+            row.guess = " = ".join(map(subject.names, subject.records)) if subject and subject.guessed else ""
             row.share = max(row.share, float(shares[column]))
     listed = [row for row in species.values() if row.share > _TRACE]
     return sorted(listed, key=lambda row: -np.nan_to_num(row.spread).max())
@@ -168,7 +170,9 @@ def _facts(
         yield Fact(label, float(row.spread[row.worst_point]), "mol", ".4g")
 
 
-def _missing(results: dict[str, Equilibrium], species: list[Amounts]) -> Iterator[str]:
+def _notes(results: dict[str, Equilibrium], species: list[Amounts]) -> Iterator[str]:
+    if guesses := [row.guess for row in species if row.guess and row.share > _MATTERS]:
+        yield f"Matched by formula and nearest values: {'; '.join(guesses)}."
     for label in results:
         if names := [row.name for row in species if row.share > _MATTERS and label not in row.moles]:
             listed = ", ".join(names[:10]) + " and more" * (len(names) > 10)

@@ -85,32 +85,72 @@ def _species(records: list[Substance]) -> list[list[Substance]]:
 
 
 def _joined(units: list[Subject]) -> list[Subject]:
-    isomers = len({side for unit in units for side in unit.records}) < len(units)
-    if len(units) > 1:
-        _join(units, lambda a, b: 0.0 if _cas(a) & _cas(b) else math.inf)
-        _join(units, lambda a, b: _distance(a, b, _FAR) if _names(a) & _names(b) else math.inf)
-        if not isomers:
-            _join(units, lambda a, b: 0.0 if _alike_without_rivals(a, b) else math.inf)
-        _join(units, lambda a, b: d if (d := _distance(a, b)) < _NEAR else math.inf, guess=True)
-        _join(units, _as_plain_formula, guess=True)
+    has_rivals = len({side for unit in units for side in unit.records}) < len(units)
+    _join(units, _by_cas)
+    _join(units, _by_name)
+    if not has_rivals:
+        _join(units, _as_inorganic)
+    _join(units, _by_values, guess=True)
+    _join(units, _as_plain_formula, guess=True)
     return units
 
 
 def _join(units: list[Subject], cost: Callable[[Subject, Subject], float], guess: bool = False) -> None:
-    """Join the cheapest pairs first, but never two of one side, nor two with different CAS numbers."""
-    costs = [(cost(a, b), a, b) for a, b in combinations(units, 2) if _may_join(a, b)]
+    """Join the cheapest pairs first, but never two of one side. An infinite cost forbids a pair."""
+
+    def allowed(a: Subject, b: Subject) -> float:
+        apart = a.records.keys().isdisjoint(b.records) and a.first.formula == b.first.formula
+        return cost(a, b) if apart else math.inf
+
+    costs = [(size, a, b) for a, b in combinations(units, 2) if (size := allowed(a, b)) < math.inf]
     home = {unit: unit for unit in units}
-    for _, a, b in sorted((item for item in costs if item[0] < math.inf), key=lambda item: item[0]):
+    for _, a, b in sorted(costs, key=lambda item: item[0]):
         kept, gone = sorted((home[a], home[b]), key=units.index)
-        if _may_join(kept, gone):
+        if allowed(kept, gone) < math.inf:
             kept.records |= gone.records
             kept.guessed |= gone.guessed or guess
             units.remove(gone)
             home = {unit: kept if now is gone else now for unit, now in home.items()}
 
 
-def _may_join(a: Subject, b: Subject) -> bool:
-    return a.records.keys().isdisjoint(b.records) and not (_cas(a) and _cas(b) and not _cas(a) & _cas(b))
+def _by_cas(a: Subject, b: Subject) -> float:
+    return _distance(a, b) if _cas(a) & _cas(b) else math.inf
+
+
+def _by_name(a: Subject, b: Subject) -> float:
+    return _distance(a, b) if _share_name(a, b) and not _cas_differs(a, b) else math.inf
+
+
+def _as_inorganic(a: Subject, b: Subject) -> float:
+    """With one record a side, only organic molecules are likely to be different isomers."""
+    formula = a.first.formula
+    return math.inf if (formula.get("C", 0) > 1 and "H" in formula) or _cas_differs(a, b) else 0.0
+
+
+def _by_values(a: Subject, b: Subject) -> float:
+    """CAS numbers have misprints too, so the same name and values outweigh them."""
+    if _cas_differs(a, b) and not _share_name(a, b):
+        return math.inf
+    return distance if (distance := _distance(a, b)) < _NEAR else math.inf
+
+
+def _as_plain_formula(a: Subject, b: Subject) -> float:
+    """A record named by its formula alone is kept in the comparison however wrong its numbers are."""
+    return _distance(a, b) if _is_plain(a) or _is_plain(b) else math.inf
+
+
+def _cas_differs(a: Subject, b: Subject) -> bool:
+    return bool(_cas(a) and _cas(b)) and _cas(a).isdisjoint(_cas(b))
+
+
+def _share_name(a: Subject, b: Subject) -> bool:
+    return bool(_names(a) & (_names(b) | _structures(b)) or _structures(a) & _names(b))
+
+
+def _structures(subject: Subject) -> set[str]:
+    """Return the CH3CHO of `CH3CHO,ethanal`, but not the C2H2 of `C2H2,acetylene`."""
+    stems = ((split_name(record.name).stem, record) for record in subject.all_records())
+    return {stem.lower() for stem, record in stems if not is_sum_formula(stem, record)}
 
 
 def _cas(subject: Subject) -> set[str]:
@@ -141,19 +181,8 @@ def is_sum_formula(text: str, record: Substance) -> bool:
     return len(symbols) == len(set(symbols)) and "," not in text and try_formula(text) == record.formula
 
 
-def _alike_without_rivals(a: Subject, b: Subject) -> bool:
-    """With one record a side, only organic molecules are likely to be different isomers."""
-    formula = a.first.formula
-    return not (formula.get("C", 0) > 1 and "H" in formula)
-
-
-def _as_plain_formula(a: Subject, b: Subject) -> float:
-    """A record named by its formula alone is kept in the comparison however wrong its numbers are."""
-    return _distance(a, b, _FAR) if _is_plain(a) or _is_plain(b) else math.inf
-
-
-def _distance(a: Subject, b: Subject, unknown: float = math.inf) -> float:
-    return min(_distances(a.all_records(), b.all_records()), default=unknown)
+def _distance(a: Subject, b: Subject) -> float:
+    return min(_distances(a.all_records(), b.all_records()), default=_FAR)
 
 
 def _distances(first: Iterable[Substance], second: Sequence[Substance]) -> Iterable[float]:

@@ -33,7 +33,8 @@ class Side:
         ]
         if found and len(self.store.active) > 1:
             found = self._serving(found[0].formula)
-        return [record for record in found if record.spans]
+        usable = [record for record in found if record.spans]
+        return [record for record in usable if not record.combined] or usable
 
     def _serving(self, formula: Formula) -> list[Substance]:
         return [record for record in self.store.candidates(formula) if record.formula == formula]

@@ -89,13 +89,14 @@ def _substances(survey: Survey) -> Table:
     columns += [Column(s.label, ["yes" if s in row.subject.records else None for row in rows]) for s in sides]
     for quantity, unit in UNITS.items():
         peaks = (row.largest(quantity) for row in rows)
-        columns.append(Column(f"max Δ{quantity}", [p and abs(p.value) for p in peaks], unit, ".3g"))
+        columns.append(Column(f"max Δ{quantity}", [p and abs(p.value) for p in peaks], unit, ".4g"))
     columns += [
         Column("worst", [d and d.worst.quantity for d in worst]),
         Column("at T", [d and d.worst.T for d in worst], "K", ".5g"),
         Column("between", [d and f"{d.first.label}, {d.second.label}" for d in worst]),
-        Column("matched with", [_other_names(row) for row in rows]),
     ]
+    if any(others := [_other_names(row) for row in rows]):
+        columns.append(Column("matched with", others))
     return Table(columns, lambda at: _worst_plot(survey, rows[at], worst[at]))
 
 

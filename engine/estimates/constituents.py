@@ -20,7 +20,7 @@ _CHOICES = 5000
 
 def usual_constituents(formula: Formula, solids: Mapping[Formula, Material]) -> Terms:
     """Return the simple oxides of a mixed oxide and the like, the elements of an alloy, or nothing."""
-    anion = next((symbol for symbol in ANIONS if symbol in formula), None)
+    anion = _anion(formula)
     if anion is None:
         parts = [(count, solids.get(Formula({symbol: 1}))) for symbol, count in formula.items()]
         found = [(count, material) for count, material in parts if material]
@@ -36,6 +36,10 @@ def usual_constituents(formula: Formula, solids: Mapping[Formula, Material]) -> 
     return min(fitting, key=lambda terms: summed(terms, "G", T_REF), default=[])
 
 
+def _anion(formula: Formula) -> str | None:
+    return next((symbol for symbol in ANIONS if symbol in formula), None)
+
+
 def is_alloy(formula: Formula) -> bool:
     return formula.keys().isdisjoint([*ANIONS, "B", "C"])
 
@@ -43,14 +47,20 @@ def is_alloy(formula: Formula) -> bool:
 def given_constituents(formula: Formula, materials: Sequence[Material]) -> Terms:
     """Find the amounts. They may be negative, as in BaZrO3 = BaTiO3 + ZrO2 - TiO2."""
     names = ", ".join(material.name for material in materials)
+    if any(material.formula == formula for material in materials):
+        raise InputError(f"{formula} cannot be its own constituent. Name simpler solids, or none.")
     symbols = sorted({*formula, *(symbol for material in materials for symbol in material.formula)})
     A = np.array([[material.formula.get(symbol, 0.0) for material in materials] for symbol in symbols])
-    amounts, _, rank, _ = np.linalg.lstsq(A, [formula.get(symbol, 0.0) for symbol in symbols])
+    b = np.array([formula.get(symbol, 0.0) for symbol in symbols])
+    weights = np.array(
+        [1e-4 if symbol == _anion(formula) else 1.0 for symbol in symbols]
+    )  # it takes the slack
+    amounts, _, rank, _ = np.linalg.lstsq(A * weights[:, None], b * weights)
     if rank < len(materials):
         raise InputError(
             f"One of {names} can be made from the others, so the amounts are open. Leave it out."
         )
-    terms = [(round(amount, 12), m) for amount, m in zip(amounts.tolist(), materials, strict=True)]
+    terms = [(round(amount, 9), m) for amount, m in zip(amounts.tolist(), materials, strict=True)]
     if mismatch(formula, terms) > _SLACK:
         raise InputError(f"No amounts of {names} add up to {formula}.")
     return [term for term in terms if term[0]]
@@ -59,6 +69,6 @@ def given_constituents(formula: Formula, materials: Sequence[Material]) -> Terms
 def mismatch(formula: Formula, terms: Terms) -> float:
     """Return the largest relative error in the count of an element."""
     total = Formula((symbol, amount * n) for amount, m in terms for symbol, n in m.formula.items())
-    if any(abs(count) > 1e-9 for symbol, count in total.items() if symbol not in formula):
+    if any(abs(count) > 1e-6 for symbol, count in total.items() if symbol not in formula):
         return math.inf
     return max(abs(total.get(symbol, 0.0) / count - 1) for symbol, count in formula.items())

@@ -75,7 +75,7 @@ def _notes(formula: Formula, terms: Terms, dfH298: float | None) -> Iterator[str
     yield "The estimate does not know where the solid melts, decomposes or changes form."
     if dfH298 is None:
         yield "It has no formation enthalpy; give one (dfH) to use it in reactions."
-    if terms and (error := mismatch(formula, terms)) > 1e-9:
+    if terms and (error := mismatch(formula, terms)) > 1e-4:
         yield f"The constituents match the formula only within {error:.1%}."
     if is_alloy(formula):
         yield "The bundled data have no alloys to measure the error on."
