@@ -22,7 +22,7 @@ MECHANISMS = (
     *("aramco-3.0.therm", "creck-soot-452.ckt"),
 )
 BURCAT = "data/burcat/THERM-2016.DAT"
-_FIELD = re.compile(r"([ +-]) *(\d?\.\d+)([EeDd])([ +-]\d\d)")
+_FIELD = re.compile(r" *([ +-]) *(\d?\.\d+)([EeDd])([ +-]\d\d)")
 _SEEDS = 3
 
 Misprint = Callable[[re.Match[str], random.Random], str]
@@ -32,7 +32,7 @@ def sign_or_exponent(field: re.Match[str], chance: random.Random) -> str:
     """Half are signs; the rest an exponent that is 1 or 2 off, or has the wrong sign."""
     text, power = field[0], int(field[4])
     if chance.random() < 0.5:
-        return ("-" + text[1:].lstrip()).rjust(15) if field[1] != "-" else " " + text[1:]
+        return ("-" + text.lstrip(" +")).rjust(15) if field[1] != "-" else text.replace("-", " ", 1)
     wrong = chance.choice([power + 1, power - 1, power + 2, power - 2, *[-power] * bool(power)])
     return f"{text[:-3]}{wrong:+03d}"
 

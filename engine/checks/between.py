@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.checks import misprints
 from thermoterm.engine.checks.counterparts import comparison_temperatures, same_substance
 from thermoterm.engine.checks.finding import Diagnosis
-from thermoterm.engine.checks.joins import MEETING, QUANTITIES, is_pressure_step
+from thermoterm.engine.checks.joins import MEETING, PRESSURE_STEP, QUANTITIES, is_pressure_step
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.checks.structure import shared_range
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import ATM, BAR, T_REF
 from thermoterm.engine.thermo.curves import Polynomial
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 Values = tuple[float, float, float]  # Cp, H and S
 _MOST_RIVALS = 12
+_WHOLE_FILE = 5  # more records than this with the wrong pressure are one fault, of their file
 
 
 class Comparison(NamedTuple):
@@ -35,7 +37,7 @@ class Comparison(NamedTuple):
         return max(
             (abs(factor * ours[q] - theirs[q]) * (1 if q == 1 else T), point, q)
             for point, (T, ours, theirs) in enumerate(zip(self.T, self.ours, self.theirs, strict=True))
-            for q in range(3)
+            for q in range(bool(point) and not self.other.is_gas, 3)  # a solid's Cp peaks near its end
         )
 
 
@@ -65,9 +67,36 @@ def cluster_entropy(survey: Survey, tolerance: float) -> Faults:
                     yield fault._replace(doubtful={"C", "H"} <= set(cluster.formula))
 
 
+@rule("ion-enthalpy", "error", 1000, "J/mol", error_from=20_000)
+def ion_enthalpy(survey: Survey, tolerance: float) -> Faults:
+    """A gaseous cation has more enthalpy than the neutral species."""
+    for formula, records in survey.by_formula.items():
+        parents = survey.by_formula.get(Formula(formula.atoms), ()) if formula.charge > 0 else ()
+        if neutrals := list(filter(_has_room_enthalpy, parents)):
+            neutral = min(neutrals, key=lambda record: record.state(T_REF).H)
+            for ion in filter(_has_room_enthalpy, records):
+                ours, theirs = ion.state(T_REF).H, neutral.state(T_REF).H
+                if theirs - ours > tolerance:
+                    message = f"H is {ours / 1e3:.6g} kJ/mol at 298.15 K, below the {theirs / 1e3:.6g} of"
+                    yield Fault(ion, f"{message} {neutral.name}.", theirs - ours, T_REF, "H", (neutral,))
+
+
 @rule("other-source", "warning", 30_000, "J/mol")
 def other_source(survey: Survey, tolerance: float) -> Faults:
     """H, T·S and T·Cp agree with the same substance in another source, and no unit is confused."""
+    faults = list(_differences(survey, tolerance))
+    pressures = [f for f in faults if f.diagnosis and f.diagnosis.cause == misprints.ATMOSPHERE]
+    if len(pressures) <= _WHOLE_FILE:
+        yield from faults
+        return
+    told = {fault.subject for fault in pressures}
+    yield from (fault for fault in faults if fault.subject not in told)
+    names = ", ".join(fault.subject.name for fault in pressures[1:4])
+    first = pressures[0]
+    yield first._replace(message=f"{first.message} So it is with {len(pressures) - 1} more, such as {names}.")
+
+
+def _differences(survey: Survey, tolerance: float) -> Iterator[Fault]:
     for record in survey.records:
         others = [other for other in same_substance(record, survey.others) if shared_range(record, other) > 0]
         if others:
@@ -75,9 +104,13 @@ def other_source(survey: Survey, tolerance: float) -> Faults:
             size, point, q = nearest.largest()
             why = _confusion(survey, record, nearest, size)
             if why and why.cause.startswith(misprints.ATMOSPHERE):
-                yield _difference(record, nearest, 0, 2, size)._replace(diagnosis=why)
+                yield _difference(record, nearest, 0, 2, T_REF * PRESSURE_STEP)._replace(diagnosis=why)
             elif why or size > tolerance:
                 yield _difference(record, nearest, point, q, size)._replace(diagnosis=why)
+
+
+def _has_room_enthalpy(record: Substance) -> bool:
+    return record.is_gas and record.covers(T_REF) and not record.relative_enthalpy
 
 
 def _counts(record: Substance) -> tuple[tuple[str, float], ...]:

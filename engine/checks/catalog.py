@@ -46,7 +46,7 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         columns.table_sign,
         columns.log_kf,
     ),
-    "between": (between.phase_entropy, between.cluster_entropy, between.other_source),
+    "between": (between.phase_entropy, between.cluster_entropy, between.ion_enthalpy, between.other_source),
     "correlations": (correlations.additivity, correlations.homologous_series),
     "fluids": (fluids.compressibility, fluids.acentric, fluids.boiling, fluids.ideal_gas, fluids.density),
 }

@@ -70,11 +70,8 @@ def table_gibbs(survey: Survey, tolerance: float) -> Faults:
                 T, printed = float(columns["T"][row]), float(columns["gef"][row])
                 message = f"At {T:g} K, Φ is {printed:.6g} J/(mol K), but S and H give {expected:.6g}."
                 edit = cell_edit(record, "gef", T, printed, last_place(columns["gef"]))
-                why = (
-                    explained(edit, expected, within)
-                    if _is_kink(columns["T"], columns["gef"], row, expected)
-                    else None
-                )
+                at_fault = printed < 0 or _is_kink(columns["T"], columns["gef"], row, expected)
+                why = explained(edit, expected, within) if at_fault else None
                 size = (abs(printed - expected) - within) / R
                 yield Fault(record, message, size, T, "gef", diagnosis=why, line=cell_line(record, T))
 
@@ -105,8 +102,9 @@ def _log_kf_culprit(
 ) -> tuple[str, Diagnosis | None]:
     """Blame whichever of ΔfG and log Kf is out of line with the rows around it."""
     T, logK = columns["T"], columns["logKf"]
-    within = rounding + _OLD_R / 5 * abs(from_G[row])
-    to_G = -_R_LN10 * T[row]
+    ratios = (logK / from_G)[np.isfinite(logK / from_G)]
+    own_R = np.clip(np.median(ratios), 1 - _OLD_R, 1 + _OLD_R) if len(ratios) else 1
+    from_G, to_G, within = from_G * own_R, -_R_LN10 * T[row] / own_R, rounding + 2e-6 * abs(from_G[row])
     if _is_kink(T, logK * T, row, from_G[row] * T[row]):
         name, expected = "logKf", from_G[row]
     elif _is_kink(T, columns["dfG"], row, logK[row] * to_G):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.store.source import Source
     from thermoterm.engine.thermo.substance import Substance
 
+_EXCITED = re.compile("excit|singl|trip", re.IGNORECASE)
 _HOT = 1500.0  # K; above this, good sources part for reasons of method
 
 
@@ -27,17 +29,22 @@ def same_formula(record: Substance, sources: Sequence[Source]) -> list[Substance
 
 def same_substance(record: Substance, sources: Sequence[Source]) -> list[Substance]:
     """Return the records of which one should be this substance; none if an isomer could be meant."""
-    for source, entries in _entries(record, sources):
+    for source, entries in () if is_excited(record) else _entries(record, sources):
         name = record.name.lower()
         if not record.is_gas and "C" not in record.formula:
             chosen = entries
         elif not (chosen := [e for e in entries if e.name.lower() == name or record.cas in e.aliases]):
             plain = split_name(record.name)[:2] == (entries[0].formula, "")
-            small = "C" not in record.formula or sum(record.formula.atoms.values()) <= 3
+            small = "C" not in record.formula or sum(record.formula.atoms.values()) <= 2
             chosen = entries if plain and small else []
         if chosen:
             return [source.substance(entry) for entry in chosen]
     return []
+
+
+def is_excited(record: Substance) -> bool:
+    """Such a record may have the name and CAS number of the ground state."""
+    return bool(_EXCITED.search(f"{record.name} {record.label} {record.citation[:30]}"))
 
 
 def comparison_temperatures(first: Substance, second: Substance) -> tuple[float, float]:
@@ -56,6 +63,8 @@ def _entries(record: Substance, sources: Sequence[Source]) -> Iterator[tuple[Sou
 
 
 def _comparable(record: Substance, entry: Entry) -> bool:
+    if set(entry.elements) != set(record.formula):  # IO is iodine oxide, and NASA's inert oxygen
+        return False
     phases = {record.phase, entry.phase}
     if len(phases) > 1 and ("gas" in phases or "condensed" not in phases):
         return False

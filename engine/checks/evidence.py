@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
     from thermoterm.engine.thermo.substance import Substance
 
-_SOURCES_DIFFER_BY = np.array([3.0, 5e3, 5.0])  # in Cp, H and S, as a rule
+_SOURCES_DIFFER_BY = np.array([1.0, 1e3, 1.0])  # in Cp, H and S, at their best
 
 
 class Evidence:
@@ -61,6 +61,11 @@ class Evidence:
         excess = physical.above_ceiling(Cp, T, physical.classical_limit(self.record))
         faults = [(floor - Cp) / R, -S / R, 4 * (excess - physical.gas_cp_maximum.tolerance)]
         return np.asarray(np.max(faults, axis=(0, 2), initial=0))
+
+    def sags(self, numbers: Array) -> bool:
+        """Tell whether a molecule's Cp falls back on heating, as a polynomial beyond its range does."""
+        Cp, limit = self._grid[1][0] @ numbers, physical.classical_limit(self.record)
+        return bool(limit > 5 * R and (np.maximum.accumulate(Cp) - Cp).max() > 0.15 * limit)
 
     def strangeness(self, trials: Array) -> Array:
         """Return a cost for numbers so small that no fit would have kept them."""

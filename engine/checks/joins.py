@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -42,42 +43,66 @@ class Transition(NamedTuple):
         return survey.rounding(self.below, self.T) + survey.rounding(self.above, self.T, above=True)
 
 
-@rule("jump", "error", 0.01, "R or RT", error_from=0.05, symptom="join")
+class Joins(NamedTuple):
+    """Where the intervals of a survey meet. `steps` and `units` have rows for Cp, H and S."""
+
+    rows: NDArray[np.intp]  # the lower interval's, in the survey
+    T: Array
+    steps: Array
+    units: Array  # Cp itself, RT and R
+
+    @classmethod
+    def of(cls, survey: Survey) -> Joins:
+        grid, owner = survey.grid, survey.interval_owner
+        rows = np.flatnonzero((owner[1:] == owner[:-1]) & (abs(grid[0, 1:, 0] - grid[0, :-1, -1]) <= MEETING))
+        below, above = grid[:, rows, -1], grid[:, rows + 1, 0]
+        units = natural_units(above[0])
+        units[0] = np.maximum(np.minimum(abs(below[1]), abs(above[1])), R)
+        return cls(rows, above[0], above[1:] - below[1:], units)
+
+    @property
+    def sizes(self) -> Array:
+        return np.asarray(abs(self.steps / self.units).max(axis=0, initial=0))
+
+    def fault(self, survey: Survey, n: int, tolerance: float) -> Fault | None:
+        """Describe join `n` if it jumps by more than the tolerance and the printed digits allow."""
+        owner, above = survey.intervals[self.rows[n] + 1]
+        record, T, step = survey.records[owner], float(self.T[n]), self.steps[:, n]
+        if is_transition(record, above, step):
+            return None
+        rounding = survey.rounding(record, T) + survey.rounding(record, T, above=True)
+        sizes = (abs(step) - rounding) / self.units[:, n] * [record.is_gas, 1, 1]  # a solid's Cp may step
+        if not sizes.max() > tolerance:
+            return None
+        # With few digits printed, a modest jump may come from earlier rounding as well.
+        grave = (sizes >= jump.error_from) & (abs(step) > 20 * rounding)
+        return _jump_fault(record, T, step, sizes, sizes > tolerance)._replace(doubtful=not grave.any())
+
+
+@rule("jump", "error", 0.01, "of Cp, RT or R", error_from=0.05, symptom="join")
 def jump(survey: Survey, tolerance: float) -> Faults:
     """Cp, H and S do not jump where intervals meet, beyond what the printed digits allow."""
-    rows, T, steps = _steps(survey)
-    for n in np.flatnonzero(abs(steps / natural_units(T)).max(axis=0, initial=0) > tolerance).tolist():
-        owner, above = survey.intervals[rows[n] + 1]
-        record, at, step = survey.records[owner], float(T[n]), steps[:, n]
-        if not is_transition(record, above, step):
-            rounding = survey.rounding(record, at) + survey.rounding(record, at, above=True)
-            sizes = (abs(step) - rounding) / natural_units(at) * [record.is_gas, 1, 1]
-            if sizes.max() > tolerance:
-                yield _jump_fault(record, at, step, sizes, sizes > tolerance)
+    joins = Joins.of(survey)
+    suspects = np.flatnonzero(joins.sizes > tolerance).tolist()
+    yield from filter(None, (joins.fault(survey, n, tolerance) for n in suspects))
 
 
-@rule("misprint", "warning", 1e-5, "R or RT", error_from=jump.tolerance, symptom="join")
+@rule("misprint", "warning", 1e-6, "of Cp, RT or R", error_from=jump.tolerance, symptom="join")
 def misprint(survey: Survey, tolerance: float) -> Faults:
     """No jump, too small to matter by itself, vanishes when one sign or exponent is changed."""
-    rows, T, steps = _steps(survey)
-    sizes = abs(steps / natural_units(T)).max(axis=0, initial=0)
-    small = np.flatnonzero((sizes > tolerance) & (sizes <= jump.tolerance))
-    groups: dict[tuple[tuple[float, ...], ...], list[int]] = {}
-    for n in small.tolist():
-        pair = survey.intervals[rows[n] : rows[n] + 2]
-        groups.setdefault(tuple(interval.exponents for _, interval in pair), []).append(n)
-    for chosen in groups.values():
-        terms = np.concatenate(
-            [-_terms(survey, rows[chosen], T[chosen]), _terms(survey, rows[chosen] + 1, T[chosen])]
+    joins = Joins.of(survey)
+    groups = defaultdict(list)
+    for n in np.flatnonzero((joins.sizes > tolerance) & (joins.sizes <= jump.tolerance)).tolist():
+        (_, below), (_, above) = survey.intervals[joins.rows[n] : joins.rows[n] + 2]
+        groups[below.exponents, above.exponents].append(n)
+    for like in groups.values():
+        rows, T, steps = joins.rows[like], joins.T[like], joins.steps[:, like]
+        terms = np.concatenate([-_terms(survey, rows, T), _terms(survey, rows + 1, T)])
+        after = (steps + (_COMMON_SLIPS - 1)[:, None, None, None] * terms) / natural_units(T)
+        vanishes = 15 * abs(after).max(axis=2).min(axis=(0, 1)) < abs(steps / natural_units(T)).max(axis=0)
+        yield from filter(
+            None, (joins.fault(survey, n, tolerance) for n in np.array(like)[vanishes].tolist())
         )
-        after = steps[:, chosen] + (_COMMON_SLIPS - 1)[:, None, None, None] * terms
-        left = abs(after / natural_units(T[chosen])).max(axis=2).min(axis=(0, 1))
-        for n in np.array(chosen)[left * 10 < sizes[chosen]].tolist():
-            record, at = survey.records[survey.intervals[rows[n]][0]], float(T[n])
-            rounding = survey.rounding(record, at) + survey.rounding(record, at, above=True)
-            beyond = (abs(steps[:, n]) - rounding) / natural_units(at)
-            if (abs(steps[:, n]) > 10 * rounding).any() and beyond.max() > tolerance:
-                yield _jump_fault(record, at, steps[:, n], beyond, beyond > tolerance)
 
 
 @rule("transition-heat", "error", 10, "J/mol", error_from=500)
@@ -110,13 +135,6 @@ def is_transition(record: Substance, above: Interval, step: Array) -> bool:
     """Many formats cannot mark a transition, so a condensed phase's step counts if G is about level."""
     heat, entropy = step[1], step[2]
     return above.transition or (not record.is_gas and abs(heat - above.Tmin * entropy) < 0.2 * abs(heat))
-
-
-def _steps(survey: Survey) -> tuple[NDArray[np.intp], Array, Array]:
-    """Return each join's lower interval (a row of the survey), its T, and its steps of Cp, H and S."""
-    grid, owner = survey.grid, survey.interval_owner
-    rows = np.flatnonzero((owner[1:] == owner[:-1]) & (abs(grid[0, 1:, 0] - grid[0, :-1, -1]) <= MEETING))
-    return rows, grid[0, rows + 1, 0], grid[1:, rows + 1, 0] - grid[1:, rows, -1]
 
 
 def _terms(survey: Survey, rows: NDArray[np.intp], T: Array) -> Array:
@@ -156,7 +174,7 @@ def _transition_fault(change: Transition, message: str, size: float, quantity: s
 
 
 def _transitions(survey: Survey) -> Iterator[Transition]:
-    rows, T, steps = _steps(survey)
+    rows, T, steps, _ = Joins.of(survey)
     marked = np.array([survey.intervals[row + 1][1].transition for row in rows.tolist()], dtype=bool)
     for n in np.flatnonzero(marked | ~survey.is_gas[survey.interval_owner[rows]]).tolist():
         owner, above = survey.intervals[rows[n] + 1]

@@ -28,7 +28,7 @@ def classical_limit(record: Substance) -> float:
 
 def above_ceiling(Cp: Array, T: Array, limit: Array | float) -> Array:
     """Return how far Cp is above a classical limit, as a fraction of it, beyond what electrons can add."""
-    electronic = np.where(np.asarray(limit) < 5 * R, 6 * R, 2 * R) * np.minimum(T / _EXCITED_FROM, 1)
+    electronic = np.where(np.asarray(limit) < 5 * R, 6 * R, 2 * R) * np.clip(T / _EXCITED_FROM, 0.2, 1)
     return np.asarray((Cp - electronic) / limit - 1)
 
 

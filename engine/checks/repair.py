@@ -8,12 +8,12 @@ The cheapest is offered only if it is clearly cheaper than the next, and fits to
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.checks import proposals
+from thermoterm.engine.checks import misprints, proposals
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.proposals import Change, Proposal
 
@@ -26,6 +26,11 @@ _MARGIN = math.log(8)  # a fix is at least so many times likelier than the next 
 _SWAP_COST = 3.0
 _NOISE = 1e-6  # of R; fits are continuous to no better than this
 _GROSS = 0.05  # of R; two slips are looked for only behind a larger misfit
+_SMALLEST = 1e-5  # of R; a smaller jump says nothing
+_USUAL_JUMP = 0.003  # of R; most records of real mechanisms have less
+_ROUGH = 0.06  # the share of a jump that a fix may leave
+_SCEPTICISM = 100  # how much sharper a fix must be if some other value would fit clearly better
+_STATED_ROUGHNESS = 0.002  # of RT; a fit misses its own stated enthalpy by some J/mol
 _MOST_NUMBERS = 400
 
 
@@ -49,16 +54,17 @@ def diagnose(evidence: Evidence) -> Verdict:
     if len(evidence.values) > _MOST_NUMBERS:
         return Verdict()
     search = _Search(evidence)
-    suspects = proposals.culprits(evidence, search.tolerance) if search.broken else {}
-    trials = search.ranked(suspects)
-    if not trials:
-        return search.without_edits(_hint(evidence, suspects))
+    trials = search.ranked()
+    if not trials or not search.convincing(trials[0]):
+        return search.without_edits(_hint(evidence, search.suspects) if search.joins_broken else None)
     best = trials[0]
-    rivals = [t for t in trials[1:] if t.cost < best.cost + _MARGIN]
-    if not search.convincing(best):
-        return search.without_edits(_hint(evidence, suspects))
-    if rivals:
+    if rivals := [trial for trial in trials[1:] if trial.cost < best.cost + _MARGIN]:
         return search.without_edits(_tie(evidence, [best, *rivals]))
+    if not search.joins_broken and evidence.joins and not _stated_is_to_blame(evidence, best):
+        cause = (
+            f"{best.proposal[0].slip.cause}, in the stated value or in the one that the curve was fitted to"
+        )
+        return search.without_edits(Diagnosis(cause))
     found = _diagnosis(evidence, best)
     misfit, rounding = evidence.misfits(best.numbers)
     stated_holds = evidence.has_stated and misfit[-1] <= evidence.tolerance[-1] + rounding[-1]
@@ -76,68 +82,102 @@ class _Search:
         self.unphysical = float(evidence.unphysical(values[None])[0])
         self.tolerance = evidence.tolerance.copy()
         beyond, joins = self.misfit - self.rounding, slice(evidence.joins)
-        if not (beyond > self.tolerance).any():  # a small jump, which a fix must all but remove
-            binding = np.where(np.isfinite(self.tolerance), beyond, 0)[joins]
-            self.tolerance[joins] = np.minimum(self.tolerance[joins], max(binding.max(initial=0) / 5, _NOISE))
+        self.worst = float(beyond[joins][np.isfinite(self.tolerance[joins])].max(initial=0))
+        if not (beyond > self.tolerance).any() and self.worst > _SMALLEST:  # a fix must all but remove it
+            self.tolerance[joins] *= min(1, self.worst / 5 / self.tolerance[joins].min())
         self.joins_broken = bool((beyond > self.tolerance)[joins].any())
         if self.joins_broken:
             self.tolerance[evidence.joins :] = np.inf  # the stated enthalpy may have a fault of its own
-        self.broken = bool((beyond > self.tolerance).any())
-        self.swap = _swap_order(evidence) if self.unphysical else None
+        self.broken, self.binding = bool((beyond > self.tolerance).any()), np.isfinite(self.tolerance)
+        # A rough fit has jumps of its own, which a fix leaves as they were.
+        self.allowed = np.maximum(self.tolerance, _ROUGH * self.worst)
+        self.suspects = proposals.culprits(evidence, self.allowed) if self.broken else {}
+        self.swap = _swap_order(evidence) if self.unphysical > 0.5 else None
 
-    def ranked(self, suspects: dict[int, float]) -> list[_Trial]:
-        """Return the proposals that close every misfit, cheapest first; pairs only if no single one does."""
+    def ranked(self) -> list[_Trial]:
+        """Return the proposals that close the misfits, cheapest first; pairs only if no single one does."""
         evidence = self.evidence
         if not self.broken:
-            return self._weigh(list(proposals.sweeping(evidence))) if not evidence.joins else []
-        trials = self._weigh([*proposals.singles(evidence, suspects), *proposals.wholesale(evidence)])
-        gross = (self.misfit - self.rounding)[np.isfinite(self.tolerance)].max() > _GROSS
-        if self.joins_broken and gross and not (trials and self.convincing(trials[0])):
-            trials += self._weigh(list(proposals.pairs(evidence, self.tolerance)))
-        return sorted(trials, key=lambda trial: trial.cost)
+            return [] if evidence.joins else self._weigh(proposals.sweeping(evidence), self.allowed)
+        singles = [*proposals.singles(evidence, self.suspects), *proposals.wholesale(evidence)]
+        trials = self._weigh(singles, self.allowed)
+        has_one = bool(trials) and self.convincing(trials[0])
+        if self.worst < _GROSS or (has_one and self._within(trials[0].numbers, self.tolerance)):
+            return trials
+        allowed = self.tolerance if has_one else self.allowed
+        pairs = self._weigh(proposals.pairs(evidence, allowed), allowed)
+        return sorted(trials + pairs, key=lambda t: t.cost) if pairs and self.convincing(pairs[0]) else trials
 
     def convincing(self, trial: _Trial) -> bool:
         """Tell whether a proposal fits better than a number that is simply wrong would by chance."""
         evidence = self.evidence
         if not self.broken:
             before, after = evidence.disagreement(np.array([evidence.values, trial.numbers]))
-            return not trial.unphysical and after < 3 and before - after > 4
+            return not trial.unphysical and after < 6 and before - after > 5
         if trial.unphysical > self.unphysical + 1:
             return False
-        left = np.add(*evidence.misfits(trial.numbers)) + _NOISE
-        binding = np.isfinite(self.tolerance)
-        if len(trial.proposal) > 1:
-            gain = np.log((self.misfit + self.rounding + _NOISE) / left)[binding].sum()
-            if gain < self._prior(trial.proposal) + 1:
-                return False
-        return all(self._sharp(change, np.where(binding, left, np.inf)) for change in trial.proposal)
+        misfit, rounding = (part[self.binding] for part in evidence.misfits(trial.numbers))
+        left = misfit + rounding + _NOISE
+        gain = np.log((self.misfit + self.rounding + _NOISE)[self.binding] / left).sum()
+        if len(trial.proposal) > 1 and gain < self._prior(trial.proposal) + 1:
+            return False
+        # Among the many ways to mistype digits, one always comes near; among signs and exponents, few do.
+        usual = _USUAL_JUMP if all(change.slip.sharpness < 10 for change in trial.proposal) else _NOISE
+        as_good_as_any = (misfit - rounding).max() <= 4 * self._own_roughness(trial) + usual
+        return all(self._sharp(c, left if as_good_as_any else _SCEPTICISM * left) for c in trial.proposal)
 
     def without_edits(self, hint: Diagnosis | None) -> Verdict:
         """Swapped ranges can be certain even when the jump between them has no explanation."""
         evidence, swapped = self.evidence, None
-        if self.swap is not None and not evidence.unphysical(evidence.values[self.swap][None])[0]:
+        if self.swap is not None and self._swap_cures(self.swap):
             swapped = _diagnosis(evidence, _Trial(0, (), True, evidence.values[self.swap], 0))
         stated = swapped or (None if self.joins_broken else hint)
         return Verdict(
             hint if self.joins_broken else None, stated, swapped or (None if self.broken else hint)
         )
 
+    def _swap_cures(self, swap: list[int]) -> bool:
+        """Tell whether the swap makes the curve physical, and no one number would do so instead."""
+        values = self.evidence.values
+        refits = [
+            np.where(np.arange(len(values)) == k, needed, values) for k, needed in self.suspects.items()
+        ]
+        refits = refits if self.worst > 10 * self.rounding[self.binding].max(initial=0) else []
+        swapped, *others = self.evidence.unphysical(np.array([values[swap], *refits]))
+        if self.evidence.sags(values[swap]):
+            return False
+        return bool(swapped <= self.unphysical / 30 and all(other > self.unphysical / 3 for other in others))
+
+    def _within(self, numbers: Array, allowed: Array) -> Any:
+        misfit, rounding = self.evidence.misfits(numbers)
+        return (misfit <= allowed + rounding).all(axis=-1)
+
+    def _own_roughness(self, trial: _Trial) -> float:
+        """Return the misfit that would stay whatever values the changed numbers took."""
+        if not self.joins_broken:
+            return _STATED_ROUGHNESS
+        rows, numbers = self.evidence.rows[self.binding], trial.numbers
+        numbers = numbers[self.swap] if trial.swapped else numbers
+        free = np.array([rows[:, change.where] @ change.new for change in trial.proposal]).T
+        free /= np.maximum(abs(free).max(axis=0), 1e-300)
+        return float(abs(rows @ numbers - free @ np.linalg.lstsq(free, rows @ numbers)[0]).max())
+
     def _sharp(self, change: Change, left: Array) -> bool:
         where, new = list(change.where), np.array(change.new)
         size = np.minimum(abs(new), abs(new - self.evidence.values[where]))
-        return bool(((abs(self.evidence.rows[:, where]) @ size) >= change.slip.sharpness * left).any())
+        effect = abs(self.evidence.rows[self.binding][:, where]) @ size
+        return bool(effect.max() >= change.slip.sharpness * left[effect >= 0.1 * effect.max()].max())
 
     def _prior(self, proposal: Proposal) -> float:
         return sum(change.slip.cost + math.log(len(self.evidence.values)) for change in proposal)
 
-    def _weigh(self, offered: Sequence[Proposal]) -> list[_Trial]:
-        evidence = self.evidence
+    def _weigh(self, proposed: Iterable[Proposal], allowed: Array) -> list[_Trial]:
+        evidence, offered = self.evidence, list(proposed)
         numbers = np.tile(evidence.values, (len(offered), 1))
         for row, proposal in enumerate(offered):
             for change in proposal:
                 numbers[row, change.where] = change.new
-        misfit, rounding = evidence.misfits(numbers)
-        kept = np.flatnonzero((misfit <= self.tolerance + rounding).all(axis=1)).tolist()
+        kept = np.flatnonzero(self._within(numbers, allowed)).tolist()
         if not kept:
             return []
         chosen, numbers = [offered[row] for row in kept], numbers[kept]
@@ -157,6 +197,15 @@ class _Search:
             for n in np.argsort(costs).tolist()
             if np.isfinite(costs[n])
         ]
+
+
+def _stated_is_to_blame(evidence: Evidence, trial: _Trial) -> bool:
+    """A curve can be fitted to a wrong enthalpy and still be smooth. Let another source decide."""
+    theirs = [H for other in evidence.references if (H := other.formation_enthalpy) is not None]
+    if not theirs:
+        return trial.proposal[0].slip not in (misprints.CALORIES, misprints.JOULES)
+    old, new = (min(abs(H - stated) for H in theirs) for stated in (evidence.values[-1], trial.numbers[-1]))
+    return bool(new <= old)
 
 
 def _swap_order(evidence: Evidence) -> list[int] | None:
@@ -199,7 +248,7 @@ def _tie(evidence: Evidence, trials: Sequence[_Trial]) -> Diagnosis:
 
 def _hint(evidence: Evidence, suspects: dict[int, float]) -> Diagnosis | None:
     """Say which number is wrong where that is clear, though no usual slip explains it."""
-    if not 0 < len(suspects) <= 2 or not evidence.joins:
+    if not 0 < len(suspects) <= 2:
         return None
     edits = [evidence.edit(k, needed) for k, needed in suspects.items()]
     options = " or ".join(f"{edit.what} were about {edit.new / edit.unit:.4g}" for edit in edits)

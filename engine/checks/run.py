@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.substance import Substance
 
 # A record whose own curve is broken would fail these too, and tell nothing new.
-_COMPARING = {rule.name for kind in ("between", "correlations") for rule in KINDS[kind]}
+_COMPARING = {rule.name for kind in ("between", "correlations") for rule in KINDS[kind]} | {
+    "reference-element"
+}
 
 
 def apply_rules(

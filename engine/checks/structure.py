@@ -7,9 +7,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from thermoterm.engine.checks.misprints import diagnose_number
+from thermoterm.engine.checks.columns import restored_signs
+from thermoterm.engine.checks.counterparts import is_excited
+from thermoterm.engine.checks.misprints import decade, diagnose_number
 from thermoterm.engine.checks.printed import significant_digits
 from thermoterm.engine.checks.rule import Fault, Faults, rule
+from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 
@@ -17,6 +20,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.checks.survey import Survey
     from thermoterm.engine.thermo.substance import Substance
 
+_ISOTOPES = 0.03  # relative; how far their masses lie apart
 _DIATOMIC_GASES = ("H", "D", "T", "N", "O", "F", "Cl")
 _ATOMIC_GASES = ("He", "Ne", "Ar", "Kr", "Xe", "Rn", "E")
 
@@ -76,6 +80,10 @@ def molar_mass(survey: Survey, tolerance: float) -> Faults:
         if record.stated_molar_mass and record.formula.is_real:
             stated, computed = record.stated_molar_mass * 1e3, record.formula.molar_mass * 1e3
             if computed > 0 and (size := abs(stated / computed - 1)) > tolerance:
+                rounding = min(0.5, 0.5 * 10.0 ** (decade(stated) + 1 - max(significant_digits(stated), 2)))
+                isotopes = size < _ISOTOPES and any(map(_has_no_standard_weight, record.formula.atoms))
+                if isotopes or abs(stated - computed) <= rounding:
+                    continue
                 message = f"The molar mass is given as {stated:.7g} g/mol, but {record.formula} weighs"
                 digits = max(significant_digits(stated), 4)
                 why = diagnose_number("molar mass", stated, computed, 1e-4 * computed, f".{digits}g")
@@ -125,7 +133,12 @@ def unreadable(survey: Survey, tolerance: float) -> Faults:
 @rule("repaired", "warning", 0, "records")
 def repaired(survey: Survey, tolerance: float) -> Faults:
     """No record needed a repair or left a doubt in reading."""
-    faults = _problems(survey, "repaired", "Repaired in reading") + _problems(survey, "warning", "In doubt")
+    signs = {
+        (r.file, columns["line"][row]) for r, columns in survey.columns for row in restored_signs(r, columns)
+    }
+    repairs = _problems(survey, "repaired", "Repaired in reading")
+    faults = [f for f in repairs if not ("sign" in f.message and (f.subject.file, f.subject.line) in signs)]
+    faults += _problems(survey, "warning", "In doubt")
     yield from faults if len(faults) > tolerance else ()
 
 
@@ -151,6 +164,11 @@ def _problems(survey: Survey, kind: str, opening: str) -> list[Fault]:
     return [Fault(problem, f"{opening}: {problem.cause.rstrip('.')}.") for problem in chosen]
 
 
+def _has_no_standard_weight(symbol: str) -> bool:
+    """For technetium, promethium and most elements past bismuth, each source picks an isotope."""
+    return symbol in ("Tc", "Pm") or (elements()[symbol].number > 83 and symbol not in ("Th", "U"))
+
+
 def _rounded(stated: float) -> float:
     """Allow for an enthalpy that was stated in whole kJ."""
     return 500.0 if stated and stated % 1000 == 0 else 0.0
@@ -165,6 +183,6 @@ def _may_be_metastable(survey: Survey, record: Substance) -> bool:
 def _may_be_reference(record: Substance) -> bool:
     [(symbol, count)] = record.formula.items()
     if symbol in _DIATOMIC_GASES or symbol in _ATOMIC_GASES:
-        return record.is_gas and count == (2 if symbol in _DIATOMIC_GASES else 1)
+        return record.is_gas and count == (2 if symbol in _DIATOMIC_GASES else 1) and not is_excited(record)
     at_room_temperature = ("liquid" if symbol in ("Br", "Hg") else "solid", "condensed")
     return record.formula.is_real and record.phase in at_room_temperature and count <= 2

@@ -42,9 +42,16 @@ class Steps(NamedTuple):
         S_extra = np.diff(S) - mean_Cp * log_ratio - change * lever
         # Where Cp turns, it is level though curved; the rows on either side tell how much.
         slope = np.pad(np.nan_to_num(change / width), 1, mode="edge")
+        # Towards a transition Cp may shoot up, so there H need only rise by something in between.
+        peak = np.pad(np.isnan(width), 1)
+        share = np.where(peak[2:] | peak[:-2], 0.5, 0.3)
+        coarse = 0.04 * abs(mean_Cp) * (log_ratio > 0.6)  # T doubles, and a whole hump of Cp fits in
         bend = width * (abs(slope[2:] - slope[1:-1]) + abs(slope[1:-1] - slope[:-2]))
         return cls(
-            extra * width, width * (0.3 * abs(change) + bend / 24), S_extra, abs(lever) * (abs(change) + bend)
+            extra * width,
+            width * (share * abs(change) + bend / 24 + coarse),
+            S_extra,
+            abs(lever) * (abs(change) + bend),
         )
 
 
@@ -130,21 +137,15 @@ def _fault(
             cell_line(record, table.T[worst + 1]),
         )
     culprits = filter(None, (_culprit(table, steps, row) for row in range(last, first + 2)))
-    if found := next(culprits, None):
+    if found := next((c for c in culprits if c[1] != "Cp" or quantity == "H"), None):
         row, name, expected, within = found
         why = diagnose_cell(record, name, row, expected, within)
         return Fault(record, message, size, table.T[row], name, (), why, cell_line(record, table.T[row]))
-    # A peak of Cp that falls between two rows looks the same.
-    T = table.T[worst + 1]
-    return Fault(
-        record,
-        message,
-        size,
-        T,
-        quantity,
-        line=cell_line(record, T),
-        doubtful=not record.is_gas and quantity == "H",
-    )
+    T, rise = table.T[worst + 1], table.H[worst + 1] - table.H[worst]
+    takes_heat = not record.is_gas and abs(steps.H[worst]) > steps.H_slack[worst]
+    peak = takes_heat and rise / T <= table.S[worst + 1] - table.S[worst] <= rise / table.T[worst]
+    message += " Cp may peak between the rows." * peak
+    return Fault(record, message, size, T, quantity, line=cell_line(record, T), doubtful=peak)
 
 
 def _culprit(table: Tabulated, steps: Steps, row: int) -> tuple[int, str, float, float] | None:

@@ -52,10 +52,10 @@ def replacement(line: str, tokens: Sequence[Token], edit: Edit, text: str = "") 
     token = tokens[edit.position]
     start, end = token.match.span()
     text = text or _in_style(tokens, edit)
-    if len(line) < 64 or re.search(r"[,;\t=\[]", line.partition("!")[0]):
+    field = any(end % width == 0 for width in _FIELD_WIDTHS)
+    if len(line) < (60 if field else 64) or re.search(r"[,;\t=\[]", line.partition("!")[0]):
         return token.line, start, end, text
     room = end - len(line[:start].rstrip(" "))
-    field = any(end % width == 0 for width in _FIELD_WIDTHS)
     room -= room < end and not (field or text.startswith("-"))
     if len(text) > room:
         text = re.sub(r"^([+-]?)0\.", r"\1.", text)
