@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# As pip does for a real install; otherwise PYTHONDONTWRITEBYTECODE slows every start.
+COMPILE := $(BIN)/python -m compileall -q src engine tui
 
 .PHONY: run test lint bench
 
@@ -15,6 +17,7 @@ lint: .venv/dev-installed
 	$(BIN)/mypy
 
 bench: .venv/dev-installed
+	@$(COMPILE)
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
@@ -23,8 +26,10 @@ $(BIN)/python:
 
 .venv/run-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e .
+	@$(COMPILE)
 	@touch $@
 
 .venv/dev-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q -e '.[dev]'
+	@$(COMPILE)
 	@touch $@ .venv/run-installed

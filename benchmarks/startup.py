@@ -1,4 +1,4 @@
-"""Start-up: a look-up from the shell, and the app's first frame. Each pair takes turns; medians of wall time."""
+"""A look-up from the shell, and the app's first frame. Each pair takes turns; medians of wall time."""
 
 import statistics
 import subprocess

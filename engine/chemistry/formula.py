@@ -47,7 +47,7 @@ class Formula(Mapping[str, float]):
         atoms = self.atoms
         first = [symbol for symbol in ("C", "H") if symbol in atoms and "C" in atoms]
         order = first + sorted(set(atoms) - set(first))
-        text = "".join(symbol + _subscript(atoms[symbol]) for symbol in order)
+        text = "".join(_symbol(symbol) + _subscript(atoms[symbol]) for symbol in order)
         if text.endswith("H2O") and "." in text:
             text += "1"  # or C1.5H2O would read back as a hydrate
         if not self.charge:
@@ -76,6 +76,11 @@ class Formula(Mapping[str, float]):
     def exact(self, symbol: str) -> Fraction:
         """Return a count as the decimal that was written: 0.947 is 947/1000."""
         return Fraction(repr(self._counts.get(symbol, 0.0)))
+
+
+def _symbol(symbol: str) -> str:
+    """Set a made-up symbol apart, or NASA's inert oxygen IO would be iodine oxide."""
+    return symbol if symbol.istitle() else f"<{symbol}>"
 
 
 def _subscript(count: float) -> str:

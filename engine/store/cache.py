@@ -68,7 +68,13 @@ def file_stamp(path: Path) -> tuple[int, ...]:
 def _code_stamp() -> tuple[int, ...]:
     """An upgrade may change what the cache should hold."""
     engine = Path(__file__).parent.parent
-    modules = ("store/cache.py", "store/entry.py", "formats/record.py", "thermo/curves.py")
+    modules = (
+        "store/cache.py",
+        "store/entry.py",
+        "formats/record.py",
+        "thermo/curves.py",
+        "chemistry/formula.py",
+    )
     return tuple(file_stamp(engine / module)[1] for module in modules)
 
 

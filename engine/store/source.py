@@ -35,6 +35,12 @@ class Source:
         """Return the entries whose name, stem, formula or alias is `key`, in any letter case."""
         return self.containing(key_pattern(key))
 
+    def with_key_start(self, text: str) -> list[Entry]:
+        return self.containing(key_pattern(text)[:-1])
+
+    def with_key_end(self, text: str) -> list[Entry]:
+        return self.containing(key_pattern(text)[1:])
+
     def containing(self, text: str) -> list[Entry]:
         """Return the entries whose index line has `text` somewhere."""
         found, end = [], 0

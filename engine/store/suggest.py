@@ -1,5 +1,6 @@
 """The message for a name that means nothing, with near matches."""
 
+import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
@@ -61,7 +62,8 @@ def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
     formula = try_formula(stem)
     if formula is None:
         return []
-    entries = [e for source in sources for e in source.entries if set(e.elements) == set(formula)]
+    start = re.split("(?<=.)[^a-z]", str(formula))[0]
+    entries = [e for s in sources for e in s.with_key_start(start) if set(e.elements) == set(formula)]
     by_formula = {entry.formula: split_name(entry.name).stem for entry in reversed(entries)}
 
     def distance(key: str) -> float:
@@ -74,7 +76,8 @@ def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
 def _like_spelling(stem: str, sources: Sequence[Source]) -> list[str]:
     words: dict[str, str] = {}
     for source in sources:
-        for entry in source.entries:
+        # One slip leaves the start or the end whole; comparing with every name would take seconds.
+        for entry in source.with_key_start(stem[:3]) + source.with_key_end(stem[-3:]):
             for word in (entry.name.removesuffix("(g)"), *entry.aliases):
                 words.setdefault(word.lower(), word)
     return [words[word] for word in get_close_matches(stem.lower(), words, n=4, cutoff=0.7)]

@@ -94,6 +94,11 @@ def test_products_exclude_reactants_and_made_up_elements():
     assert not [name for name in found if name.startswith(("Inert", "Air", "Jet-A", "CH3OH(L)", "H+"))]
 
 
+def test_inert_oxygen_is_not_iodine_oxide():
+    with pytest.raises(thermoterm.UnknownNameError):
+        thermoterm.props("IO2")
+
+
 def test_search():
     assert thermoterm.find("O3CCa")[0].name == "CaCO3(cr)"
     assert thermoterm.find("isobutan")[0].formula == "C4H10"
