@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.thermo.curves import Polynomial
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.thermo.curves import ROUND_START, Polynomial
 from thermoterm.engine.thermo.substance import Substance
 
 if TYPE_CHECKING:
@@ -47,7 +48,10 @@ class Yardstick:
         curve = source.require_curve()
         joins = [i.Tmin for i in curve.usable] if isinstance(curve, Polynomial) else curve.transitions
         sides = [T * (1 + side * INSIDE) for T in joins if low < T < high for side in (-1, 1)]
-        start, end = max(low, source.spans[0][0]) * (1 + INSIDE), high * (1 - INSIDE)
+        low = (
+            T_REF if T_REF < low <= ROUND_START and source.covers(T_REF) else low
+        )  # it will serve from there
+        start, end = low * (1 + INSIDE), high * (1 - INSIDE)
         grids = np.linspace(start, end, _EVEN_POINTS), np.geomspace(start, end, _LOG_POINTS), sides
         self.T = np.unique(np.concatenate(grids))
         Cp, self._H, self._S, _ = source.states(self.T)

@@ -18,6 +18,7 @@ from thermoterm.engine.thermo.curves import Polynomial, Span, Tabulated
 from thermoterm.engine.thermo.substance import Substance, join_records
 
 _ROUNDING = 0.05  # K; a copy that its printed digits spoil by more is refitted instead
+_WORST_UNSPLIT = 5  # tolerances; past such a maximum, a record for each phase is worth the new names
 
 
 class Settings(NamedTuple):
@@ -71,6 +72,7 @@ def convert_records(records: Sequence[Substance], settings: Settings) -> tuple[C
         reason = reason or "no data in the range of temperature to be written"
         return Converted(whole.name, False, None, None, False, reason), []
     mean, exact = _mean(parts), all(part.exact for part in parts)
+    reason = settings.writer.objection(whole)
     if not (exact or mean <= settings.tolerance):
         reason = f"a mean error over {settings.tolerance:g} K"
     written = not reason or settings.force
@@ -99,7 +101,8 @@ def _parts(records: Sequence[Substance], whole: Substance, settings: Settings) -
     by_phase = [ends for span in spans for ends in _between_transitions(whole, span)]
     if target.holds_transitions and (whole.is_gas or len(by_phase) - len(spans) < target.intervals):
         parts = [_polynomial(whole, target, span, settings) for span in spans]
-        if by_phase == spans or whole.is_gas or _mean(parts) <= settings.tolerance:
+        close = max([_mean(parts), *(part.worst / _WORST_UNSPLIT for part in parts)]) <= settings.tolerance
+        if by_phase == spans or whole.is_gas or close:
             return parts
     return [_polynomial(whole, target, span, settings) for span in by_phase]
 

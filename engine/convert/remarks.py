@@ -31,6 +31,8 @@ def remarks(
             notes["The range was narrowed to the format's usual one"].append(first.name)
         if first.entropy_shift != records[0].entropy_shift:
             notes[f"Entropy was moved from {first.P0:g} to {records[0].P0:g} Pa"].append(first.name)
+        if first.combined and settings.to != "toml":
+            notes["No longer marked as joining phases that have records of their own"].append(first.name)
         if first.reactant_only and settings.to not in ("toml", "nasa9"):
             notes["No longer marked as reactants only"].append(first.name)
         if first.lennard_jones and settings.to not in ("toml", "tti"):

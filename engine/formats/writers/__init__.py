@@ -16,6 +16,7 @@ SHEETS = ("shomate", "table")
 class Writer(NamedTuple):
     write: Callable[[Sequence[Substance], Mapping[str, str]], str]  # records, and what their source is
     obstacle: Callable[[Substance], str]  # why the format cannot hold a substance, if so
+    objection: Callable[[Substance], str] = lambda substance: ""  # why it is written only if forced
     caveats: Callable[[Substance], list[str]] = lambda record: []  # what a user should know about a record
     label: Callable[[Substance], str] = lambda record: record.name  # how the format would spell its name
     width: int | None = None  # of a name in fixed columns, which must also be one ASCII word

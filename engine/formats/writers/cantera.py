@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import wrap
 
+from thermoterm.engine.chemistry.elements import ELECTRON, atomic_mass, elements
 from thermoterm.engine.formats.forms import NASA7
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.formats.writers.names import source_spelling
@@ -15,9 +16,18 @@ def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
     lines = [*common.heading(about, None, "#"), "generator: thermoterm", ""]
     if gases:
         names = ",\n    ".join(_text(gas.label) for gas in gases)
-        lines += ["phases:", "- name: gas", "  thermo: ideal-gas", f"  species: [\n    {names}]"]
+        symbols = sorted({symbol for gas in gases for symbol in gas.formula})
+        lines += [*_unstable_elements(symbols), "phases:", "- name: gas", "  thermo: ideal-gas"]
+        lines += [f"  elements: [{', '.join(map(_text, symbols))}]", f"  species: [\n    {names}]"]
         lines += ["  state: {T: 300.0, P: 1 atm}", ""]
     return "\n".join([*lines, "species:", *(line for record in records for line in _species(record)), ""])
+
+
+def _unstable_elements(symbols: list[str]) -> list[str]:
+    """Cantera has no weight for an element without a stable isotope."""
+    unstable = [s for s in symbols if s in ("T", "Tc", "Pm") or (s != ELECTRON and elements()[s].number > 83)]
+    rows = [f"- {{symbol: {_text(s)}, atomic-weight: {atomic_mass(s) * 1e3:.7g}}}" for s in unstable]
+    return ["elements:", *rows, ""] if rows else []
 
 
 def _species(record: Substance) -> list[str]:

@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Mapping
 
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.formats.pressure import describe
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
@@ -63,6 +64,23 @@ def molar_mass_g(record: Substance) -> float:
     """As the source states it, so that its masses carry over."""
     mass = record.stated_molar_mass or record.molar_mass
     return 0.0 if math.isnan(mass) else mass * 1e3
+
+
+def known_enthalpy(record: Substance) -> float | None:
+    return record.formation_enthalpy if record.dfH298 is None else record.dfH298
+
+
+def enthalpy_to_state(record: Substance) -> float:
+    """Return ΔfH(298.15 K) for a layout that must have one."""
+    known = known_enthalpy(record)
+    if known is None and record.spans:
+        return record.state(T_REF, extrapolate=True).H
+    return known or 0.0
+
+
+def enthalpy_caveats(record: Substance) -> list[str]:
+    unknown = known_enthalpy(record) is None
+    return ["The stated ΔfH(298.15), on which H does not depend, is extrapolated"] if unknown else []
 
 
 def fixed(value: float, width: int, decimals: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from thermoterm.engine.chemistry.elements import ELECTRON
-from thermoterm.engine.constants import ATM, T_REF
+from thermoterm.engine.constants import ATM
 from thermoterm.engine.formats.forms import GURVICH
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.thermo.substance import Substance
@@ -16,7 +16,7 @@ def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
 
 
 def _record(record: Substance) -> str:
-    dfH, content = round(_formation_enthalpy(record) / 1e3, 6), round((record.H298_H0 or 0) / 1e3, 6)
+    dfH, content = round(common.enthalpy_to_state(record) / 1e3, 6), round((record.H298_H0 or 0) / 1e3, 6)
     counts = (f"{'e' if symbol == ELECTRON else symbol} {n:.12g}" for symbol, n in record.formula.items())
     intervals = common.intervals(record)
     lines = [
@@ -35,17 +35,10 @@ def _record(record: Substance) -> str:
     return "\n".join([f"; {remark}", *lines] if remark else lines)
 
 
-def _formation_enthalpy(record: Substance) -> float:
-    known = record.formation_enthalpy if record.dfH298 is None else record.dfH298
-    return record.state(T_REF, extrapolate=True).H if known is None else known
-
-
 def _caveats(record: Substance) -> list[str]:
-    caveats = []
+    caveats = common.enthalpy_caveats(record)
     if not record.H298_H0:
         caveats.append("With no H(298.15) - H(0), Φ is referred to 298.15 K")
-    if record.dfH298 is None and record.formation_enthalpy is None:
-        caveats.append("The stated ΔfH(298.15), on which H does not depend, is extrapolated")
     if record.phase == "condensed":
         caveats.append("Marked as solid, though the source says only condensed")
     return caveats
@@ -59,4 +52,4 @@ def _label(record: Substance) -> str:
     return record.name.replace("/", "_").replace(";", ",")
 
 
-WRITER = Writer(write, _obstacle, _caveats, _label)
+WRITER = Writer(write, _obstacle, caveats=_caveats, label=_label)

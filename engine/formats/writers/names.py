@@ -11,14 +11,15 @@ from thermoterm.engine.formats.writers import Writer
 from thermoterm.engine.formats.writers.common import ascii_line, one_line
 from thermoterm.engine.thermo.substance import Substance
 
-_KEYWORD = re.compile(r"END|THER|REAC|SPEC|ELEM|TRAN", re.IGNORECASE)
+_KEYWORD = re.compile(r"END|(?i:END|THERMO?|REAC(TIONS)?|SPEC(IES)?|ELEM(ENTS)?|TRAN(SPORT)?|SITE)\b")
 
 
 def source_spelling(record: Substance) -> str:
     """Prefer the source's own name, which its mechanisms and inputs use, where it reads back the same."""
     same = record.label and shown_name(record.label, record.formula, record.is_gas) == record.name
     label = record.label if same else record.name
-    return label.removesuffix("(g)") if record.is_gas else label
+    own_tag = same and "phase_number" in record.extra  # NASA itself writes JP-10(g)
+    return label.removesuffix("(g)") if record.is_gas and not own_tag else label
 
 
 def wanted_label(record: Substance, writer: Writer) -> str:
@@ -44,13 +45,12 @@ def labelled(substances: Sequence[Sequence[Substance]], writer: Writer) -> list[
 
 
 def _meet(below: Substance, above: Substance) -> bool:
-    """A start at 300 K counts from 298.15 K, hence the slack."""
     return (above.Tmin or 0) <= (below.Tmax or 0) + 1e-3
 
 
 def _free_label(record: Substance, writer: Writer, reserved: set[str], taken: set[object]) -> str:
     wanted = wanted_label(record, writer)
-    labels = (_fitted(wanted, f"_{n}" if n > 1 else "", writer.width) for n in count(1))
+    labels = (_fitted(wanted, n, writer.width) for n in count(1))
 
     def key(label: str) -> object:
         return label, bool(record.spans) or record.is_gas  # NASA has a gas and a liquid called n-Butanol
@@ -60,15 +60,19 @@ def _free_label(record: Substance, writer: Writer, reserved: set[str], taken: se
     return label
 
 
-def _fitted(name: str, suffix: str, width: int | None) -> str:
-    """Shorten the stem, and keep the phase tag at the end."""
+def _fitted(name: str, number: int, width: int | None) -> str:
+    """Shorten the stem and keep the phase tag. A number goes in the tag, so that a formula stays one."""
     if width:
         name = re.sub(r"[ !?&/]+|^#", "_", ascii_line(name))
-        name = f"_{name}" if _KEYWORD.match(name) and name.isupper() else name
-    if not suffix and len(name) <= (width or len(name)):
-        return name
+        name = f"_{name}" if _KEYWORD.match(name) else name
     stem, tag = split_tag(name)
-    if not name.endswith(f"({tag})") or len(tag) > 8:
-        stem, tag = name, ""
-    end = f"{suffix}({tag})" if tag else suffix
+    end = f"({tag})"
+    if not name.endswith(end):
+        stem, end = name, ""
+    elif width and len(name) + 3 * (number > 1) > width:
+        tag = tag[: max(width - len(stem) - 2 - 3 * (number > 1), 4)]
+        end = f"({tag})"
+    if number > 1:
+        in_tag = end and tag != "g" and split_tag(f"X({tag}-{number})")[1]
+        end = f"({tag}-{number})" if in_tag else f"_{number}{end}"
     return stem[: width and width - len(end)] + end

@@ -43,13 +43,12 @@ def _record(record: Substance, position: int) -> list[str]:
     phase = (
         0 if record.is_gas else stated if isinstance(stated, int) and 0 < stated < 100 else min(position, 99)
     )
-    enthalpy = record.formation_enthalpy if record.dfH298 is None else record.dfH298
     lines = [
         f"{record.label:18}{common.ascii_line(common.remark(record))[:62]}",
         f"{len(intervals):2} {common.ascii_line(str(record.extra.get('code', ''))):6.6} "
         + "".join([*counts, *["    0.00"] * (_ELEMENTS - len(counts))])
         + f"{phase:2}{fixed(common.molar_mass_g(record), 13, 7)}"
-        + ("" if enthalpy is None else f"{enthalpy:15.3f}"),
+        + f"{common.enthalpy_to_state(record):15.3f}",
     ]
     last = f"{record.H298_H0 or 0:17.3f}"
     if not intervals:
@@ -85,7 +84,7 @@ def _obstacle(substance: Substance) -> str:
 
 
 def _caveats(record: Substance) -> list[str]:
-    caveats = []
+    caveats = common.enthalpy_caveats(record)
     if _off_cuts(record):
         caveats.append("CEA takes a gas's intervals to meet at 1000 and 6000 K, and these meet elsewhere")
     if any(float(fixed(count, 6, 2)) != count for count in record.formula.values()):
@@ -105,4 +104,4 @@ def _label(record: Substance) -> str:
     return label
 
 
-WRITER = Writer(write, _obstacle, _caveats, _label, width=15)
+WRITER = Writer(write, _obstacle, caveats=_caveats, label=_label, width=15)

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from thermoterm.engine.constants import BAR
-from thermoterm.engine.formats.writers.common import remark
+from thermoterm.engine.formats.writers.common import known_enthalpy, remark
 from thermoterm.engine.thermo.substance import Substance
 
 Cell = str | float | None
@@ -21,7 +21,7 @@ def sheet(headings: Sequence[str], blocks: Iterable[tuple[Substance, Iterable[Se
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*_FIRST, *headings, *_LAST])
     for record, rows in blocks:
-        enthalpy = record.formation_enthalpy if record.dfH298 is None else record.dfH298
+        enthalpy = known_enthalpy(record)
         stated = [None if value is None else round(value / 1e3, 9) for value in (enthalpy, record.H298_H0)]
         for at, row in enumerate(rows):
             cells = [record.label, str(record.formula), record.phase, *row, *stated, record.P0 / BAR]
@@ -41,8 +41,8 @@ def saved_as(text: str, suffix: str) -> str | bytes:
 
 
 def _cell(value: Cell) -> str:
-    if isinstance(value, str):  # an apostrophe keeps a spreadsheet from running it as a formula
-        return f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, str):  # an apostrophe keeps a spreadsheet from taking it for a formula or a comment
+        return f"'{value}" if value.startswith(("=", "+", "-", "@", "#")) else value
     return "" if value is None else f"{value + 0.0:.15g}"
 
 

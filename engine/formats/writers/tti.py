@@ -58,4 +58,4 @@ def _caveats(record: Substance) -> list[str]:
     return ["For elements that NASA lacks, the zero was moved by the source's own record or else by Cp = 3R"]
 
 
-WRITER = Writer(write, common.needs_functions, _caveats)
+WRITER = Writer(write, common.needs_functions, caveats=_caveats)
