@@ -85,9 +85,7 @@ def main() -> None:
         f"| One cold methane-air point ({cold * 1e3:.2f} ms), in CEA points | {cold / cea_point:.1f} | ≤ 30 |"
     )
     print(f"| Time a point, 200,000 against 20,000 points | {large_time / small_time:.2f}× | about 1× |")
-    print(
-        f"| Working memory, the same ({large_memory:.0f} MB) | {large_memory / small_memory:.2f}× | about 1× |"
-    )
+    print(f"| Working memory, same ({large_memory:.0f} MB) | {large_memory / small_memory:.2f}× | about 1× |")
 
 
 if __name__ == "__main__":

@@ -73,7 +73,7 @@ def _view(
 
 def _species(sweep: Sweep, result: Equilibrium, least: float) -> Table:
     system, moles = sweep.problem.system, result.moles[0]
-    shown = np.flatnonzero((moles > 0) & (system.is_pure | (importance(system, result) >= least)))
+    shown = np.flatnonzero((moles > 0) & (importance(system, result) >= least))
     shown = shown[np.lexsort((-moles[shown], np.where(system.is_pure, -1, system.phase_of)[shown]))]
     flags = result.extrapolated[0, shown]
     pressures = np.where(system.is_gas, result.partial_pressures[0], np.nan)

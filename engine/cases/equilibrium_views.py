@@ -11,6 +11,7 @@ import numpy as np
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
 
@@ -69,7 +70,7 @@ def importance(system: System, result: Equilibrium) -> Floats:
 def _of_species(system: System, title: str, unit: str, field: str, among: Flags, result: Equilibrium) -> View:
     weight = importance(system, result)
     present = among & (result.moles > 0).any(axis=0)
-    weight[present & system.is_pure] = np.maximum(weight, MINOR)[present & system.is_pure]
+    weight = np.where(system.is_pure & (weight > MERE_TRACE), np.maximum(weight, MINOR), weight)
     order = _ranked(weight, present)
     values = getattr(result, field)[:, order]
     log = field in ("mole_fractions", "partial_pressures")

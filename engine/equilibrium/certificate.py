@@ -20,7 +20,7 @@ FAULTS = (
     "a phase that is present is not saturated",
     "a mixture does not have its equilibrium composition",
 )
-NEGLIGIBLE = 1e-150  # a mole fraction below this is given as 0
+LOG_NEGLIGIBLE = -345.0  # a mole fraction below 1e-150 is given as 0
 
 
 def residuals(
@@ -34,7 +34,8 @@ def residuals(
     amounts = np.abs(b)
     own = np.where((A >= 0).all(axis=1), amounts, moles @ np.abs(A).T + 1e-120 * row_max(amounts)[:, None])
     found[:, 0] = row_max(np.abs(moles @ A.T - b) / own)
-    found[:, 0][row_max(-moles) > 0] = np.inf
+    if not moles.min() >= 0:
+        found[row_max(~(moles >= 0)), 0] = np.inf
     log_activity = potentials @ A
     log_activity -= g
     first_pure = mixtures[-1].stop if mixtures else 0
@@ -42,16 +43,20 @@ def residuals(
         f = log_activity[:, first_pure:]
         found[:, 1] = np.maximum(row_max(f), 0.0)
         found[:, 2] = row_max(np.abs(f) * (moles[:, first_pure:] > 0))
+        f[:] = 0.0
+    vanishing = not log_activity.min() > LOG_NEGLIGIBLE + 1
+    if vanishing:
+        np.maximum(log_activity, LOG_NEGLIGIBLE - 50, out=log_activity)
+    activities = np.exp(log_activity, out=log_activity)
     for members in mixtures:
-        activity = np.exp(log_activity[:, members].clip(-400.0, 400.0))
-        ones = np.ones(activity.shape[1])
-        total, amount = activity @ ones, moles[:, members] @ ones
+        activity, n = activities[:, members], moles[:, members]
+        ones = np.ones(n.shape[1])
+        total, amount = activity @ ones, n @ ones
         f, present = np.log(total), amount > 0
-        activity += 1e10 * NEGLIGIBLE
-        ratio = moles[:, members] * (total / (amount + ~present))[:, None]
-        ratio += 1e10 * NEGLIGIBLE
-        ratio /= activity
-        mismatch = np.maximum(ratio.max(axis=1) - 1, 1 - ratio.min(axis=1))
+        if vanishing:  # so that 0 passes for a fraction too small to be given
+            n, activity = n + 1e-140 * amount[:, None], activity + 1e-140
+        ratio, unit = np.divide(n, activity, out=activity), total / (amount + ~present)
+        mismatch = np.maximum(ratio.max(axis=1) * unit - 1, 1 - ratio.min(axis=1) * unit)
         np.maximum(found[:, 1:], np.array([f, np.abs(f) * present, mismatch * present]).T, out=found[:, 1:])
     return found
 

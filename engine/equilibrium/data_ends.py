@@ -8,6 +8,7 @@ import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Floats, Indices
 from thermoterm.engine.equilibrium.solver.stages import Limits
+from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.equilibrium.states import States, solve_states
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ MAJOR = 1e-3  # a gas matters if it holds this share of some element
 
 
 def data_end_warnings(problem: Problem, conditions: Conditions, states: States) -> list[str]:
-    """Warn of each species that is still present at the end of its data, if points lie there or beyond.
+    """Warn of each species that is still present at the end of its data, if points lie beyond it.
 
     Some of those points are solved again at that very temperature.
     """
@@ -33,12 +34,9 @@ def data_end_warnings(problem: Problem, conditions: Conditions, states: States) 
     warnings = []
     for index, ((T, side), columns) in enumerate(ends.items()):
         own = owners == index
-        moles = probes.moles[own][:, columns]
-        held = (
-            moles[:, None, :] * system.A[:, columns]
-            > MAJOR * np.where(b[own] > 0, b[own], np.inf)[:, :, None]
-        )
-        present = np.where(system.is_gas[columns], held.any(axis=1), moles > 0).any(axis=0)
+        held = probes.moles[own][:, None, columns] * system.A[:, columns]
+        shares = held / np.where(b[own] > 0, b[own], np.inf)[:, :, None]
+        present = (shares > np.where(system.is_gas[columns], MAJOR, MERE_TRACE)).any(axis=(0, 1))
         for column in np.array(columns)[present]:
             reach, past = ("up to", "above") if side > 0 else ("down to", "below")
             warnings.append(

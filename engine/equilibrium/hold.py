@@ -19,7 +19,7 @@ from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.equilibrium.totals import totals
 
 TRIALS = 150
-MISS = 1e-11  # of the target, in units of what a change of 1 in ln T or ln P would give
+MISS = 1e-9  # of the target, in units of what a change of 1 in ln T or ln P would give
 NARROW = 2e-10  # a bracket this narrow, in ln T or ln P, is a jump
 SAME_G = 0.02  # of RT a mole; fits that meet this closely meet at a true transition
 PRESSURES = (1e-60, 1e14)  # Pa

@@ -32,7 +32,7 @@ from thermoterm.engine.progress import Progress, no_progress
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
-BLOCK_VALUES = 1_700_000  # points × species solved together
+BLOCK_VALUES = 3_300_000  # points × species solved together
 
 
 @dataclass

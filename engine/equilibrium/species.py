@@ -15,6 +15,8 @@ from thermoterm.engine.thermo.substance import Substance
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
+# Of an element. At exact stoichiometry a phase can be present with 1e-40 mol, which is not worth a word.
+MERE_TRACE = 1e-12
 GAS, CONDENSED = "gas", "condensed"
 
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
 from thermoterm.engine.equilibrium import certificate
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, row_max
-from thermoterm.engine.equilibrium.solver.dual import Points, evaluate, member_moles
+from thermoterm.engine.equilibrium.solver.dual import Points
 from thermoterm.engine.equilibrium.solver.newton import Outcome
-from thermoterm.engine.equilibrium.solver.stages import Limits, minimise, unmet_balances
+from thermoterm.engine.equilibrium.solver.stages import Batch, Limits, minimise, unmet_balances
 from thermoterm.engine.equilibrium.system import Part, System
 
 
@@ -83,19 +84,23 @@ def _solve_part(system: System, part: Part, b: Floats, rows: Indices, states: St
         states.status[rows], states.detail[rows] = Status.CANNOT_HOLD, b[rows].argmax(axis=1)
         return
     T, P, b = states.T[rows], states.P[rows], b[rows][:, part.rows]
-    g = system.functions.at("g", T, P)
-    whole = len(part.columns) == g.shape[1]
-    if not whole:
-        g = g[:, part.columns]
     scale = np.exp2(np.ceil(np.log2(np.abs(b) @ np.ones(b.shape[1]))))  # a power of 2 changes no digit
-    points = Points(part.merged(g), b / scale[:, None])
+    scaled, whole = b / scale[:, None], len(part.columns) == len(system.species)
 
-    def judge(chosen: Indices, outcome: Outcome) -> Flags:
-        own_g, at = g[chosen], rows[chosen]
-        moles = _moles(part, own_g, outcome, scale[chosen])
-        found = certificate.residuals(
-            part.A, part.layout.mixtures, own_g, b[chosen], moles, outcome.potentials
-        )
+    def pose(chosen: Indices) -> Batch:
+        g = system.functions.at("g", T[chosen], P[chosen])
+        g = g if whole else g[:, part.columns]
+        return Batch(Points(part.merged(g), scaled[chosen]), partial(judge, chosen, g))
+
+    def judge(chosen: Indices, g: Floats, outcome: Outcome) -> Flags:
+        if 2 * outcome.converged.sum() < len(chosen):
+            proved = outcome.converged.copy()
+            if proved.any():
+                proved[proved] = judge(chosen[proved], g[proved], outcome.take(proved))
+            return proved
+        at, moles = rows[chosen], _moles(part, g, outcome, scale[chosen])
+        found = certificate.residuals(part.A, part.layout.mixtures, g, b[chosen], moles, outcome.potentials)
+        found[~outcome.converged] = np.nan
         if whole:
             states.moles[at] = moles
         else:
@@ -107,10 +112,10 @@ def _solve_part(system: System, part: Part, b: Floats, rows: Indices, states: St
         states.status[at[proved]] = Status.SOLVED
         return proved
 
-    unmet = minimise(part.layout, points, _places(T, P, points.b), limits, judge)
+    unmet = minimise(part.layout, _places(T, P, scaled), pose, limits)
     if len(refused := np.flatnonzero(unmet >= 0)):
-        at = rows[refused]
-        anyhow = unmet_balances(part.layout, Points(np.zeros_like(points.g[refused]), points.b[refused]))
+        at, free = rows[refused], np.zeros((len(refused), part.layout.A.shape[1]))
+        anyhow = unmet_balances(part.layout, Points(free, scaled[refused]))
         states.status[at] = np.where(anyhow < 0, Status.NO_DATA, Status.CANNOT_HOLD)
         states.detail[at] = part.rows[np.where(anyhow < 0, unmet[refused], anyhow)]
 
@@ -119,11 +124,15 @@ def _moles(part: Part, g: Floats, outcome: Outcome, scale: Floats) -> Floats:
     """Return the moles of each species, giving each pure phase to its most stable form."""
     layout = part.layout
     amounts = outcome.amounts * scale[:, None]
-    moles = np.zeros(g.shape)
-    if layout.mixtures:
-        x = evaluate(layout, part.merged(g), outcome.potentials)[1]
-        x *= x > certificate.NEGLIGIBLE
-        moles[:, : layout.members] = member_moles(layout, x, amounts)
+    moles = outcome.potentials @ part.A
+    moles -= g
+    moles[:, layout.members :] = 0.0
+    if not moles.min() > certificate.LOG_NEGLIGIBLE:
+        np.copyto(moles, -np.inf, where=moles < certificate.LOG_NEGLIGIBLE)
+    np.exp(moles, out=moles)
+    for phase, members in enumerate(layout.mixtures):
+        moles[:, members] *= amounts[:, phase, None]
+    moles[:, layout.members :] = 0.0
     pure = amounts[:, len(layout.mixtures) :]
     points, phases = np.nonzero(pure)
     forms = part.forms[phases]

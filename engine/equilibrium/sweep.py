@@ -12,10 +12,12 @@ import numpy as np
 from thermoterm.engine.equilibrium.arrays import Flags, Floats
 from thermoterm.engine.equilibrium.problem import Conditions, Problem
 from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.progress import Progress, no_progress
 
 _FIRST_LOOK = 64  # a coarser sweep is filled in to so many steps, in case a phase lies between two
 _CUTS = 16  # of a step in which the phases change, at each round
+_MOST_CHANGES = 1000
 _PRECISION = 1e-6  # relative; 0.005 K at 5000 K
 
 
@@ -91,32 +93,33 @@ class Sweep:
         """Locate each change in the phases present, along the one variable that is varied."""
         (variable,) = self.varied
         x, first = np.unique(variable.values, return_index=True)
-        present = _present(result)[first]
-        span = x[-1] - x[0]
-        cuts = -(-_FIRST_LOOK // max(len(x) - 1, 1))
-        steps = np.arange(len(x) - 1)
+        shares, span = self._shares(self.conditions(), result)[first], x[-1] - x[0]
+        steps, cuts = np.arange(len(x) - 1), -(-_FIRST_LOOK // max(len(x) - 1, 1))
         while True:
             if cuts > 1 and len(steps):
                 progress(self.size, self.size)
-                inner = x[steps, None] + np.diff(x)[steps, None] * np.arange(1, cuts) / cuts
-                x = np.concatenate([x, inner.ravel()])
+                inner = (x[steps, None] + np.diff(x)[steps, None] * np.arange(1, cuts) / cuts).ravel()
+                x = np.concatenate([x, inner])
                 order = np.argsort(x, kind="stable")
-                x, present = x[order], np.vstack([present, self._present_at(variable, inner.ravel())])[order]
+                x, shares = x[order], np.vstack([shares, self._shares_at(variable, inner)])[order]
+            present = (shares > 0) & (shares > MERE_TRACE).any(axis=0)
             solved = present.sum(axis=1) > 0
             changing = (present[1:] != present[:-1]).any(axis=1) & solved[1:] & solved[:-1]
             wide = np.diff(x) > np.maximum(_PRECISION * np.abs(x[1:]), 1e-15 * span)
-            steps, cuts = np.flatnonzero(changing & wide), _CUTS
-            if not len(steps):
-                return _merged(x, present, np.flatnonzero(changing).tolist(), result.phases)
+            steps, cuts = np.flatnonzero(changing & wide)[:_MOST_CHANGES], _CUTS
+            if not len(steps) or len(x) > self.size + 100 * _MOST_CHANGES:
+                return _merged(x, present, np.flatnonzero(changing & ~wide).tolist(), result.phases)
 
-    def _present_at(self, variable: Variable, values: Floats) -> Flags:
+    def _shares_at(self, variable: Variable, values: Floats) -> Floats:
         problem = replace(self.problem, definition=self.problem.definition.by_default_method())
         variables = [replace(v, values=values) if v is variable else v for v in self.variables]
-        return _present(problem.solve(Sweep(problem, variables).conditions()))
+        conditions = Sweep(problem, variables).conditions()
+        return self._shares(conditions, problem.solve(conditions))
 
-
-def _present(result: Equilibrium) -> Flags:
-    return result.phase_moles > 0
+    def _shares(self, conditions: Conditions, result: Equilibrium) -> Floats:
+        """Return the amount of each phase, relative to the scarcest element."""
+        b = self.problem.balances(conditions)
+        return np.asarray(result.phase_moles / np.where(b > 0, b, np.inf).min(axis=1)[:, None])
 
 
 def _merged(x: Floats, present: Flags, steps: list[int], phases: list[str]) -> list[Boundary]:

@@ -37,9 +37,6 @@ class Layout:
         self.reach = np.abs(A).max(axis=1)
         self.sizes = np.abs(A).sum(axis=0)
         self.unsigned = (A >= 0).all(axis=1)
-        members = A[:, : self.members].T
-        products = (members[:, :, None] * members[:, None, :]).reshape(self.members, len(A) ** 2)
-        self.moments = np.hstack([members, products])
 
 
 @dataclass
@@ -98,4 +95,4 @@ def step_limit(layout: Layout, log_x: Floats, x: Floats, f: Floats, present: Fla
         worst = np.maximum(worst, drift / (spare[:, phase] + 2.0))
     if len(layout.pure_rows):
         worst = np.maximum(worst, row_max(rise[:, layout.members :] / (spare[:, count:] + 2.0)))
-    return 1 / worst
+    return np.asarray(1 / worst)

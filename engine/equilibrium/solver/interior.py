@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows, solve_each
+from thermoterm.engine.equilibrium.solver.components import Components
 from thermoterm.engine.equilibrium.solver.dual import (
     EMPTY,
     Estimate,
@@ -19,7 +20,6 @@ from thermoterm.engine.equilibrium.solver.dual import (
     member_moles,
     step_limit,
 )
-from thermoterm.engine.equilibrium.solver.frames import Components
 from thermoterm.engine.equilibrium.solver.simplex import PENALTY
 
 LEAST_SLACK = 1e-9  # a phase that is present stops here, so the barrier can fall without end
@@ -70,7 +70,7 @@ def _start(layout: Layout, points: Points, guess: Floats) -> _Live:
     atoms = layout.A[layout.unsigned]
     stock = points.b[:, layout.unsigned]
     most = np.where(atoms > 0, stock[:, :, None] / atoms, 1.0).min(axis=1, initial=1.0)
-    most *= np.where(points.g < PENALTY, 1.0, 1e-100)
+    most *= np.where((points.g < PENALTY) & atoms.any(axis=0), 1.0, 1e-100)
     starts = np.searchsorted(layout.phase_of, np.arange(layout.phases))
     capacity = np.maximum.reduceat(most, starts, axis=1)
     sizes = atoms.sum(axis=0)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, row_max, solve_each
+from thermoterm.engine.equilibrium.solver.components import Components, Linearised
 from thermoterm.engine.equilibrium.solver.dual import (
     EMPTY,
     Estimate,
@@ -17,11 +18,9 @@ from thermoterm.engine.equilibrium.solver.dual import (
     member_moles,
     step_limit,
 )
-from thermoterm.engine.equilibrium.solver.frames import Components, Linearised, by_element
 
 SATURATED = 1e-10  # an absent phase enters once its f exceeds this
 REGULARISER = 1e-14  # turns a singular step into a long one, which the limits then cut short
-CONDITION = 1e6  # most that element balances may amplify rounding before components take over
 
 
 @dataclass
@@ -29,11 +28,13 @@ class Outcome(Estimate):
     converged: Flags
     loose: Flags  # the phases present do not fix every potential
     iterations: Indices
+    columns: Indices  # the major species
 
     @classmethod
     def unsolved(cls, layout: Layout, n: int) -> Outcome:
         potentials, amounts = np.zeros((n, len(layout.A))), np.zeros((n, layout.phases))
-        return cls(potentials, amounts, np.zeros(n, bool), np.zeros(n, bool), np.zeros(n, np.intp))
+        flags, columns = np.zeros((2, n), bool), np.zeros(potentials.shape, np.intp)
+        return cls(potentials, amounts, flags[0], flags[1], np.zeros(n, np.intp), columns)
 
 
 @dataclass
@@ -55,9 +56,9 @@ class _Step(NamedTuple):
 
 
 def newton(
-    layout: Layout, points: Points, start: Estimate, frame: Components | None, tolerance: float, limit: int
+    layout: Layout, points: Points, start: Estimate, frame: Components, tolerance: float, limit: int
 ) -> Outcome:
-    """Iterate from `start`, by element if there is no `frame`, until a whole step is below `tolerance`."""
+    """Iterate from `start` until a whole step is below `tolerance`."""
     n = len(points.b)
     amounts = start.amounts.copy()
     live = _Live(
@@ -76,17 +77,19 @@ def newton(
                 layout, log_x[long], x[long], f[long], live.present[long], step.potentials[long]
             )
         change = _advance(layout, live, step, length)
-        done = settled & (size < 10 * tolerance) & (change < tolerance) & (live.blocked == 0)
+        done = settled & (size < 3 * tolerance) & (change < tolerance) & (live.blocked == 0)
         leaving = done | ~np.isfinite(size)
         outcome.iterations[live.index] = iteration
         if leaving.any():
             rows = live.index[done]
             outcome.potentials[rows], outcome.amounts[rows] = live.potentials[done], live.amounts[done]
             outcome.converged[rows], outcome.loose[rows] = True, step.loose[done]
+            outcome.columns[rows] = frame.columns[done]
             if leaving.all():
                 break
             staying = np.flatnonzero(~leaving)
-            live, frame = live.take(staying), frame and frame.take(staying)
+            live, frame = live.take(staying), frame.take(staying)
+    outcome.amounts[outcome.amounts < 1e10 * EMPTY] = 0.0
     return outcome
 
 
@@ -111,30 +114,26 @@ def _slots(present: Flags, mixtures: int) -> Indices:
     return slots
 
 
-def _direction(layout: Layout, live: _Live, frame: Components | None, x: Floats, f: Floats) -> _Step:
+def _direction(layout: Layout, live: _Live, frame: Components, x: Floats, f: Floats) -> _Step:
     count = len(layout.mixtures)
     slots = _slots(live.present, count)
     each = np.arange(len(slots))[:, None]
     present, amounts, f = live.present[each, slots], live.amounts[each, slots], f[each, slots]
-    if frame is None:
-        pure = layout.pure_rows[slots[:, count:] - count]
-        balances = by_element(layout, live.b, x, amounts)
-        if pure.size:
-            balances.shortfall[:] -= np.einsum("np,npk->nk", amounts[:, count:], pure)
-    else:
-        weights = np.hstack([member_moles(layout, x, live.amounts + 1e-40), 1e10 * live.present[:, count:]])
-        frame.follow(layout, weights, live.b)
-        pure = frame.A[each, :, slots[:, count:] - count + layout.members]
-        balances = frame.linearise(layout, x, amounts, np.einsum("np,npk->nk", amounts[:, count:], pure))
+    weights = np.hstack([member_moles(layout, x, live.amounts + 1e-40), 1e10 * live.present[:, count:]])
+    frame.follow(layout, weights, live.b)
+    pure = frame.A[each, :, slots[:, count:] - count + layout.members]
+    balances = frame.linearise(layout, x, amounts, np.einsum("np,npk->nk", amounts[:, count:], pure))
     gradients = np.concatenate([balances.means, pure], axis=1) * present[:, :, None]
-    potentials, change, loose = _solve(balances, gradients, amounts, f * present, present, frame is None)
+    potentials, change, loose = _solve(balances, gradients, amounts, f * present, present)
     # The Hessian of f lacks its term −ā āᵀ, which is the same as a shift in the amount of the mixture.
     change[:, :count] -= amounts[:, :count] * f[:, :count].clip(-0.5, 0.5)
-    return _Step(frame.to_elements(potentials) if frame else potentials, slots, change, loose)
+    # A phase that has just entered is brought to saturation before its amount is believed.
+    change[(amounts == 0) & (change < 0) & (f > 1e-3)] = 0.0
+    return _Step(frame.to_elements(potentials), slots, change, loose)
 
 
 def _solve(
-    balances: Linearised, gradients: Floats, amounts: Floats, f: Floats, present: Flags, probe: bool
+    balances: Linearised, gradients: Floats, amounts: Floats, f: Floats, present: Flags
 ) -> tuple[Floats, Floats, Flags]:
     """Solve [H Jᵀ; J 0] [dλ; dn] = [shortfall; −f], with each balance scaled by what passes through it."""
     n, width, m = gradients.shape
@@ -150,14 +149,8 @@ def _solve(
     diagonal = np.einsum("nkk->nk", matrix)
     diagonal[:, :m] += REGULARISER
     diagonal[:, m:] = np.where(present, -REGULARISER, 1.0)
-    right = np.zeros((n, m + width, 1 + probe))
-    right[:, :m, 0] = balances.shortfall * weight
-    right[:, m:, 0] = -f
-    if probe:
-        right[:, :m, 1] = np.cos(2.0 * np.arange(m) ** 2)  # stands for the rounding of each balance
-    solution = solve_each(matrix, right)
-    loose = row_max(np.abs(solution[:, :m, 1])) > CONDITION if probe else row_max(flow < EMPTY)
-    return solution[:, :m, 0], solution[:, m:, 0] * unit, loose
+    solution = solve_each(matrix, np.hstack([balances.shortfall * weight, -f])[:, :, None])[:, :, 0]
+    return solution[:, :m], solution[:, m:] * unit, row_max(flow < EMPTY)
 
 
 def _advance(layout: Layout, live: _Live, step: _Step, length: Floats) -> Floats:

@@ -10,6 +10,7 @@ from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows
 from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points
 
 PENALTY = 1e7  # g of the stand-in species that hold each element at first; far above any real one
+SUPERSATURATION = 0.5  # the most that ln x may exceed 0 at the start
 ZERO = 1e-9  # stoichiometric coefficients below this are rounding
 
 
@@ -90,5 +91,9 @@ def first_estimate(layout: Layout, points: Points, basis: Basis) -> Estimate:
     amounts = np.zeros((len(each), layout.phases))
     np.add.at(amounts, (each, phases), levels)
     shares = np.where(levels > 0, levels / amounts[each, phases], 1e-8)
-    costs = np.where(real, points.g[each, basis.columns] + np.log(shares), 0.0)
-    return Estimate((costs[:, None, :] @ basis.inverse)[:, 0], amounts)
+    potentials = (np.where(real, points.g[each, basis.columns], 0.0)[:, None, :] @ basis.inverse)[:, 0]
+    dilution = (np.where(real, np.log(shares), 0.0)[:, None, :] @ basis.inverse)[:, 0]
+    # Diluting one species of the basis raises others, which must not become far more than saturated.
+    room = np.maximum(points.g - potentials @ layout.A, 0.0) + SUPERSATURATION
+    excess = (dilution @ layout.A / room).max(axis=1, initial=1.0)
+    return Estimate(potentials + dilution / excess[:, None], amounts)

@@ -2,43 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, chunks
+from thermoterm.engine.equilibrium.solver.components import Components
 from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points
-from thermoterm.engine.equilibrium.solver.frames import Components
 from thermoterm.engine.equilibrium.solver.interior import interior_point
-from thermoterm.engine.equilibrium.solver.neighbours import choose_anchors, estimate_from, nearest
+from thermoterm.engine.equilibrium.solver.neighbours import Anchors, Family, choose_anchors
 from thermoterm.engine.equilibrium.solver.newton import Outcome, newton
 from thermoterm.engine.equilibrium.solver.simplex import Basis, cheapest_basis, first_estimate, surplus
 
-# Given some rows and answers for them, tells which hold up. Those that do not go on to the next stage.
-Judge = Callable[[Indices, Outcome], Flags]
-
-WARM_ITERATIONS = 12
+NEIGHBOUR_ITERATIONS = 10
+NEIGHBOUR_ROUNDS = 3  # a point that one family of anchors cannot solve is offered to the next nearest
+SMALLEST_FAMILY = 6  # points; fewer are solved sooner from a cold start
 COLD_ITERATIONS = 40
 BARRIER_CUTS = (0.1, 0.4, 0.03)
 
 
 class Limits(NamedTuple):
-    tolerance: float = 1e-6  # on the last Newton step, which leaves an error of about its square
+    tolerance: float = 1e-5  # on the last Newton step, which leaves an error of about its square
     iterations: int = 400  # of each stage
 
 
-def minimise(layout: Layout, points: Points, places: Floats, limits: Limits, judge: Judge) -> Indices:
-    """Hand `judge` answers until it accepts one for each point, or there is nothing more to try.
+class Batch(NamedTuple):
+    """Some points, and a judge that tells which answers to them hold up."""
 
-    `places` are coordinates in which near points have near answers. Return, for each point, the
-    balance that the species cannot meet, or −1.
+    points: Points
+    judge: Callable[[Outcome], Flags]
+
+
+def minimise(layout: Layout, places: Floats, pose: Callable[[Indices], Batch], limits: Limits) -> Indices:
+    """Offer answers until one is accepted for each point, or there is nothing more to try.
+
+    `places` are coordinates in which near points have near answers, and `pose` gives any rows. Return,
+    for each point, the balance that the species cannot meet, or −1.
     """
-    run = _Run(layout, points, limits, judge)
+    run = _Run(layout, len(places), pose, limits)
     with np.errstate(all="ignore"):
-        anchors = choose_anchors(len(places))
-        if len(anchors):
-            run.warm(anchors, places)
+        if len(anchors := choose_anchors(len(places))):
+            run.from_neighbours(anchors, places)
         for rows in run.batches(run.pending & ~run.tried):
             run.cold(rows)
         for cut in BARRIER_CUTS:
@@ -54,65 +59,64 @@ def unmet_balances(layout: Layout, points: Points) -> Indices:
 
 
 class _Run:
-    def __init__(self, layout: Layout, points: Points, limits: Limits, judge: Judge) -> None:
-        self.layout, self.points, self.limits, self.judge = layout, points, limits, judge
-        n = len(points.b)
+    def __init__(self, layout: Layout, n: int, pose: Callable[[Indices], Batch], limits: Limits) -> None:
+        self.layout, self.pose, self.limits = layout, pose, limits
         self.pending = np.ones(n, bool)
         self.tried = np.zeros(n, bool)  # from a cold start
         self.unmet = np.full(n, -1)
 
-    def batches(self, chosen: Flags) -> Iterator[Indices]:
+    def batches(self, chosen: Flags) -> list[Indices]:
         rows = np.flatnonzero(chosen)
-        return (rows[part] for part in chunks(len(rows), self.layout.A.size, 400_000))
+        return [rows[part] for part in chunks(len(rows), self.layout.A.size, 400_000)]
 
-    def warm(self, anchors: Indices, places: Floats) -> None:
-        """Solve the anchors cold, and every other point from the nearest of them."""
-        solved, basis = self.cold(anchors)
-        useful = solved.converged & ~solved.loose
+    def from_neighbours(self, rows: Indices, places: Floats) -> None:
+        """Solve `rows` cold, as anchors, and the other points from the nearest of them."""
+        points, solved = self.cold(rows)
+        useful = ~self.pending[rows] & solved.converged & ~solved.loose
         if not useful.any():
             return
-        anchors, solved, basis = anchors[useful], solved.take(useful), basis.take(useful)
-        others = np.flatnonzero(~self.tried)
-        limit = min(WARM_ITERATIONS, self.limits.iterations)
-        known = self.points.take(anchors)
-        for part in chunks(len(others), self.layout.A.shape[1], 150_000):
-            rows = others[part]
-            points = self.points.take(rows)
-            near = nearest(places[rows], places[anchors])
-            start = estimate_from(self.layout, known, solved, basis, near, points)
-            outcome = newton(self.layout, points, start, None, self.limits.tolerance, limit)
-            outcome.converged &= ~outcome.loose
-            self.offer(rows, outcome)
+        anchors = Anchors(self.layout, places[rows[useful]], points.take(useful), solved.take(useful))
+        rows = np.flatnonzero(~self.tried)
+        excluded: list[Indices] = []
+        while len(rows) and len(excluded) < min(NEIGHBOUR_ROUNDS, anchors.each.family.max() + 1):
+            near = anchors.nearest(places[rows], excluded)
+            families = anchors.each.family[near]
+            for number in np.flatnonzero(np.bincount(families) >= SMALLEST_FAMILY).tolist():
+                own = families == number
+                self.in_family(anchors.family(number), rows[own], near[own])
+            left = self.pending[rows]
+            rows, excluded = rows[left], [tried[left] for tried in (*excluded, families)]
 
-    def cold(self, rows: Indices) -> tuple[Outcome, Basis]:
-        points = self.points.take(rows)
+    def in_family(self, family: Family, rows: Indices, near: Indices) -> None:
+        limit = min(NEIGHBOUR_ITERATIONS, self.limits.iterations)
+        for part in chunks(len(rows), self.layout.A.shape[1], 130_000):
+            points, judge = self.pose(rows[part])
+            self.pending[rows[part]] = ~judge(family.solve(points, near[part], self.limits.tolerance, limit))
+
+    def cold(self, rows: Indices) -> tuple[Points, Outcome]:
+        points, judge = self.pose(rows)
         basis = cheapest_basis(self.layout, points)
-        self.tried[rows] = True
-        self.unmet[rows] = surplus(self.layout, points, basis)
-        self.pending[rows] = self.unmet[rows] < 0
+        self.tried[rows], self.unmet[rows] = True, surplus(self.layout, points, basis)
         outcome = self.finish(points, first_estimate(self.layout, points, basis), basis)
         # Potentials that the phases leave free are put mid-way in their range by the interior point.
-        outcome.converged &= self.pending[rows] & ~(outcome.loose & (outcome.amounts[:, 0] == 0))
-        self.offer(rows, outcome)
-        return outcome, basis
+        mixtures = outcome.amounts[:, : len(self.layout.mixtures)]
+        outcome.converged &= ~outcome.loose | (mixtures.all(axis=1) & bool(self.layout.mixtures))
+        proved = judge(outcome)
+        self.unmet[rows[proved]] = -1
+        self.pending[rows] = ~proved & (self.unmet[rows] < 0)
+        return points, outcome
 
     def safe(self, rows: Indices, cut: float) -> None:
-        points = self.points.take(rows)
+        points, judge = self.pose(rows)
         basis = cheapest_basis(self.layout, points)
         guess = first_estimate(self.layout, points, basis).potentials
         frame = Components.of(self.layout, basis, points.b)
         start, iterations = interior_point(self.layout, points, guess, frame, cut, self.limits.iterations)
         outcome = self.finish(points, start, basis)
         outcome.iterations += iterations
-        self.offer(rows, outcome)
+        self.pending[rows] = ~judge(outcome)
 
     def finish(self, points: Points, start: Estimate, basis: Basis) -> Outcome:
         frame = Components.of(self.layout, basis, points.b)
         limit = min(COLD_ITERATIONS, self.limits.iterations)
         return newton(self.layout, points, start, frame, self.limits.tolerance, limit)
-
-    def offer(self, rows: Indices, outcome: Outcome) -> None:
-        if not outcome.converged.all():
-            rows, outcome = rows[outcome.converged], outcome.take(outcome.converged)
-        if len(rows):
-            self.pending[rows] = ~self.judge(rows, outcome)

@@ -1,8 +1,7 @@
-"""Two ways to write the balances for a Newton step: by element, and by major species.
+"""The balances, written in terms of the major species (the components).
 
-Elements are quick, because all points share one matrix. But in pure steam both the H and the O
-balance are H2O to sixteen digits, and neither says anything about H2 : O2. Written in terms of the
-major species (the components), each balance is as accurate as its own largest term.
+In pure steam both the H and the O balance are H2O to sixteen digits, and neither says anything about
+H2 : O2. In terms of components, each balance is as accurate as its own largest term.
 """
 
 from __future__ import annotations
@@ -16,6 +15,7 @@ from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, s
 from thermoterm.engine.equilibrium.solver.dual import EMPTY, Layout, member_moles
 from thermoterm.engine.equilibrium.solver.simplex import ZERO, Basis
 
+OUTWEIGHED = 1000.0  # a component is exchanged once its balance carries this many times its own amount
 ROUNDING = 4e-15  # a difference this small, relative to its terms, is exact stoichiometry
 
 
@@ -23,17 +23,6 @@ class Linearised(NamedTuple):
     hessian: Floats  # Σ n a aᵀ over the members of mixtures
     means: Floats  # the composition of each mixture, which is the gradient of its f
     shortfall: Floats  # b, less what the mixtures hold
-
-
-def by_element(layout: Layout, b: Floats, x: Floats, amounts: Floats) -> Linearised:
-    n, m = b.shape
-    means = np.empty((n, len(layout.mixtures), m))
-    total = np.zeros((n, m + m * m))
-    for phase, members in enumerate(layout.mixtures):
-        moments = x[:, members] @ layout.moments[members]
-        means[:, phase] = moments[:, :m]
-        total += amounts[:, phase, None] * moments
-    return Linearised(total[:, m:].reshape(n, m, m), means, b - total[:, :m])
 
 
 @dataclass
@@ -53,20 +42,18 @@ class Components(Rows):
         return cls(basis.columns.copy(), basis.inverse.copy(), A, _in_components(layout, basis, b))
 
     def follow(self, layout: Layout, weights: Floats, b: Floats) -> None:
-        """Exchange components until none is far outweighed by a species that is made from it."""
+        """Exchange components until none is far outweighed by the species that are made from it."""
         points, A = np.arange(len(b)), self.A
         for _ in range(4 * b.shape[1]):
-            loads = A * A
-            loads *= weights[:, None, :]
-            heaviest = loads.max(axis=2)
-            columns = self.columns[points]
-            own = np.where(columns >= 0, np.take_along_axis(weights, columns, axis=1), 0.0)
-            heaviest *= heaviest > 100 * own
-            going = np.flatnonzero(heaviest.any(axis=1))
+            columns, each = self.columns[points], np.arange(len(points))[:, None]
+            own = weights[each, columns] * (columns >= 0)
+            loads = (np.square(A) @ weights[:, :, None])[:, :, 0]
+            loads *= loads > OUTWEIGHED * own
+            going = np.flatnonzero(loads.any(axis=1))
             if not len(going):
                 return
-            rows = heaviest[going].argmax(axis=1)
-            entering = loads[going, rows].argmax(axis=1)
+            rows = loads[going].argmax(axis=1)
+            entering = (np.square(A[going, rows]) * weights[going]).argmax(axis=1)
             points, weights, b = points[going], weights[going], b[going]
             basis = Basis(self.columns, self.inverse)
             basis.exchange(points, rows, entering, A[going, :, entering])
@@ -93,7 +80,7 @@ class Components(Rows):
         P = gains.sum(axis=2) + np.maximum(-rest, 0.0)
         Q = np.maximum(rest, 0.0) - flows.sum(axis=2)
         shortfall = np.where(P + Q > EMPTY, Q - P, 0.0)
-        far = np.abs(shortfall) > 0.1 * (P + Q)
+        far = (np.abs(shortfall) > 0.1 * (P + Q)) & (self.columns < layout.members)
         if far.any():
             P, Q = P + 1e-250, Q + 1e-250
             slope = np.einsum("nks,nks->nk", gains, A) / P + np.einsum("nks,nks->nk", flows, A) / Q
@@ -133,4 +120,4 @@ def _absorbed(matrix: Floats, free: Flags, error: Floats) -> Floats:
     unit = free / np.abs(matrix).max(axis=1)[:, :, None]
     scaled = matrix.transpose(0, 2, 1) * unit
     normal = scaled @ scaled.transpose(0, 2, 1) + 1e-12 * np.eye(matrix.shape[1])
-    return solve_each(normal, scaled @ error) * unit
+    return np.asarray(solve_each(normal, scaled @ error) * unit)
