@@ -3,6 +3,7 @@
 import os
 from functools import lru_cache
 from pathlib import Path
+from threading import Lock
 
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.formats.reading import ReadOptions
@@ -12,6 +13,7 @@ from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.store.source import Source
 
 _DEFAULT_ORDER = (places.USER_SOURCE, "nasa", "supplement")
+_OPENING = Lock()  # so that two threads do not both build a missing cache
 
 
 def stored_paths() -> dict[str, Path]:
@@ -53,7 +55,8 @@ def find_path(name: str, source_names: list[str]) -> Path:
 
 
 def open_stored(name: str, path: Path) -> Source:
-    return _stored(name, path, file_stamp(path))
+    with _OPENING:
+        return _stored(name, path, file_stamp(path))
 
 
 @lru_cache(maxsize=64)

@@ -48,4 +48,7 @@ class SpeciesList(RowsView):
         aside = safe(source or "all forms")[: max(self.size.width - len(text) - 1, 3)]
         room = max(self.size.width - len(aside) - 1, 1)
         text = text if len(text) <= room else text[: room - 1] + "…"
-        return [Segment(set_cell_size(text, room) + " ", PLAIN), Segment(aside, DIM)]
+        return [
+            Segment(set_cell_size(text, room) + " ", PLAIN),
+            Segment(aside, PLAIN if index == self.cursor else DIM),
+        ]
