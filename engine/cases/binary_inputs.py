@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from thermoterm.engine.cases.diagram_inputs import temperature_span
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import split_tag
-from thermoterm.engine.diagrams.binary import MELT, Band, Join, place_on_join
+from thermoterm.engine.diagrams.binary import MELT, Band, Join, phases_off_join, place_on_join
 from thermoterm.engine.diagrams.forms import independent, stem
 from thermoterm.engine.diagrams.invariants import DATA_END, TRANSITION, events
 from thermoterm.engine.equilibrium.definition import Member, Solution
@@ -66,6 +66,11 @@ def read_binary(case: BinaryCase, store: Store) -> Binary:
     if unused := [s.name for s in places if s not in dissolved and s not in pure]:
         notes.append(f"Left out, as the melt does not list them: {listed(unused)}.")
     span = _span(case, join, ends)
+    if others := phases_off_join(formulas, condensed, span[0]):
+        warnings.append(
+            f"This is no true binary: at {span[0]:g} K the components would react to form {listed(others)}, "
+            "which the diagram leaves out. A phase map includes them."
+        )
     return Binary((first, second), formulas, join, span, case.extrapolate, notes, warnings)
 
 

@@ -263,7 +263,7 @@ def _plot(balance: _Balance, products: Products, span: tuple[float, float]) -> P
     marks = [
         Mark(at, m.substance_at(at, above=True).name)
         for at, m in products.transitions
-        if span[0] < at < span[1]
+        if span[0] < at < span[1] and m.substance_at(at) is not m.substance_at(at, above=True)
     ]
     marks += (
         [Mark(balance.adiabatic.T, "no heat" if balance.loss else "adiabatic")] if balance.adiabatic else []

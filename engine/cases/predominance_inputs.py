@@ -50,6 +50,12 @@ def read_predominance(case: PredominanceCase, store: Store) -> Predominance:
     elements = list(
         dict.fromkeys(symbol for formula in (component, *atmosphere.formulas) for symbol in formula)
     )
+    if lacking := [
+        s for s in component if not any(s in record.formula for record in store.candidates(elements))
+    ]:
+        raise InputError(
+            f"The sources have no record of {lacking[0]} or its compounds here. Add one that does."
+        )
     records = [one.substance for one in case.species(store, elements)]
     vapour = math.log10(parse_value(case.vapour, PRESSURE) / BAR) if case.vapour.strip() else 0.0
     rivals = Rivals.among(records, component, atmosphere, case.extrapolate, vapour)

@@ -46,6 +46,10 @@ def predominance_report(diagram: Predominance, store: Store) -> Report:
     if atmosphere.T is not None:
         tables["triple-points"] = partial(_triple_table, fields, x, y)
 
+    if not regions:
+        raise RangeError(f"No form of {diagram.component} has data at these temperatures.")
+    alone = [f"{regions[0].name} is stable over the whole diagram; widen the ranges."] * (len(regions) == 1)
+
     def plot() -> Plot:
         series = [edges(_inner_sides(fields, x, y)), *_saturation_lines(diagram)]
         return Plot(x, y, series, _caption(diagram, used), regions=regions, probe=partial(_probe, diagram))
@@ -62,7 +66,7 @@ def predominance_report(diagram: Predominance, store: Store) -> Report:
         data,
         tables=tables,
         plots={"diagram": plot},
-        notes=[*store.notes, *diagram.notes, *estimate_notes(used)],
+        notes=[*store.notes, *diagram.notes, *alone, *estimate_notes(used)],
         warnings=[*store.warnings, *warnings, *beyond_data_warnings(_beyond(diagram), rivals.extrapolate)],
         sources=list(dict.fromkeys(substance.source for substance in [*used, *gases])),
     )
@@ -128,7 +132,7 @@ def _saturation_lines(diagram: Predominance) -> list[Series]:
         else:
             continue
         lines.append(
-            Series(f"saturated with {stem(own.substances[0])}", *((y, x) if diagram.swapped else (x, y)))
+            Series(f"{stem(own.substances[0])} saturation", *((y, x) if diagram.swapped else (x, y)))
         )
     return lines
 

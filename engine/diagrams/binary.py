@@ -12,14 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.constants import BAR
 from thermoterm.engine.diagrams.forms import Forms, ladder, made_of
 from thermoterm.engine.diagrams.stretches import Stretch, stretches
 from thermoterm.engine.equilibrium.arrays import Flags, Floats
+from thermoterm.engine.equilibrium.solver.stages import Limits
 from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.equilibrium.states import States, solve_states
+from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.thermo.curves import Span
+from thermoterm.engine.thermo.substance import Substance
 
 MELT = -1  # in place of the index of a pure phase
 _NEWTON_STEPS = 200
+_TRIED = np.array([0.03, 0.27, 0.51, 0.73, 0.97])  # the x at which other phases are looked for
 
 
 class Band(NamedTuple):
@@ -37,6 +43,19 @@ def place_on_join(components: Sequence[Formula], formula: Formula) -> tuple[floa
     if amounts is None or amounts.min() < 0:
         return None
     return float(amounts.sum()), round(float(amounts[1] / amounts.sum()), 12)
+
+
+def phases_off_join(components: Sequence[Formula], records: Sequence[Substance], T: float) -> list[str]:
+    """Return the solids that the components would rather form, as NaCl and KF form NaF and KCl."""
+    if all(place_on_join(components, record.formula) for record in records):
+        return []
+    elements = list(dict.fromkeys(symbol for formula in components for symbol in formula))
+    system = System([Species(record) for record in records], elements, None, extrapolate=False)
+    atoms = np.array([[formula.get(symbol, 0.0) for symbol in elements] for formula in components])
+    states = States.blank(system, np.full(len(_TRIED), T), np.full(len(_TRIED), BAR))
+    solve_states(system, np.column_stack([1 - _TRIED, _TRIED]) @ atoms, states, Limits())
+    formed = (records[i] for i in np.flatnonzero((states.moles > 1e-6).any(axis=0)).tolist())
+    return [record.name for record in formed if not place_on_join(components, record.formula)]
 
 
 class Join:

@@ -38,10 +38,11 @@ def stretches(flags_at: Callable[[Floats], Flags], low: float, high: float, ends
         changed = (flags[:, :-1] != flags[:, 1:]).any(axis=2)
         below, above = rows[:, :-1][changed], rows[:, 1:][changed]
         done = above - below < NARROW
-        changes += ((below + above)[done] / 2).round(7).tolist()
+        changes += ((below + above)[done] / 2).tolist()
         rows = np.linspace(below[~done], above[~done], _SECTIONS + 1, axis=1)
     cuts = [low]
-    for T in sorted(changes):
+    for change in sorted(changes):
+        T = next(iter(ends[np.abs(ends - change) < NARROW].tolist()), change)
         cuts += [T] * (cuts[-1] + 10 * NARROW < T < high - 10 * NARROW)
     spans = list(pairwise([*cuts, high]))
     middles = flags_at(np.mean(spans, axis=1))

@@ -23,6 +23,7 @@ from thermoterm.tui.output.text import safe
 
 _LINE_STYLES = ("-", "--", "-.")  # one for each round of the colours; dots mean extrapolated
 _MOST_IN_LEGEND = 48
+_MANY_LINES = 14
 _TINTS = (("Set3", 12), ("Set2", 8))
 
 
@@ -31,17 +32,22 @@ def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Pat
     drawing = prepare(plot, view, units)
     with matplotlib.rc_context({"svg.fonttype": "none", "font.size": 9}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a missing glyph shows as a box in the figure itself
-        figure = Figure(figsize=(7, 4.6), layout="constrained")
+        # On a diagram, which is a plot with a probe, names are written where they belong.
+        lettered = bool(plot.regions or plot.labels or plot.probe)
+        tall = lettered and len(drawing.curves) > _MANY_LINES
+        figure = Figure(figsize=(7, 7.5 if tall else 4.6), layout="constrained")
         axes = figure.subplots()
         _frame(axes, drawing, title)
         _regions(axes, drawing)
-        _curves(axes, drawing)
+        named = _curves(axes, drawing)
         _marks(axes, drawing)
         if plot.caption:
             figure.supxlabel(_literal(plot.caption, 110), fontsize=8, x=0.01, ha="left")
-        if plot.regions or plot.labels:
-            _letter(figure, axes, drawing)
-        figure.savefig(path, format=kind, dpi=300, bbox_inches="tight" if plot.regions else None)
+        if lettered:
+            _letter(figure, axes, drawing, named)
+        else:
+            _legend(axes, _entries(drawing, named), fewest=2)
+        figure.savefig(path, format=kind, dpi=300, bbox_inches="tight" if lettered else None)
 
 
 def _literal(text: str, width: int = 200) -> str:
@@ -69,29 +75,32 @@ def _regions(axes: Axes, drawing: Drawing) -> None:
         axes.add_artist(PathPatch(shape, color=tint, linewidth=0.4, transform=axes.transAxes, zorder=0))
 
 
-def _letter(figure: Figure, axes: Axes, drawing: Drawing) -> None:
-    """Fix the layout, as names are fitted to it; a key to numbered regions then widens the figure."""
+def _letter(figure: Figure, axes: Axes, drawing: Drawing, named: list[tuple[Curve, Line2D]]) -> None:
+    """Fix the layout, as names are fitted to it; a legend of those that do not fit then widens the figure."""
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    names = Lettering(axes, drawing, _literal).write()
-    if len(names) > _MOST_IN_LEGEND:
-        names[_MOST_IN_LEGEND - 1 :] = [f"and {len(names) - _MOST_IN_LEGEND + 1} more"]
-    if names:
-        key = "\n".join(f"{number}  {_literal(name)}" for number, name in enumerate(names, 1))
-        axes.text(1.02, 1, key, transform=axes.transAxes, va="top", fontsize=7.5, linespacing=1.5)
+    lettering = Lettering(axes, drawing, _literal)
+    numbered = lettering.write()
+    left = [
+        (c, line) for c, line in named if c.style != "line" or not lettering.name_line(c, line.get_color())
+    ]
+    key = [(Line2D([], [], linestyle=""), f"{n}  {_literal(name)}") for n, name in enumerate(numbered, 1)]
+    lines = _entries(drawing, left)
+    _legend(axes, key + lines, fewest=1, handles=bool(lines))
 
 
-def _curves(axes: Axes, drawing: Drawing) -> None:
-    handles: list[Line2D] = []
-    names = []
+def _curves(axes: Axes, drawing: Drawing) -> list[tuple[Curve, Line2D]]:
+    """Draw the curves, and return those that have a name to show."""
+    named: list[tuple[Curve, Line2D]] = []
     markers = markers_among(drawing.curves)
     for curve in drawing.curves:
-        index = len(handles)
+        index = len(named)
         colour = "black" if curve.style == "edge" or curve is markers else f"C{index % 10}"
         y = np.where(curve.y > 0, curve.y, np.nan) if drawing.y.log else curve.y
         dots = curve.style == "points" or np.isfinite(y).sum() == 1
-        style = "o" if dots else "-" if curve.style == "edge" else _LINE_STYLES[index // 10 % 3]
-        style = "--" if drawing.plot.regions and curve.style == "line" else style  # no boundary of a region
+        # Among regions, a named line is dashed so that it is not taken for a boundary.
+        dashes = _LINE_STYLES[(index // 10 + bool(drawing.plot.regions)) % 3]
+        style = "o" if dots else "-" if curve.style == "edge" else dashes
         solid = np.where(curve.extrapolated, np.nan, y)
         width = 0.9 if curve.style == "edge" else 1.4
         (line,) = axes.plot(curve.x, solid, style, color=colour, linewidth=width, markersize=3.5)
@@ -100,28 +109,32 @@ def _curves(axes: Axes, drawing: Drawing) -> None:
         beyond = np.where(_touching_extrapolated(curve), y, np.nan)
         axes.plot(curve.x, beyond, "x" if dots else ":", color=colour, linewidth=width)
         if curve.style != "edge":
-            handles.append(line)
-            names.append(_literal(curve.name, 32))
-    if len(handles) > _MOST_IN_LEGEND:
-        names[_MOST_IN_LEGEND - 1 :] = [f"and {len(names) - _MOST_IN_LEGEND + 1} more"]
-        handles[_MOST_IN_LEGEND - 1 :] = axes.plot([], [], " ")
+            named.append((curve, line))
+    return named
+
+
+def _entries(drawing: Drawing, named: list[tuple[Curve, Line2D]]) -> list[tuple[Line2D, str]]:
+    entries = [(line, _literal(curve.name, 32)) for curve, line in named]
     if any(curve.extrapolated.any() for curve in drawing.curves):
-        handles += axes.plot([], [], ":", color="black")
-        names.append("extrapolated")
-    if handles and drawing.plot.regions:
+        last = min(len(entries), _MOST_IN_LEGEND - 2)
+        entries.insert(last, (Line2D([], [], linestyle=":", color="black"), "extrapolated"))
+    return entries
+
+
+def _legend(axes: Axes, entries: list[tuple[Line2D, str]], fewest: int, handles: bool = True) -> None:
+    if len(entries) > _MOST_IN_LEGEND:
+        more = f"and {len(entries) - _MOST_IN_LEGEND + 1} more"
+        entries = [*entries[: _MOST_IN_LEGEND - 1], (Line2D([], [], linestyle=""), more)]
+    if len(entries) >= fewest:
         axes.legend(
-            handles, names, loc="upper center", bbox_to_anchor=(0.5, -0.1), frameon=False, fontsize=8, ncols=3
-        )
-    elif len(handles) > 1:
-        columns = 1 + len(handles) // 26
-        axes.legend(
-            handles,
-            names,
+            *zip(*entries, strict=True),
             loc="upper left",
             bbox_to_anchor=(1.01, 1),
             frameon=False,
             fontsize=8,
-            ncols=columns,
+            ncols=1 + len(entries) // 26,
+            handlelength=2 * handles,
+            handletextpad=0.8 * handles,
         )
 
 

@@ -1,19 +1,23 @@
-"""The names of regions and the values of marked points, set on a figure where they fit."""
+"""The names of regions and lines, and the values of marked points, set on a figure where they fit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from matplotlib.typing import ColorType
 
-from thermoterm.tui.output.drawing import Array, Drawing
+from thermoterm.tui.output.drawing import Array, Curve, Drawing
 from thermoterm.tui.output.regions import Mask, Patch, Place, marked_points, patches, roomiest
 
 _CELL = 1.5  # points
 _SIZES = (8.5, 7.0)  # of type, in points: the usual one, and the smallest
+_CROSSINGS = 1.2  # how many lines may cross a line's name
+_STRIDE = 5  # cells between the places tried along a line
 _KEY = 11.0  # points across a numbered ring
 
 
@@ -28,8 +32,8 @@ class Lettering:
         self._patches = patches(drawing, self._shape)
         self._lettered: Mask = np.zeros(self._shape, bool)
         self._inked: Mask = np.zeros(self._shape, bool)
-        for curve in drawing.curves if self._patches or drawing.plot.labels else ():
-            self._ink(np.column_stack([drawing.x.fraction(curve.x), drawing.y.fraction(curve.y)]))
+        for curve in drawing.curves:
+            self._ink(curve)
 
     def write(self) -> list[str]:
         """Return the key to the regions that have only a number, in its order."""
@@ -44,9 +48,53 @@ class Lettering:
                 self._number(anchor, len(keyed), patch.mask)
         return keyed
 
-    def _ink(self, points: Array) -> None:
-        cells = np.column_stack([1 - points[:, 1], points[:, 0]]) * (np.array(self._shape) - 1)
-        for start, end in pairwise(cells):
+    def name_line(self, curve: Curve, colour: ColorType) -> bool:
+        """Write a line's name along it, where fewest other lines are in the way; False if too many are."""
+        height, width = self._box([curve.name], _SIZES[1])
+        best, least = None, _CROSSINGS * height
+        for centre, along in self._straight_runs(curve, width):
+            for up in np.array([[-along[1], along[0]], [along[1], -along[0]]]):
+                middle = centre + up * (height / 2 + 1.5)
+                own, around = (self._covered(middle, along, up, width + 2 * k, height + k) for k in (0, 4))
+                if own is None or self._lettered[own].any():
+                    continue
+                crowding = (self._inked | self._lettered)[around].mean() if around else 1.0
+                if (cost := self._inked[own].sum() / 4 + crowding) < least:
+                    best, least = (middle, along, own), cost
+        if best:
+            middle, along, own = best
+            self._lettered[own] = True
+            angle = -math.degrees(math.atan2(*along))
+            self._text(self._fraction(*middle), [curve.name], _SIZES[1], rotation=angle, color=colour)
+        return best is not None
+
+    def _straight_runs(self, curve: Curve, length: int) -> Iterator[tuple[Array, Array]]:
+        """Yield the middle and the direction of stretches of a curve that a name could follow."""
+        rows, columns = self._cells(curve).T
+        for start in range(0, self._shape[1], _STRIDE) if (np.diff(columns) >= 0).all() else ():
+            x = np.linspace(start, start + length, 7)
+            y = np.interp(x, columns, rows, left=np.nan, right=np.nan)
+            if np.abs(y - np.linspace(y[0], y[-1], 7)).max() < 1.5:
+                along = np.array([y[-1] - y[0], length])
+                yield np.array([y[3], x[3]]), along / np.hypot(*along)
+
+    def _covered(
+        self, middle: Array, along: Array, up: Array, width: int, height: int
+    ) -> tuple[Any, Any] | None:
+        """Return the cells under a slanted box, sampled twice a cell; None if it leaves the axes."""
+        a, b = (np.linspace(-size / 2, size / 2, 2 * size) for size in (width, height))
+        cells = (middle + a[:, None, None] * along + b[:, None] * up).round().astype(int).reshape(-1, 2)
+        return (cells[:, 0], cells[:, 1]) if ((cells >= 0) & (cells < self._shape)).all() else None
+
+    def _cells(self, curve: Curve) -> Array:
+        x, y = self._drawing.x.fraction(curve.x), self._drawing.y.fraction(curve.y)
+        cells: Array = np.column_stack([1 - y, x]) * (np.array(self._shape) - 1)
+        return cells
+
+    def _ink(self, curve: Curve) -> None:
+        cells = self._cells(curve)
+        crosses = [(cell - arm, cell + arm) for cell in cells for arm in 2 * np.eye(2)]
+        for start, end in crosses if curve.style == "points" else pairwise(cells):
             if np.isfinite(length := np.abs(end - start).max()):
                 line = np.linspace(start, end, int(min(length, 5000)) + 2).round().astype(int)
                 self._inked[tuple(line[((line >= 0) & (line < self._shape)).all(axis=1)].T)] = True
@@ -61,15 +109,13 @@ class Lettering:
 
     def _put(self, place: Place, box: Place, lines: list[str], size: float, turned: bool = False) -> None:
         self._lettered[place[0] : place[0] + box[0], place[1] : place[1] + box[1]] = True
+        middle = self._fraction(place[0] + (box[0] - 1) / 2, place[1] + (box[1] - 1) / 2)
+        self._text(middle, lines, size, rotation=90 * turned)
+
+    def _text(self, middle: tuple[float, float], lines: list[str], size: float, **style: Any) -> None:
+        text = "\n".join(map(self._literal, lines))
         self._axes.text(
-            *self._fraction(place[0] + (box[0] - 1) / 2, place[1] + (box[1] - 1) / 2),
-            "\n".join(map(self._literal, lines)),
-            transform=self._axes.transAxes,
-            ha="center",
-            va="center",
-            fontsize=size,
-            rotation=90 * turned,
-            in_layout=False,
+            *middle, text, transform=self._axes.transAxes, ha="center", va="center", fontsize=size, **style
         )
 
     def _name(self, patch: Patch) -> bool:
@@ -130,5 +176,4 @@ class Lettering:
             arrowprops=None
             if inside
             else {"arrowstyle": "-", "linewidth": 0.5, "color": "0.3", "shrinkA": 0, "shrinkB": 0},
-            in_layout=False,
         )

@@ -17,9 +17,13 @@ class Patch:
 
     def __init__(self, name: str, outlines: list[Array], shape: Place) -> None:
         self.name, self._outlines, self._shape = name, outlines, shape
+        self._sides = np.vstack(outlines).T, np.vstack([np.roll(own, 1, axis=0) for own in outlines]).T
         # The frame is itself an outline, so the outer cells are tested a little inside it.
         rows, columns = (np.linspace(0, 1, n).clip(1e-4, 1 - 1e-4) for n in shape)
-        self.mask: Mask = np.array([np.searchsorted(self._cuts(1 - y), columns) % 2 == 1 for y in rows])
+        cuts = self._cuts(1 - rows)
+        passed = np.zeros((shape[0], shape[1] + 1), int)
+        np.add.at(passed, (np.arange(shape[0])[:, None], np.searchsorted(columns, cuts)), 1)
+        self.mask: Mask = passed.cumsum(axis=1)[:, :-1] % 2 == 1
 
     def wrappings(self) -> Iterator[list[str]]:
         """Yield the name on one line, then on more and more, broken before a plus."""
@@ -42,26 +46,24 @@ class Patch:
         if (place := roomiest(self.mask, 2, 2)) is not None:
             return place[0] + 0.5, place[1] + 0.5
         heights = np.concatenate([outline[:, 1] for outline in self._outlines]).clip(0, 1)
-        best, widest = None, 0.0
-        for share in np.linspace(0.05, 0.95, 19):
-            y = heights.min() + share * np.ptp(heights)
-            for left, right in self._cuts(y).clip(0, 1).reshape(-1, 2):
-                if (width := (right - left) * share * (1 - share)) > widest and 0 < y < 1:
-                    best, widest = (
-                        ((1 - y) * (self._shape[0] - 1), (left + right) / 2 * (self._shape[1] - 1)),
-                        width,
-                    )
-        return best
+        shares = np.linspace(0.05, 0.95, 19)
+        y = heights.min() + shares * np.ptp(heights)
+        cuts = self._cuts(y).clip(0, 1)
+        left, right = cuts[:, 0::2], cuts[:, 1::2]
+        room = (right - left) * (shares * (1 - shares) * np.ptp(heights))[:, None]
+        if not room.any():
+            return None
+        k, run = np.unravel_index(room.argmax(), room.shape)
+        x = (left[k, run] + right[k, run]) / 2
+        return float((1 - y[k]) * (self._shape[0] - 1)), float(x * (self._shape[1] - 1))
 
-    def _cuts(self, y: float) -> Array:
-        """Return the x, in order, at which a level line enters and leaves."""
-        cuts = []
-        for outline in self._outlines:
-            start, end = outline, np.roll(outline, 1, axis=0)
-            crossed = (start[:, 1] <= y) != (end[:, 1] <= y)
-            start, step = start[crossed], (end - start)[crossed]
-            cuts.append(start[:, 0] + (y - start[:, 1]) / step[:, 1] * step[:, 0])
-        return np.sort(np.concatenate(cuts))
+    def _cuts(self, y: Array) -> Array:
+        """Return the x, in order, at which each level line enters and leaves; infinity pads the rows."""
+        (x0, y0), (x1, y1) = self._sides
+        crossed = (y0 <= y[:, None]) != (y1 <= y[:, None])
+        x = x0 + (y[:, None] - y0) / np.where(y1 == y0, 1.0, y1 - y0) * (x1 - x0)
+        cuts: Array = np.sort(np.where(crossed, x, np.inf), axis=1)[:, : crossed.sum(axis=1).max()]
+        return cuts
 
 
 def outlines_of(drawing: Drawing) -> list[tuple[str, list[Array]]]:
@@ -97,7 +99,10 @@ def markers_among(curves: list[Curve]) -> Curve | None:
 
 def roomiest(free: Mask, height: int, width: int, aspect: int = 1) -> Place | None:
     """Return the top left of the box that fits with most room round it. A row is `aspect` columns tall."""
-    sums = np.pad(free.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    if free.sum() < height * width:
+        return None
+    sums = np.zeros((free.shape[0] + 1, free.shape[1] + 1), int)
+    sums[1:, 1:] = free.cumsum(axis=0).cumsum(axis=1)
     best = None
     for margin in range(max(free.shape)):
         above = margin // aspect

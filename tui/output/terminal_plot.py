@@ -58,6 +58,7 @@ class TerminalPlot:
         self.width = max(self.total_width - self.margin - 1, 2)
         self.grid: dict[tuple[int, int], tuple[str, str]] = {}
         self.lettered: set[tuple[int, int]] = set()
+        self._clear: Mask = np.ones((self.height, self.width), bool)  # of curves, and not next to text
         return self._paint()
 
     def row(self, fraction: float) -> int:
@@ -140,6 +141,7 @@ class TerminalPlot:
         marks = [(self.column(float(drawing.x.fraction(np.array(x)))), text) for x, text in drawing.marks]
         for column, _ in marks:
             self.grid |= {(row, column): (self.glyphs.mark, "dim") for row in range(self.height)}
+            self._clear[:, column] = False
         order = drawing.curves[::-1]
         order.sort(key=lambda curve: curve is self._markers)  # markers go on top
         drawn = [(curve, self._paint_curve(curve)) for curve in order]
@@ -161,7 +163,7 @@ class TerminalPlot:
         found = sorted(patches(self.drawing, (self.height, self.width)), key=lambda patch: -patch.mask.sum())
         for patch in [patch for patch in found if not self._paint_name(patch)]:
             text = str(len(numbered) + 1)
-            place = roomiest(self._free(patch.mask), 1, len(text), _ASPECT) or patch.anchor()
+            place = roomiest(patch.mask & self._clear, 1, len(text), _ASPECT) or patch.anchor()
             if place and self._write(
                 text, "bold", self._places_near(round(place[0]), round(place[1]), text, 1), True, False
             ):
@@ -171,7 +173,7 @@ class TerminalPlot:
     def _paint_name(self, patch: Patch) -> bool:
         """Name each piece of a region that has room, unless the largest has none."""
         for index, piece in enumerate(patch.pieces()):
-            free = self._free(piece)
+            free = piece & self._clear
             for lines in patch.wrappings():
                 width = max(map(len, lines))
                 if place := roomiest(free, len(lines), width, _ASPECT):
@@ -182,13 +184,6 @@ class TerminalPlot:
                 return index > 0
         return True
 
-    def _free(self, mask: Mask) -> Mask:
-        free = mask.copy()
-        for row, column in self.grid:
-            gap = (row, column) in self.lettered
-            free[row, max(column - gap, 0) : column + gap + 1] = False
-        return free
-
     def _paint_curve(self, curve: Curve) -> Cells:
         x, y = self.drawing.x.fraction(curve.x), self.drawing.y.fraction(curve.y)
         size, beyond = (self.width, self.height), curve.extrapolated
@@ -198,11 +193,12 @@ class TerminalPlot:
         if beyond.any():
             cells = rasterise(x, y, joined & (beyond[:-1] | beyond[1:]), size, self.glyphs.dotted)
         cells |= rasterise(x, np.where(beyond, np.nan, y), joined, size, marker)
+        colour = self.key(curve)[1]
         for cell, char in cells.items():
             below = ord(self.grid.get(cell, " ")[0])
             if below >> 8 == ord(char) >> 8 == _BRAILLE >> 8:
                 char = chr(below | ord(char))
-            self.grid[cell] = char, self.key(curve)[1]
+            self.grid[cell], self._clear[cell] = (char, colour), False
         return cells
 
     def _paint_key(self, curve: Curve, cells: Cells, index: int) -> None:
@@ -241,5 +237,6 @@ class TerminalPlot:
                 if fits and apart and not any(cell in taken for cell in cells):
                     self.grid |= {cell: (char, style) for cell, char in zip(cells, text, strict=True)}
                     self.lettered.update(cells)
+                    self._clear[row, max(start - 1, 0) : start + len(text) + 1] &= not text
                     return True
         return False
