@@ -63,8 +63,6 @@ def _entries(record: Substance, sources: Sequence[Source]) -> Iterator[tuple[Sou
 
 
 def _comparable(record: Substance, entry: Entry) -> bool:
-    if set(entry.elements) != set(record.formula):  # IO is iodine oxide, and NASA's inert oxygen
-        return False
     phases = {record.phase, entry.phase}
     if len(phases) > 1 and ("gas" in phases or "condensed" not in phases):
         return False

@@ -99,10 +99,10 @@ def misprint(survey: Survey, tolerance: float) -> Faults:
         rows, T, steps = joins.rows[like], joins.T[like], joins.steps[:, like]
         terms = np.concatenate([-_terms(survey, rows, T), _terms(survey, rows + 1, T)])
         after = (steps + (_COMMON_SLIPS - 1)[:, None, None, None] * terms) / natural_units(T)
-        vanishes = 15 * abs(after).max(axis=2).min(axis=(0, 1)) < abs(steps / natural_units(T)).max(axis=0)
-        yield from filter(
-            None, (joins.fault(survey, n, tolerance) for n in np.array(like)[vanishes].tolist())
-        )
+        vanishes = 10 * abs(after).max(axis=2).min(axis=(0, 1)) < abs(steps / natural_units(T)).max(axis=0)
+        faults = (joins.fault(survey, n, tolerance) for n in np.array(like)[vanishes].tolist())
+        why = Diagnosis("", remark="Another sign or exponent in one coefficient would remove most of it.")
+        yield from (fault._replace(diagnosis=fault.diagnosis or why) for fault in faults if fault)
 
 
 @rule("transition-heat", "error", 10, "J/mol", error_from=500)

@@ -123,14 +123,9 @@ def _data_table(findings: Sequence[Finding]) -> Table:
 def _rules_table(result: CheckResult) -> Table:
     rules = [rule for rules in KINDS.values() for rule in rules]
     counts = Counter(finding.rule for finding in result.findings)
-    return Table(
-        [
-            Column("Rule", [rule.name for rule in rules]),
-            Column("Found", [counts[rule.name] for rule in rules], digits=".0f"),
-            Column("Tolerance", [f"{result.tolerances[rule.name]:g} {rule.unit}" for rule in rules]),
-            Column("Requires", [rule.summary for rule in rules]),
-        ]
-    )
+    texts = [f"{rule.summary} Tolerance: {result.tolerances[rule.name]:g} {rule.unit}." for rule in rules]
+    found = Column("Found", [counts[rule.name] for rule in rules], digits=".0f")
+    return Table([Column("Rule", [rule.name for rule in rules]), found, Column("Requires", texts)])
 
 
 def _excused_table(result: CheckResult) -> Table:

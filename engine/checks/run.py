@@ -48,10 +48,7 @@ def apply_rules(
         for rule, fault in faults:
             progress(len(rules), len(rules) + 1)
             findings.append(_finding(survey, rule, fault, _diagnosis(survey, rule, fault, verdicts)))
-    broken = {f.records[0] for f, (rule, _) in zip(findings, faults, strict=True) if _breaks(f, rule)}
-    return [
-        f for f in findings if f.rule not in _COMPARING or f.cause or broken.isdisjoint(f.records)
-    ], excused
+    return _without_echoes(findings, {rule.name: rule for rule in rules}), excused
 
 
 def ranked(findings: Iterable[Finding], rules: Mapping[str, Rule]) -> list[Finding]:
@@ -71,8 +68,17 @@ def ranked(findings: Iterable[Finding], rules: Mapping[str, Rule]) -> list[Findi
     return sorted(by_weight, key=lambda finding: (finding.severity != "error", position[group(finding)]))
 
 
-def _breaks(finding: Finding, rule: Rule) -> bool:
-    return rule.symptom in ("join", "physical") and finding.severity == "error"
+def _without_echoes(findings: Sequence[Finding], rules: Mapping[str, Rule]) -> list[Finding]:
+    """Drop comparisons with a broken curve, unless they name a cause that nothing else has."""
+    breaking = [
+        f for f in findings if rules[f.rule].symptom in ("join", "physical") and f.severity == "error"
+    ]
+    broken, mended = {f.records[0] for f in breaking}, {f.records[0] for f in breaking if f.fix}
+    return [
+        f
+        for f in findings
+        if f.rule not in _COMPARING or (mended if f.cause else broken).isdisjoint(f.records)
+    ]
 
 
 def _diagnosis(
@@ -86,7 +92,9 @@ def _diagnosis(
             Evidence(record, survey.printed(record), same_formula(record, survey.others))
         )
     found: Diagnosis | None = getattr(verdicts[record], rule.symptom)
-    return found if found and found.fix else fault.diagnosis or found
+    return max(
+        filter(None, [found, fault.diagnosis]), key=lambda why: (bool(why.fix), bool(why.cause)), default=None
+    )
 
 
 def _finding(survey: Survey, rule: Rule, fault: Fault, why: Diagnosis | None) -> Finding:

@@ -15,6 +15,8 @@ from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.constants import R
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from thermoterm.engine.checks.survey import Survey
     from thermoterm.engine.thermo.curves import Array, Tabulated
     from thermoterm.engine.thermo.substance import Substance
@@ -28,6 +30,7 @@ class Steps(NamedTuple):
 
     H: Array  # beyond the trapezoid of Cp
     H_slack: Array
+    span: Array  # K; H is judged against R times this
     S: Array  # beyond ∫ dH/T
     S_slack: Array
 
@@ -47,12 +50,19 @@ class Steps(NamedTuple):
         share = np.where(peak[2:] | peak[:-2], 0.5, 0.3)
         coarse = 0.04 * abs(mean_Cp) * (log_ratio > 0.6)  # T doubles, and a whole hump of Cp fits in
         bend = width * (abs(slope[2:] - slope[1:-1]) + abs(slope[1:-1] - slope[:-2]))
-        return cls(
-            extra * width,
-            width * (share * abs(change) + bend / 24 + coarse),
-            S_extra,
-            abs(lever) * (abs(change) + bend),
-        )
+        spike = _beside_spike(extra, mean_Cp)
+        H_slack = np.where(spike, 0, width * (share * abs(change) + bend / 24 + coarse))
+        S_slack = abs(lever) * (abs(change) + bend)
+        return cls(extra * width, H_slack, np.where(spike, width, T[1:]), S_extra, S_slack)
+
+
+def _beside_spike(extra: Array, mean_Cp: Array) -> NDArray[np.bool_]:
+    """Mark the steps on both sides of a row whose Cp stands out while H shows no sign of it."""
+    outer, before, after, beyond = (np.pad(extra, (3 - n, n), constant_values=np.nan)[1:-1] for n in range(4))
+    trend = abs(np.diff(mean_Cp, prepend=np.nan, append=np.nan))
+    usual = np.fmax(np.fmax(4 * abs(outer), 4 * abs(beyond)), trend / 4)
+    at_row = (abs(before - after) < 0.1 * abs(before + after)) & (abs(before) > usual)
+    return np.asarray(at_row[:-1] | at_row[1:])
 
 
 @rule("table-enthalpy", "error", 0.02, "RT", error_from=0.2)
@@ -61,7 +71,7 @@ def table_enthalpy(survey: Survey, tolerance: float) -> Faults:
     for record, table, steps in _suspects(survey, "H", tolerance):
         T = np.array(table.T)
         rounding = last_place(np.diff(table.H)) + last_place(table.Cp) * np.diff(T) / 2
-        sizes = (abs(steps.H) - steps.H_slack - rounding) / (R * T[1:])
+        sizes = (abs(steps.H) - steps.H_slack - rounding) / (R * steps.span)
         for first, last, worst in _runs(sizes, tolerance):
             rise = table.H[worst + 1] - table.H[worst]
             message = (
@@ -97,7 +107,7 @@ def _suspects(
     owner = survey.samples.owner[-rows:]
     T, *functions = (column[-rows:] for column in survey.samples[1:])
     steps = Steps.of(T, *functions)
-    excess = (abs(steps.H) - steps.H_slack) / T[1:] if quantity == "H" else abs(steps.S) - steps.S_slack
+    excess = (abs(steps.H) - steps.H_slack) / steps.span if quantity == "H" else abs(steps.S) - steps.S_slack
     suspects = set(owner[1:][(excess > R * tolerance) & (owner[1:] == owner[:-1])].tolist())
     for index, table in survey.tables:
         if index in suspects:
@@ -143,8 +153,8 @@ def _fault(
         return Fault(record, message, size, table.T[row], name, (), why, cell_line(record, table.T[row]))
     T, rise = table.T[worst + 1], table.H[worst + 1] - table.H[worst]
     takes_heat = not record.is_gas and abs(steps.H[worst]) > steps.H_slack[worst]
-    peak = takes_heat and rise / T <= table.S[worst + 1] - table.S[worst] <= rise / table.T[worst]
-    message += " Cp may peak between the rows." * peak
+    peak = bool(takes_heat) and rise / T <= table.S[worst + 1] - table.S[worst] <= rise / table.T[worst]
+    message += " Cp may peak between the rows." if peak else ""
     return Fault(record, message, size, T, quantity, line=cell_line(record, T), doubtful=peak)
 
 
