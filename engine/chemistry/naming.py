@@ -55,6 +55,8 @@ def formulas_in_name(label: str) -> list[Formula]:
     stem = re.sub(r"^(?:[a-z]{1,5}|[0-9,]+)-(?=[A-Z(])", "", stem)  # n-C4H10, 1,3-C4H6
     if (formula := try_formula(stem)) is not None:
         return [formula]
+    if not (stem.islower() or stem.isupper()):  # a word, such as Total
+        return []
     spelt = map(try_formula, case_spellings(stem, list(elements())))
     return list(dict.fromkeys(formula for formula in spelt if formula is not None))
 
@@ -63,6 +65,8 @@ def _in_proper_case(stem: str, formula: Formula) -> str:
     """Respell only where the result is the record's formula, so that `nc7h16` and `HAN` stay."""
     if stem in ("E", "E-") and not formula.atoms:
         return stem.lower()
+    if stem.isascii() and stem.isupper() and all(len(symbol) == 1 for symbol in formula):
+        return stem
     spellings = case_spellings(plain_text(stem), list(formula.atoms))
     if spellings in ([], [stem]):
         return stem

@@ -117,8 +117,9 @@ def with_short_names(records: Sequence[Substance], reading: Reading) -> list[Sub
     named = list(records)
     for name, indices in groups.items():
         species = _species([replace(records[i], name=name) for i in indices], [parts[i][1] for i in indices])
+        are_several = len(set(species)) > 1
         for index, qualifier in zip(indices, species, strict=True):
-            full = qualified(name, qualifier) if len(set(species)) > 1 else name
+            full = qualified(name, qualifier) if are_several else name
             record = named[index] = replace(records[index], name=full)
             if re.search("#[0-9]+$", qualifier):
                 cause = f"has the label of an earlier record but other numbers, so it is kept as {full}"
@@ -157,7 +158,12 @@ def _split_label(record: Substance) -> tuple[str, str]:
     if record.phase != "gas":
         first = re.sub(r"\((?:Cr|Liq|Solid|Liquid)\)$", lambda tag: tag[0].lower(), first)
     words = [word for word in rest if not (phase_of_word(word) and (len(word) > 1 or word == "g"))]
-    return record_name(first, record.formula, record.phase), "-".join(words).strip("-,")
+    return record_name(first, record.formula, record.phase), _short("-".join(words))
+
+
+def _short(description: str) -> str:
+    """Keep a name fit to type, and to list among others with commas and semicolons."""
+    return ",".join(re.split("[,;]", description)[:4])[:40].strip("-,")
 
 
 def _tidied(label: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -30,8 +31,9 @@ _GASES = ("ideal-gas", "plasma", "redlich-kwong", "peng-robinson", "pure-fluid")
 _SURFACES = ("ideal-surface", "edge", "coverage-dependent-surface")
 _OPEN_RANGE = (100.0, 6000.0)  # K; for a constant Cp that states no limits
 _MOST_REPAIRS = 20  # each costs a new pass over the file
+_LONGEST = 500  # items or characters in one field
 _BASE_UNITS = {"energy": "J", "quantity": "kmol", "pressure": "Pa"}
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\xa0\u2028\u2029\ufffe\uffff]")
 
 
 def recognise(text: str) -> bool:
@@ -40,7 +42,7 @@ def recognise(text: str) -> bool:
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     reading = Reading("cantera")
-    root = _document(_UNPRINTABLE.sub(" ", text), file, reading)
+    root = _document(_indented(_UNPRINTABLE.sub(" ", text)), file, reading)
     species = list(_species(root, file, reading))
     if not species and not reading.problems:
         raise DataError(
@@ -57,6 +59,17 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
         except InputError as error:
             reading.skip(file, node.line, _name(node), error)
     return reading
+
+
+def _indented(text: str) -> str:
+    """YAML forbids the tabs that editors indent with, so try the widths that they usually stand for."""
+    from thermoterm.engine.formats.yaml_tree import YamlError, parse
+
+    for width in (2, 4, 8) if re.search(r"^ *\t", text, re.MULTILINE) else ():
+        with suppress(YamlError):
+            parse(spaced := text.expandtabs(width))
+            return spaced
+    return text
 
 
 def _document(text: str, file: str, reading: Reading) -> Node:
@@ -91,16 +104,13 @@ def _item_around(lines: list[str], at: int) -> range | None:
 
 
 def _species(root: Node, file: str, reading: Reading) -> Iterator[tuple[str, Any]]:
-    """Species may stand in a section of any name."""
-    for section, items in root.items():
-        if isinstance(items, list) and (
-            section == "species"
-            or any(
-                isinstance(item, dict) and "composition" in item and "thermo" in item and section != "phases"
-                for item in items
-            )
-        ):
-            for item in items:
+    """Species may stand in a section of any name. What an alias repeats is taken once."""
+    sections = {id(items): name for name, items in reversed(root.items()) if name != "phases"}
+    for section in reversed(sections.values()):
+        items = _list(root[section])
+        is_species = (isinstance(item, dict) and {"composition", "thermo"} <= item.keys() for item in items)
+        if section == "species" or any(is_species):
+            for item in _once(items):
                 if isinstance(item, dict):
                     yield section, item
                 else:
@@ -109,25 +119,40 @@ def _species(root: Node, file: str, reading: Reading) -> Iterator[tuple[str, Any
 
 def _phase_models(root: Node, species: list[tuple[str, Any]]) -> dict[str, str]:
     """Return the thermo model of the first phase that holds each species."""
+    whole: dict[str, list[Any]] = {}
+    for section, node in species:
+        whole.setdefault(section, []).append(_name(node))
     kinds: dict[str, str] = {}
-    for phase in _list(root.get("phases"))[:1000]:
-        if isinstance(phase, dict) and isinstance(model := phase.get("thermo"), str):
-            listed = phase.get("species", "all")
-            for entry in [{"species": "all"}] if listed == "all" else _list(listed):
-                for section, names in entry.items() if isinstance(entry, dict) else [("species", [entry])]:
-                    every = (
-                        [node.get("name") for own, node in species if own == section]
-                        if names == "all"
-                        else _list(names)
-                    )
-                    kinds |= {
-                        name: model.lower() for name in every if isinstance(name, str) and name not in kinds
-                    }
+    seen: set[int] = set()
+
+    def visit(listed: Any, section: str, model: str) -> None:
+        """A phase lists names, `all`, or mappings from a section to either."""
+        if listed == "all":
+            listed = whole.setdefault(section, [])
+        if isinstance(listed, str):
+            kinds.setdefault(listed, model)
+        elif id(listed) not in seen:
+            seen.add(id(listed))
+            pairs = listed.items() if isinstance(listed, dict) else ((section, name) for name in listed)
+            pending.extend(reversed([(names, own, model) for own, names in pairs]))
+
+    phases = [phase for phase in _list(root.get("phases")) if isinstance(phase, dict)]
+    pending = [(p.get("species", "all"), "species", _word(p.get("thermo")).lower()) for p in reversed(phases)]
+    while pending:
+        visit(*pending.pop())
     return kinds
 
 
+def _once(items: list[Any]) -> list[Any]:
+    return list({id(item): item for item in items}.values())
+
+
+def _word(value: object) -> str:
+    return value[:1000] if isinstance(value, str) else ""
+
+
 def _name(node: Node) -> str:
-    return name if isinstance(name := node.get("name"), str) else ""
+    return _word(node.get("name"))
 
 
 def _phase(node: Node, record: Substance, model: str | None, among_solids: bool, reading: Reading) -> Phase:
@@ -158,11 +183,7 @@ def _record(
     else:
         P0 = standard_pressure(text[:2000], ATM, options, reading)
     model = _field(thermo, "model", str).lower()
-    remarks = [
-        " ".join(note.split())
-        for note in (thermo.get("note"), node.get("note"))
-        if isinstance(note, str) and note.strip()
-    ]
+    remarks = list(filter(None, (" ".join(_word(holder.get("note")).split()) for holder in (thermo, node))))
     return Substance(
         name=label,
         formula=formula,
@@ -254,7 +275,7 @@ def _lennard_jones(transport: object) -> tuple[float, float] | None:
 
 
 def _field(node: Node, key: str, kind: type) -> Any:
-    if not isinstance(node.get(key), kind):
+    if not isinstance(node.get(key), kind) or len(node[key]) > _LONGEST:
         raise InputError(f"its {quoted(key)} is {'not as Cantera writes it' if key in node else 'missing'}")
     return node[key]
 
@@ -262,7 +283,7 @@ def _field(node: Node, key: str, kind: type) -> Any:
 def _text(value: object) -> str:
     if not isinstance(value, str):
         raise InputError("it has a list or a mapping in place of a number")
-    return value
+    return value[:_LONGEST]
 
 
 def _list(value: object) -> list[Any]:

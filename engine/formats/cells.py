@@ -22,8 +22,10 @@ from thermoterm.engine.formats.text import decode, lazy_lines, plain_signs
 
 _SAMPLE_ROWS = 2000  # what the decimal mark is judged by
 _MOST_COLUMNS = 2000
+_LONGEST_ROW = 1_000_000
 _GROUPS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ",."}
 _SPACED_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
+_DATA = re.compile("[0-9,;\t]")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^()]*(?:\([^()]*\))?\)|\[[^\]]*\]))?)')
 
 
@@ -99,7 +101,7 @@ def find_separator(text: str) -> str:
     """Return the first of tab, semicolon, bar and comma that most lines have; else a space."""
     if stated := re.match(r'"?sep=([,;|\t])', text, re.IGNORECASE):
         return stated[1]
-    lines = (line for line in lazy_lines(text[:200_000]) if line[0] != "#" and re.search("[0-9]", line))
+    lines = (line for line in lazy_lines(text[:200_000]) if line[0] != "#" and _DATA.search(line))
     sample = [re.sub(r'"[^"]*"', "_", line) if '"' in line else line for line in islice(lines, 150)][-75:]
     counts = {mark: sum(mark in line.strip() for line in sample) for mark in "\t;|,"}
     if counts[","] and all(re.search(r"[0-9] +[-0-9]", line) and ", " not in line for line in sample[-3:]):
@@ -122,8 +124,10 @@ def _text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
             words = [line] if line.lstrip()[:1] == "#" else (a or b for a, b in _WORD.findall(line[:20_000]))
             yield Row(number, _trimmed(words))
         return
-    lines = (line.replace('"', "'") if line[0] == "#" else line for line in lazy_lines(text))
-    reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    reader, number = (
+        csv.reader(map(_screened, lazy_lines(text)), delimiter=separator, skipinitialspace=True),
+        1,
+    )
     try:
         for cells in reader:
             if reader.line_num > number and any(c.partition("\n")[2].count(separator) > 2 for c in cells):
@@ -132,6 +136,12 @@ def _text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
             number = reader.line_num + 1
     except csv.Error as error:
         raise DataError(f"{file}:{number}: a quote is not closed, or a cell is too long ({error}).") from None
+
+
+def _screened(line: str) -> str:
+    if len(line) > _LONGEST_ROW:
+        raise csv.Error(f"a row of more than {_LONGEST_ROW:,} characters")
+    return line.replace('"', "'") if line[0] == "#" else line  # a remark need not close its quotes
 
 
 def _trimmed(cells: Iterable[str]) -> list[str]:

@@ -24,12 +24,12 @@ from thermoterm.engine.thermo.curves import Curve, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
 
 _USUAL_TMID = 1000.0
-_MARKED_LINE = re.compile(r"[0-9.][ \t]+[23][ \t]*(?:!.*)?\n[ \t]*[+-]?[0-9]?\.[0-9]")
+_MARKED_LINE = re.compile(r"[0-9.][ \t]+[23][ \t]*(?:!.{0,200})?\n[ \t]*[+-]?[0-9]?\.[0-9]")
 _FIVE_NUMBERS = re.compile(r"^(?:[ \t]*[+-]?[0-9]?\.[0-9]{4,12}[EeDd][+\- ]?[0-9]{1,2}){5}", re.MULTILINE)
 _KEYWORD = re.compile(
     r"^[ \t]*(?:THERMO?(?:[ \t]+(?:ALL|NASA9))?[ \t]*(?:!|$)|ELEM(?:ENTS)?\s)", re.IGNORECASE | re.MULTILINE
 )
-_QUALITY_AND_MASS = re.compile(r"\.000 +[A-F] *[0-9]+\.[0-9]{5} 1")
+_QUALITY_AND_MASS = re.compile(r"\.[0-9]{3}[ \t]+[A-Fa-f][ \t]*[0-9]+\.[0-9]{5}[ \t]+1")
 
 
 class _Block(NamedTuple):
@@ -128,7 +128,8 @@ def _read_text(lines: list[Line], context: _Context) -> None:
     if context.has_prose:
         context.stanza = burcat.read_stanza(lines)
     for at, (number, line) in enumerate(lines):
-        values = [try_number(word) for word in line.partition("!")[0].split()]
+        words = line.partition("!")[0].split()
+        values = [try_number(word) for word in words] if line.lstrip()[0] in "0123456789" else []
         if is_coefficients(line) and (
             len(values) < 3 or not all(value and value >= 10 for value in values[:3])
         ):
@@ -206,7 +207,7 @@ def _formula(header: Header, elements: str, stanza: Stanza, doubts: list[str]) -
 def _phase(header: Header, formula: Formula, curve: Curve, doubts: list[str]) -> Phase:
     if not header.phase:
         phase = guess_phase(header.name.split()[0], formula, curve)
-        doubts.append(f"column 45 has no phase letter; taken as {phase}")
+        doubts.append(f"column 45 has no G, L, S or C; taken as {phase}")
         return phase
     if header.phase in "GL":
         return "gas" if header.phase == "G" else "liquid"

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.ranges import ENERGY_FACTORS
+from thermoterm.engine.formats.text import plain_signs
 
 _RUSSIAN = {
     "кдж": "kj",
@@ -21,7 +22,7 @@ _RUSSIAN = {
 }
 _ENERGIES = {name.lower(): factor for name, factor in ENERGY_FACTORS.items()}
 _AMOUNTS = {"mol": (1.0, False), "kmol": (1e-3, False), "kg": (1.0, True), "g": (1e3, True)}
-_MOLAR = re.compile(r"(k?j|k?cal) ?(?:(k|c|deg) )?(?:(k?mol|k?g)e?)? ?(k|c|deg)?")
+_MOLAR = re.compile(r"(k? ?j|k?cal) ?(?:(k|c|deg) )?(?:(k?mol|k?g)e?)? ?(k|c|deg)?")
 
 
 class MolarUnit(NamedTuple):
@@ -35,12 +36,13 @@ def readings(heading: str) -> Iterator[tuple[str, str, bool]]:
 
     The flag tells that a bracket or a comma marks the cut, so the rest is surely meant as a unit.
     """
-    text = " ".join(heading[:200].split())
+    text = " ".join(plain_signs(heading[:200]).split())
     yield text, "", False
     for cut in reversed(list(re.finditer(r" ?[(\[]|, ?| ?/ ?|_| in | ", text))):
         name, unit, opener = text[: cut.start()], text[cut.end() :], cut[0].strip()
         is_closed = opener in ("(", "[") and unit[-1:] in (")", "]")
-        if name and unit and (is_closed or opener not in ("(", "[")):
+        is_outside = name.count("(") + name.count("[") == name.count(")") + name.count("]")
+        if name and unit and is_outside and (is_closed or opener not in ("(", "[")):
             yield name, unit[:-1] if is_closed else unit, is_closed or opener == ","
 
 
@@ -71,7 +73,7 @@ def molar_unit(text: str) -> MolarUnit | None:
         return None
     per_kelvin, amount = bool(found[2] or found[4]), found[3] or "mol"
     factor, per_mass = _AMOUNTS[amount]
-    return MolarUnit(_ENERGIES[found[1]] * factor, per_kelvin, per_mass)
+    return MolarUnit(_ENERGIES[found[1].replace(" ", "")] * factor, per_kelvin, per_mass)
 
 
 def energy_factor(unit: str) -> float | None:

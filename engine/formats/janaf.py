@@ -5,14 +5,16 @@ import re
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.naming import shown_name
 from thermoterm.engine.chemistry.notation import plain_text, try_formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import janaf_signs, tables
 from thermoterm.engine.formats.cells import Row, Sheet, text_sheet
+from thermoterm.engine.formats.numbers import try_number
 from thermoterm.engine.formats.phases import is_gaseous_element
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import Kind, LineError, Reading, ReadOptions
@@ -48,7 +50,7 @@ def read_rows(sheet: Sheet, file: str, options: ReadOptions, reading: Reading) -
         text = " ".join(title.cells)
         try:
             record = _identity(text, " ".join(cell for row in rows for cell in row.cells[5:]).upper())
-            reading.keep(_with_data(replace(record, P0=P0, file=file, line=title.line), rows, sheet, reading))
+            reading.keep(_with_data(replace(record, P0=P0, file=file, line=title.line), rows, reading))
         except InputError as error:
             reading.skip(file, title.line, text, error)
 
@@ -67,11 +69,8 @@ def _tables(sheet: Sheet) -> Iterator[tuple[Row, list[Row]]]:
     title, rows = None, list[Row]()
     for row in sheet.rows:
         if row.cells[0][:1] in ("T", "t") and _HEADINGS.match(" ".join(row.cells)):
-            above = (
-                rows.pop()
-                if rows and _TITLE.fullmatch(" ".join(rows[-1].cells)[:300])
-                else Row(row.line, [""])
-            )
+            above = _title_in(rows) or Row(row.line, [""])
+            rows = [earlier for earlier in rows if earlier.line < above.line]
             if title:
                 yield title, rows
             title, rows = above, []
@@ -81,15 +80,22 @@ def _tables(sheet: Sheet) -> Iterator[tuple[Row, list[Row]]]:
         yield title, rows
 
 
+def _title_in(rows: list[Row]) -> Row | None:
+    """Look upwards from the headings, as far as the last row of the table before."""
+    texts = takewhile(lambda row: len(row.cells) < 5 or not row.cells[0][:1].isdigit(), reversed(rows))
+    return next((row for row in texts if _TITLE.fullmatch(" ".join(row.cells)[:300])), None)
+
+
 def _identity(title: str, remarks: str) -> Substance:
     """Read `Aluminum Oxide, Alpha (Al2O3)  Al2O3(cr)`."""
     found = _TITLE.fullmatch(title[:300].strip())
-    formula = try_formula(re.sub(r"^e1-$", "e-", plain_text(found[2]))) if found else None
+    formula = _formula(found[2]) if found else None
     if not found or formula is None:
         raise InputError("the line above the headings should end in a formula and phase, such as H2O1(g)")
     state = found[3].lower().replace(" ", "")
     words, _, spelt = found[1].rpartition(" (")
-    stem = plain_text(spelt[:-1]) if words and try_formula(spelt[:-1]) == formula else str(formula)
+    stem = shown_name(spelt[:-1], formula, is_gas=False)
+    stem = stem if words and try_formula(stem) == formula else str(formula)
     common, *kinds = (part.strip() for part in (words or found[1]).split(","))
     kind = "-".join(
         k.replace(" ", "") if re.fullmatch("[IV]+", k) else k.lower().replace(" ", "")
@@ -114,6 +120,12 @@ def _identity(title: str, remarks: str) -> Substance:
     )
 
 
+def _formula(text: str) -> Formula | None:
+    """Each element has its count here, so letter case is never in doubt."""
+    plain = re.sub("(?<![A-Za-z])[a-z]", lambda letter: letter[0].upper(), plain_text(text))
+    return try_formula("e-" if plain == "E1-" else plain)
+
+
 def _name(stem: str, kind: str, state: str, phase: Phase) -> str:
     if phase == "gas":
         return f"{stem},{kind}(g)" if kind else f"{stem}(g)"
@@ -134,11 +146,11 @@ def _aliases(common: str, kinds: Sequence[str], formula: Formula) -> tuple[str, 
     return tuple(filter(None, dict.fromkeys([whole, *([] if formula.charge else [common]), *minerals])))
 
 
-def _with_data(record: Substance, lines: list[Row], sheet: Sheet, reading: Reading) -> Substance:
+def _with_data(record: Substance, lines: list[Row], reading: Reading) -> Substance:
     def report(kind: Kind, line: int, cause: str) -> None:
         reading.report(kind, record.file, line, record.name, cause)
 
-    printed = list(_rows(lines, sheet, report))
+    printed = list(_rows(lines, report))
     if line := next((high.line for low, high in pairwise(printed) if high.T < low.T), None):
         raise LineError(line, "T falls from the row above to this one")
     rows, restored = _with_signs(printed, report)
@@ -160,14 +172,15 @@ def _with_data(record: Substance, lines: list[Row], sheet: Sheet, reading: Readi
     )
 
 
-def _rows(lines: list[Row], sheet: Sheet, report: Reporter) -> Iterator[TableRow]:
+def _rows(lines: list[Row], report: Reporter) -> Iterator[TableRow]:
     for number, cells in lines:
         if touching := _TOUCHING.fullmatch(cells[0]):
             cells = [*touching.groups(), *cells[1:]]
             report("repaired", number, f"T and Cp touch; read as {cells[0]} K and {cells[1]}")
         if len(cells) == 6 and cells[5][:1] in "0123456789.-−":
             cells = [*cells[:5], *cells[5].split()]
-        values = [_number(cell, factor, sheet) for cell, factor in zip(cells, _FACTORS, strict=False)]
+        cells = _with_points(cells)
+        values = [_number(cell, factor) for cell, factor in zip(cells, _FACTORS, strict=False)]
         T, Cp, S, gef, H, dfH, dfG, logKf = values + [math.nan] * (8 - len(values))
         if not math.isnan(T + H) and T >= 0 and (T == 0 or not math.isnan(Cp + S)):
             is_words = len(cells) > 5 and cells[5][:1].isalpha()
@@ -180,11 +193,18 @@ def _rows(lines: list[Row], sheet: Sheet, report: Reporter) -> Iterator[TableRow
             )
 
 
-def _number(cell: str, factor: float, sheet: Sheet) -> float:
-    try:
-        return round(sheet.number(cell) * factor, 6) if cell else math.nan
-    except InputError:
-        return math.nan
+def _with_points(cells: list[str]) -> list[str]:
+    """Cp always has decimals, so it shows what a comma means in its row."""
+    if "," not in "".join(cells[:5]):
+        return cells
+    if "," in "".join(cells[1:2]) or not any("." in cell.rstrip(".") for cell in cells):
+        return [cell.replace(".", "").replace(",", ".") if "," in cell else cell for cell in cells]
+    return [cell.replace(",", "") for cell in cells]
+
+
+def _number(cell: str, factor: float) -> float:
+    value = try_number(cell) if cell else None
+    return math.nan if value is None else value if factor == 1 else round(value * factor, 6)
 
 
 def _with_signs(printed: list[TableRow], report: Reporter) -> tuple[list[TableRow], list[list[object]]]:

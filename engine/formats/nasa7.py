@@ -22,6 +22,7 @@ _TOUCHING_LIMITS = re.compile(r"(?<=^.{44})([GLSCglsc ])([ 0-9.]{10})([ 0-9.]{10
 _TAIL = re.compile(
     r" *(?P<letter>[A-Za-z?]{1,3})? *(?P<number>[0-9]+\.?[0-9]*(?:[EeDd]\+?0?[0-9]\b)?)?(?P<rest>.*)"
 )
+_CODE = re.compile(r"[A-Za-z]{0,4}[ 0-9]*/[ 0-9]+|[A-Za-z]{4}[0-9]{2}|[0-9]{6}")
 _LONG_NUMBER = re.compile(r"\.[0-9]{4,30} ?[EeDd][+\- ]?[0-9]")
 _ONLY_NUMBERS = re.compile(r"[ 0-9.+\-EeDd]*")
 
@@ -42,7 +43,7 @@ class Header(NamedTuple):
 def is_coefficients(line: str) -> bool:
     """Tell a line of coefficients, even a damaged one, from headers and prose."""
     text = line.partition("!")[0]
-    if "=" in text or text.count(".") < 2:
+    if "=" in text[:60] or text.count(".") < 2:
         return False
     long_numbers = len(_LONG_NUMBER.findall(text))
     return long_numbers >= 2 or (text.count(".") + long_numbers >= 4 and bool(_ONLY_NUMBERS.fullmatch(text)))
@@ -50,7 +51,7 @@ def is_coefficients(line: str) -> bool:
 
 def is_header(line: str) -> bool:
     """Tell a first line by itself alone; prose may hold two numbers, but not after a phase letter."""
-    found = _limits(line)
+    found = _limits(line) if "1" in line[-2:] or len(line) > 80 else None
     return (
         found is not None
         and found[1].isalpha()
@@ -118,8 +119,12 @@ def _limits(line: str) -> re.Match[str] | None:
         found = _TOUCHING_LIMITS.match(text, 44)
         if found and try_number(found[2]) is not None and try_number(found[3]):
             return found
-    start = 40 if len(text) > 70 else len(text.split()[0])
-    candidates = (*_LIMITS.finditer(text, start), *_BARE_LIMITS.finditer(text, 44))
+    patterns = (
+        (_LIMITS, 40),
+        (_LIMITS, len(text) - len(text.lstrip().partition(" ")[2])),
+        (_BARE_LIMITS, 44),
+    )
+    candidates = (found for pattern, start in patterns for found in pattern.finditer(text, start))
     return next((found for found in candidates if parse_number(found[3]) >= 10), None)
 
 
@@ -145,8 +150,10 @@ def _front(text: str) -> tuple[str, str, Pairs | None, str]:
         if pairs
         else ""
     )
+    phrase = text.strip().partition("  ")[0]
+    name = phrase if len(phrase) < 18 and pairs and not composition.at_end(phrase[len(word) :]) else word
     return (
-        (word, "", pairs or None, repair)
+        (name, "", pairs or None, repair)
         if shift
         else (" ".join(text[:18].split()), text[18:24].strip(), pairs or None, repair)
     )
@@ -155,7 +162,7 @@ def _front(text: str) -> tuple[str, str, Pairs | None, str]:
 def _first_word(text: str) -> str:
     """A name may touch its date in column 19, or run on over it."""
     word = (text.split() or [""])[0]
-    return word[:18] if len(word) > 18 and re.fullmatch(r"[A-Za-z]{0,4} ?[0-9 /]{2,6}", text[18:24]) else word
+    return word[:18] if len(word) > 18 and _CODE.fullmatch(text[18:24]) else word
 
 
 def _tail(

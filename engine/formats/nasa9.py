@@ -63,14 +63,15 @@ def take_records(lines: Sequence[Line], file: str, P0: float, scale: float, read
     for at, following in zip(starts, [*starts[1:], len(lines) + 1][: len(starts)], strict=True):
         rest += lines[done : max(at - 1, done)]
         count = int(lines[at][1].split()[0])
+        has_title = following > len(lines) or not _NUMERIC.match(lines[following - 1][1])
         body = [
             line
-            for line in lines[at + 1 : min(following - 1, at + 1 + (3 * count or 1))]
+            for line in lines[at + 1 : min(following - has_title, at + 1 + (3 * count or 1))]
             if not _KEYWORD.match(line[1])
         ]
         number, title = lines[at - 1]
         try:
-            if at - 1 < done or _NUMERIC.match(title) or _KEYWORD.match(title):
+            if at <= done or _NUMERIC.match(title) or _KEYWORD.match(title):
                 raise LineError(lines[at][0], "the line with the record's name is missing")
             reading.keep(_record(lines[at - 1], lines[at], body, file, P0, scale))
         except InputError as error:
@@ -181,7 +182,7 @@ def _report_rest(lines: Sequence[Line], file: str, reading: Reading) -> None:
             at and lines[at - 1][1].strip().lower() == "thermo" and _NUMERIC.match(line)
         ):
             continue
-        if runs and number - runs[-1][-1][0] == 1 and (_NUMERIC.match(line) or len(runs[-1]) == 1):
+        if runs and number - runs[-1][-1][0] <= 2 and (_NUMERIC.match(line) or len(runs[-1]) == 1):
             runs[-1].append((number, line))
         else:
             runs.append([(number, line)])

@@ -8,6 +8,7 @@ from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.thermo.substance import Substance
 
 Kind = Literal["skipped", "duplicate", "repaired", "warning"]
+_MOST_NOTES = 100
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Reading:
         self.report("skipped", file, error.line if isinstance(error, LineError) else line, name, error)
 
     def note(self, text: str) -> None:
-        if text not in self.notes:
+        if text not in self.notes and len(self.notes) < _MOST_NOTES:
             self.notes.append(text)
 
     def require_within_limits(self, file: str) -> None:

@@ -15,6 +15,7 @@ from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout, find_columns
 from thermoterm.engine.formats.sheet_species import Species, Table, name_in
 
+_SUMMARIES = ("total", "sum", "mean", "average", "итого", "всего")
 _ROWS_ABOVE = 60  # how far down the first headings may stand
 
 
@@ -59,7 +60,7 @@ def _read_sheet(sheet: Sheet, file: str, options: ReadOptions, reading: Reading)
     for count, found in enumerate(_tables(sheet), 1):
         titles = [" ".join(filter(None, row.cells)) for row in found.above]
         preamble = (
-            "\n".join([*titles, preamble])
+            "\n".join([*titles, preamble])[:20_000]
             if count == 1 or "pressure" in "".join(titles).lower()
             else preamble
         )
@@ -73,6 +74,12 @@ def _read_sheet(sheet: Sheet, file: str, options: ReadOptions, reading: Reading)
         except InputError as error:
             reading.skip(file, found.layout.line, "the table", error)
             continue
+        if not found.rows:
+            reading.report(
+                "warning", file, found.layout.line, "", "there are headings here, but no rows under them"
+            )
+        if found.layout.unused:
+            reading.note(f"These columns are not used: {quoted(', '.join(found.layout.unused), 200)}.")
         fallback = name_in([*reversed(titles), sheet.name, PurePath(file).name.partition(".")[0]])
         for species in _species(found.rows, table, fallback):
             try:
@@ -138,6 +145,9 @@ def _species(rows: list[Row], table: Table, label: str) -> list[Species]:
     groups: dict[tuple[str, str, str], Species] = {}
     for row, following in zip(rows, [*rows[1:], None][: len(rows)], strict=True):
         named = " ".join(layout.text(row, key).split())
+        if named.lower().rstrip(":") in _SUMMARIES:
+            table.reading.report("warning", table.file, row.line, "", f"the row {quoted(named)} is left out")
+            continue
         if _is_text(row, layout.sheet):
             text = " ".join(filter(None, row.cells))
             if (

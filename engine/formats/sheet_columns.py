@@ -37,13 +37,13 @@ _ENTROPIES = {
 _FORMATION = "(?:d[fф]{0}0?|d{0}0?f0?|{0}0?f0?)"
 _ENTHALPIES = {
     "H": "hm?0?t?|enthalpy|i|энтальпия",
-    "H-H298": f"h0?t?-h0?{_ROOM}",
+    "H-H298": f"h0?t?-?h0?{_ROOM}",
     "H-H0": "h0?t?-h0{1,2}k?",
+    "dHtr": "d(?:htr|trs?h|htrans|htrs)",
     "H298-H0": f"h0?{_ROOM}-h0{{1,2}}k?",
     "dfH298": f"(?:{_FORMATION.format('h')}|d?h0?){_ROOM}|formationenthalpy|enthalpyofformation",
     "dfH": _FORMATION.format("h"),
     "dfG": _FORMATION.format("g"),
-    "dHtr": "d(?:htr|trs?h|htrans|htrs)",
 }
 _OTHERS = {"logKf": "(?:log|lg)(?:10)?kf?", "P0": "p0|pref|standardpressure|referencepressure"}
 _PATTERNS = {
@@ -118,6 +118,8 @@ class Layout:
     def __init__(self, sheet: Sheet, header: Row, columns: dict[str, list[Column]]) -> None:
         self.sheet, self.line, self.width = sheet, header.line, len(header.cells)
         self._all = columns
+        known = {column.at for found in columns.values() for column in found}
+        self.unused = [heading for at, heading in enumerate(header.cells) if heading and at not in known]
         self.columns = {key: found[0] for key, found in columns.items()}
 
     def __contains__(self, key: str) -> bool:

@@ -54,6 +54,9 @@ def formula_of(species: Species, table: Table) -> Formula:
     """Take the formula column or else the name; `CO` is never read as `Co`, but `co` could be either."""
     stated = first_text(species, table, "formula")
     if found := composition.from_name(_plain_label(stated or species.label), None):
+        if not stated and not try_formula(_plain_label(species.label)):
+            cause = f"its name is read as the formula {found}; add a formula column if that is wrong"
+            table.reading.report("repaired", table.file, species.rows[0].line, species.label, cause)
         return found
     if pairs := composition.in_words(stated):
         return composition.to_formula(pairs)

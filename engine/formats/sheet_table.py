@@ -24,6 +24,9 @@ _ENTHALPIES = ("H", "H-H298", "H-H0")
 
 def require_columns(table: Table) -> None:
     layout = table.layout
+    if "T" not in layout:
+        forms = "a1-a7, a1-a7 with b1 and b2, A-G, a-c, or f1-f7"
+        raise LineError(layout.line, f"a coefficient is missing from the headings; the forms have {forms}")
     if lacking := [key for key in ("Cp", "S") if key not in layout]:
         raise LineError(layout.line, f"a table needs a column such as '{lacking[0]} (J/mol/K)'")
     layout.require_clear(["T", "Cp", "S", *_ENTHALPIES, "dfH298", "H298-H0", "P0", *tables.PRINTED])
@@ -36,14 +39,16 @@ def require_columns(table: Table) -> None:
 
 def read_species(species: Species, table: Table) -> None:
     formula = formula_of(species, table)
+    by_line = {row.line: row for row in species.rows}
     for rows in _runs(_rows(species, table, formula)):
+        if len(rows) == 1 and not formula:
+            raise LineError(rows[0].line, "one row with no formula is not a table")
         if any(low.T > high.T for low, high in pairwise(rows)):
             line = next(high.line for low, high in pairwise(rows) if low.T > high.T)
             table.reading.report(
                 "warning", table.file, line, species.label, "T is out of order here; the rows were sorted"
             )
-        lines = {row.line for row in rows}
-        own = Species(species.label, [row for row in species.rows if row.line in lines])
+        own = Species(species.label, [by_line[line] for line in sorted(row.line for row in rows)])
         table.reading.keep(
             finish(_draft(sorted(rows, key=lambda row: row.T), own, table, formula), own, table, BAR)
         )

@@ -15,7 +15,8 @@ _MARKS = {
 }
 _SAMPLE = 2**22  # bytes that a code page is judged by
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
-_SIGNS = str.maketrans("−–—‐‑＋\u00a0\u2009\u202f\ufeff\x0c\x1a", "-----+      ")
+_SIGNS = str.maketrans("−–—‐‑\u00a0\u2009\u202f\u3000\ufeff\x0c\x1a", "-----       ")
+_SIGNS |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # full-width forms
 _LONGEST_LINE = 1000  # no layout in columns comes near; more would only slow the patterns down
 
 
@@ -55,7 +56,7 @@ def plain_signs(text: str) -> str:
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     """Return the lines that are not blank, with their numbers, plain signs and tabs expanded."""
     return [
-        (number, line[:_LONGEST_LINE].expandtabs().rstrip())
+        (number, line[:_LONGEST_LINE].expandtabs().rstrip() or line.strip()[:_LONGEST_LINE])
         for number, line in enumerate(plain_signs(text).split("\n"), 1)
         if line.strip()
     ]

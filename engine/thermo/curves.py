@@ -158,16 +158,22 @@ Curve = Polynomial | Tabulated
 def _hermite(t: float, width: float, y0: float, y1: float, m0: float, m1: float) -> tuple[float, float]:
     """Return the cubic through two points with given slopes, and its slope, at the fraction t."""
     secant = (y1 - y0) / width
-    # A cubic through the peak of a lambda transition would swing to a negative Cp; a power law does not.
-    if 0 < m0 < secant and m1 > _PEAK * secant and m1 - m0 > 3 * (secant - m0):
-        power = (m1 - m0) / (secant - m0)
-        t = min(max(t, 0.0), 1.0)
-        return y0 + width * (m0 * t + (secant - m0) * t**power), m0 + (m1 - m0) * t ** (power - 1)
-    if 0 < m1 < secant and m0 > _PEAK * secant and m0 - m1 > 3 * (secant - m1):
+    if m0 > m1 and _is_peak(secant, m1, m0):
         rest, slope = _hermite(1 - t, width, 0.0, y1 - y0, m1, m0)
         return y1 - rest, slope
+    if _is_peak(secant, m0, m1):
+        m0, t = min(m0, 0.999 * secant), min(max(t, 0.0), 1.0)
+        power = (m1 - m0) / (secant - m0)
+        return y0 + width * (m0 * t + (secant - m0) * t**power), m0 + (m1 - m0) * t ** (power - 1)
     b, c = 3 * secant - 2 * m0 - m1, m0 + m1 - 2 * secant
     return y0 + width * t * (m0 + t * (b + t * c)), m0 + t * (2 * b + 3 * t * c)
+
+
+def _is_peak(secant: float, foot: float, top: float) -> bool:
+    """At a lambda transition a cubic would swing to a negative Cp, so a power law takes its place."""
+    if secant <= 0 or foot <= 0:
+        return False
+    return top > 3 * secant or (foot < secant and top > _PEAK * secant and top - foot > 3 * (secant - foot))
 
 
 def _joined(pieces: Iterable[Span]) -> tuple[Span, ...]:

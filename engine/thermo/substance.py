@@ -170,18 +170,17 @@ def continues(first: Substance, second: Substance) -> bool:
 
 def join_records(records: Iterable[Substance]) -> Substance:
     """Make one substance of records that continue each other, such as NASA's two `Fe(a)`."""
-    whole, *rest = records
-    for record in rest:
-        citation = " ".join(dict.fromkeys([whole.citation, record.citation]))
-        whole = replace(
-            whole, curve=_joined(whole.require_curve(), record.require_curve()), citation=citation
-        )
-    return whole
+    parts = list(records)
+    if len(parts) == 1:
+        return parts[0]
+    citation = " ".join(dict.fromkeys(part.citation for part in parts))
+    return replace(parts[0], curve=_joined([part.require_curve() for part in parts]), citation=citation)
 
 
-def _joined(low: Curve, high: Curve) -> Curve:
-    if isinstance(low, Tabulated) and isinstance(high, Tabulated):
-        return Tabulated(low.T + high.T, low.Cp + high.Cp, low.H + high.H, low.S + high.S)
-    assert isinstance(low, Polynomial) and isinstance(high, Polynomial)
-    added = (replace(i, transition=True) if i is high.usable[0] else i for i in high.intervals)
-    return Polynomial((*low.intervals, *added), low.scale)
+def _joined(curves: list[Curve]) -> Curve:
+    if tables := [curve for curve in curves if isinstance(curve, Tabulated)]:
+        columns = ((x for table in tables for x in getattr(table, key)) for key in ("T", "Cp", "H", "S"))
+        return Tabulated(*map(tuple, columns))
+    first, *rest = (curve for curve in curves if isinstance(curve, Polynomial))
+    added = (replace(i, transition=True) if i is c.usable[0] else i for c in rest for i in c.intervals)
+    return Polynomial((*first.intervals, *added), first.scale)

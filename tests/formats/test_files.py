@@ -1,0 +1,141 @@
+"""Folders, archives, limits and encodings."""
+
+import bz2
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+
+import pytest
+
+from thermoterm.engine import limits
+from thermoterm.engine.errors import DataError
+from thermoterm.engine.formats.archives import read_bytes
+from thermoterm.engine.formats.files import read_path
+from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.formats.text import decode, edit_bytes
+
+
+def zipped(files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def tarred(files):
+    data = io.BytesIO()
+    with tarfile.open(fileobj=data, mode="w:gz") as archive:
+        for name, content in files.items():
+            item = tarfile.TarInfo(name)
+            item.size = len(content)
+            archive.addfile(item, io.BytesIO(content))
+    return data.getvalue()
+
+
+PACKERS = {
+    "gz": gzip.compress,
+    "xz": lambda data: lzma.compress(data, preset=0),
+    "bz2": bz2.compress,
+    "zip": lambda data: zipped({"a/b": data, "__MACOSX/._b": b"\0"}),
+    "tar.gz": lambda data: tarred({"../b": data}),
+    "zip of gz": lambda data: zipped({"b.gz": gzip.compress(data)}),
+}
+
+
+@pytest.mark.parametrize("pack", PACKERS.values(), ids=PACKERS)
+def test_archives_are_read_in_memory(pack, sample, read, values, tmp_path):
+    data = sample("therm.dat").encode()
+    reading = read(pack(data))
+    assert (reading.problems, read_bytes(reading.records[0].file)) == ([], data)
+    assert [path.name for path in tmp_path.iterdir()] == ["data"]
+    assert values(reading) == values(read(data))
+
+
+@pytest.mark.parametrize("pack", PACKERS.values(), ids=PACKERS)
+def test_a_cut_or_swollen_archive_is_refused(pack, sample, read, monkeypatch):
+    with pytest.raises(DataError, match="cannot be unpacked"):
+        read(pack(sample("therm.dat").encode())[:-40])
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**16)
+    with pytest.raises(DataError, match="unpacks to more than"):
+        read(pack(b" " * 2**17))
+
+
+def test_an_archive_packed_over_and_over(read):
+    data = b"x"
+    for _ in range(9):
+        data = gzip.compress(data)
+    with pytest.raises(DataError, match="times over"):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        ("FILE_BYTES", "larger than"),
+        ("ARCHIVE_MEMBERS", "Too many files"),
+        ("RECORDS", "Too many records"),
+        ("ROWS", "Too many lines"),
+    ],
+)
+def test_limits(limit, message, sample, read, monkeypatch):
+    monkeypatch.setattr(limits, limit, 2)
+    with pytest.raises(DataError, match=message):
+        read(zipped(dict.fromkeys("abc", sample("therm.dat"))))
+
+
+def test_a_folder_of_several_formats(sample, tmp_path):
+    files = {"a": sample("janaf-gas.txt"), "b/therm": sample("therm.dat"), "b/tran": sample("tran.dat")}
+    files |= {"README": "Our data", ".hidden": "x", "c.gz": "\x1f\x8b broken"}
+    (tmp_path / "b").mkdir()
+    (tmp_path / "b/loop").symlink_to(tmp_path)
+    for name, text in files.items():
+        (tmp_path / name).write_bytes(text.encode("latin-1"))
+    reading = read_path(tmp_path, ReadOptions())
+    assert (reading.format, reading.summary) == ("janaf, chemkin", "5 read, 1 duplicate, 1 skipped")
+    assert reading.records[0].file == str(tmp_path / "a") and reading.records[1].lennard_jones
+    assert [problem.kind for problem in reading.problems] == ["warning", "duplicate", "skipped"]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "is empty"),
+        (b"Dear reader,\nhello.", "no known format"),
+        (bytes(range(256)), "not a text file"),
+        (b"\xd0\xcf\x11\xe0", "Save it as XLSX"),
+        (b"THERMO\nEND\n", "No record could be read"),
+        (zipped({}), "No record could be read"),
+    ],
+)
+def test_what_is_not_data(data, message, read):
+    with pytest.raises(DataError, match=message):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Müller’s café, 25 °C – 5 Å", "cp1252"),
+        ("Теплоёмкость воды", "cp1251"),
+        ("Н2О,300", "cp1251"),
+        ("теплоемкость воды", "cp866"),
+        ("Δ вода", "utf-8"),
+        ("Δ вода", "utf-16"),
+        ("Δ вода", "utf-32"),
+        ("Δ вода", "utf-8-sig"),
+    ],
+)
+def test_decoding_and_editing_in_place(text, encoding):
+    data = f"{text}\r\n{text} 1.5\rend\n".encode(encoding)
+    assert decode(data, "a")[0] == f"{text}\n{text} 1.5\nend\n"
+    edited = edit_bytes(data, [(2, len(text) + 1, len(text) + 4, "-1.5"), (3, 0, 1, "E")])
+    assert edited == f"{text}\r\n{text} -1.5\rEnd\n".encode(encoding)
+
+
+def test_a_stray_byte_survives_an_edit():
+    data = "вода вода ".encode() + b"\x96\n1.5"
+    assert decode(data, "a")[0].startswith("вода")
+    assert edit_bytes(data, [(2, 0, 1, "2")]) == data.replace(b"1.5", b"2.5")

@@ -1,0 +1,226 @@
+import csv
+import io
+
+import pytest
+
+from thermoterm.engine.errors import DataError, InputError
+from thermoterm.engine.formats.cells import sheets
+from thermoterm.engine.formats.headings import molar_unit, split_heading
+from thermoterm.engine.store.store import open_store
+
+# CO2 from NASA's thermo.inp: T, Cp, S, H − H(298.15) in J
+ROWS = [(298.15, 37.135, 213.787, 0), (400, 41.325, 225.309, 4004), (500, 44.624, 234.898, 8307)]
+HEADINGS = "T (K),Cp (J/mol/K),S (J/mol/K),H-H298 (J/mol)"
+
+
+def table(headings=HEADINGS, change=lambda *row: row, separator=","):
+    return "\n".join([headings, *(separator.join(map(str, change(*row))) for row in ROWS)]) + "\n"
+
+
+def workbook(**pages):
+    import openpyxl
+
+    def cell(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, text in pages.items():
+        page = book.create_sheet(name)
+        for row in csv.reader(io.StringIO(text)):
+            page.append([cell(text) for text in row])
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("T/K,Cp/J K-1 mol-1,S/J K-1 mol-1,H°-H°(298.15)/J mol-1"),
+        table("T_K,Cp_J_molK,S_J_molK,H_minus_H298_J_mol"),
+        table("Temperature [K],Cp° [J/(mol·K)],Entropy [J mol⁻¹ K⁻¹],H(T) − H(298) [J/mol]"),
+        table("Т, К;Ср, Дж/(моль·К);S, Дж/(моль·К);Н-Н298, Дж/моль", separator=";").encode("cp1251"),
+        table(
+            "T (°C),Cp (J/mol/°C),S (J/mol/K),H-H298 (kJ/kmol)", lambda T, *rest: (T - 273.15, *rest)
+        ).encode("latin-1"),
+        table(
+            "T,Cp (cal/mol/K),S (cal/mol/K),H-H298 (kcal/mol)",
+            lambda T, Cp, S, H: (T, Cp / 4.184, S / 4.184, H / 4184),
+        ),
+        table("T,Cp (J/g/K),S (kJ/kg/K),H-H298 (kJ/kg)", lambda T, *rest: (T, *(x / 44.0095 for x in rest))),
+        table("T,Cp/R,S/R,H-H298", lambda T, Cp, S, H: (T, Cp / 8.3144626, S / 8.3144626, H / 1e3)),
+        table("T,Cp,S,H-H298\nK,J/mol/K,J/mol/K,kJ/mol", lambda T, Cp, S, H: (T, Cp, S, H / 1e3)),
+        table("T,Cp,S,H-H0 (J/mol)", lambda T, Cp, S, H: (T, Cp, S, H + 9365)),
+        table("T,Cp,S,H (J/mol)"),
+        table("T,Cp,S,H H298 (K J/Mol)", lambda T, Cp, S, H: (T, Cp, S, H / 1e3)),
+        table("H-H298 (J/mol),remark,S,Cp,T", lambda T, Cp, S, H: (H, "ok", S, Cp, T)),
+        table("T (K)   Cp (J/mol/K)   S (J/mol/K)   H-H298 (J/mol)", separator="   "),
+        table(HEADINGS.replace(",", " "), separator=" ").replace(".", ","),
+        table(change=lambda T, Cp, S, H: (T, Cp, S, f'"{H:,}"')),
+        "\n".join([HEADINGS, *reversed(table().split()[-3:])]),
+    ],
+)
+def test_headings_and_units(text, read):
+    reading = read(text, name="CO2.csv")
+    (record,) = reading.records
+    assert (record.name, record.relative_enthalpy, reading.problems) == ("CO2(g)", True, [])
+    assert record.state(500)[1:4] == pytest.approx((44.624, 8307, 234.898), rel=1e-5)
+
+
+def test_a_table_with_no_formation_enthalpy_cannot_react(tmp_path):
+    (tmp_path / "t.csv").write_text("Table 2. CO2, ideal gas\n" + table())
+    with pytest.raises(InputError, match="no formation enthalpy"):
+        open_store([tmp_path / "t.csv"]).material("CO2").require_absolute_enthalpy()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("T,Cp,S,H (J/mol)", lambda T, Cp, S, H: (T, Cp, S, H - 393510)),
+        table(HEADINGS + ",ΔfH°(298.15) (kJ/mol)", lambda *row: (*row, "" if row[3] else -393.51)),
+        table(HEADINGS + ",delta-f H (kJ/mol)", lambda *row: (*row, -393.51 - row[3] / 1e5)),
+    ],
+)
+def test_formation_enthalpy(text, read):
+    (record,) = read(text, name="CO2").records
+    assert not record.relative_enthalpy and pytest.approx(-385203) == record.state(500).H
+
+
+def test_h_is_integrated_if_it_is_missing(read):
+    reading = read(table("T,Cp,S", lambda *row: row[:3]), name="CO2")
+    assert pytest.approx(8307, abs=20) == reading.records[0].state(500).H
+    assert any("integrated" in note for note in reading.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table("T,Cp (BTU/lb/F),S,H"), r":1: .*'Cp \(BTU/lb/F\)' is not understood"),
+        (table("T,Cp (J/mol),S,H"), "is not understood"),
+        (table("T,Cp,Cp,S"), "both hold Cp"),
+        (table("T,Cp", lambda *row: row[:2]), "needs a column such as 'S"),
+        (table(HEADINGS + ",dfH298", lambda *row: (*row, 1)), "could be in J or kJ"),
+        (table().replace(".", ","), "stray comma"),
+        (table("T,Cp (J/g/K),S,H"), "needs a formula"),
+        (table().replace("400,", '"400,') + table(), "quote is not closed"),
+        (HEADINGS, "no rows under them"),
+        ("species,a1,a2,a3,a4,a5,a6,a7\nH,2.5,0,0,0,0,1,1", "Tmin"),
+        ("species,Tmin,Tmax,a1,a2,a3,a4,a5,a6,a7,a8\nH,1,9,2.5,0,0,0,0,1,1,1", "'a8' is no part"),
+        ("species,Tmin,Tmax,a1,a2,a3,a4,a5,a6\nH,1,9,2.5,0,0,0,0,1", "a1-a7"),
+    ],
+)
+def test_what_is_ambiguous_is_refused_with_its_cause(text, cause, read):
+    with pytest.raises(DataError, match=cause):
+        read(text)
+
+
+def test_a_wrong_unit_in_a_heading_is_pointed_out(read):
+    (problem,) = read(table(HEADINGS.replace("(J/mol)", "(kJ/mol)")), name="CO2").problems
+    assert "check the units" in problem.cause
+
+
+@pytest.mark.parametrize(("name", "line"), [("table.csv", 5), ("nasa7.csv", 3)])
+def test_a_bad_row_costs_only_itself(name, line, sample, read, faults):
+    lines = sample(name).split("\n")
+    lines[line - 1] = lines[line - 1].replace(".", ".x", 2)
+    reading = read("\n".join(lines))
+    assert (faults(reading), len(reading.records)) == ([("skipped", line, "O2")], 4)
+
+
+@pytest.mark.parametrize("name", ["table.csv", "shomate.csv"])
+def test_merged_cells_repeated_headings_and_duplicates(name, sample, read, values):
+    text = sample(name)
+    headings, *rows = text.splitlines()
+    names = [row.partition(",")[0] for row in rows]
+    merged = [
+        row[len(own) :] if own == above else row
+        for row, own, above in zip(rows, names, ["", *names], strict=False)
+    ]
+    assert values(read("\n".join([headings, *merged]))) == values(read(text))
+    for twice in (text + text, text + "\n".join(rows)):
+        assert read(twice).summary == "4 read, 4 duplicate, 0 skipped"
+
+
+def test_workbook(sample, read, values):
+    reading = read(workbook(about="Our data", fits="Title\n\n" + sample("nasa7.csv"), CS2=table()))
+    assert values(reading)[:4] == values(read(sample("nasa7.csv")))
+    assert reading.records[4].name == "CS2(g)" and reading.records[4].file.endswith("data[CS2]")
+    assert "'about' has no headings" in reading.problems[0].cause
+    with pytest.raises(DataError, match="damaged"):
+        read(workbook(a=table())[:-30])
+
+
+def test_janaf_table_in_a_workbook(sample, read, values):
+    text = sample("janaf-gas.txt")
+    assert values(read(workbook(a=text.replace("\t", ",")))) == values(read(text))
+
+
+def test_phases_and_names(read):
+    rows = [
+        "Al,,",
+        "Al,,l",
+        "ice,H2O,solid",
+        "O(+g),,",
+        "C(c;graphite),,",
+        "Fe,,alpha",
+        "n-C4H10,,g",
+        "co,,g",
+        "'+x,Ar,g",
+    ]
+    reading = read(
+        "name,formula,phase,T,Cp,S\n" + "".join(f"{row},298.15,24.2,28.3\n" for row in rows if row != "co,,g")
+    )
+    names = ["Al(c)", "Al(L)", "ice", "O+(g)", "C(graphite)", "Fe(alpha)", "n-C4H10(g)", "+x(g)"]
+    assert [record.name for record in reading.records] == names
+
+
+def test_a_name_that_spells_two_formulas_gets_neither(sample, read):
+    reading = read(sample("nasa7.csv").replace("CO2,", "co2,"))
+    assert not reading.records[1].formula and "add a formula column" in reading.problems[0].cause
+
+
+def test_maier_kelley_goes_on_through_a_transition(read):
+    text = (
+        "species,T range (K),a,b×10^-3,c (1e5 J K/mol),dfH298 (kJ/mol),S298 (J/mol/K),dHtr (kJ/mol)\n"
+        "X(s),298.15-500,10,2,3,-1,20,\n,500-900,30,,,,,4\n"
+    )
+    (record,) = read(text).records
+    assert record.state(400).Cp == pytest.approx(10 + 0.8 + 3e5 / 400**2)
+    assert record.state(298.15)[2:4] == pytest.approx((-1000, 20))
+    assert pytest.approx(4000 + 3000) == record.state(600).H - record.state(500).H
+    assert record.curve.transitions == [500]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("a;b\n1,234;2,5", 1.234),
+        ("a;b\n1,234;2", 1.234),
+        ("a;b\n1.234,5;2", 1234.5),
+        ("a;b\n1\u00a0234,5;2", 1234.5),
+        ('a,b\n"1,234",2.5', 1234),
+        ('a,b\n"1,234.5",2', 1234.5),
+        ("a\tb\n−1,2D+03\t2", -1200),
+        ("a\tb\n1,234\t2", None),
+        ("a;b\n1.234;2,5", None),
+        ("a;b\n1,234;2.5", None),
+        ("a;b\n1,2,3;2,5", None),
+    ],
+)
+def test_decimal_marks(text, value):
+    (sheet,) = sheets(text.encode(), "a")
+    cell = list(sheet.rows)[1].cells[0]
+    if value is None:
+        with pytest.raises(InputError, match=r"thousands separator|not a number"):
+            sheet.number(cell)
+    else:
+        assert sheet.number(cell) == value
+
+
+def test_units_and_headings_apart():
+    assert molar_unit("J/kmol") == (1e-3, False, False)
+    assert molar_unit("J/Kmol") == molar_unit("J/(K mol)") == (1, True, False)
+    assert split_heading("H2O(g) [kg]", lambda unit: unit in ("g", "kg")) == ("H2O(g)", "kg")
