@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -9,7 +10,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import peers
 from thermoterm import Equilibrium, equilibrate
+from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.store.store import open_store
+from thermoterm.engine.thermo.substance import Substance
 
 SWEEPS = {"methane-air": (peers.methane_air, 5), "C-H-O grid": (peers.cho_grid, 3), "ash": (peers.ash, 20)}
 CANTERA_POINTS = 40
@@ -25,14 +28,37 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def differences(result: Equilibrium, run: peers.Run) -> np.ndarray:
-    """Return, for each point that CEA solved, the largest relative difference in a fraction above 1e-6."""
-    labels = {s.name: s.label for s in open_store(["nasa"]).candidates(result.elements)}
-    rows = np.flatnonzero(run.converged)
-    theirs = np.array([[run.fractions[i].get(labels[name], 0.0) for name in result.species] for i in rows])
-    ours = result.moles[rows] / result.moles[rows].sum(axis=1, keepdims=True)
-    larger = np.maximum(ours, theirs)
-    return (np.abs(ours - theirs) / np.where(larger > 1e-6, larger, np.inf)).max(axis=1)
+def differences(points: peers.Points, result: Equilibrium, run: peers.Run) -> tuple[np.ndarray, Counter[str]]:
+    """Return the largest relative difference in a fraction above 1e-6 at each point, and why some pass 0.1%."""
+    records = {s.name: s for s in open_store(["nasa"]).candidates(result.elements)}
+    species = [records[name] for name in result.species]
+    largest, causes = [], Counter[str]()
+    for row in np.flatnonzero(run.converged):
+        theirs = np.array([run.fractions[row].get(s.label, 0.0) for s in species])
+        ours = result.moles[row] / result.moles[row].sum()
+        larger = np.maximum(ours, theirs)
+        off = np.abs(ours - theirs) / np.where(larger > 1e-6, larger, np.inf)
+        largest.append(off.max())
+        if off.max() > 1e-3:
+            condensed = not any(species[i].is_gas for i in np.flatnonzero(off > 1e-3))
+            if misfit(points.take(slice(row, row + 1)), species, theirs) > 3e-4:
+                causes["CEA's answer is not an equilibrium"] += 1
+            elif condensed and np.abs(ours - theirs)[off > 1e-3].max() < 1e-6:
+                causes["a phase just formed, within 1e-6"] += 1
+            else:
+                causes["unexplained"] += 1
+    return np.array(largest), causes
+
+
+def misfit(point: peers.Points, species: list[Substance], x: np.ndarray) -> float:
+    """Return by how much mole fractions miss the law of mass action (in RT) or an element's balance."""
+    T, P, b = point.T[0], point.P[0], point.b[0]
+    A = np.array([[s.formula.get(element, 0.0) for element in point.elements] for s in species])
+    held = (x @ A)[b > 0] / b[b > 0]
+    gas, there = np.array([s.is_gas for s in species]), np.flatnonzero(x > 1e-6)
+    mu = np.array([species[i].state(T, extrapolate=True).G / (R * T) for i in there])
+    mu += gas[there] * np.log(x[there] / x[gas].sum() * P / BAR)
+    return max(np.abs(A[there] @ np.linalg.lstsq(A[there], mu)[0] - mu).max(), np.ptp(held) / held.mean())
 
 
 def sweeps() -> float:
@@ -52,11 +78,12 @@ def sweeps() -> float:
             f"{ours * 1e6:.1f} | {theirs * 1e6:.0f} | {theirs / ours:.1f}× | {target}× | {cantera * 1e6:,.0f}"
         )
         print(f"| {name} | {n:,} | {times} |", flush=True)
-        off = differences(result, run)
+        off, causes = differences(points, result, run)
+        why = "; ".join(f"{count}: {cause}" for cause, count in causes.items()) or "none"
         failures = f"{(~result.converged).sum()} | {(~run.converged).sum()}"
-        agreement.append(f"| {name} | {failures} | {np.median(off):.1e} | {(off > 1e-3).sum()} |")
+        agreement.append(f"| {name} | {failures} | {np.median(off):.1e} | {why} |")
     print("\n| Sweep | Our failures | CEA's | Median of the largest difference | Points over 0.1% |")
-    print("|---|--:|--:|--:|--:|", *agreement, sep="\n")
+    print("|---|--:|--:|--:|---|", *agreement, sep="\n")
     return cea_times["methane-air"]
 
 

@@ -98,6 +98,8 @@ def run_cea(given: Points, warm: bool = True, keep: bool = False) -> Run:
             except RuntimeError:
                 pass
             seconds += time.thread_time() - start
+            # CEA sometimes reports convergence with NaN for every amount.
+            converged[i] = converged[i] and np.isfinite(solution.nj).all()
             fractions.append(dict(solution.mole_fractions) if keep and converged[i] else {})
             if not (warm and converged[i]):
                 solution = cea.EqSolution(solver)

@@ -16,6 +16,7 @@ from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
 
 MINOR = 1e-6  # of an element; species that never hold more are listed only among the traces
+_LEADING = 0.01  # species that hold more come first, the most plentiful ahead
 _PLOTTED = 7
 
 
@@ -72,9 +73,11 @@ def _of_species(system: System, title: str, unit: str, field: str, among: Flags,
     present = among & (result.moles > 0).any(axis=0)
     weight = np.where(system.is_pure & (weight > MERE_TRACE), np.maximum(weight, MINOR), weight)
     order = _ranked(weight, present)
+    leading = order[weight[order] >= _LEADING]
+    order[: len(leading)] = leading[np.argsort(-np.nanmax(result.moles[:, leading], axis=0), kind="stable")]
     values = getattr(result, field)[:, order]
     log = field in ("mole_fractions", "partial_pressures")
-    plotted = min(int((weight[order] >= (MINOR if log else 0.01)).sum()), _PLOTTED)
+    plotted = min(int((weight[order] >= (MINOR if log else _LEADING)).sum()), _PLOTTED)
     names = [result.species[column] for column in order]
     major = int((weight[order] >= MINOR).sum())
     return View(title, unit, names, values, major, max(plotted, 1), result.extrapolated[:, order], log)

@@ -31,8 +31,9 @@ def residuals(
     Columns are the members of `mixtures`, then pure phases.
     """
     found = np.zeros((len(b), len(CONDITIONS)))
-    amounts = np.abs(b)
-    own = np.where((A >= 0).all(axis=1), amounts, moles @ np.abs(A).T + 1e-120 * row_max(amounts)[:, None])
+    own, signed = np.abs(b), A.min(axis=1) < 0
+    if signed.any():  # such as the charge, whose own amount is what it has of either sign
+        own[:, signed] = moles @ np.abs(A[signed]).T + 1e-120 * row_max(own)[:, None]
     found[:, 0] = row_max(np.abs(moles @ A.T - b) / own)
     if not moles.min() >= 0:
         found[row_max(~(moles >= 0)), 0] = np.inf
@@ -54,7 +55,8 @@ def residuals(
         total, amount = activity @ ones, n @ ones
         f, present = np.log(total), amount > 0
         if vanishing:  # so that 0 passes for a fraction too small to be given
-            n, activity = n + 1e-140 * amount[:, None], activity + 1e-140
+            n = n + 1e-140 * amount[:, None]
+            activity += 1e-140
         ratio, unit = np.divide(n, activity, out=activity), total / (amount + ~present)
         mismatch = np.maximum(ratio.max(axis=1) * unit - 1, 1 - ratio.min(axis=1) * unit)
         np.maximum(found[:, 1:], np.array([f, np.abs(f) * present, mismatch * present]).T, out=found[:, 1:])

@@ -36,7 +36,8 @@ class Functions:
         self._ends = sorted(ends - {0.0, math.inf})
         self.ends = np.array(self._ends)
         exponents = sorted({p for own in pieces for _, _, series, _ in own for p in series.exponents})
-        self._exponents = np.array(exponents)
+        self._exponents = np.array(exponents).reshape(-1, 1)
+        self._factors = _factors(self._exponents)
         self._piece = np.zeros((2 * len(self._ends) + 1, len(species)), np.intp)
         self._inside = np.zeros(self._piece.shape, bool)
         rows = [[0.0] * len(exponents) + [0.0, -UNAVAILABLE, 0.0]]
@@ -68,13 +69,13 @@ class Functions:
         """Return one function, a row for each T; the gases are at the pressure P."""
         terms = self._terms(kind, T, P)
         cells = self.cell_of(T)
-        if not len(T) or cells.min() == cells.max():
-            values = terms @ self._coefficients[self._piece[cells.max(initial=0)]].T
-        else:
-            values = np.empty((len(T), len(self.species)))
-            order = np.argsort(cells, kind="stable")
-            for rows in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
-                values[rows] = terms[rows] @ self._coefficients[self._piece[cells[rows[0]]]].T
+        counts = np.bincount(cells, minlength=1)
+        commonest = counts.argmax()
+        values = terms @ self._coefficients[self._piece[commonest]].T
+        counts[commonest] = 0
+        for cell in np.flatnonzero(counts).tolist():
+            rows = np.flatnonzero(cells == cell)
+            values[rows] = terms[rows] @ self._coefficients[self._piece[cell]].T
         for column in self._tabulated:
             substance = self.species[column].substance
             Cp, H, S, _ = substance.states(T)
@@ -84,23 +85,27 @@ class Functions:
 
     def _terms(self, kind: Kind, T: Floats, P: Floats) -> Floats:
         """Return what multiplies each coefficient, the two constants and the flag of a gas."""
-        p, log_T = self._exponents, np.log(T)[:, None]
-        powers = np.exp(p * log_T)
-        terms = np.zeros((len(T), len(p) + 3))
-        if kind == "cp":
-            terms[:, :-3] = powers
+        log_T = np.log(T)
+        plain, logarithmic = self._factors[kind]
+        terms = np.zeros((len(plain) + 3, len(T)))
+        terms[:-3] = np.exp(self._exponents * log_T) * (plain + logarithmic * log_T)
         if kind in ("g", "h"):
-            terms[:, :-3] = powers * np.where(p == -1, log_T, 1 / (p + 1 + (p == -1)))
-            terms[:, -3] = 1 / T
+            terms[-3] = 1 / T
         if kind in ("g", "s"):
             sign = 1 if kind == "s" else -1
-            terms[:, :-3] += sign * powers * np.where(p == 0, log_T, 1 / (p + (p == 0)))
-            terms[:, -2], terms[:, -1] = sign, -sign * np.log(P / BAR)
-        return terms
+            terms[-2], terms[-1] = sign, -sign * np.log(P / BAR)
+        return terms.T
 
     def _cells(self, low: float, high: float) -> slice:
         first = 2 * bisect_left(self._ends, low) + 1 if low else 0
         return slice(first, 2 * bisect_left(self._ends, high) + 2)
+
+
+def _factors(p: Floats) -> dict[Kind, Floats]:
+    """Return u and v such that a term T^p of Cp/R gives (u + v ln T) T^p in each function."""
+    h = np.array([(p != -1) / (p + 1 + (p == -1)), p == -1])
+    s = np.array([(p != 0) / (p + (p == 0)), p == 0])
+    return {"g": h - s, "h": h, "s": s, "cp": np.array([p * 0 + 1, p * 0])}
 
 
 def _reaches(species: Sequence[Species], extrapolate: bool) -> list[Sequence[Span]]:

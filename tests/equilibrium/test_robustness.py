@@ -83,7 +83,7 @@ def test_carriers_order_and_scale_do_not_matter():
     assert_allclose(two.moles[:, [two.species.index(name) for name in one.species]], one.moles, rtol=1e-7)
 
 
-@pytest.mark.parametrize("feed", [{"CH4": 1, "N2": 7.52}, {"Fe": 1, "C": 0.5}])
+@pytest.mark.parametrize("feed", [{"CH4": 1, "N2": 7.52}, {"Fe": 1, "C": 0.5}, {"FeS2": 1}])
 def test_other_points_do_not_matter(feed):
     O2, T = (a.ravel() for a in np.meshgrid(np.linspace(0, 3, 25), np.linspace(300, 3000, 28)))
     together = equilibrate(feed | {"O2": O2}, T)

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows
+from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, chunks
 from thermoterm.engine.equilibrium.solver.components import ROUNDING
 from thermoterm.engine.equilibrium.solver.dual import Layout, Points, evaluate, member_moles
 from thermoterm.engine.equilibrium.solver.newton import Outcome
@@ -55,12 +55,16 @@ class Anchors:
     def nearest(self, places: Floats, excluded: list[Indices]) -> Indices:
         """Return the nearest anchor to each point, among families other than its `excluded` ones."""
         centre = self.each.places.mean(axis=0)
-        own = (self.each.places - centre).astype(np.float32)
-        closeness = (places - centre).astype(np.float32) @ own.T
-        closeness -= 0.5 * np.einsum("ad,ad->a", own, own)
-        for families in excluded:
-            closeness[families[:, None] == self.each.family] = -np.inf
-        return np.asarray(closeness.argmax(axis=1))
+        own = self.each.places - centre
+        # The nearest anchor a has the largest p·a − a·a/2, which is one product with a column of ones.
+        weights = np.vstack([own.T, -0.5 * np.einsum("ad,ad->a", own, own)])
+        near = np.empty(len(places), np.intp)
+        for part in chunks(len(places), len(own), 60_000):
+            closeness = np.hstack([places[part] - centre, np.ones((part.stop - part.start, 1))]) @ weights
+            for families in excluded:
+                closeness[families[part, None] == self.each.family] = -np.inf
+            near[part] = closeness.argmax(axis=1)
+        return near
 
     def family(self, number: int) -> Family:
         if number not in self._families:
@@ -90,8 +94,8 @@ class Family:
         flows[:, self.free :] += anchors.amounts[own][:, layout.phase_of[self.columns[self.free :]]]
         weight = moles * ((1 / flows) @ np.abs(A))
         self.kept = np.flatnonzero(weight.max(axis=0) > NEGLIGIBLE)
-        self.A = np.vstack([A[: self.free], belongs])[:, self.kept]
-        self.pure_A = A[self.free :, self.kept]
+        self.A = np.vstack([A[: self.free], belongs]).take(self.kept, axis=1)
+        self.pure_A = A[self.free :].take(self.kept, axis=1)
         self.belongs = belongs[:, self.columns[: self.free]].astype(float)
         rows, columns, self.spread = _triangle(len(self.A))
         self.moments = np.vstack([self.A[rows] * self.A[columns], self.A])
@@ -101,17 +105,16 @@ class Family:
         layout, free, n = self.layout, self.free, len(near)
         levels = self.inverse @ points.b.T
         levels *= np.abs(levels) > ROUNDING * (np.abs(self.inverse) @ np.abs(points.b.T))
-        own_g = points.g[:, self.columns].T
-        g = points.g[:, self.kept]
+        own_g, g = points.g.T[self.columns], points.g.T[self.kept]
         if len(self.pure_A):
-            g -= own_g[free:].T @ self.pure_A
+            g -= self.pure_A.T @ own_g[free:]
         unknowns = self._start(levels[:free], own_g[:free], near)
         outcome = Outcome.unsolved(layout, n)
         outcome.converged[:] = self._iterate(unknowns, g, levels[:free], outcome.iterations, tolerance, limit)
         outcome.potentials[:] = np.vstack([unknowns[:free], own_g[free:]]).T @ self.inverse
         outcome.amounts[:, self.mixtures] = np.exp(unknowns[free:]).T
         if len(self.pure_A):
-            pure = levels[free:] - self.pure_A @ np.exp(unknowns.T @ self.A - g).T
+            pure = levels[free:] - self.pure_A @ np.exp(self.A.T @ unknowns - g)
             outcome.amounts[:, layout.phase_of[self.columns[free:]]] = pure.T
             outcome.converged &= pure.min(axis=0) > 0
         return outcome
@@ -119,10 +122,10 @@ class Family:
     def _start(self, levels: Floats, g: Floats, near: Indices) -> Floats:
         """Let the major species take up the difference in feed from the anchor."""
         anchors = self.anchors
-        before = anchors.moles[:, self.columns[: self.free]].T[:, near]
-        added = levels - (self.inverse[: self.free] @ anchors.b.T)[:, near]
+        before = anchors.moles.T[self.columns[: self.free]].take(near, axis=1)
+        added = levels - (self.inverse[: self.free] @ anchors.b.T).take(near, axis=1)
         moles = np.maximum(before + added, 0.2 * before)
-        amounts = anchors.amounts[:, self.mixtures].T[:, near] + self.belongs @ (moles - before)
+        amounts = anchors.amounts.T[self.mixtures].take(near, axis=1) + self.belongs @ (moles - before)
         return np.vstack([g + np.log(moles / (self.belongs.T @ amounts)), np.log(amounts)])
 
     def _iterate(
@@ -130,29 +133,31 @@ class Family:
     ) -> Flags:
         """Improve the unknowns in place, and return where they converged."""
         free, size = self.free, len(self.A)
-        converged, live, unknowns = np.zeros(len(g), bool), np.arange(len(g)), result
-        major, corner = np.arange(free), np.arange(free, size)
+        converged, live, unknowns = np.zeros(len(iterations), bool), np.arange(len(iterations)), result
         for iteration in range(1, limit + 1):
-            moles = unknowns.T @ self.A
+            moles = self.A.T @ unknowns
             moles -= g
-            system = (self.moments @ np.exp(moles, out=moles).T)[self.spread]
+            system = (self.moments @ np.exp(moles, out=moles))[self.spread]
             amounts = np.exp(unknowns[free:])
-            system[corner, corner] -= amounts
+            diagonal = system.reshape(size * (size + 1), len(live))[:: size + 2]
+            diagonal[free:] -= amounts
             held = system[:free, size]
             ratio = held / levels  # where a balance is near enough to one exponential, step by its logarithm
-            simple = (ratio > 0.2) & (ratio < 1e3) & (held > 0.5 * system[major, major])
+            simple = (ratio > 0.2) & (ratio < 1e3) & (held > 0.5 * diagonal[:free])
             held[:] = np.where(simple, held * np.log(ratio), held - levels)
             system[free:, size] -= amounts
-            step, sound = _eliminate(system, free)
+            before = diagonal[:free].copy()
+            step = _eliminate(system)
             longest = np.abs(step).max(axis=0, initial=0.0)
             unknowns = unknowns - step / np.maximum(longest / 1.5, 1.0)
             going = longest >= tolerance
             if 2 * going.sum() <= len(going) or iteration == limit:
                 result[:, live], iterations[live] = unknowns, iteration
+                sound = (diagonal[:free] > LEAST_PIVOT * before).all(axis=0)
                 converged[live] = (longest < tolerance) & sound
                 if not going.any():
                     break
-                live, unknowns, g, levels = live[going], unknowns[:, going], g[going], levels[:, going]
+                live, unknowns, g, levels = (a.compress(going, axis=-1) for a in (live, unknowns, g, levels))
         return converged
 
 
@@ -166,15 +171,16 @@ def _triangle(size: int) -> tuple[Indices, Indices, Indices]:
     return rows, columns, spread
 
 
-def _eliminate(system: Floats, definite: int) -> tuple[Floats, Flags]:
-    """Solve [matrix | right side] for each point, in place. The positive definite part needs no pivoting."""
+def _eliminate(system: Floats) -> Floats:
+    """Solve [matrix | right side] for each point, leaving the pivots on the diagonal.
+
+    The positive definite part comes first, so no rows need exchanging.
+    """
     size = len(system)
-    diagonal = np.einsum("kkn->kn", system[:definite, :definite])
-    before = diagonal.copy()
     for k in range(size):
         system[k, k + 1 :] /= system[k, k]
         system[k + 1 :, k + 1 :] -= system[k + 1 :, k, None] * system[k, k + 1 :]
     solution = system[:, size]
     for k in range(size - 1, 0, -1):
         solution[:k] -= system[:k, k] * solution[k]
-    return solution, (diagonal / before).min(axis=0, initial=1.0) > LEAST_PIVOT
+    return solution
