@@ -142,6 +142,9 @@ def _fitted(join: Join, low: float, high: float) -> Span:
     # Far below their data, liquids can seem stable again; that is left out of view.
     again = [i for i, layer in enumerate(layers) if has_melt(layer) and frozen and i < frozen[-1]]
     layers = layers[again[-1] + 1 :] if again else layers
+    solids = {i for i, record in enumerate(join.pure) if record.phase != "liquid"}
+    with_solid = [i for i, layer in enumerate(layers) if any(solids & set(band.phases) for band in layer)]
+    layers = layers[: max(with_solid, default=0) + 2]
     low = float(layers[0][0].T[0])
     found = [e for e in events(join, layers) if e.kind != TRANSITION and (e.has_melt or e.kind != DATA_END)]
     first, last = (found[0].T, found[-1].T) if found else (low, high)

@@ -14,12 +14,14 @@ from thermoterm.engine.report import Point
 OUTSIDE = -1
 Edge = tuple[int, int, int]  # from the node (i, j), along x (0) or y (1)
 Cell = tuple[int, int, int]  # its lower left node, and its size
+_TRUSTED = 30  # the weight at a junction of a boundary whose place is known exactly
 _SMOOTHING = 3  # passes
 _BASELINE = 2.0  # steps of the fine grid over which a boundary's direction is judged
 
 
 class Change(NamedTuple):
     share: float  # of the way along its edge
+    slack: float  # by how much that may be out
     before: int
     after: int
 
@@ -27,13 +29,11 @@ class Change(NamedTuple):
 class Outlines:
     """Marching squares for many labels. Within a cell, changes that match are joined, and the rest meet."""
 
-    def __init__(
-        self, labels: Indices, changes: dict[Edge, list[Change]], width: float, step: int, crowded: Flags
-    ) -> None:
-        """Cells are `step` nodes across, but the `crowded` ones are split. A change is known to `width`."""
+    def __init__(self, labels: Indices, changes: dict[Edge, Change], step: int, crowded: Flags) -> None:
+        """Cells are `step` nodes across, but the `crowded` ones are split into single steps."""
         self._size, self._changes = len(labels) - 1, changes
         self._points: list[Point] = []  # in steps of the fine grid
-        self._known: dict[tuple[int, ...], int] = {}
+        self._known: dict[Edge, int] = {}
         self._links: list[tuple[int, int, int, int]] = []  # from, to, the labels on its left and right
         self._junctions: dict[int, Cell] = {}
         touched = {node for i, j, along in changes for node in ((i, j), (i - along, j - 1 + along))}
@@ -48,7 +48,7 @@ class Outlines:
         for start, end, _, _ in self._links:
             self._beside[start].append(end)
             self._beside[end].append(start)
-        self._smooth(width / 2)
+        self._smooth()
         self._sharpen()
         self._frame(labels)
 
@@ -91,10 +91,13 @@ class Outlines:
         ):
             met = []
             for edge in [(x, y + k, 1) if along else (x + k, y, 0) for k in range(size)]:
-                for k, (share, before, after) in enumerate(self._changes.get(edge, ())):
-                    if (key := (*edge, k)) not in self._known:
-                        self._known[key] = self._added(edge[0] + share * (1 - along), edge[1] + share * along)
-                    met.append((self._known[key], before, after))
+                if change := self._changes.get(edge):
+                    if edge not in self._known:
+                        share = change.share
+                        self._known[edge] = self._added(
+                            edge[0] + share * (1 - along), edge[1] + share * along
+                        )
+                    met.append((self._known[edge], change.before, change.after))
             sides.append(
                 met if forwards else [(point, after, before) for point, before, after in reversed(met)]
             )
@@ -114,14 +117,16 @@ class Outlines:
     def _distance(self, a: int, b: int) -> float:
         return math.dist(self._points[a], self._points[b])
 
-    def _smooth(self, slack: float) -> None:
+    def _smooth(self) -> None:
         """Take the jitter out: slide each point towards its neighbours' chord, as far as is not known."""
         movable = [
-            (point, along, self._points[point][along], self._beside[point])
-            for (_, _, along, _), point in self._known.items()
-            if len(self._beside[point]) == 2 and self._junctions.keys().isdisjoint(self._beside[point])
+            (point, edge[2], self._points[point][edge[2]], slack, self._beside[point])
+            for edge, point in self._known.items()
+            if (slack := self._changes[edge].slack)
+            and len(self._beside[point]) == 2
+            and self._junctions.keys().isdisjoint(self._beside[point])
         ]
-        for point, along, middle, beside in movable * _SMOOTHING:
+        for point, along, middle, slack, beside in movable * _SMOOTHING:
             a, b, level = *map(self._points.__getitem__, beside), self._points[point][1 - along]
             if (a[1 - along] - level) * (b[1 - along] - level) < 0:
                 on_chord = a[along] + (b[along] - a[along]) * (level - a[1 - along]) / (
@@ -132,12 +137,13 @@ class Outlines:
 
     def _sharpen(self) -> None:
         """Move each junction to where the boundaries that reach it are heading."""
+        slacks = {point: self._changes[edge].slack for edge, point in self._known.items()}
         for junction, (i, j, size) in self._junctions.items():
             ends = [(near, far) for near in self._beside[junction] for far in self._further(junction, near)]
             lines = np.array([[self._points[point] for point in pair] for pair in ends]).reshape(-1, 2, 2)
-            x, y = (
-                _meeting(lines, np.array(self._points[junction])).clip((i, j), (i + size, j + size)).tolist()
-            )
+            weights = np.array([1 if slacks[near] or slacks[far] else _TRUSTED for near, far in ends])
+            meeting = _meeting(lines, weights, np.array(self._points[junction]))
+            x, y = meeting.clip((i, j), (i + size, j + size)).tolist()
             self._points[junction] = x, y
 
     def _further(self, junction: int, near: int) -> list[int]:
@@ -157,10 +163,10 @@ class Outlines:
         self._links += [(a, b, label, OUTSIDE) for (a, label), (b, _) in pairwise([*stops, stops[0]])]
 
 
-def _meeting(lines: Floats, guess: Floats) -> Floats:
+def _meeting(lines: Floats, weights: Floats, guess: Floats) -> Floats:
     """Return the point nearest to all the lines; the guess settles only what they leave open."""
     along = lines[:, 1] - lines[:, 0]
-    normals = along[:, ::-1] * [1, -1] / np.hypot(*along.T)[:, None]
+    normals = along[:, ::-1] * [1, -1] * (weights / np.hypot(*along.T))[:, None]
     offsets = (normals * (lines[:, 0] - guess)).sum(axis=1)
     return guess + np.linalg.solve(normals.T @ normals + 1e-2 * np.eye(2), normals.T @ offsets)
 

@@ -182,7 +182,8 @@ class Ellingham:
         material.require_absolute_enthalpy()
         material.at_room_temperature.require_curve()
         self.notes += material.notes
-        if len(material.substances) == 1 and material.substances[0].is_gas and "(g)" not in name:
+        only_gas = all(substance.is_gas for substance in material.substances)
+        if only_gas and "(g)" not in name and not GAS_FORMERS.issuperset(material.formula):
             self.notes.append(f"{name} is the gas; the sources have no condensed form of it.")
         return [substance for substance in material.substances if substance.spans]
 

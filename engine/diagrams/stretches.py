@@ -22,8 +22,9 @@ class Stretch(NamedTuple):
 
     def samples(self) -> tuple[Floats, Floats]:
         """Return temperatures for a smooth curve, and the same moved clear of the changes at the ends."""
-        steps = int(np.clip((self.high - self.low) / _CURVE_STEP, 8, _MOST_CURVE_STEPS))
-        T = np.linspace(self.low, self.high, steps + 1)
+        steps = int(np.clip((self.high - self.low) / _CURVE_STEP, 12, _MOST_CURVE_STEPS))
+        # They crowd towards the ends, where a liquidus can level off.
+        T = np.interp(-np.cos(np.linspace(0, np.pi, steps + 1)), (-1, 1), (self.low, self.high))
         return T, T.clip(self.low + 2 * NARROW, self.high - 2 * NARROW)
 
 

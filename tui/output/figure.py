@@ -60,8 +60,8 @@ def _frame(axes: Axes, drawing: Drawing, title: str) -> None:
     axes.set_title(_literal(title, 80), fontsize=10)
     axes.set(xlabel=_literal(x.title), xscale="log" if x.log else "linear", xlim=(x.value(0), x.value(1)))
     axes.set(ylabel=_literal(y.title), yscale="log" if y.log else "linear", ylim=(y.value(0), y.value(1)))
-    axes.tick_params(which="both", direction="in", top=True, right=True)
     if not drawing.plot.regions:
+        axes.tick_params(which="both", direction="in", top=True, right=True)
         axes.grid(color="0.92", linewidth=0.5)
 
 
