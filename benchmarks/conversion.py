@@ -35,9 +35,7 @@ def tti_rows() -> None:
 
 
 def format_rows() -> None:
-    print(
-        "\n| All of NASA to | Exact | Refitted | Over 1 K | Not representable | Median refit: mean, maximum |"
-    )
+    print("\n| All of NASA to | Exact | Refitted | Only if forced | Cannot hold | Median mean, maximum |")
     print("|---|--:|--:|--:|--:|--:|")
     for to in FORMATS:
         records = convert("nasa", to).records

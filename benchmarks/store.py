@@ -1,10 +1,12 @@
 """A look-up from the shell in a store of 25,000 records, against the same in the bundled store alone.
 
 With THERMOTERM_CORPUS, NASA, Burcat, JANAF and Gurvich are imported; renamed copies make up the rest.
+An import is then timed against Cantera's ck2yaml.
 """
 
 import os
 import resource
+import shlex
 import statistics
 import subprocess
 import sys
@@ -27,7 +29,7 @@ DATABASES = {
     "janaf": "data/janaf/janaf-original.tar.gz",
     "gurvich": "data/gurvich/gurvich.ivt.xz",
 }
-_RUNS = 11
+_RUNS = 7
 _TARGET = 1.5
 # (what, the command in the large store, its counterpart in the bundled one)
 _LOOK_UPS = (
@@ -61,7 +63,8 @@ def seconds(home: Path, arguments: str) -> float:
         return usage.ru_utime + usage.ru_stime
 
     start = spent()
-    command = [str(Path(sys.executable).with_name("thermoterm")), *arguments.split()]
+    program, *words = shlex.split(arguments)
+    command = [str(Path(sys.executable).with_name(program)), *words]
     done = subprocess.run(command, env=os.environ | {"THERMOTERM_HOME": str(home)}, capture_output=True)
     if done.returncode != (2 if "methan" in arguments else 0):
         raise SystemExit(done.stderr.decode())
@@ -76,13 +79,28 @@ def main() -> None:
         )
         print("|---|--:|--:|--:|--:|")
         for what, command, counterpart in _LOOK_UPS:
-            _row(what, (bundled, counterpart), (large, command))
+            _row(what, (bundled, f"thermoterm {counterpart}"), (large, f"thermoterm {command}"))
         with _using(large):
             set_order([source.name for source in open_store().sources()])
         _row(
             "A substance, with every source in the default order",
-            *((h, "props CaCO3") for h in (bundled, large)),
+            *((h, "thermoterm props CaCO3") for h in (bundled, large)),
         )
+        if corpus := os.environ.get("THERMOTERM_CORPUS"):
+            _import_row(bundled, Path(corpus, "formats/chemkin/aramco-3.0.therm"))
+
+
+def _import_row(home: Path, file: Path) -> None:
+    """Into a store without the source, with the checks and the index; ck2yaml only converts."""
+    name, output = shlex.quote(str(file)), shlex.quote(str(home / "out.yaml"))
+    times = []
+    for _ in range(5):
+        theirs = seconds(home, f"ck2yaml --thermo={name} --output={output} --permissive --no-validate")
+        times.append((theirs, seconds(home, f"thermoterm import {name}")))
+        seconds(home, "thermoterm db undo")
+    theirs, ours = (statistics.median(column) for column in zip(*times, strict=True))
+    print("\n| Import | ck2yaml, s | thermoterm, s | Ratio | Target |\n|---|--:|--:|--:|--:|")
+    print(f"| {file.name} | {theirs:.2f} | {ours:.2f} | {ours / theirs:.2f} | 1 or less |")
 
 
 def _row(what: str, *sides: tuple[Path, str]) -> None:

@@ -98,9 +98,13 @@ def _validate(to: str, tolerance: float, T: Sequence[float] | None, P0: float | 
 
 
 def _chosen(store: Store, only: Iterable[str] | None) -> list[list[Substance]]:
+    """Return each substance as the records that the source has for it, in the source's order."""
+    chosen = sorted(store.select(only or ()), key=lambda substance: (substance.file, substance.line))
+    if chosen and not any(substance.curve and substance.curve.transitions for substance in chosen):
+        return [[substance] for substance in chosen]  # none was joined, so the rest need not be loaded
     groups = group_records(store.active[0].records())
     if only:
-        wanted = {(s.name, s.file, s.line) for s in store.select(only)}
+        wanted = {(s.name, s.file, s.line) for s in chosen}
         groups = [group for group in groups if (group[0].name, group[0].file, group[0].line) in wanted]
     if not groups:
         raise InputError(f"{store.active[0].name} has no substances to convert.")

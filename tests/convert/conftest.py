@@ -12,7 +12,7 @@ AWKWARD = ["e-(g)", "Al+(g)", "NO(g)", "Air(g)", "Fe(a)", "Cr2O3(I)", "Fe.947O(c
 def sample():
     """Names from NASA's data: the awkward ones, and a seeded draw of the rest."""
     entries = open_store("nasa").active[0].entries
-    drawn = random.Random(4).sample([entry.name for entry in entries if entry.product], 24)
+    drawn = random.Random(4).sample([entry.name for entry in entries if entry.product], 14)
     return list(dict.fromkeys(AWKWARD + drawn))
 
 

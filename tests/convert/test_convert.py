@@ -5,10 +5,11 @@ import pytest
 
 from thermoterm import InputError, convert
 from thermoterm.engine.cases.convert import ConvertCase
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.writers import FORMATS
 from thermoterm.engine.store.store import open_store
-from thermoterm.engine.thermo.curves import Polynomial
+from thermoterm.engine.thermo.curves import Polynomial, Tabulated
 
 
 def nasa(name):
@@ -147,3 +148,30 @@ def test_a_preview_plots_each_error_against_temperature():
     assert max(abs(line.y).max() for line in series) == pytest.approx(row["max_error_K"])
     assert (series[0].x[0], series[0].x[-1]) == pytest.approx((298.15, 3000))
     assert table.row_plot(1) is None
+
+
+@pytest.mark.parametrize("to", FORMATS)
+def test_odd_records_are_written_soundly_or_left_out(to, source_of, tmp_path):
+    gas = nasa("CO2(g)")
+    low, high, _ = gas.curve.intervals
+
+    def with_intervals(*intervals):
+        return {"curve": replace(gas.curve, intervals=intervals)}
+
+    odd = [
+        {"formula": Formula({"C": 320_000, "H": 8000}), "dfH298": -3e11},
+        {"formula": Formula(dict.fromkeys(["C", "H", "N", "O", "S", "Cl", "T", "Pu"], 1))},
+        {"curve": Tabulated((500.0,), (40.0,), (0.0,), (200.0,))},
+        {"curve": Tabulated((500.0, 500.0, 600.0), (40.0,) * 3, (0.0, 9e3, 13e3), (200.0, 218.0, 225.3))},
+        with_intervals(replace(low, coefficients=(0.0,) * 7)),
+        with_intervals(replace(low, Tmin=0.0, Tmax=250.0, coefficients=(0, 0, 3.5, 0, 0, 0, 0))),
+        with_intervals(replace(low, Tmin=999.9), replace(high, Tmax=1000.02)),
+        with_intervals(replace(low, Tmax=1200.0), high),
+        with_intervals(replace(high, Tmin=6000.0, Tmax=1000.0), low),
+    ]
+    path = source_of(*(replace(gas, name=f"X{n}(g)", label="", **values) for n, values in enumerate(odd)))
+    conversion = convert(path, to, tmp_path / "out")
+    back = open_store(conversion.output).active[0]
+    assert not [problem for problem in back.problems if problem.kind == "skipped"]
+    assert [s.name for s in back.substances()] == [r.name for r in conversion.records if r.written]
+    assert all(record.written or record.reason for record in conversion.records)

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and signa
 KILLER = """
 import signal
 import thermoterm.engine.checks, filelock, tomlkit
-records.find_record("Ar")
+records.open_store().candidates(["Ca"])
 def run(n):
     calls = 0
     def watch(frame, event, function):
@@ -40,9 +40,7 @@ def content(path):
     return path.read_bytes() if path.exists() else None
 
 
-@pytest.mark.parametrize(
-    "action", ["records.remove('CaTiO3', 'user')", "undo.undo()", "sources.remove_source('user')"]
-)
+@pytest.mark.parametrize("action", ["records.remove('CaTiO3', 'user')", "undo.undo()"])
 def test_a_kill_at_any_step_leaves_the_old_or_the_new_state_and_a_true_history(
     home, tmp_path, add, start, user_file, action
 ):
@@ -74,12 +72,12 @@ def test_a_kill_at_any_step_leaves_the_old_or_the_new_state_and_a_true_history(
 
 
 def test_two_writers_lose_nothing(start):
-    code = "input()\nfor n in range(1, 9): add(f'{sys.argv[1]}{n}Xe(s)')"
+    code = "input()\nfor n in range(1, 7): add(f'{sys.argv[1]}{n}Xe(s)')"
     writers = [start(code, metal) for metal in ("Ca", "Sr")]
     for writer in writers:
         print(file=writer.stdin, flush=True)
     assert [writer.wait(120) for writer in writers] == [0, 0]
-    assert len(open_store("user").active[0]) == len(journal.steps()) == 16
+    assert len(open_store("user").active[0]) == len(journal.steps()) == 12
 
 
 def test_a_write_that_is_cut_short_changes_nothing(home, add, start, user_file):

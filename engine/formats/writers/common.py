@@ -87,6 +87,6 @@ def fixed(value: float, width: int, decimals: int) -> str:
     """Fill a Fortran F field with at least so many decimals if they fit, and more if the value has them."""
     texts = [f"{value:#.{places}f}" for places in range(width)]
     texts = [text.replace("0.", ".", 1) if len(text) > width and abs(value) < 1 else text for text in texts]
-    fitting = [text for text in texts if len(text) <= width] or [f"{value:.{width - 7}E}"]
+    fitting = [text for text in texts if len(text) <= width] or [f"{value:.{max(width - 7, 0)}E}"]
     whole = (text for text in fitting[decimals:] if math.isclose(float(text), value, rel_tol=1e-12))
     return next(whole, fitting[-1]).rjust(width)

@@ -48,9 +48,9 @@ def _record(record: Substance, position: int) -> list[str]:
         f"{len(intervals):2} {common.ascii_line(str(record.extra.get('code', ''))):6.6} "
         + "".join([*counts, *["    0.00"] * (_ELEMENTS - len(counts))])
         + f"{phase:2}{fixed(common.molar_mass_g(record), 13, 7)}"
-        + f"{common.enthalpy_to_state(record):15.3f}",
+        + fixed(round(common.enthalpy_to_state(record), 3), 15, 3),
     ]
-    last = f"{record.H298_H0 or 0:17.3f}"
+    last = "  " + fixed(round(record.H298_H0 or 0, 3), 15, 3)
     if not intervals:
         lines.append(f"{record.assigned_T:11.3f}{0:11.3f}0{'  0.0' * 8}{last}")
     for interval in intervals:
@@ -78,6 +78,8 @@ def _off_cuts(record: Substance) -> bool:
 
 
 def _obstacle(substance: Substance) -> str:
+    if any(len(f"{count:.0f}.") > 6 for count in substance.formula.values()):
+        return "having more atoms than six columns hold"
     assigned = substance.assigned_T is not None and substance.dfH298 is not None
     printable = (assigned or substance.curve) and substance.formula and not substance.relative_enthalpy
     return common.too_many_elements(substance, _ELEMENTS) if printable else common.needs_functions(substance)
