@@ -39,9 +39,7 @@ def test_convert_import_and_order(drive, tmp_path):
     @drive
     async def script(user):
         await user.press("f7")
-        await user.press(
-            "c", "tab", "space", "space", "space", "tab", *"H2O(g) CO2", "tab", *"two.dat", "enter"
-        )
+        await user.press("c", "tab", *"chemkin", "tab", *"H2O(g) CO2", "tab", *"two.dat", "enter")
         assert (tmp_path / "two.dat").exists()
         user.matches_snapshot("data")
         await user.press("S")

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import shlex
-import subprocess
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -12,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from textual.app import SuspendNotSupported
 
 from thermoterm.engine.cases.base import Option
-from thermoterm.engine.errors import DataError, ThermotermError
+from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.report import Report
 from thermoterm.engine.thermo.substance import PHASES
 from thermoterm.engine.userstore import drafts, records
@@ -21,6 +18,7 @@ from thermoterm.engine.userstore.undo import last_change, undo
 from thermoterm.tui.app.dialogs.form import FormDialog
 from thermoterm.tui.app.dialogs.text import Confirm, Pager
 from thermoterm.tui.app.node import in_background
+from thermoterm.tui.editor import run_editor
 
 if TYPE_CHECKING:
     from thermoterm.tui.app.app import Thermoterm
@@ -84,26 +82,19 @@ def edit(app: Thermoterm, name: str, source: str) -> None:
 
 
 def edit_text(app: Thermoterm, name: str, source: str) -> None:
-    editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
     try:
         draft = drafts.open_draft(name, source)
         with app.suspend():
-            failure = _run_editor(editor, str(draft.path))
-        if failure:
-            raise DataError(f"The editor {editor} {failure}. Your text is kept in {draft.path}.")
+            try:
+                run_editor(draft.path)
+            except ThermotermError as error:  # suspend() gives the screen back only on a normal exit
+                app.complain(error)
+                return
         announce(app, drafts.save_draft(draft))
     except SuspendNotSupported:
         app.say("This terminal cannot hand over to an editor; e edits in a form.")
     except ThermotermError as error:
         app.complain(error)
-
-
-def _run_editor(editor: str, path: str) -> str:
-    try:
-        status = subprocess.call([*shlex.split(editor), path])
-    except (OSError, ValueError) as error:
-        return f"could not be started ({error})"
-    return f"ended with status {status}" if status else ""
 
 
 def remove(app: Thermoterm, name: str, source: str) -> None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
@@ -141,23 +139,17 @@ def _fields(args: Namespace, name: str | None) -> Fields:
 
 
 def _edit_text(name: str, source: str) -> Report:
-    import subprocess
-
     from thermoterm.engine.userstore.drafts import open_draft, save_draft
+    from thermoterm.tui.editor import chosen_editor, run_editor
 
-    editor = os.environ.get("VISUAL") or os.environ.get("EDITOR")
-    if not editor and not sys.stdin.isatty():
+    if not chosen_editor() and not sys.stdin.isatty():
         raise InputError(
             "Give the values to change, such as --dfH or --note, or set EDITOR to edit the text."
         )
-    editor = editor or ("notepad" if os.name == "nt" else "vi")
     draft = open_draft(name, source)
     if draft.resumed:
         print("Going on with the text that was not stored. Empty it to drop it.", file=sys.stderr)
-    try:
-        subprocess.run([*shlex.split(editor, posix=os.name != "nt"), str(draft.path)], check=True)
-    except (OSError, ValueError, subprocess.CalledProcessError) as error:
-        raise InputError(f"The editor {editor} failed, so nothing was stored; see {draft.path}.") from error
+    run_editor(draft.path)
     return save_draft(draft)
 
 

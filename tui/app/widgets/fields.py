@@ -4,6 +4,7 @@ import re
 from typing import ClassVar
 
 from rich.text import Text
+from textual.events import Key
 from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Input
@@ -164,7 +165,7 @@ class ChoiceField(Widget, can_focus=True):
 
     def __init__(self, option: Option, value: Value) -> None:
         super().__init__()
-        self.option, self.typed = option, value
+        self.option, self.typed, self._letters = option, value, ""
         self.choices: list[Value] = [False, True] if isinstance(option.default, bool) else [*option.choices]
         if option.default not in self.choices:
             self.choices.insert(0, option.default)
@@ -185,6 +186,23 @@ class ChoiceField(Widget, can_focus=True):
         )
         fits = self.typed in self.choices and every.cell_len <= self.size.width
         return every if fits else Text(f"< {name(self.typed)} >", "bold", no_wrap=True)
+
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        return bool(character and character.isalnum())
+
+    def on_key(self, event: Key) -> None:
+        """Typing picks the choice that starts so; it must not act as the pane's keys."""
+        if event.character and self.check_consume_key(event.key, event.character):
+            event.stop()
+            names = {
+                ("yes" if c else "no") if isinstance(c, bool) else str(c).lower(): c for c in self.choices
+            }
+            for letters in (self._letters + event.character.lower(), event.character.lower()):
+                if starting := [choice for name, choice in names.items() if name.startswith(letters)]:
+                    self._letters = letters
+                    self.put(starting[0])
+                    self.post_message(self.Changed())
+                    return
 
     def action_turn(self, step: int) -> None:
         at = self.choices.index(self.typed) if self.typed in self.choices else -step
