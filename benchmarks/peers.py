@@ -59,6 +59,12 @@ def ash() -> Points:
     return points(volatile | mineral, np.linspace(500, 2500, 2000), BAR)
 
 
+def atom(element: str) -> str | None:
+    """Return NASA's name for the gaseous atom, as which the peers are fed the element."""
+    found = (s for s in open_store(["nasa"]).candidates([element]) if s.is_gas and s.formula[element] == 1)
+    return next((s.label for s in found), None)
+
+
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Both peers write to standard output from compiled code."""
@@ -80,10 +86,7 @@ def run_cea(given: Points, warm: bool = True, keep: bool = False) -> Run:
     import cea
 
     cea.set_log_level(cea.LOG_NONE)
-    store = open_store(["nasa"])
-    atoms = [
-        next(s.label for s in store.candidates([e]) if s.is_gas and s.formula[e] == 1) for e in given.elements
-    ]
+    atoms = [atom(element) for element in given.elements]
     converged, fractions, seconds = np.zeros(len(given.T), bool), [], 0.0
     with _quiet():
         reactants = cea.Mixture(atoms)
