@@ -3,6 +3,7 @@
 Needs THERMOTERM_CORPUS, the folder of real data that may not ship.
 """
 
+import itertools
 import os
 import random
 import re
@@ -23,7 +24,7 @@ MECHANISMS = (
 )
 BURCAT = "data/burcat/THERM-2016.DAT"
 _FIELD = re.compile(r" *([ +-]) *(\d?\.\d+)([EeDd])([ +-]\d\d)")
-_SEEDS = 3
+_FEWEST = 300  # misprints; a small file is spoilt again, differently, until it has had so many
 
 Misprint = Callable[[re.Match[str], random.Random], str]
 
@@ -80,6 +81,14 @@ def trial(path: Path, misprint: Misprint, seed: int) -> Counter[str]:
     return counts
 
 
+def repeated(path: Path) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    seeds = itertools.count()
+    while counts["planted"] < _FEWEST:
+        counts += trial(path, sign_or_exponent, next(seeds))
+    return counts
+
+
 def speed(path: Path) -> tuple[int, float, float]:
     """Return the records, and the least CPU time of five to read a file and then to check what was read."""
     readings, checks = [], []
@@ -102,9 +111,7 @@ def main() -> None:
     paths = [corpus / "formats/chemkin" / name for name in MECHANISMS]
     print("| Misprints planted in | Planted | Found (98%) | Right fix (90%) | Wrong fix |")
     print("|---|--:|--:|--:|--:|")
-    counts = {
-        p.name: sum((trial(p, sign_or_exponent, seed) for seed in range(_SEEDS)), Counter()) for p in paths
-    }
+    counts = {path.name: repeated(path) for path in paths}
     counts["All mechanisms"] = sum(counts.values(), Counter())
     counts["Burcat"] = trial(corpus / BURCAT, sign_or_exponent, 0)
     counts["Mechanisms, a random number instead"] = sum((trial(p, garbage, 0) for p in paths), Counter())

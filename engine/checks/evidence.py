@@ -41,8 +41,8 @@ class Evidence:
             stated = record.dfH298 or 0.0
             self.values = np.append(self.values, stated)
             self.digits = np.append(self.digits, min(max(significant_digits(stated), 4), 9))
-        rows, tolerance = self._join_rows()
-        self.joins = len(rows)
+        rows, tolerance, T = self._join_rows()
+        self.joins, self.join_T = len(rows), np.array(T)
         if self.has_stated:
             rows.append(self._effects(printed.index_at(T_REF), T_REF)[1] / (R * T_REF))
             rows[-1][-1] = -1 / (R * T_REF)
@@ -99,9 +99,10 @@ class Evidence:
     def _effects(self, index: int, T: Array | float) -> Array:
         return self.printed.effects(index, T, len(self.values))
 
-    def _join_rows(self) -> tuple[list[Array], list[float]]:
+    def _join_rows(self) -> tuple[list[Array], list[float], list[float]]:
         rows: list[Array] = []
         tolerance: list[float] = []
+        places: list[float] = []
         for index, (below, above) in enumerate(pairwise(self.printed.intervals)):
             if abs(above.Tmin - below.Tmax) <= MEETING:
                 T = float(above.Tmin)
@@ -113,7 +114,8 @@ class Evidence:
                 else:
                     rows += [Cp, H, S]
                     tolerance += [jump.tolerance if self.record.is_gas else np.inf, *[jump.tolerance] * 2]
-        return rows, tolerance
+                places += [T] * (len(rows) - len(places))
+        return rows, tolerance, places
 
     def _distance(self, trials: Array, reference: Substance) -> Array:
         cost = np.zeros(len(trials))

@@ -18,7 +18,10 @@ from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.proposals import Change, Proposal
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from thermoterm.engine.checks.evidence import Evidence
+    from thermoterm.engine.checks.rule import Symptom
     from thermoterm.engine.thermo.curves import Array
 
 SWAPPED = "swapped ranges"
@@ -40,6 +43,12 @@ class Verdict(NamedTuple):
     join: Diagnosis | None = None
     stated: Diagnosis | None = None
     physical: Diagnosis | None = None
+    untouched: frozenset[float] = frozenset()  # K; the joins whose jumps have some other cause
+
+    def on(self, symptom: Symptom, T: float | None) -> Diagnosis | None:
+        if symptom == "join":
+            return None if T in self.untouched else self.join
+        return self.stated if symptom == "stated" else self.physical
 
 
 class _Trial(NamedTuple):
@@ -72,6 +81,7 @@ def diagnose(evidence: Evidence) -> Verdict:
         found if search.joins_broken else None,
         found if stated_holds else None,
         found if best.unphysical < 0.1 * search.unphysical else None,
+        search.unchanged_jumps(best),
     )
 
 
@@ -91,6 +101,9 @@ class _Search:
         self.broken, self.binding = bool((beyond > self.tolerance).any()), np.isfinite(self.tolerance)
         # A rough fit has jumps of its own, which a fix leaves as they were.
         self.allowed = np.maximum(self.tolerance, _ROUGH * self.worst)
+        if self.joins_broken:  # and so it may leave a fault at another join
+            worst_T = evidence.join_T[np.where(self.binding, beyond, 0)[joins].argmax()]
+            self.allowed[joins] += np.where(evidence.join_T == worst_T, 0, beyond[joins].clip(0))
         self.suspects = proposals.culprits(evidence, self.allowed) if self.broken else {}
         self.swap = _swap_order(evidence) if self.unphysical > 0.5 else None
 
@@ -116,15 +129,38 @@ class _Search:
             return not trial.unphysical and after < 6 and before - after > 5
         if trial.unphysical > self.unphysical + 1:
             return False
-        misfit, rounding = (part[self.binding] for part in evidence.misfits(trial.numbers))
+        if not (judged := self._judged(trial)).any():
+            return False
+        misfit, rounding = (part[judged] for part in evidence.misfits(trial.numbers))
         left = misfit + rounding + _NOISE
-        gain = np.log((self.misfit + self.rounding + _NOISE)[self.binding] / left).sum()
+        gain = np.log((self.misfit + self.rounding + _NOISE)[judged] / left).sum()
         if len(trial.proposal) > 1 and gain < self._prior(trial.proposal) + 1:
             return False
         # Among the many ways to mistype digits, one always comes near; among signs and exponents, few do.
         usual = _USUAL_JUMP if all(change.slip.sharpness < 10 for change in trial.proposal) else _NOISE
         as_good_as_any = (misfit - rounding).max() <= 4 * self._own_roughness(trial) + usual
-        return all(self._sharp(c, left if as_good_as_any else _SCEPTICISM * left) for c in trial.proposal)
+        return all(
+            self._sharp(c, judged, left * (1 if as_good_as_any else _SCEPTICISM)) for c in trial.proposal
+        )
+
+    def unchanged_jumps(self, trial: _Trial) -> frozenset[float]:
+        """Return the temperatures of the joins that a proposal does little for."""
+        T, joins = self.evidence.join_T, slice(self.evidence.joins)
+        before, after = self.misfit[joins], self.evidence.misfits(trial.numbers)[0][joins]
+        return frozenset(x for x in T.tolist() if after[x == T].max() > 0.5 * before[x == T].max())
+
+    def _touched(self, trial: _Trial) -> frozenset[float]:
+        """Return the temperatures of the joins that a proposal changes."""
+        where = [k for change in trial.proposal for k in change.where]
+        return frozenset(
+            self.evidence.join_T[self.evidence.rows[: self.evidence.joins, where].any(axis=1)].tolist()
+        )
+
+    def _judged(self, trial: _Trial) -> NDArray[np.bool_]:
+        """Return the misfits that a proposal answers for."""
+        judged: NDArray[np.bool_] = self.binding.copy()
+        judged[: self.evidence.joins] &= np.isin(self.evidence.join_T, list(self._touched(trial)))
+        return judged
 
     def without_edits(self, hint: Diagnosis | None) -> Verdict:
         """Swapped ranges can be certain even when the jump between them has no explanation."""
@@ -156,16 +192,16 @@ class _Search:
         """Return the misfit that would stay whatever values the changed numbers took."""
         if not self.joins_broken:
             return _STATED_ROUGHNESS
-        rows, numbers = self.evidence.rows[self.binding], trial.numbers
+        rows, numbers = self.evidence.rows[self._judged(trial)], trial.numbers
         numbers = numbers[self.swap] if trial.swapped else numbers
         free = np.array([rows[:, change.where] @ change.new for change in trial.proposal]).T
         free /= np.maximum(abs(free).max(axis=0), 1e-300)
         return float(abs(rows @ numbers - free @ np.linalg.lstsq(free, rows @ numbers)[0]).max())
 
-    def _sharp(self, change: Change, left: Array) -> bool:
+    def _sharp(self, change: Change, judged: NDArray[np.bool_], left: Array) -> bool:
         where, new = list(change.where), np.array(change.new)
         size = np.minimum(abs(new), abs(new - self.evidence.values[where]))
-        effect = abs(self.evidence.rows[self.binding][:, where]) @ size
+        effect = abs(self.evidence.rows[judged][:, where]) @ size
         return bool(effect.max() >= change.slip.sharpness * left[effect >= 0.1 * effect.max()].max())
 
     def _prior(self, proposal: Proposal) -> float:
@@ -195,7 +231,7 @@ class _Search:
         return [
             _Trial(costs[n], chosen[n % len(kept)], n >= len(kept), numbers[n], unphysical[n])
             for n in np.argsort(costs).tolist()
-            if np.isfinite(costs[n])
+            if np.isfinite(costs[n]) and not (n >= len(kept) and evidence.sags(numbers[n]))
         ]
 
 

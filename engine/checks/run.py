@@ -91,7 +91,7 @@ def _diagnosis(
         verdicts[record] = diagnose(
             Evidence(record, survey.printed(record), same_formula(record, survey.others))
         )
-    found: Diagnosis | None = getattr(verdicts[record], rule.symptom)
+    found = verdicts[record].on(rule.symptom, fault.T)
     return max(
         filter(None, [found, fault.diagnosis]), key=lambda why: (bool(why.fix), bool(why.cause)), default=None
     )

@@ -53,7 +53,7 @@ def replacement(line: str, tokens: Sequence[Token], edit: Edit, text: str = "") 
     start, end = token.match.span()
     text = text or _in_style(tokens, edit)
     field = any(end % width == 0 for width in _FIELD_WIDTHS)
-    if len(line) < (60 if field else 64) or re.search(r"[,;\t=\[]", line.partition("!")[0]):
+    if len(line) < (60 if field else 64) or re.search(r"[,;\t=\[]", line[: end + 1]):
         return token.line, start, end, text
     room = end - len(line[:start].rstrip(" "))
     room -= room < end and not (field or text.startswith("-"))

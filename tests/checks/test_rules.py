@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from thermoterm.engine.checks import check, screen
 from thermoterm.engine.checks.catalog import RULES
 from thermoterm.engine.checks.plots import fault_plot
+from thermoterm.engine.checks.run import apply_rules
+from thermoterm.engine.checks.survey import Survey
 from thermoterm.engine.constants import ATM, R
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 
@@ -203,3 +205,9 @@ def test_the_manual_has_each_rule_with_its_severity_and_tolerance():
         )
     }
     assert rows == {name: (rule.severity, rule.tolerance) for name, rule in RULES.items()}
+
+
+def test_a_fault_at_another_join_neither_hides_a_misprint_nor_borrows_its_fix(nasa, altered):
+    record = altered(altered(nasa["N2(g)"], 0, s=abs), 2, h=lambda h: h + 437.77)
+    found = {f.T: f.fix for f in apply_rules(Survey([record]), [RULES["jump"]], {"jump": 0.01})[0]}
+    assert found == {1000: "b2 of 200-1000 K: 1.076003744E+01 -> -1.076003744E+01", 6000: None}
