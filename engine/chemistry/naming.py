@@ -49,14 +49,13 @@ def qualified(name: str, qualifier: str) -> str:
     return rest + joint + qualifier + name[len(rest) :] if qualifier else name
 
 
-def formulas_in_name(label: str) -> list[Formula]:
+def formulas_in_name(label: str, trust_case: bool = True) -> list[Formula]:
     """Return the formula that a name spells or, if its letter case is off, each that it could."""
     stem = split_name(plain_text(label[:200])).stem.replace("=", "").strip("*")
     stem = re.sub(r"^(?:[a-z]{1,5}|[0-9,]+)-(?=[A-Z(])", "", stem)  # n-C4H10, 1,3-C4H6
-    if (formula := try_formula(stem)) is not None:
-        return [formula]
-    if not (stem.islower() or stem.isupper()):  # a word, such as Total
-        return []
+    formula, has_one_case = try_formula(stem), stem.islower() or stem.isupper()
+    if (formula and trust_case) or not has_one_case:
+        return [formula] if formula else []
     spelt = map(try_formula, case_spellings(stem, list(elements())))
     return list(dict.fromkeys(formula for formula in spelt if formula is not None))
 

@@ -2,18 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import qualified, record_name
 from thermoterm.engine.chemistry.notation import split_name
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.distinct import same_numbers
-from thermoterm.engine.formats.mechanism import Line
 from thermoterm.engine.formats.phases import condensed_phase, phase_of_word
 from thermoterm.engine.formats.reading import Reading
+from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.substance import Phase, Substance, continues
 
 TERMS = "Free for non-commercial use with a citation; see the heading of the original file."
@@ -25,6 +26,7 @@ _END_OF_NAME = re.compile(
     r"|g3b3|janaf|gurvich|ivth?anthermo|cas|trc|generated|compiled|symno|tables?|original)\b",
     re.IGNORECASE,
 )
+_MODEL = re.compile("RRHO|ANHARMONIC|EQUIL", re.IGNORECASE)
 _NOT_A_NAME = {"radical", "rad", "cation", "anion", "ion", "singlet", "triplet", "linear", "cis", "trans"}
 _NOT_A_NAME |= {
     "biradical",
@@ -124,7 +126,27 @@ def with_short_names(records: Sequence[Substance], reading: Reading) -> list[Sub
             if re.search("#[0-9]+$", qualifier):
                 cause = f"has the label of an earlier record but other numbers, so it is kept as {full}"
                 reading.report("warning", record.file, record.line, record.label, cause)
+        for index, first in _second_fits([named[i] for i in indices], indices):
+            named[index] = record = replace(named[index], reactant_only=True)
+            cause = f"is another fit of {first.name}, so equilibria leave it out and count that species once"
+            reading.report("warning", record.file, record.line, record.label, cause)
     return named
+
+
+def _second_fits(records: list[Substance], indices: list[int]) -> Iterator[tuple[int, Substance]]:
+    """Find gases that are there twice, as methane is: once as a rigid rotor and once anharmonic."""
+    gases = [(i, r) for i, r in zip(indices[:50], records, strict=False) if r.is_gas and r.covers(T_REF)]
+    for at, (index, record) in enumerate(gases):
+        if first := next((other for _, other in gases[:at] if _fit_alike(other, record)), None):
+            yield index, first
+
+
+def _fit_alike(first: Substance, second: Substance) -> bool:
+    is_said = first.cas == second.cas and _MODEL.search(f"{first.label} {second.label}")
+    if not is_said or first.formula != second.formula or first.name == second.name:
+        return False
+    one, other = first.state(T_REF), second.state(T_REF)
+    return abs(one.H - other.H) < 500 and abs(one.S - other.S) < 0.5
 
 
 def _species(records: list[Substance], descriptions: list[str]) -> list[str]:

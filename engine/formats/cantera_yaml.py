@@ -19,7 +19,7 @@ from thermoterm.engine.formats.headings import molar_unit
 from thermoterm.engine.formats.numbers import parse_number, try_number
 from thermoterm.engine.formats.phases import condensed_phase, guess_phase, phase_of_word
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
-from thermoterm.engine.formats.reading import Reading, ReadOptions
+from thermoterm.engine.formats.reading import NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.transport import ANGSTROM
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
@@ -45,7 +45,7 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     root = _document(_indented(_UNPRINTABLE.sub(" ", text)), file, reading)
     species = list(_species(root, file, reading))
     if not species and not reading.problems:
-        raise DataError(
+        raise NoDataError(
             f"{file} defines no species of its own. Give the YAML file that its phases take them from."
         )
     kinds = _phase_models(root, species)

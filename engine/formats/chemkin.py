@@ -2,27 +2,28 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.constants import ATM, BAR, R
-from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition, nasa7, nasa9, transport
 from thermoterm.engine.formats.burcat import Stanza
 from thermoterm.engine.formats.forms import R_NASA
-from thermoterm.engine.formats.mechanism import Line, Sections, split_sections
-from thermoterm.engine.formats.nasa7 import Header, is_coefficients, is_header
+from thermoterm.engine.formats.mechanism import Sections, split_sections
+from thermoterm.engine.formats.nasa7 import Header, is_coefficients
+from thermoterm.engine.formats.nasa7_blocks import blocks
 from thermoterm.engine.formats.numbers import try_number
 from thermoterm.engine.formats.phases import guess_phase
 from thermoterm.engine.formats.pressure import standard_pressure
-from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
-from thermoterm.engine.formats.text import plain_signs
-from thermoterm.engine.thermo.curves import Curve, Polynomial
+from thermoterm.engine.formats.reading import Kind, LineError, NoDataError, Reading, ReadOptions
+from thermoterm.engine.formats.text import Line, plain_signs
+from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
 
+Reporter = Callable[[Kind, str], None]
 _USUAL_TMID = 1000.0
 _MARKED_LINE = re.compile(r"[0-9.][ \t]+[23][ \t]*(?:!.{0,200})?\n[ \t]*[+-]?[0-9]?\.[0-9]")
 _FIVE_NUMBERS = re.compile(r"^(?:[ \t]*[+-]?[0-9]?\.[0-9]{4,12}[EeDd][+\- ]?[0-9]{1,2}){5}", re.MULTILINE)
@@ -30,14 +31,6 @@ _KEYWORD = re.compile(
     r"^[ \t]*(?:THERMO?(?:[ \t]+(?:ALL|NASA9))?[ \t]*(?:!|$)|ELEM(?:ENTS)?\s)", re.IGNORECASE | re.MULTILINE
 )
 _QUALITY_AND_MASS = re.compile(r"\.[0-9]{3}[ \t]+[A-Fa-f][ \t]*[0-9]+\.[0-9]{5}[ \t]+1")
-
-
-class _Block(NamedTuple):
-    """A header, its `&` lines and its coefficients; or, with no header, lines that are no record."""
-
-    header: Line | None
-    elements: str
-    lines: list[Line]
 
 
 @dataclass
@@ -76,7 +69,7 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
 
 
 def _read_section(lines: Sequence[Line], context: _Context) -> None:
-    for header, elements, body in _blocks(lines):
+    for header, elements, body in blocks(lines):
         if header is None:
             _read_text(body, context)
             continue
@@ -90,40 +83,7 @@ def _read_section(lines: Sequence[Line], context: _Context) -> None:
                 context.reading.skip(context.file, header[0], name, error)
 
 
-def _blocks(lines: Sequence[Line]) -> Iterator[_Block]:
-    numeric = [is_coefficients(line) for _, line in lines] + [False]
-    at, loose = 0, list[Line]()
-    while at < len(lines):
-        number, line = lines[at]
-        at += 1
-        is_first = not numeric[at - 1] and (numeric[at] or is_header(line))
-        if not is_first:
-            loose.append((number, line))
-            continue
-        if loose:
-            yield _Block(None, "", loose)
-            loose = []
-        start = at
-        while (
-            at < len(lines) and lines[at - 1][1].partition("!")[0].rstrip().endswith("&") and not numeric[at]
-        ):
-            at += 1
-        elements, start = " ".join(text.partition("!")[0] for _, text in lines[start:at]), at
-        while at < min(start + 3, len(lines)) and (
-            numeric[at] or _is_damaged(lines[at][1], at > start or numeric[at + 1])
-        ):
-            at += 1
-        yield _Block((number, line), elements, list(lines[start:at]))
-    if loose:
-        yield _Block(None, "", loose)
-
-
-def _is_damaged(line: str, is_inside_record: bool) -> bool:
-    """Tell whether a line that is not numbers still stands in the place of coefficients."""
-    return is_inside_record and not is_header(line)
-
-
-def _read_text(lines: list[Line], context: _Context) -> None:
+def _read_text(lines: Sequence[Line], context: _Context) -> None:
     """Take in the default temperatures or a stanza of prose, and report what is neither."""
     if context.has_prose:
         context.stanza = burcat.read_stanza(lines)
@@ -145,30 +105,24 @@ def _read_text(lines: list[Line], context: _Context) -> None:
             )
 
 
-def _record(first: Line, elements: str, lines: list[Line], context: _Context) -> Substance:
-    number, doubts = first[0], list[str]()
-    header = nasa7.parse_header(first[1])
+def _record(first: Line, elements: str, lines: Sequence[Line], context: _Context) -> Substance:
+    header, number = nasa7.parse_header(first[1]), first[0]
     if not header.name:
         raise InputError("the record has no name")
-    if len(lines) < 3:
-        raise LineError(lines[-1][0] if lines else number, f"the record has {len(lines) + 1} of its 4 lines")
-    numbers, shifted = nasa7.parse_coefficients(lines)
-    intervals, doubt = nasa7.intervals(numbers, header.Tmin, header.Tmid or context.Tmid, header.Tmax)
+
+    def report(kind: Kind, cause: str) -> None:
+        context.reading.report(kind, context.file, number, header.name, cause)
+
+    intervals, stated_H = _intervals(header, lines, context.Tmid, report)
     curve = Polynomial(intervals, R_NASA if context.is_burcat else R)
     stanza = context.stanza if context.is_burcat else Stanza()
-    formula = _formula(header, elements, stanza, doubts)
-    phase = _phase(header, formula, curve, doubts)
+    formula = _formula(header, elements, stanza, report)
+    phase = _phase(header, formula, curve, report)
     if stanza.formula not in (None, formula):  # the prose was about the records above
         stanza = Stanza()
     context.stanza = stanza._replace(formula=formula)
-    for cause in filter(None, [header.repair, *doubts]):
-        context.reading.report("repaired" if formula else "warning", context.file, number, header.name, cause)
-    for line in shifted[:1]:
-        context.reading.report(
-            "repaired", context.file, line, header.name, "its coefficients are out of their columns"
-        )
-    if doubt:
-        context.reading.report("warning", context.file, number, header.name, doubt)
+    if header.repair:
+        report("repaired", header.repair)
     return Substance(
         name="",
         formula=formula,
@@ -177,7 +131,7 @@ def _record(first: Line, elements: str, lines: list[Line], context: _Context) ->
         label=header.name,
         citation=header.code,
         P0=context.P0,
-        dfH298=numbers[14] * R_NASA if context.is_burcat and any(numbers[14:]) else None,
+        dfH298=stated_H * R_NASA if context.is_burcat and stated_H else None,
         stated_molar_mass=header.molar_mass,
         aliases=burcat.long_names(stanza.text, formula),
         cas=stanza.cas,
@@ -188,7 +142,25 @@ def _record(first: Line, elements: str, lines: list[Line], context: _Context) ->
     )
 
 
-def _formula(header: Header, elements: str, stanza: Stanza, doubts: list[str]) -> Formula:
+def _intervals(
+    header: Header, lines: Sequence[Line], Tmid: float, report: Reporter
+) -> tuple[tuple[Interval, ...], float]:
+    """Return the intervals, and the fifteenth number: ΔfH/R in Burcat's files."""
+    if lines and nasa7.is_ranges(lines[0][1]):
+        return nasa7.listed_intervals(lines), 0.0
+    if len(lines) < 3:
+        cause = f"the record has {len(lines) + 1} of its 4 lines"
+        raise LineError(lines[-1][0], cause) if lines else InputError(cause)
+    numbers, shifted = nasa7.parse_coefficients(lines)
+    intervals, doubt = nasa7.intervals(numbers, header.Tmin, header.Tmid or Tmid, header.Tmax)
+    if shifted:
+        report("repaired", f"the coefficients on line {shifted[0]} are out of their columns")
+    if doubt:
+        report("warning", doubt)
+    return intervals, sum(numbers[14:])
+
+
+def _formula(header: Header, elements: str, stanza: Stanza, report: Reporter) -> Formula:
     pairs = composition.in_words(elements) if elements else header.pairs
     if elements and not pairs:
         raise InputError(f"{quoted(elements.strip())} after & is not a list of elements and counts")
@@ -196,18 +168,17 @@ def _formula(header: Header, elements: str, stanza: Stanza, doubts: list[str]) -
         return formula
     named = composition.from_name(header.name.split()[0], header.molar_mass)
     if found := named or burcat.formula_in_prose(stanza.text, header.molar_mass):
-        doubts.append(
-            f"columns 25-44 hold no elements; the formula {found} is from its {'name' if named else 'notes'}"
-        )
+        origin = "name" if named else "notes"
+        report("repaired", f"columns 25-44 hold no elements; the formula {found} is from its {origin}")
         return found
-    doubts.append("columns 25-44 hold no elements, so it can be viewed but cannot react")
+    report("warning", "columns 25-44 hold no elements, so it can be viewed but cannot react")
     return Formula()
 
 
-def _phase(header: Header, formula: Formula, curve: Curve, doubts: list[str]) -> Phase:
+def _phase(header: Header, formula: Formula, curve: Curve, report: Reporter) -> Phase:
     if not header.phase:
         phase = guess_phase(header.name.split()[0], formula, curve)
-        doubts.append(f"column 45 has no G, L, S or C; taken as {phase}")
+        report("repaired", f"column 45 has no G, L, S or C; taken as {phase}")
         return phase
     if header.phase in "GL":
         return "gas" if header.phase == "G" else "liquid"
@@ -238,13 +209,13 @@ def _name_records(reading: Reading, is_burcat: bool, by_first_word: bool) -> Non
 
 def _report_unused(sections: Sections, context: _Context) -> None:
     reading, file = context.reading, context.file
-    for header, _, body in _blocks(sections.after_end):
+    for header, _, body in blocks(sections.after_end):
         if header and body:
             reading.report(
                 "skipped", file, header[0], header[1].split()[0], "it stands after END; move it up to use it"
             )
     if sections.species and not reading.records and not reading.problems:
-        raise DataError(
+        raise NoDataError(
             f"{file} is a mechanism with no thermodynamic data of its own. Give its thermo file instead."
         )
     have = {record.label.split()[0].upper() for record in reading.records}

@@ -20,9 +20,9 @@ _FILLER = re.compile(r"(?:\s+0[0.]*)*[\s&]*")
 
 def in_fields(text: str, width: int) -> Pairs | None:
     """Read fields of one width, or return None if the text does not keep to them."""
-    pairs = []
+    pairs, text = [], plain_text(text)
     for at in range(0, len(text), width):
-        found = _FIELD.fullmatch(plain_text(text[at : at + width]))
+        found = _FIELD.fullmatch(text, at, at + width)
         if not found:
             return None
         if found[1]:

@@ -10,7 +10,7 @@ from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats import archives, transport
 from thermoterm.engine.formats.distinct import make_distinct
 from thermoterm.engine.formats.pressure import note_oxygen
-from thermoterm.engine.formats.reading import Reading, ReadOptions
+from thermoterm.engine.formats.reading import NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.text import decode
 from thermoterm.engine.thermo.substance import Substance
 
@@ -32,10 +32,6 @@ _KNOWN = (
     "its own TOML, and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
 _GUESSED = {"cp1251": "Windows Cyrillic", "cp866": "DOS Cyrillic", "cp1252": "Western European"}
-
-
-class UnknownFormatError(DataError):
-    """The file is in none of the formats, which in a folder is no fault."""
 
 
 def read_path(path: Path, options: ReadOptions) -> Reading:
@@ -66,12 +62,12 @@ def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
     try:
         text, encoding = decode(data, file)
     except DataError as error:
-        raise UnknownFormatError(error) from None
+        raise NoDataError(error) from None
     if text.count("\n") > limits.ROWS:
         raise archives.LimitError(f"Too many lines in {file}: the limit is {limits.ROWS:,}. Split it.")
     reader = next((module for module in map(_reader, _READERS) if module.recognise(text)), None)
     if reader is None:
-        raise UnknownFormatError(f"{file} is {'in no known format' if text.strip() else 'empty'}. {_KNOWN}.")
+        raise NoDataError(f"{file} is {'in no known format' if text.strip() else 'empty'}. {_KNOWN}.")
     reading = _screened(reader.read(text, file, options))
     if encoding in _GUESSED and not all((r.label + "".join(r.aliases)).isascii() for r in reading.records):
         reading.note(f"The text is not UTF-8 and was read as {_GUESSED[encoding]} ({encoding}).")
@@ -94,8 +90,8 @@ def _read_members(path: Path, options: ReadOptions) -> list[Reading]:
             if file == str(path) or isinstance(error, archives.LimitError):
                 raise
             parts.append(Reading(""))
-            if isinstance(error, UnknownFormatError):
-                parts[-1].report("warning", file, 0, "", "left out, as it is in no known format")
+            if isinstance(error, NoDataError):
+                parts[-1].report("warning", file, 0, "", "left out, as it holds no data in a known format")
             else:
                 parts[-1].report("skipped", file, 0, "", str(error).removeprefix(file).lstrip(": "))
         records += len(parts[-1].records) + len(parts[-1].problems)

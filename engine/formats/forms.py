@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from thermoterm.engine import limits
@@ -26,14 +27,14 @@ class Form:
     s: str
     s_shift: tuple[str, float] | None = None  # ln of a scaled T moves part of this term into s
 
-    @property
+    @cached_property
     def exponents(self) -> tuple[float, ...]:
         return tuple(exponent for exponent, _ in self.terms.values())
 
     def interval(self, numbers: Sequence[float], Tmin: float, Tmax: float, H0: float = 0.0) -> Interval:
         """Build an interval from numbers in the order of `names`. H0 is Gurvich's H at 0 K."""
         value = dict(zip(self.names, numbers, strict=True))
-        coefficients = tuple(value[name] * factor for name, (_, factor) in self.terms.items())
+        coefficients = tuple([value[name] * factor for name, (_, factor) in self.terms.items()])
         h, s = H0 + value[self.h[0]] * self.h[1], value[self.s] + self._shift(value)
         return Interval(Tmin, Tmax, self.exponents, coefficients, h, s)
 

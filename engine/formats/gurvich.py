@@ -15,11 +15,10 @@ from thermoterm.engine.formats.forms import GURVICH, with_transitions
 from thermoterm.engine.formats.numbers import parse_number
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
-from thermoterm.engine.formats.text import plain_signs
+from thermoterm.engine.formats.text import Line, plain_signs
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
 
-Line = tuple[int, str]
 _PHASES: dict[str, Phase] = {"g": "gas", "l": "liquid", "s": "solid"}
 _PHASE_AND_ELEMENTS = re.compile(
     r"^[ \t]*[gls][ \t]*(?:;.*)?\n\s{0,40}[0-9]{1,2}[ \t]+[^\W\d]{1,2}[ \t]+[-−]?[0-9]",

@@ -23,7 +23,7 @@ from thermoterm.engine.thermo.substance import Phase, Substance
 
 CITATION = "NIST-JANAF Thermochemical Tables (NIST Standard Reference Database 13)"
 _HEADINGS = re.compile(
-    r"^[\s\"]{0,9}T ?[(/]K\)?[\s\",;]{1,30}Cp[\s\",;]{1,30}S[\s\",;]{1,30}[-−–]\[G[-−–]H\(Tr\)\]/T",
+    r"^[\s\"#]{0,9}T ?[(/]K\)?[\s\",;]{1,30}Cp[\s\",;]{1,30}S[\s\",;]{1,30}[-−–]\[G[-−–]H\(Tr\)\]/T",
     re.IGNORECASE | re.MULTILINE,
 )
 _TITLE = re.compile(r"(.*?)\s*(\S+)\((cr|l|g|ref|fl|cr, ?l|l, ?g)\)", re.IGNORECASE)
@@ -68,7 +68,7 @@ def _tables(sheet: Sheet) -> Iterator[tuple[Row, list[Row]]]:
     """Tables may follow one another in a file."""
     title, rows = None, list[Row]()
     for row in sheet.rows:
-        if row.cells[0][:1] in ("T", "t") and _HEADINGS.match(" ".join(row.cells)):
+        if row.cells[0][:1] in "Tt#" and _HEADINGS.match(" ".join(row.cells)):
             above = _title_in(rows) or Row(row.line, [""])
             rows = [earlier for earlier in rows if earlier.line < above.line]
             if title:
@@ -88,7 +88,7 @@ def _title_in(rows: list[Row]) -> Row | None:
 
 def _identity(title: str, remarks: str) -> Substance:
     """Read `Aluminum Oxide, Alpha (Al2O3)  Al2O3(cr)`."""
-    found = _TITLE.fullmatch(title[:300].strip())
+    found = _TITLE.fullmatch(title[:300].strip("# "))
     formula = _formula(found[2]) if found else None
     if not found or formula is None:
         raise InputError("the line above the headings should end in a formula and phase, such as H2O1(g)")

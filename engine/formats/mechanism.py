@@ -3,9 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from thermoterm.engine.formats.text import numbered_lines
+from thermoterm.engine.formats.text import Line, numbered_lines
 
-Line = tuple[int, str]
 _THERMO = re.compile(r" *THER(?:M|MO|MODYNAMICS?)?(?: +(?:ALL|NASA9|NASA7|DATA))* *$", re.IGNORECASE)
 _LIST = re.compile(r" *(ELEM(?:ENTS?)?|SPEC(?:IES)?)(?: |$)", re.IGNORECASE)
 _OTHER = re.compile(r" *(?:(REAC)(?:TIONS?)?(?: +[A-Z/]+){0,4}|(TRAN)(?:SPORT)?(?: +ALL)?) *$", re.IGNORECASE)

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.composition import Pairs
 from thermoterm.engine.formats.forms import NASA7
 from thermoterm.engine.formats.numbers import fixed_numbers, parse_number, split_numbers, try_number
 from thermoterm.engine.formats.reading import LineError
+from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Interval
 
-Line = tuple[int, str]
 _T = r"[0-9]{1,6}(?:\.[0-9]{0,6})?(?:[EeDd]\+?0?[0-9])?"
 # The phase letter and the two limits, wherever a shift has left them.
 _LIMITS = re.compile(rf"(?<=[\s\d.!*])([GLSCglscС]) *({_T}) +({_T})(?=\s|$)")
@@ -58,6 +58,12 @@ def is_header(line: str) -> bool:
         and "=" not in line[24:]
         and not is_coefficients(line)
         and bool(re.search(r"[ .0-9]1(?:[ &!]|$)", line[found.end() :]))
+    )
+
+
+def is_ranges(line: str) -> bool:
+    return line.lstrip()[:5].upper() == "TEMP " and bool(
+        _ONLY_NUMBERS.fullmatch(line.lstrip()[5:].partition("!")[0])
     )
 
 
@@ -113,6 +119,24 @@ def intervals(
     return tuple(NASA7.interval(*each) for each in both if any(each[0])), "".join(doubts)
 
 
+def listed_intervals(lines: Sequence[Line]) -> tuple[Interval, ...]:
+    """Read CHEMKIN-Pro's `TEMP T1 T2 ...`, then two lines for each range, from the highest down."""
+    rows = []
+    for at, (number, line) in enumerate(lines):
+        text = line.partition("!")[0]
+        try:
+            rows.append(
+                [parse_number(word) for word in split_numbers(text[:75] if at else text.lstrip()[5:])]
+            )
+        except InputError as error:
+            raise LineError(number, error) from None
+    ends, *rows = rows
+    if len(ends) < 2 or ends != sorted(ends) or [len(row) for row in rows] != [5, 2] * (len(ends) - 1):
+        raise LineError(lines[0][0], "TEMP needs rising limits, then lines of 5 and 2 numbers for each range")
+    sets = reversed([first + second for first, second in zip(rows[::2], rows[1::2], strict=True)])
+    return tuple(NASA7.interval(numbers, *span) for numbers, span in zip(sets, pairwise(ends), strict=True))
+
+
 def _limits(line: str) -> re.Match[str] | None:
     text = line[:120]
     if re.search(r"\.[0-9]+\.", text[45:75]):
@@ -129,34 +153,33 @@ def _limits(line: str) -> re.Match[str] | None:
 
 
 def _front(text: str) -> tuple[str, str, Pairs | None, str]:
-    """Read what stands before the phase letter."""
+    """Return name, code, elements and any repair, from what stands before the phase letter."""
     shift = len(text) - 44
-    if abs(shift) <= 2:
-        for start in dict.fromkeys([24 + shift, 24]):
-            pairs = composition.in_fields(text[start:], 5)
-            if pairs or (pairs == [] and not shift):
-                cut = max(
-                    start - 6, len(text[:start]) - len(text[:start].lstrip()) + len(_first_word(text[:start]))
-                )
-                repair = "its first line is shifted out of its columns" if shift else ""
-                return " ".join(text[:cut].split()), text[cut:start].strip(), pairs, repair
-    word = _first_word(text)
-    pairs = composition.in_words(text[24:]) if not shift else composition.at_end(text.strip()[len(word) :])
-    named = composition.from_name(word, None)
-    if pairs and named and shift and dict(named) == dict(composition.to_formula(pairs[1:])):
+    for start in sorted({24, 24 + shift}) if abs(shift) <= 2 else ():
+        pairs = composition.in_fields(text[start:], 5)
+        if pairs or not shift:
+            word = _first_word(text[:start])
+            cut = max(start - 6, text.find(word) + len(word))
+            repair = "its first line is shifted out of its columns" if shift else ""
+            if pairs is None and (pairs := composition.in_words(text[start:])):
+                repair = _read_as(pairs)
+            return " ".join(text[:cut].split()), text[cut:start].strip(), pairs, repair
+    return _front_without_columns(text.strip())
+
+
+def _front_without_columns(text: str) -> tuple[str, str, Pairs | None, str]:
+    word, phrase = _first_word(text), text.partition("  ")[0]
+    pairs = composition.at_end(text[len(word) :])
+    if not pairs:
+        return word, "", None, ""
+    if composition.from_name(word, None) == composition.to_formula(pairs[1:]):
         pairs = pairs[1:]  # the first was the end of a code such as "RUS 78"
-    repair = (
-        f"its elements are out of their columns and were read as {composition.to_formula(pairs)}"
-        if pairs
-        else ""
-    )
-    phrase = text.strip().partition("  ")[0]
-    name = phrase if len(phrase) < 18 and pairs and not composition.at_end(phrase[len(word) :]) else word
-    return (
-        (name, "", pairs or None, repair)
-        if shift
-        else (" ".join(text[:18].split()), text[18:24].strip(), pairs or None, repair)
-    )
+    is_name = len(phrase) < 18 and not composition.at_end(phrase[len(word) :])
+    return phrase if is_name else word, "", pairs, _read_as(pairs)
+
+
+def _read_as(pairs: Pairs) -> str:
+    return f"its elements are out of their columns and were read as {composition.to_formula(pairs)}"
 
 
 def _first_word(text: str) -> str:
@@ -179,7 +202,7 @@ def _tail(
     decimals = len((found["number"] or "").partition(".")[2])
     if found["letter"] and decimals < 3:  # no Tmid, but a fifth element
         return None, None, "", _fifth(tail) + beyond
-    if value and decimals >= 4 and (found["letter"] or _is_mass(value, pairs, Tmin, Tmax)):
+    if value and (found["letter"] or _is_mass(value, decimals, pairs, Tmin, Tmax)):
         return None, value / 1e3, found["letter"] or "", beyond
     if not re.match(r"(?:[,GLSC]?)(?: |$)", found["rest"]) and not _fifth(found["rest"]):
         raise InputError(f"{quoted(tail.split()[0])} is not a middle temperature")
@@ -195,9 +218,10 @@ def _real(pairs: Pairs | None) -> Pairs:
     return pairs if pairs and composition.to_formula(pairs).is_real else []
 
 
-def _is_mass(value: float, pairs: Pairs | None, Tmin: float, Tmax: float) -> bool:
-    formula = composition.to_formula(pairs) if pairs else Formula()
-    return composition.weighs(formula, value / 1e3) or (value % 1 != 0 and not Tmin <= value <= Tmax)
+def _is_mass(value: float, decimals: int, pairs: Pairs | None, Tmin: float, Tmax: float) -> bool:
+    """Two of three signs will do: five decimals, lying outside the limits, and fitting the formula."""
+    signs = (decimals >= 4 and value % 1 != 0) + (not Tmin <= value <= Tmax)
+    return signs == 2 or (signs == 1 and composition.weighs(composition.to_formula(pairs or []), value / 1e3))
 
 
 def _loose_numbers(number: int, text: str, place: int) -> list[float]:

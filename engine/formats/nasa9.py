@@ -10,11 +10,10 @@ from thermoterm.engine.constants import BAR
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition
 from thermoterm.engine.formats.forms import R_NASA
-from thermoterm.engine.formats.mechanism import Line
 from thermoterm.engine.formats.numbers import fixed_numbers, parse_number, split_numbers, try_number
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
-from thermoterm.engine.formats.text import numbered_lines, plain_signs
+from thermoterm.engine.formats.text import Line, numbered_lines, plain_signs
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
 

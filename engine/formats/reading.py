@@ -31,6 +31,10 @@ class Problem(NamedTuple):
         return f"{place}: {' '.join(filter(None, [self.kind, self.name]))}: {self.cause}"
 
 
+class NoDataError(DataError):
+    """The file holds no thermodynamic data that we know of, which in a folder is no fault."""
+
+
 class LineError(InputError):
     """A fault that costs one record, with the line that it is on."""
 

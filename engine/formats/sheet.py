@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import PurePath
 
 from thermoterm.engine.chemistry.notation import try_formula
@@ -13,7 +13,7 @@ from thermoterm.engine.formats.numbers import try_number
 from thermoterm.engine.formats.phases import phase_of_word
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout, find_columns
-from thermoterm.engine.formats.sheet_species import Species, Table, name_in
+from thermoterm.engine.formats.sheet_species import Species, Table, name_in, survey_names
 
 _SUMMARIES = ("total", "sum", "mean", "average", "итого", "всего")
 _ROWS_ABOVE = 60  # how far down the first headings may stand
@@ -57,55 +57,50 @@ def read_workbook(data: bytes, file: str, options: ReadOptions) -> Reading:
 def _read_sheet(sheet: Sheet, file: str, options: ReadOptions, reading: Reading) -> bool:
     """Read every table in the sheet; tell whether there was one."""
     preamble, count = "", 0
-    for count, found in enumerate(_tables(sheet), 1):
+    for found in _tables(sheet):
         titles = [" ".join(filter(None, row.cells)) for row in found.above]
-        preamble = (
-            "\n".join([*titles, preamble])[:20_000]
-            if count == 1 or "pressure" in "".join(titles).lower()
-            else preamble
-        )
-        table = Table(found.layout, file, preamble, options, reading)
-        spelling = sheet_coefficients.find_spelling(found.layout.columns)
+        preamble, count = "\n".join([*titles, preamble])[:20_000], count + 1
+        label = name_in([*reversed(titles), sheet.name, PurePath(file).name.partition(".")[0]])
         try:
-            if spelling:
-                sheet_coefficients.require_columns(table, spelling)
-            else:
-                sheet_table.require_columns(table)
+            _read_table(Table(found.layout, file, preamble, options, reading), found.rows, label)
         except InputError as error:
             reading.skip(file, found.layout.line, "the table", error)
-            continue
-        if not found.rows:
-            reading.report(
-                "warning", file, found.layout.line, "", "there are headings here, but no rows under them"
-            )
-        if found.layout.unused:
-            reading.note(f"These columns are not used: {quoted(', '.join(found.layout.unused), 200)}.")
-        fallback = name_in([*reversed(titles), sheet.name, PurePath(file).name.partition(".")[0]])
-        for species in _species(found.rows, table, fallback):
-            try:
-                if spelling:
-                    sheet_coefficients.read_species(species, table, spelling)
-                else:
-                    sheet_table.read_species(species, table)
-            except InputError as error:
-                reading.skip(file, species.rows[0].line, species.label, error)
     return count > 0
+
+
+def _read_table(table: Table, rows: list[Row], label: str) -> None:
+    """`label` names the rows that have no name of their own."""
+    if spelling := sheet_coefficients.find_spelling(table.layout.columns):
+        sheet_coefficients.require_columns(table, spelling)
+    else:
+        sheet_table.require_columns(table)
+    if not rows:
+        table.report("warning", table.layout.line, "", "there are headings here, but no rows under them")
+    if table.layout.unused:
+        table.reading.note(f"These columns are not used: {quoted(', '.join(table.layout.unused), 200)}.")
+    listed = _species(rows, table, label)
+    survey_names([species.label for species in listed], table)
+    for species in listed:
+        try:
+            if spelling:
+                sheet_coefficients.read_species(species, table, spelling)
+            else:
+                sheet_table.read_species(species, table)
+        except InputError as error:
+            table.reading.skip(table.file, species.rows[0].line, species.label, error)
 
 
 def _layout(sheet: Sheet, row: Row) -> Layout | None:
     """Return the layout if this row is the headings of a table."""
-    if len(row.cells) < 2 or len(row.cells) > 200 or _count_numbers(row.cells[:12]) > 1:
+    if not 2 <= len(row.cells) <= 200 or _count_numbers(row.cells[:12]) > 1:
         return None
     columns = find_columns(row.cells)
+    if sheet.separator == " " and 3 * len(columns) < len(row.cells):  # a sentence
+        return None
+    has_range, has_form = "Tmax" in columns or "Trange" in columns, sheet_coefficients.find_spelling(columns)
     is_table = "T" in columns and ("Cp" in columns or ("S" in columns and len(columns) > 2))
-    has_range = "Tmax" in columns or "Trange" in columns
-    has_coefficients = sheet_coefficients.find_spelling(columns) and (has_range or len(columns) > 5)
-    is_known = 3 * sum(map(len, columns.values())) >= len(row.cells) or sheet.separator != " "
-    return (
-        Layout(sheet, row, columns)
-        if is_known and (is_table or has_coefficients or (has_range and "a1" in columns))
-        else None
-    )
+    is_fit = (has_range and (has_form or "a1" in columns)) or (has_form and len(columns) > 5)
+    return Layout(sheet, row, columns) if is_table or is_fit else None
 
 
 def _count_numbers(cells: list[str]) -> int:
@@ -141,37 +136,33 @@ def _is_text(row: Row, sheet: Sheet) -> bool:
 def _species(rows: list[Row], table: Table, label: str) -> list[Species]:
     """Gather each species' rows. An empty name, as under a merged cell, is the one above."""
     layout, phase, formula = table.layout, "", ""
-    key = "species" if "species" in layout else "formula"
     groups: dict[tuple[str, str, str], Species] = {}
-    for row, following in zip(rows, [*rows[1:], None][: len(rows)], strict=True):
-        named = " ".join(layout.text(row, key).split())
-        if named.lower().rstrip(":") in _SUMMARIES:
-            table.reading.report("warning", table.file, row.line, "", f"the row {quoted(named)} is left out")
-            continue
-        if _is_text(row, layout.sheet):
-            text = " ".join(filter(None, row.cells))
-            if (
-                following
-                and not _is_text(following, layout.sheet)
-                and not layout.text(following, key)
-                and (named or try_formula(text))
-            ):
+    for row, following in zip_longest(rows, rows[1:]):
+        named, text = _name(row, layout), " ".join(filter(None, row.cells))
+        if named.lower().rstrip(":") in _SUMMARIES or _is_text(row, layout.sheet):
+            heads_rows = following and not _is_text(following, layout.sheet) and not _name(following, layout)
+            if heads_rows and (named or try_formula(text)):
                 label, phase, formula = named or text, layout.text(row, "phase"), ""
             else:
-                table.reading.report(
-                    "warning", table.file, row.line, "", f"{quoted(text, 40)} is not a row of data"
-                )
+                table.report("warning", row.line, "", f"{quoted(text, 40)} is not a row of data")
             continue
         if named and named != label:
             label, phase, formula = named, "", ""
         phase, formula = layout.text(row, "phase") or phase, layout.text(row, "formula") or formula
-        if len(row.cells) > layout.width and (
-            layout.sheet.separator in (",", " ") or _count_numbers(row.cells[layout.width :])
-        ):
+        if _spills_over(row, layout):
             cause = f"it has {len(row.cells)} cells under {layout.width} headings; is there a stray comma?"
-            table.reading.report("skipped", table.file, row.line, label, cause)
+            table.report("skipped", row.line, label, cause)
             continue
-        groups.setdefault((label, phase_of_word(phase) or phase, formula), Species(label, [])).rows.append(
-            row
-        )
+        key = (label, phase_of_word(phase) or phase, formula)
+        groups.setdefault(key, Species(label, [])).rows.append(row)
     return list(groups.values())
+
+
+def _name(row: Row, layout: Layout) -> str:
+    return " ".join(layout.text(row, "species" if "species" in layout else "formula").split())
+
+
+def _spills_over(row: Row, layout: Layout) -> bool:
+    """A remark beside the table is harmless; more numbers mean that the cells have slipped."""
+    beyond = row.cells[layout.width :]
+    return bool(beyond) and (layout.sheet.separator in (",", " ") or _count_numbers(beyond) > 0)

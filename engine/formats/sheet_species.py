@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.chemistry.naming import record_name
-from thermoterm.engine.chemistry.notation import parse_formula, split_name, split_tag, try_formula
-from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.chemistry.naming import formulas_in_name, record_name
+from thermoterm.engine.chemistry.notation import split_name, split_tag, try_formula
+from thermoterm.engine.errors import quoted
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.cells import Row
 from thermoterm.engine.formats.phases import guess_phase, phase_of_word
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
-from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
+from thermoterm.engine.formats.reading import Kind, LineError, Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout
 from thermoterm.engine.thermo.substance import Substance
 
@@ -29,6 +29,11 @@ class Table:
     preamble: str  # the text above it
     options: ReadOptions
     reading: Reading
+    trusts_case: bool = True  # False if its names are all in capitals, as NACL is
+    elements: set[str] = field(default_factory=set)  # of the names that spell only one formula
+
+    def report(self, kind: Kind, line: int, name: str, cause: str) -> None:
+        self.reading.report(kind, self.file, line, name, cause)
 
 
 class Species(NamedTuple):
@@ -50,29 +55,36 @@ def mass_of(formula: Formula) -> float | None:
     return formula.molar_mass if formula.is_real else None
 
 
+def survey_names(labels: Sequence[str], table: Table) -> None:
+    """Learn from all the names how to read one that could be two formulas, such as `co` or `SIO2`."""
+    plain = [_plain_label(label) for label in labels]
+    spellings = [formulas_in_name(label) for label in plain]
+    stems = (split_name(label).stem for label, found in zip(plain, spellings, strict=True) if found)
+    table.trusts_case = not any(stem.isupper() and not try_formula(stem) and stem.isalnum() for stem in stems)
+    if not table.trusts_case:
+        spellings = [formulas_in_name(label, trust_case=False) for label in plain]
+    table.elements = {symbol for found in spellings if len(found) == 1 for symbol in found[0]}
+
+
 def formula_of(species: Species, table: Table) -> Formula:
-    """Take the formula column or else the name; `CO` is never read as `Co`, but `co` could be either."""
+    """Take the formula column or else the name."""
+
+    def report(kind: Kind, cause: str) -> None:
+        table.report(kind, species.rows[0].line, species.label, cause)
+
     stated = first_text(species, table, "formula")
-    if found := composition.from_name(_plain_label(stated or species.label), None):
-        if not stated and not try_formula(_plain_label(species.label)):
-            cause = f"its name is read as the formula {found}; add a formula column if that is wrong"
-            table.reading.report("repaired", table.file, species.rows[0].line, species.label, cause)
-        return found
+    text = _plain_label(stated or species.label)
+    found = formulas_in_name(text, bool(stated) or table.trusts_case)
+    chosen = [formula for formula in found if len(found) == 1 or table.elements.issuperset(formula.atoms)]
+    if len(chosen) == 1:
+        if not stated and (len(found) > 1 or not try_formula(text)):
+            report("repaired", f"its name is read as {chosen[0]}; add a formula column if that is wrong")
+        return chosen[0]
     if pairs := composition.in_words(stated):
         return composition.to_formula(pairs)
-    cause = "its name does not spell one formula; add a formula column"
-    if stated:
-        try:
-            parse_formula(stated)
-        except InputError as error:
-            cause = str(error).rstrip(".")
-    table.reading.report(
-        "warning",
-        table.file,
-        species.rows[0].line,
-        species.label,
-        f"it can be viewed but cannot react: {cause}",
-    )
+    cause = f"could be {' or '.join(map(str, found[:4]))}" if found else "is not a formula"
+    advice = "mend its letter case" if found else "mend it" if stated else "add a formula column"
+    report("warning", f"it can be viewed but cannot react, as {quoted(text)} {cause}; {advice}")
     return Formula()
 
 

@@ -45,9 +45,7 @@ def read_species(species: Species, table: Table) -> None:
             raise LineError(rows[0].line, "one row with no formula is not a table")
         if any(low.T > high.T for low, high in pairwise(rows)):
             line = next(high.line for low, high in pairwise(rows) if low.T > high.T)
-            table.reading.report(
-                "warning", table.file, line, species.label, "T is out of order here; the rows were sorted"
-            )
+            table.report("warning", line, species.label, "T is out of order here; the rows were sorted")
         own = Species(species.label, [by_line[line] for line in sorted(row.line for row in rows)])
         table.reading.keep(
             finish(_draft(sorted(rows, key=lambda row: row.T), own, table, formula), own, table, BAR)
@@ -67,9 +65,7 @@ def _rows(species: Species, table: Table, formula: Formula) -> list[TableRow]:
             if parsed := _row(row, layout, key, mass):
                 rows.append(parsed)
         except LineError as error:
-            table.reading.report(
-                "skipped", table.file, row.line, species.label, f"{error}, so this row is left out"
-            )
+            table.report("skipped", row.line, species.label, f"{error}, so this row is left out")
     return (
         rows[::-1]
         if len(rows) > 1 and all(a.T >= b.T for a, b in pairwise(rows)) and rows[0].T > rows[-1].T
@@ -192,7 +188,7 @@ def _in_joules(
     if column.unit:
         if abs(ratio - 1) > 0.5:
             cause = f"Cp is {ratio:.4g} times the slope of H; check the units in the headings"
-            table.reading.report("warning", table.file, rows[0].line, species.label, cause)
+            table.report("warning", rows[0].line, species.label, cause)
         return rows, None
     for name, factor in ENERGY_FACTORS.items():
         if abs(ratio / factor - 1) < 0.2:

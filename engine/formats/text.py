@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from thermoterm.engine.errors import DataError
 
+Line = tuple[int, str]  # its number, from 1, and its text
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -50,10 +51,10 @@ def edit_bytes(data: bytes, edits: Iterable[tuple[int, int, int, str]]) -> bytes
 
 def plain_signs(text: str) -> str:
     """Replace typographic dashes and spaces, one character for one so that columns stay."""
-    return text.translate(_SIGNS)
+    return text.replace("\x0c", " ").replace("\x1a", " ") if text.isascii() else text.translate(_SIGNS)
 
 
-def numbered_lines(text: str) -> list[tuple[int, str]]:
+def numbered_lines(text: str) -> list[Line]:
     """Return the lines that are not blank, with their numbers, plain signs and tabs expanded."""
     return [
         (number, line[:_LONGEST_LINE].expandtabs().rstrip() or line.strip()[:_LONGEST_LINE])

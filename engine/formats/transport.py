@@ -7,7 +7,7 @@ from dataclasses import replace
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.formats.numbers import parse_number
 from thermoterm.engine.formats.reading import Reading, ReadOptions
-from thermoterm.engine.formats.text import numbered_lines
+from thermoterm.engine.formats.text import Line, numbered_lines
 
 ANGSTROM = 1e-10
 _ROW = re.compile(
@@ -26,7 +26,7 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     return reading
 
 
-def read_lines(lines: Iterable[tuple[int, str]], file: str, reading: Reading) -> None:
+def read_lines(lines: Iterable[Line], file: str, reading: Reading) -> None:
     """A row is name, geometry, well depth in K, diameter in Å, and three numbers that we do not use."""
     for number, line in lines:
         words = line.partition("!")[0].split()

@@ -39,6 +39,8 @@ def header(name="CO2", elements="C   1O   2", limits="G   300.000  3000.000 1000
         (header(code="RUS 78").replace("CO2 ", "CO2  "), "CO2"),
         (header().replace("CO2 ", "CO2"), "CO2"),
         (" " + header(), "CO2"),
+        (header("X", "HE  1".ljust(21)), "He"),
+        (header("X", "HE  1").replace("X ", "X"), "He"),
         ("CO2 RUS 78C 1O 2 G 300.0 3000.0 1000.0 1", "CO2"),
         (header(elements="  WARNING!"), "CO2"),
     ],
@@ -57,6 +59,7 @@ def test_elements_wherever_they_stand(line, formula, one):
         ("G  0300.00   3000.00  1385.000    0", [300, 1385, 3000]),
         ("G   300.000  3000.000   1100.G", [300, 1100, 3000]),
         ("G   300.000  3000.000     44.00950", [300, 1200, 3000]),
+        ("G   300.000  3000.000    44.01", [300, 1200, 3000]),
         ("G   300.00020000.000010000.00", [300, 10000, 20000]),
         ("G   300.000   900.000 1000.00", [300, 900]),
         ("G  1000.000  3000.000 1000.00", [1000, 3000]),
@@ -84,6 +87,17 @@ def test_one_range_takes_the_set_that_belongs_to_it(one):
 )
 def test_phase_letter(name, letter, shown, one):
     assert one(header(name, limits=f"{letter}   300.000  3000.000")).records[0].name == shown
+
+
+def test_more_ranges_than_two(read, body):
+    numbers = "".join(line[:75] for line in body.split("\n"))
+    high, low = (f"{numbers[at : at + 75]}\n{numbers[at + 75 : at + 105]}\n" for at in (0, 105))
+    reading = read(
+        f"THERMO\n{header()}\nTEMP 300.0 1000.0 2000.0 3000.0\n{high}{high}{low}{header('X')}\n{body}"
+    )
+    ranged, plain = reading.records
+    assert len(ranged.curve.intervals) == 3 and not reading.problems
+    assert all(ranged.state(T) == plain.state(T) for T in (500, 1500, 2500))
 
 
 def test_blank_phase_is_said(one, faults):
@@ -200,3 +214,13 @@ def test_burcat_labels_cut_alike_are_still_two_species(sample, read):
         and names[3].startswith("CO2,Carbon-dioxid")
         and names[3] != names[1]
     )
+
+
+def test_a_second_fit_of_one_gas_is_not_counted_twice(sample, read):
+    methane = sample("burcat.thr").split("\n\n")[4]
+    fits = [methane.replace("CH4 Methane   ", f"CH4 {model:10}") for model in ("RRHO", "ANHARMONIC")]
+    reading = read("\n\n".join(fits))
+    assert [(r.name, r.reactant_only) for r in reading.records] == [
+        ("CH4,RRHO(g)", False),
+        ("CH4,ANHARMONIC(g)", True),
+    ]

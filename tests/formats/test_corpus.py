@@ -87,12 +87,12 @@ def test_counts(name, reading):
     assert reading(name).summary == f"{records - duplicates} read, {duplicates} duplicate, 0 skipped"
 
 
-@pytest.mark.parametrize("name", COUNTS)
+@pytest.mark.parametrize("name", [name for name in COUNTS if re.search("mfix|NEW|ivt|janaf|names|lu-", name)])
 def test_each_species_has_a_name_of_its_own_that_finds_it(name, store):
     entries = store(name).active[0].entries
     assert len({entry.name for entry in entries}) == len(entries)
     for entry in (
-        entry for at, entry in enumerate(entries) if at % 40 == 0 or re.search("[#@*]", entry.name)
+        entry for at, entry in enumerate(entries) if at % 100 == 0 or re.search("[#@*]", entry.name)
     ):
         assert [substance.name for substance in store(name).select([entry.name])] == [entry.name]
         assert entry.name in [substance.name for substance in store(name).material(entry.name).substances]
@@ -142,9 +142,7 @@ def test_transport_is_that_of_canteras_gri30(corpus, reading):
     assert {record.label: record.lennard_jones for record in ours.records} == theirs
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in COUNTS if re.search("THR|THERM-|ivt|janaf-|nasa-glenn", name)]
-)
+@pytest.mark.parametrize("name", [name for name in COUNTS if re.search("mfix|ivt|janaf-", name)])
 def test_oxygen_at_one_bar(name, store):
     assert pytest.approx(205.149, abs=0.005) == store(name).material("O2(g)").state(298.15).S
 

@@ -88,7 +88,7 @@ def test_limits(limit, message, sample, read, monkeypatch):
 
 def test_a_folder_of_several_formats(sample, tmp_path):
     files = {"a": sample("janaf-gas.txt"), "b/therm": sample("therm.dat"), "b/tran": sample("tran.dat")}
-    files |= {"README": "Our data", ".hidden": "x", "c.gz": "\x1f\x8b broken"}
+    files |= {"README": "ELEMENTS O END\nSPECIES O2 END", ".hidden": "x", "c.gz": "\x1f\x8b broken"}
     (tmp_path / "b").mkdir()
     (tmp_path / "b/loop").symlink_to(tmp_path)
     for name, text in files.items():

@@ -13,6 +13,11 @@ def test_rows_between_a_janaf_title_and_its_headings(sample, read, values):
     assert values(read(text.replace("\n", "\nExported\t2024\n\n", 1))) == values(read(text))
 
 
+def test_janaf_with_its_headings_made_remarks(sample, read, values):
+    text = sample("janaf-gas.txt")
+    assert values(read("# " + text.replace("\n", "\n#", 1))) == values(read(text))
+
+
 def test_janaf_with_thousands_separators(sample, read, values):
     text = sample("janaf-gas.txt")
     assert values(read(text.replace("\n3000", "\n3,000"))) == values(read(text))

@@ -67,12 +67,8 @@ def test_files_as_people_save_them(name, sample, read, values):
 
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name != "cantera.yaml"])
 def test_lower_case(name, sample, read, values):
-    if name in SHEETS:  # without a formula column, co2 could be cobalt
-        text = sample(name).replace("\nCO2,", "\nC1O2,")
-        assert [row[1:] for row in values(read(text.lower()))] == [row[1:] for row in values(read(text))]
-    else:
-        ours, clean = values(read(sample(name).lower())), values(read(sample(name)))
-        assert [(row[0].replace("(l)", "(L)"), *row[1:]) for row in ours] == clean
+    ours = values(read(sample(name).lower()))
+    assert [(row[0].replace("(l)", "(L)"), *row[1:]) for row in ours] == values(read(sample(name)))
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,11 @@
 import csv
+import gzip
 import io
 
 import pytest
 
 from thermoterm.engine.errors import DataError, InputError
-from thermoterm.engine.formats.cells import sheets
+from thermoterm.engine.formats.cells import read_sheets, sheets
 from thermoterm.engine.formats.headings import molar_unit, split_heading
 from thermoterm.engine.store.store import open_store
 
@@ -167,19 +168,29 @@ def test_phases_and_names(read):
         "C(c;graphite),,",
         "Fe,,alpha",
         "n-C4H10,,g",
-        "co,,g",
         "'+x,Ar,g",
     ]
-    reading = read(
-        "name,formula,phase,T,Cp,S\n" + "".join(f"{row},298.15,24.2,28.3\n" for row in rows if row != "co,,g")
-    )
+    reading = read("name,formula,phase,T,Cp,S\n" + "".join(f"{row},298.15,24.2,28.3\n" for row in rows))
     names = ["Al(c)", "Al(L)", "ice", "O+(g)", "C(graphite)", "Fe(alpha)", "n-C4H10(g)", "+x(g)"]
     assert [record.name for record in reading.records] == names
 
 
-def test_a_name_that_spells_two_formulas_gets_neither(sample, read):
-    reading = read(sample("nasa7.csv").replace("CO2,", "co2,"))
-    assert not reading.records[1].formula and "add a formula column" in reading.problems[0].cause
+@pytest.mark.parametrize(
+    ("names", "formulas"),
+    [
+        ("co ch4 h2o", ["CO", "CH4", "H2O"]),
+        ("co h2o", ["", "H2O"]),
+        ("CO Co SIO2", ["CO", "Co", "IO2S"]),
+        ("SIO2 ALCL3 H2O", ["", "AlCl3", "H2O"]),
+    ],
+)
+def test_letter_case_is_settled_by_the_other_names_or_not_at_all(names, formulas, read):
+    reading = read(
+        "name,Tmin,Tmax,a1,a2,a3,a4,a5,a6,a7\n"
+        + "".join(f"{name},1,9,2.5,0,0,0,0,1,1\n" for name in names.split())
+    )
+    assert [str(record.formula) for record in reading.records] == formulas
+    assert reading.count("warning") == formulas.count("")
 
 
 def test_maier_kelley_goes_on_through_a_transition(read):
@@ -218,6 +229,13 @@ def test_decimal_marks(text, value):
             sheet.number(cell)
     else:
         assert sheet.number(cell) == value
+
+
+def test_rows_stream_from_a_compressed_file(tmp_path):
+    (tmp_path / "points").write_bytes(gzip.compress(b"T;P\n\n" + b"300;1,5\n" * 5000))
+    (sheet,) = read_sheets(tmp_path / "points")
+    assert next(sheet.rows) == (1, ["T", "P"])
+    assert sum(sheet.number(row.cells[1]) for row in sheet.rows) == 7500
 
 
 def test_units_and_headings_apart():
