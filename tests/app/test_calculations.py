@@ -17,7 +17,9 @@ def test_a_reaction_is_balanced_as_it_is_typed(drive):
         assert "CaCO3(cr)" in user.screen.splitlines()[-1]
         await user.press("tab", *" = CaO + CO2")
         assert user.app.pane.case.equation == "CaCO3(cr) = CaO + CO2"
-        await user.press("ctrl+u", *"CaCO3 = CaO + CO2", "enter")
+        await user.press("ctrl+u", *"C + O2 = CO2(g)", "tab")
+        assert user.app.focused.option.name == "T", "a name typed in full needs no completing"
+        await user.press("shift+tab", "ctrl+u", *"CaCO3 = CaO + CO2", "enter")
         assert "ΔG = 0 at 1159.1 K" in user.screen
         user.matches_snapshot("reaction")
         await user.press("i", "ctrl+u", *"KMnO4 = K2MnO4 + MnO2 + O2")

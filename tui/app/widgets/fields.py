@@ -59,7 +59,7 @@ class TextField(Input):
         return super().check_consume_key(key, character) and (character or " ") not in self.passes
 
     def on_input_changed(self) -> None:
-        if self.value not in self._choices:
+        if not self._choices or self.value != self._choices[self._choice]:
             self._choices, self._completions = [], []
             if self.option.holds != "text" and self.has_focus:
                 self._offer()
