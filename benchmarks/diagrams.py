@@ -1,4 +1,4 @@
-"""The cost of a phase map, drawn at 80x24, beside a sweep of 5,000 points over the same ranges."""
+"""The cost of a phase map beside a 5,000-point sweep of the same ranges: computed, and drawn at 80x24."""
 
 import time
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
+from thermoterm.engine.cases.base import Case
 from thermoterm.engine.cases.equilibrium import EquilibriumCase
 from thermoterm.engine.cases.phase_map import MapCase
 from thermoterm.engine.chemistry.display_units import Units
@@ -35,28 +36,25 @@ def least_times(*works: Callable[[], object]) -> list[float]:
     return [min(own) for own in times]
 
 
-def mapped(case: MapCase) -> None:
-    case.run().plots["diagram"]()
-
-
-def drawn(case: MapCase) -> None:
-    TerminalPlot(prepare(case.run().plots["diagram"](), PlotView(), Units()), 80, 20).lines()
+def drawn(case: Case) -> None:
+    plot = next(iter(case.run().plots.values()))()
+    TerminalPlot(prepare(plot, PlotView(), Units()), 80, 20).lines()
 
 
 def main() -> None:
-    print("| Map | Fields | Points | Map, ms | Sweep, ms | Ratio | Target | Ratio with drawing |")
-    print("|---|---|---|---|---|---|---|---|")
+    print("| System | Fields | Points solved | Map, ms | Sweep, ms | Ratio | Ratio, both drawn | Target |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for name, texts in SYSTEMS.items():
         feed, T, P = (text.format(x=":lin100", y=":lin50") for text in texts)
         case, sweep = MapCase(feed=feed, T=T, P=P), EquilibriumCase(feed=feed, T=T, P=P)
         assert sweep.sweep().size == 5000
         data = case.run().data()
         with threadpool_limits(1):
-            own, shown, swept = least_times(partial(mapped, case), partial(drawn, case), sweep.run)
+            times = least_times(case.run, sweep.run, partial(drawn, case), partial(drawn, sweep))
         fields = len({region["name"] for region in data["regions"]})
         print(
-            f"| {name} | {fields} | {data['points_solved']:,} | {1e3 * own:.0f} | {1e3 * swept:.0f} "
-            f"| {own / swept:.2f} | ≤ 1 | {shown / swept:.2f} |"
+            f"| {name} | {fields} | {data['points_solved']:,} | {1e3 * times[0]:.0f} | {1e3 * times[1]:.0f} "
+            f"| {times[0] / times[1]:.2f} | {times[2] / times[3]:.2f} | 1 or less |"
         )
 
 

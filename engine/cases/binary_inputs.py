@@ -104,6 +104,8 @@ def _members(
         for name in (member.name for member in typed):
             if not place_on_join(formulas, store.formula(name)):
                 raise InputError(f"{name} is not made of the two components, so it cannot be in their melt.")
+    if solids := [member.substance.name for member in members if member.substance.phase == "solid"]:
+        raise InputError(f"The melt can hold only liquids, not {listed(solids)}.")
     liquids = [s for s, x in places.items() if s.phase == "liquid" and (not typed or x in (0, 1))]
     for liquid in sorted(liquids, key=lambda s: s.spans[0][0]):
         if all(member.substance.formula != liquid.formula for member in members):

@@ -24,7 +24,7 @@ from thermoterm.engine.report import Axis, Column, Fact, Plot, Point, Region, Re
 if TYPE_CHECKING:
     from thermoterm.engine.cases.phase_map import MapCase
 
-_CELLS, _FEWEST_CELLS, _MOST_CELLS = 32, 4, 200
+_CELLS, _FEWEST_CELLS, _MOST_CELLS = 24, 4, 200
 _LOG_FROM = 30.0  # a pressure that spans this ratio gets a log axis unasked
 _SHARED = ("feed", "T", "P", "only", "omit", "ions", "solution", "source", "extrapolate")
 _MAIN_GASES = 3

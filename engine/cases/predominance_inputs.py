@@ -60,7 +60,11 @@ def read_predominance(case: PredominanceCase, store: Store) -> Predominance:
     vapour = math.log10(parse_value(case.vapour, PRESSURE) / BAR) if case.vapour.strip() else 0.0
     rivals = Rivals.among(records, component, atmosphere, case.extrapolate, vapour)
     notes = [note for p in atmosphere.potentials for material in p.materials for note in material.notes]
-    if rivals.compositions < 2 and len(component) == 1 and (base := _base(name, records, rivals)):
+    if (
+        rivals.compositions < 2
+        and len(component) == 1
+        and (base := _base(next(iter(component)), records, rivals))
+    ):
         notes.append(f"These axes cannot change {name} itself, so the diagram is that of {stem(base)}.")
         name, component = stem(base), base.formula
         rivals = Rivals.among(records, component, atmosphere, case.extrapolate, vapour)

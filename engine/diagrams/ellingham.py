@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.diagrams.forms import GAS_FORMERS, Forms, independent, ladder, stem
@@ -158,14 +159,14 @@ class Ellingham:
             first, second = map(self._records, name.split("/"))
             return self._add_pair(first, second, name)
         others = [element for element in self.store.formula(name) if element != symbol]
-        if len(others) != 1:
+        if len(others) != 1 or others == [ELECTRON]:
             raise InputError(
                 f"{quoted(name)} is neither an element that can take up {stem(self.agent)} nor the "
                 f"{self.kind} of one. Name an element, a compound, a pair such as CO/CO2, or another kind."
             )
         if symbol in self.store.formula(name):
             return self._add_pair(self._element(others[0]), self._records(name), name)
-        if name != others[0] and "(" in name:
+        if "(" in name or "@" in name:
             self.notes.append(f"{name} stands for the element {others[0]}, in its stable form at each T.")
         return self._add_element(others[0], direct)
 

@@ -65,7 +65,10 @@ def _event(join: Join, T: float, ends: list[tuple[int, float]], going: set[int],
     if all(abs(own - x) < _AT_ITS_MELTING_POINT for _, own in phases) and len(phases) == 2 and melts:
         return Event(T, "congruent" if 0 < x < 1 else MELTING, x, [(phase, x), (MELT, x)])
     if any(abs(end - T) < 1e-5 for span in join.pure[phase].spans for end in span):
-        return Event(T, DATA_END, x, phases)
+        if not any(abs(own - x) < _AT_ITS_MELTING_POINT for own in melts):
+            return Event(T, DATA_END, x, phases)
+        if x in (0, 1):  # the other solid is all but insoluble
+            return Event(T, "eutectic", melts[0], phases)
     if melts:
         return Event(T, "peritectic" if gone else "metatectic", melts[0], phases)
     return Event(T, "peritectoid" if gone else "eutectoid", x, phases)

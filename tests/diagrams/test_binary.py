@@ -86,6 +86,12 @@ def test_components_that_react_off_the_join_are_warned_of(diagram):
     assert diagram("binary", "NaF", "KCl")["warnings"] == []
 
 
+def test_a_solid_whose_data_end_at_its_melting_point_still_has_its_eutectic(diagram):
+    data = diagram("binary", "P4O10", "Fe3O4")
+    assert [(point["kind"], point["T"]) for point in data["invariants"]] == [("eutectic", 699)]
+    assert not any("beyond their data" in warning for warning in data["warnings"])
+
+
 def test_the_end_of_a_solids_data_is_no_invariant(diagram):
     arguments = ("binary", "MgO", "SiO2", "--melt", "MgO SiO2")
     data = diagram(*arguments)
@@ -106,6 +112,7 @@ def test_the_end_of_a_solids_data_is_no_invariant(diagram):
         (["NaCl", "Na2Cl2"], "same composition"),
         (["NaCl", "NaF", "-T", "100:1300"], "has data for 298.15"),
         (["NaCl", "NaF", "--melt", "KCl"], "KCl is not made of the two components"),
+        (["NaCl", "NaF", "--melt", "NaCl(cr)"], "only liquids"),
         (["NaCl", "NaF", "--melt", "NaCl=-1"], "activity coefficient"),
     ],
 )

@@ -65,10 +65,12 @@ def test_a_map_agrees_with_equilibrium(diagram, stable, names_at, name):
     points = [point for point in points if (point > 0).all() and (point < 1).all()]
     assert len(points) >= 2
     points = np.vstack([points, np.random.default_rng(1).random((150, 2))])
+    # What the map says at a point must be true there, or within the stated precision of it.
     around = data["precision"] * np.array([(0, 0), (0, 1), (0, -1), (1, 0), (-1, 0)])
-    for point, phases in zip(points, stable(**inputs(*frame.values(points).T)), strict=True):
-        nearby = (name for step in around for name in names_at(regions, point + step))
-        assert any(set(name.split(" + ")) == phases for name in nearby), frame.values(point)
+    found = stable(**inputs(*frame.values((points[:, None] + around).reshape(-1, 2).clip(1e-6, 1)).T))
+    for k, point in enumerate(points):
+        (drawn,) = names_at(regions, point)
+        assert set(drawn.split(" + ")) in found[5 * k : 5 * k + 5], frame.values(point)
 
 
 def test_water_has_its_triple_point_and_boiling_point(diagram):
