@@ -81,7 +81,8 @@ class CheckCase(ReadingCase):
             tolerances=self._tolerances(),
             known=self._known_path() if self.known else None,
             against=self.source,
-            options=self.read_options(),
+            standard_pressure=self.read_options().P0,
+            transport=self.transport,
             progress=progress,
         )
 

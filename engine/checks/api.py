@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -40,7 +41,7 @@ class CheckResult:
     tolerances: dict[str, float] = field(repr=False)
     notes: list[str] = field(repr=False)
     _paths: list[Path] = field(repr=False)
-    _options: ReadOptions | None = field(repr=False)
+    _options: ReadOptions = field(repr=False)
 
     @property
     def errors(self) -> list[Finding]:
@@ -60,7 +61,7 @@ class CheckResult:
         ]
         if not (output.is_file() or output.is_dir()):  # a pipe cannot be read back
             return Correction(output, changes, len(self.errors), warnings)
-        after = check(output.absolute(), tolerances=self.tolerances, options=self._options)
+        after = check(output.absolute(), tolerances=self.tolerances, standard_pressure=self._options.P0)
         made = {(f.substance, f.rule, f.T) for f in self.findings if f.edits and f not in missed}
         failed = [f.substance for f in after.findings if f.fix and (f.substance, f.rule, f.T) in made]
         warnings += [
@@ -79,14 +80,19 @@ def check(
     tolerances: Mapping[str, float | str] | None = None,
     known: PathText | None = None,
     against: Sources = None,
-    options: ReadOptions | None = None,
+    standard_pressure: float | None = None,
+    transport: PathText | None = None,
     progress: Progress = no_progress,
 ) -> CheckResult:
     """Find the errors in sources or files; with none named, in the whole store.
 
     `rules` and `ignore` take names of rules or of their kinds, and `only` names of substances.
     `known` is a file of accepted findings. `against` replaces the store as what records are compared with.
+    `standard_pressure`, in Pa, is that of files that state none.
     """
+    if standard_pressure is not None and not 0 < standard_pressure < math.inf:
+        raise InputError(f"The standard pressure must be above 0 Pa; got {standard_pressure:g}.")
+    options = ReadOptions(standard_pressure, os.fspath(transport) if transport else None)
     if severity not in ("", "error", "warning"):
         raise InputError(f"The severity cannot be {quoted(severity)}. Use error or warning.")
     wanted = (named_rules(_listed(rules)) or set(RULES)) - named_rules(_listed(ignore))

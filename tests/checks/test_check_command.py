@@ -60,6 +60,16 @@ def test_accepting_one_row_as_the_app_does(gri):
     assert all(len(table()) for table in after.tables.values())
 
 
+def test_standard_pressure(cli, gri):
+    gri.path.write_text(gri.text().partition("\n")[2].replace("\r", ""))
+
+    def causes(*arguments):
+        return [f["cause"] for f in cli("check", gri.path, "--format", "json", *arguments).json["findings"]]
+
+    assert causes().count("1 atm for 1 bar") == 1  # said once for the whole file
+    assert "1 atm for 1 bar" not in causes("--standard-pressure", "1bar", "--only", "O", "O2", "H2")
+
+
 def test_problems_of_reading_are_findings(cli, gri):
     lines = gri.text().split("\r\n")
     lines[4] = lines[4].replace("E+00", "E+OO", 1)
