@@ -111,6 +111,7 @@ class Plot:
     probe: Callable[[float, float], str] | None = None  # names what is at (x, y); frees the cursor in y
     other_x: Sequence[tuple[Axis, Values]] = ()  # replacements for an x that all series share
     slices: Slices | None = None
+    finer: Callable[[], Plot] | None = None  # the same at a higher resolution, for figures
 
 
 @dataclass(frozen=True)
