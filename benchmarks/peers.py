@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,12 @@ def atom(element: str) -> str | None:
     """Return NASA's name for the gaseous atom, as which the peers are fed the element."""
     found = (s for s in open_store(["nasa"]).candidates([element]) if s.is_gas and s.formula[element] == 1)
     return next((s.label for s in found), None)
+
+
+@cache
+def can_take(element: str) -> bool:
+    """Cantera has no atomic weight for radon."""
+    return atom(element) is not None and element != "Rn"
 
 
 @contextmanager

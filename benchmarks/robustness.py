@@ -62,7 +62,7 @@ def main() -> None:
     )
     with threadpool_limits(1):
         random = [random_points(seed) for seed in range(SYSTEMS)]
-        fed = [points for points in random if all(map(peers.atom, points.elements))]
+        fed = [points for points in random if all(map(peers.can_take, points.elements))]
         _row("Random", random, _thinned(fed[:600], 5), _thinned(fed[:100], 5))
         grids = [peers.cho_grid(T) for T in (923, *range(300, 2001, 100))]
         _row("C-H-O grid, M = 200, 300-2000 K", grids, _thinned(grids, 37), _thinned(grids, 797))

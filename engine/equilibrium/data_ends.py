@@ -50,7 +50,7 @@ def _ends(problem: Problem) -> dict[tuple[float, int], list[int]]:
     """Return the species whose data stop, with no other form to take over, by temperature and side."""
     system = problem.system
     reaches = system.functions.reaches
-    rivals = {int(i): forms for forms in system.part(np.zeros(len(system.A), bool)).forms for i in forms}
+    rivals = {int(i): forms for forms in system.forms for i in forms}
     ends: dict[tuple[float, int], list[int]] = {}
     for column, reach in enumerate(reaches):
         others = [span for i in rivals.get(column, ()) for span in reaches[i]]

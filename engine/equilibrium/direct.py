@@ -53,7 +53,7 @@ def cross_check(system: System, b: Floats, point: States, definition: Definition
     found = np.full(len(system.species), np.nan)
     if point.status[0] != Status.SOLVED:
         return found
-    columns = system.part((b == 0) & system.unsigned).columns
+    columns = system.part(b == 0).columns
     columns = columns[system.functions.available(system.functions.cell_of(point.T))[0, columns]]
     g = system.functions.at("g", point.T, point.P)[0, columns]
     surface = Surface(system.A[:, columns], g, system.phase_of[columns])

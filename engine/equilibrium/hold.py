@@ -76,10 +76,7 @@ def solve_held(
     ends = np.log(system.functions.ends)
     probes = np.sort(np.concatenate([ends - NARROW / 4, ends + NARROW / 4]))
     # Many records start at room temperature, so a search that began below it could be misled.
-    states = _search(attempt, np.log(np.maximum(T, T_REF)).clip(lowest, highest), lowest, highest, probes)
-    beyond = np.isin(states.status, (Status.BELOW_RANGE, Status.ABOVE_RANGE)) & (states.detail == 0)
-    states.detail[beyond] = states.T[beyond]
-    return states
+    return _search(attempt, np.log(np.maximum(T, T_REF)).clip(lowest, highest), lowest, highest, probes)
 
 
 def _at_pressure(system: System, b: Floats, T: Floats, P: Floats, limits: Limits) -> States:
@@ -119,10 +116,10 @@ def _search(attempt: Attempt, x: Floats, floor: Floats, ceiling: Floats, probes:
     rows = np.arange(n)
     trial = attempt(rows, x)
     best, below, above = trial.take(rows), trial.take(rows), trial.take(rows)
-    unknown = np.full(n, np.nan)
-    infinite = np.full(n, np.inf)
-    search = _Search(-infinite, infinite, floor, ceiling, unknown, unknown.copy(), np.zeros(n, np.intp))
-    search = search.take(rows)
+    unknown, infinite = np.full(n, np.nan), np.full(n, np.inf)
+    search = _Search(
+        -infinite, infinite, floor.copy(), ceiling.copy(), unknown, unknown, np.zeros(n, np.intp)
+    )
     for _ in range(TRIALS):
         best.put(rows, trial)
         under, over = trial.miss < 0, trial.miss > 0
@@ -131,7 +128,8 @@ def _search(attempt: Attempt, x: Floats, floor: Floats, ceiling: Floats, probes:
         search.low[under], search.high[over] = trial.x[under], trial.x[over]
         met = np.abs(trial.miss) <= MISS * trial.slope
         jump = ~met & (search.high - search.low < NARROW)
-        best.put(rows[jump], _mixed(below.take(rows[jump]), above.take(rows[jump])))
+        if jump.any():
+            best.put(rows[jump], _mixed(below.take(rows[jump]), above.take(rows[jump])))
         going = ~met & ~jump & ~_out_of_reach(search, trial, best, rows)
         if not going.any():
             break
@@ -155,7 +153,7 @@ def _out_of_reach(search: _Search, trial: _Trial, best: _Trial, rows: Indices) -
     at_bottom = ~rising & (search.high <= search.floor + NARROW)
     missed = ~(np.abs(trial.miss) <= MISS * trial.slope) & (trial.status != Status.NO_PRESSURE)
     for lost, status in ((at_top & missed, Status.ABOVE_RANGE), (at_bottom & missed, Status.BELOW_RANGE)):
-        best.status[rows[lost]], best.detail[rows[lost]] = status, 0.0
+        best.status[rows[lost]], best.detail[rows[lost]] = status, trial.T[lost]
     return np.asarray(at_top | at_bottom | (failed & (rising == falling)))
 
 
@@ -190,19 +188,15 @@ def _mixed(below: _Trial, above: _Trial) -> _Trial:
     share = below.miss / (below.miss - above.miss)
     mixed = above.take(np.arange(len(share)))
     mixed.moles = below.moles + share[:, None] * (above.moles - below.moles)
-    mixed.T = np.where(
-        above.T == below.T, above.T, np.round((above.T + below.T) / 2, 9)
-    )  # an end of the data, exactly
+    over_T = above.T != below.T
+    mixed.T[over_T] = ((above.T + below.T) / 2).round(9)[over_T]  # an end of the data, exactly
     mixed.residuals = np.maximum(below.residuals, above.residuals)
     moved = np.abs(above.moles - below.moles).sum(axis=1) / 2
     stepped = above.miss - below.miss > 1e-4 * above.slope
     mixed.status[stepped] = Status.PLATEAU
     # Where data merely stop, G steps too, and no real state lies between the sides.
     step = (above.numerator - below.numerator) - above.T * (above.denominator - below.denominator)
-    gap = (
-        stepped
-        & (above.T != below.T)
-        & (np.abs(step) > SAME_G * R * above.T * (moved + 1e-3 * mixed.moles.sum(axis=1)))
-    )
+    allowed = SAME_G * R * above.T * (moved + 1e-3 * mixed.moles.sum(axis=1))
+    gap = stepped & over_T & (np.abs(step) > allowed)
     mixed.status[gap], mixed.detail[gap] = Status.DATA_GAP, mixed.T[gap]
     return mixed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -93,7 +94,7 @@ def left_out(system: System, states: States) -> Indices:
     T = states.T[np.isfinite(states.T)]
     available = system.functions.available(np.unique(system.functions.cell_of(T)))
     covered = available.copy()
-    for forms in system.part(np.zeros(len(system.A), bool)).forms:
+    for forms in system.forms:
         covered[:, forms] = available[:, forms].any(axis=1, keepdims=True)
     nearest = _nearest_form(system, T)
     return np.flatnonzero(~covered.all(axis=0) & nearest)
@@ -103,7 +104,7 @@ def _nearest_form(system: System, T: Floats) -> Flags:
     """Tell which species are the first or last form of their composition on the side that data lack."""
     keep = np.ones(len(system.species), bool)
     reaches = system.functions.reaches
-    for forms in system.part(np.zeros(len(system.A), bool)).forms if len(T) else ():
+    for forms in system.forms if len(T) else ():
         first, last = min(forms, key=lambda i: reaches[i][0][0]), max(forms, key=lambda i: reaches[i][-1][1])
         below, above = T.min() < reaches[first][0][0], T.max() > reaches[last][-1][1]
         if below or above:
@@ -119,20 +120,15 @@ def notes(problem: Problem, conditions: Conditions, states: States) -> list[str]
         names = [f"{system.names[c]} ({system.species[c].substance.validity})" for c in ordered]
         found.append(f"Left out where they have no data: {listed(names, 6)}.")
     beyond = _present(system, states, extrapolated=True)
-    if members := [
-        one.name for one, flag in zip(system.species, beyond, strict=True) if flag and one.solution
-    ]:
+    if members := [one.name for one in compress(system.species, beyond) if one.solution]:
         found.append(f"Extrapolated beyond the data of the pure substance, holding Cp: {listed(members)}.")
-    present = _present(system, states)
-    found += [
-        f"{one.name} is an estimate: {one.substance.estimated}"
-        for one, flag in zip(system.species, present, strict=True)
-        if flag and one.substance.estimated
-    ]
+    for one in compress(system.species, _present(system, states)):
+        if one.substance.estimated:
+            found.append(f"{one.name} is an estimate: {one.substance.estimated}")
     if (states.status == Status.PLATEAU).any():
         found.append("Some answers lie on a transition, with the phases of both sides present.")
     if _feed_matters(problem, conditions):
-        found += feed_notes(problem, conditions)
+        found += _feed_notes(problem, conditions)
     return found
 
 
@@ -142,7 +138,7 @@ def _feed_matters(problem: Problem, conditions: Conditions) -> bool:
     return bool(len(conditions.T) and (needs_target or (second == "V" and np.isnan(conditions.V).any())))
 
 
-def feed_notes(problem: Problem, conditions: Conditions) -> list[str]:
+def _feed_notes(problem: Problem, conditions: Conditions) -> list[str]:
     """Say in what form, and at what temperature, each ingredient is taken."""
     T = problem.feed_temperatures(conditions)
     taken, found = [], []
@@ -163,16 +159,15 @@ def warnings(problem: Problem, conditions: Conditions, states: States) -> list[s
             f"{count if len(states.T) > 1 else 'Not solved'}. {reason(system, states.take(rows[:1]))}"
         )
     beyond = _present(system, states, extrapolated=True)
-    names = [one.name for one, flag in zip(system.species, beyond, strict=True) if flag and not one.solution]
+    names = [one.name for one in compress(system.species, beyond) if not one.solution]
     if system.extrapolate and _feed_matters(problem, conditions):
         names = [f"{name} in the feed" for name in problem.feed_state(conditions).extrapolated] + names
     if names:
         found.append(f"Extrapolated beyond their data, holding Cp: {listed(names)}.")
     ends = data_end_warnings(problem, conditions, states)
-    more = [f"{len(ends) - _MOST_WARNINGS} more species reach the end of their data."] * (
-        len(ends) > _MOST_WARNINGS
-    )
-    return found + ends[:_MOST_WARNINGS] + more
+    if len(ends) > _MOST_WARNINGS:
+        ends[_MOST_WARNINGS:] = [f"{len(ends) - _MOST_WARNINGS} more species reach the end of their data."]
+    return found + ends
 
 
 def _present(system: System, states: States, extrapolated: bool = False) -> Flags:

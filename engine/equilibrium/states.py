@@ -68,13 +68,13 @@ class States(Rows):
 
 def solve_states(system: System, b: Floats, states: States, limits: Limits) -> None:
     """Fill in blank `states` at their T and P, for the amounts `b` of each row of A."""
-    absent = (b == 0) & system.unsigned
+    zero = b == 0
     empty = ~row_max(b[:, : len(system.elements)] > 0)
     states.status[empty] = Status.NO_FEED
     left = np.flatnonzero(~empty)
     while len(left):
-        same = ~row_max(absent[left] != absent[left[0]])
-        _solve_part(system, system.part(absent[left[0]]), b, left[same], states, limits)
+        same = ~row_max(zero[left] != zero[left[0]])
+        _solve_part(system, system.part(zero[left[0]]), b, left[same], states, limits)
         left = left[~same]
     states.clear_unsolved()
 

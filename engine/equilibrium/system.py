@@ -37,19 +37,23 @@ class System:
         )
         self.phases = [species[start].phase for start in self.phase_starts]
         self.phase_of: Indices = np.searchsorted(self.phase_starts, np.arange(len(species)), "right") - 1
-        self.unsigned: Flags = self.A.min(axis=1) >= 0
         self._parts: dict[bytes, Part] = {}
 
     def phase_totals(self, values: Floats) -> Floats:
         """Sum a value of each species over each phase."""
         return np.add.reduceat(values, self.phase_starts, axis=-1)
 
-    def part(self, absent: Flags) -> Part:
+    def part(self, zero: Flags) -> Part:
         """Return what is left to solve when some rows of `A` have an amount of zero."""
-        key = absent.tobytes()
+        key = zero.tobytes()
         if key not in self._parts:
-            self._parts[key] = Part.of(self, absent)
+            self._parts[key] = Part.of(self, zero)
         return self._parts[key]
+
+    @property
+    def forms(self) -> Indices:
+        """The pure species, in a row for each composition."""
+        return self.part(np.zeros(len(self.A), bool)).forms
 
 
 @dataclass
@@ -64,8 +68,13 @@ class Part:
     forms: Indices
 
     @classmethod
-    def of(cls, system: System, absent: Flags) -> Part:
-        rows, columns = np.flatnonzero(~absent), np.flatnonzero(~system.A[absent].any(axis=0))
+    def of(cls, system: System, zero: Flags) -> Part:
+        # Without sodium there is no Na+, and then perhaps no electron either.
+        absent, columns = np.zeros(len(zero), bool), np.arange(len(system.species))
+        while (more := zero & ~absent & (system.A[:, columns].min(axis=1, initial=0.0) >= 0)).any():
+            absent |= more
+            columns = np.flatnonzero(~system.A[absent].any(axis=0))
+        rows = np.flatnonzero(~absent)
         A = system.A[np.ix_(rows, columns)]
         pure = system.is_pure[columns]
         sizes = [len(list(run)) for _, run in groupby(system.phase_of[columns[~pure]].tolist())]

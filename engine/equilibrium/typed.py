@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from thermoterm.engine import limits
 from thermoterm.engine.chemistry.equation import parse_equation
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.chemistry.ranges import (
@@ -25,6 +26,7 @@ from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium.definition import Member, Reactant, Solution
 from thermoterm.engine.errors import InputError, quoted
 
+_LONGEST = 20_000  # characters
 _ENERGIES = {"kJ": 1e3, **ENERGY_FACTORS, "MJ": 1e6}
 
 
@@ -55,13 +57,13 @@ PLAIN = Quantity("number", {"": Unit("")}, "1e-6")
 
 # Numbers, with whatever is attached to them; a word that follows is a unit unless it is given an amount.
 _NUMBERS = r"[^\s;:,@=]*(?:\s*:\s*[^\s;:,@=]+|,\s*[-+.0-9][^\s;:,@=]*(?![^\s;:@]*=))*"
-_EQUALS = re.compile(r"\s*=\s*(?=[-+−.0-9]|[^=]*$|[a-z]+\b)")
+_EQUALS = re.compile(r"=\s*(?=[-+−.0-9]|[^=]*$|[a-z]+\b)")
 _AMOUNT = re.compile(rf"{_NUMBERS}(?:\s+(?:{'|'.join(AMOUNT.units)})(?=[\s,;@]|$)(?!\s*=))?")
 _AT = re.compile(rf"\s*@\s*({_NUMBERS}(?:\s+°?[KCF](?=[\s,;]|$)(?!\s*=))?)")
 _BETWEEN = re.compile(r"(?:[\s,;]|\+(?=\s))*")
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _LOG_TERM = re.compile(rf"([-+]|^)({_NUMBER})(/T)?")
-_MEMBER = re.compile(r"[\s,;]*(\S+?)(?:\s*=\s*(exp\s*\([^)]*\)?|[^\s,;]*)|[,;]*(?=\s|$)(?!\s*=))")
+_MEMBER = re.compile(r"([^\s,;]\S*?)(?:\s*=\s*(exp\s*\([^)]*\)?|[^\s,;]*)|[,;]*(?=\s|$)(?!\s*=))")
 
 
 class FeedItem(NamedTuple):
@@ -87,6 +89,7 @@ def parse_feed(text: str) -> list[FeedItem]:
     >>> [(item.name, item.amount.values) for item in parse_feed("carbon dioxide=2 mol, C=1,3")]
     [('carbon dioxide', [2.0]), ('C', [1.0, 3.0])]
     """
+    limits.require_within(len(text), _LONGEST, "characters in a feed")
     if "=" not in text:
         return _sum(text)
     items, at = [], _skip(text, 0)
@@ -100,7 +103,7 @@ def parse_feed(text: str) -> list[FeedItem]:
         amount = _AMOUNT.match(text, equals.end())
         assert amount
         with pointing(text, amount.start()):
-            item = FeedItem(text[at : equals.start()], at, parse_range(amount[0], AMOUNT))
+            item = FeedItem(text[at : equals.start()].rstrip(), at, parse_range(amount[0], AMOUNT))
         if own_T := _AT.match(text, amount.end()):
             with pointing(text, own_T.start(1)):
                 item = item._replace(T=parse_range(own_T[1], TEMPERATURE))
@@ -127,6 +130,7 @@ def _sum(text: str) -> list[FeedItem]:
 
 def parse_reactant(text: str) -> Reactant:
     """Read `oil: C12H26 -350kJ/mol`. The name may be left out; `@T` gives the enthalpy's temperature."""
+    limits.require_within(len(text), limits.FORMULA_LENGTH, "characters in a reactant")
     found = re.fullmatch(r"\s*(?:([^:=]+?)\s*[:=]\s*)?([^\s:=]+)\s+([-+−.0-9][^@]*)(?:@(.*))?", text)
     if not found:
         raise InputError(
@@ -144,6 +148,7 @@ def parse_reactant(text: str) -> Reactant:
 
 def parse_solution(text: str) -> Solution:
     """Read `melt: NaCl(L) NaF(L)=0.8 KCl(L)=exp(0.1-500/T)`; what follows `=` is γ."""
+    limits.require_within(len(text), _LONGEST, "characters in a solution")
     name, colon, _ = text.partition(":")
     if not colon:
         raise InputError("Start a solution with its name, as in melt: NaCl(L) NaF(L).", text, 0)

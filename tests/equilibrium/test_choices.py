@@ -38,6 +38,8 @@ def test_reactants_and_made_up_elements_are_never_products():
         ({"feed": {"CH4": 1, "O2": 3}, "only": ["CO2", "H2O"]}, "cannot hold all the O"),
         ({"feed": {"CH4": 1, "N2": 1e-12}, "only": ["CH4", "H2"]}, "None of the chosen species holds N"),
         ({"feed": {"Pu": 1, "O2": 1}}, "holds Pu"),
+        ({"feed": {"NaCl": 1}, "only": ["e-"]}, "holds Na"),
+        ({"feed": {"H2O": 1, "H2": 1e-10}, "only": ["H2O"]}, "cannot hold all the H"),
         ({"feed": {"CH4": 0}}, "zero"),
         ({"feed": {"CH4": -1}}, "amount of CH4 must be at least 0"),
         ({"feed": {"CH4": float("nan")}}, "amount of CH4"),

@@ -63,6 +63,11 @@ def test_interior_point_alone_gives_the_same_answers(monkeypatch):
         assert_allclose(equilibrate(**case).moles, expected.moles, rtol=1e-6, atol=1e-100, equal_nan=False)
 
 
+def test_electrons_with_no_cation_left():
+    result = equilibrate({"Th": 1, "O2": [0, 1]}, 1000, ions=True)
+    assert result.converged.all() and result.moles[0, result.species.index("e-(g)")] == 0
+
+
 def test_far_traces(prove):
     fed = {"Fe": 1, "O": 1.2, "Ar": 1e-25, "Cl": 1e-18, "Na": 1e-30}
     prove(equilibrate(elements=fed, T=[300, 900, 2000, 4000]), fed)

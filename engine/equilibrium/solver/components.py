@@ -13,10 +13,9 @@ import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, solve_each
 from thermoterm.engine.equilibrium.solver.dual import EMPTY, Layout, member_moles
-from thermoterm.engine.equilibrium.solver.simplex import ZERO, Basis
+from thermoterm.engine.equilibrium.solver.simplex import ROUNDING, ZERO, Basis
 
 OUTWEIGHED = 1000.0  # a component is exchanged once its balance carries this many times its own amount
-ROUNDING = 4e-15  # a difference this small, relative to its terms, is exact stoichiometry
 
 
 class Linearised(NamedTuple):

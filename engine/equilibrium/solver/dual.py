@@ -34,7 +34,7 @@ class Layout:
         self.phases = len(self.mixtures) + pure
         self.phase_of: Indices = np.repeat(np.arange(self.phases), [*mixture_sizes, *[1] * pure])
         self.pure_rows = np.ascontiguousarray(A[:, self.members :].T)
-        self.reach = np.abs(A).max(axis=1)
+        self.reach = np.abs(A).max(axis=1, initial=0.0)
         self.sizes = np.abs(A).sum(axis=0)
         self.unsigned = (A >= 0).all(axis=1)
 

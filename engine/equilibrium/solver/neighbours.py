@@ -12,10 +12,9 @@ from functools import cache
 import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, chunks
-from thermoterm.engine.equilibrium.solver.components import ROUNDING
 from thermoterm.engine.equilibrium.solver.dual import Layout, Points, evaluate, member_moles
 from thermoterm.engine.equilibrium.solver.newton import Outcome
-from thermoterm.engine.equilibrium.solver.simplex import ZERO
+from thermoterm.engine.equilibrium.solver.simplex import ROUNDING, ZERO
 
 FEWEST_POINTS = 128  # below this, a second stage costs more than it saves
 NEGLIGIBLE = 1e-14  # of every balance, at every anchor of a family

@@ -11,6 +11,7 @@ from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points
 
 PENALTY = 1e7  # g of the stand-in species that hold each element at first; far above any real one
 SUPERSATURATION = 0.5  # the most that ln x may exceed 0 at the start
+ROUNDING = 4e-15  # a difference this small, relative to its terms, is exact stoichiometry
 ZERO = 1e-9  # stoichiometric coefficients below this are rounding
 
 
@@ -74,7 +75,7 @@ def surplus(layout: Layout, points: Points, basis: Basis) -> Indices:
         return blamed
     y = np.einsum("nk,nke->ne", left, basis.inverse)
     proof = ((y @ layout.A <= ZERO) | (points.g > PENALTY)).all(axis=1)
-    proof &= (y * points.b).sum(axis=1) > 1e-9 * np.abs(y * points.b).sum(axis=1)
+    proof &= (y * points.b).sum(axis=1) > ROUNDING * np.abs(y * points.b).sum(axis=1)
     levels = np.einsum("nke,ne->nk", basis.inverse, points.b)
     blamed[proof] = np.where(left, levels, -1.0).argmax(axis=1)[proof]
     return blamed
