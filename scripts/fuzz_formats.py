@@ -1,7 +1,7 @@
 """Fuzz the readers with damaged copies of the samples: python scripts/fuzz_formats.py [SECONDS [SAMPLE...]]
 
-SECONDS is the CPU time for each sample. A finding is any error that is not ours, a slow read, or a record
-that cannot be evaluated, indexed, or stored and read back. Each is saved to a temporary folder.
+SECONDS is the CPU time for each sample; a SAMPLE may also be any small file. A finding is an error that is
+not ours, a slow read, or a record that cannot be evaluated, indexed, or stored and read back. Each is saved.
 """
 
 import csv
@@ -169,7 +169,8 @@ def exercise(path: Path) -> None:
 def main() -> int:
     seconds, chosen = float(sys.argv[1]) if sys.argv[1:] else 60, sys.argv[2:]
     folder, findings = Path(tempfile.mkdtemp(prefix="fuzz-")), set()
-    for name, data in (seed for seed in seeds() if seed[0] in chosen or not chosen):
+    own = [(path.name, path.read_bytes()) for path in map(Path, chosen) if path.is_file()]
+    for name, data in [*(seed for seed in seeds() if seed[0] in chosen or not chosen), *own]:
         rng, runs, end = random.Random(), 0, time.process_time() + seconds
         while time.process_time() < end:
             (folder / "input").write_bytes(mutated(data, rng))

@@ -171,7 +171,7 @@ def _formula(header: Header, elements: str, stanza: Stanza, report: Reporter) ->
         origin = "name" if named else "notes"
         report("repaired", f"columns 25-44 hold no elements; the formula {found} is from its {origin}")
         return found
-    report("warning", "columns 25-44 hold no elements, so it can be viewed but cannot react")
+    report("warning", "its elements cannot be read from columns 25-44, so it can be viewed but cannot react")
     return Formula()
 
 

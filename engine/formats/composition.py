@@ -13,9 +13,10 @@ from thermoterm.engine.formats.numbers import parse_number
 
 Pairs = list[tuple[str, float]]
 _COUNT = r"-?(?:[0-9]{1,12}\.?[0-9]{0,20}|\.[0-9]{1,20})"
+_ORGANIC = ("C", "H", "N", "O")
 _FIELD = re.compile(rf" *([A-Za-z]{{1,2}}) *({_COUNT}) *|[ 0.]*|[A-Za-z]{{1,2}} +")
 _PAIR = re.compile(rf"[\s&]*([A-Za-z]{{1,2}})\s*({_COUNT})")
-_FILLER = re.compile(r"(?:\s+0[0.]*)*[\s&]*")
+_FILLER = re.compile(r"(?:\s+[0.]+)*[\s&]*")
 
 
 def in_fields(text: str, width: int) -> Pairs | None:
@@ -39,13 +40,34 @@ def in_words(text: str) -> Pairs | None:
     return pairs if _FILLER.fullmatch(text, at) else None
 
 
-def at_end(text: str) -> Pairs:
-    """Read the elements that end a line whose columns are lost, after a date or a code."""
-    for start in re.finditer("(?<![A-Za-z])[A-Za-z]", text[:100]):
-        pairs = in_words(text[start.start() :])
-        if pairs and all(is_element(proper_symbol(symbol)) for symbol, _ in pairs):
-            return pairs
+def at_end(text: str, label: str = "") -> Pairs:
+    """Read the elements that end a line whose columns are lost, or nothing if they could be read two ways.
+
+    The first may touch the code before it (`thermC 2H 6`), and the last a filler of zeros (`H 80 00`).
+    """
+    readings = [
+        (at, pairs) for at in range(len(text[:100])) if text[at].isalpha() and (pairs := in_words(text[at:]))
+    ]
+    readings = [(at, pairs) for at, pairs in readings if all(is_element(proper_symbol(s)) for s, _ in pairs)]
+    named = formulas_in_name(label)
+    for _, pairs in readings:
+        for choice in (pairs, _less_a_zero(pairs)):
+            if to_formula(choice) in named:
+                return choice
+    for at, pairs in readings:
+        before, first = text[:at], pairs[0][0].upper()
+        if first not in _ORGANIC and (before[-1:].isalpha() or first[-1] in _ORGANIC):
+            continue
+        may_lack_one = re.search(r"[A-Za-z] +[0-9]{1,2}\.?$", before)
+        if may_lack_one or (len(pairs) == 3 and re.search(r"[1-9]0 +0$", text)):
+            return []
+        return _less_a_zero(pairs) if re.search(r"[1-9]0 +00(?: +0+)*$", text) else pairs
     return []
+
+
+def _less_a_zero(pairs: Pairs) -> Pairs:
+    symbol, count = pairs[-1]
+    return [*pairs[:-1], (symbol, count / 10 if count % 10 == 0 else count)]
 
 
 def to_formula(pairs: Iterable[tuple[str, float | str]]) -> Formula:

@@ -169,11 +169,9 @@ def _front(text: str) -> tuple[str, str, Pairs | None, str]:
 
 def _front_without_columns(text: str) -> tuple[str, str, Pairs | None, str]:
     word, phrase = _first_word(text), text.partition("  ")[0]
-    pairs = composition.at_end(text[len(word) :])
+    pairs = composition.at_end(text[len(word) :], word)
     if not pairs:
         return word, "", None, ""
-    if composition.from_name(word, None) == composition.to_formula(pairs[1:]):
-        pairs = pairs[1:]  # the first was the end of a code such as "RUS 78"
     is_name = len(phrase) < 18 and not composition.at_end(phrase[len(word) :])
     return phrase if is_name else word, "", pairs, _read_as(pairs)
 
@@ -204,7 +202,7 @@ def _tail(
         return None, None, "", _fifth(tail) + beyond
     if value and (found["letter"] or _is_mass(value, decimals, pairs, Tmin, Tmax)):
         return None, value / 1e3, found["letter"] or "", beyond
-    if not re.match(r"(?:[,GLSC]?)(?: |$)", found["rest"]) and not _fifth(found["rest"]):
+    if not re.match(r"(?:[,GLSCglsc]?)(?: |$)", found["rest"]) and not _fifth(found["rest"]):
         raise InputError(f"{quoted(tail.split()[0])} is not a middle temperature")
     return value if value and value >= 10 else None, None, "", _fifth(found["rest"]) + beyond
 

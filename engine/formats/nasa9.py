@@ -132,11 +132,12 @@ def _second_line(line: str) -> tuple[str, Formula, int, float, float]:
     ):
         return line[3:9].strip(), composition.to_formula(pairs), int(line[50:52]), molar_mass, dfH298
     found = _LOOSE_SECOND_LINE.fullmatch(line)
-    if not found or not (pairs := composition.at_end(found[1])):
+    start = re.search(r"(?<= )[^\W\d]{1,2} *-?[0-9]*\.[0-9]", found[1]) if found else None
+    if not (found and start and (pairs := composition.in_words(found[1][start.start() :]))):
         raise InputError(
             "its second line should hold elements, phase, molar mass and enthalpy in their columns"
         )
-    code = found[1].split(maxsplit=1)[1].partition(f"{pairs[0][0]} ")[0].strip()
+    code = " ".join(found[1][: start.start()].split()[1:])
     return code, composition.to_formula(pairs), int(found[2]), parse_number(found[3]), parse_number(found[4])
 
 

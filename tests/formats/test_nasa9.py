@@ -43,6 +43,11 @@ def test_intervals_beyond_the_stated_count_are_reported(sample, read, faults):
     assert faults(read("\n".join(lines))) == [("skipped", 23, "")]
 
 
+def test_made_up_elements_out_of_their_columns(sample, read):
+    text = sample("thermo.inp").replace("C   1.00O   2.00    0.00", "IC 1.00IO 2.00 .00000")
+    assert read(text).records[1].formula == {"IC": 1, "IO": 2}
+
+
 def test_other_exponents(read):
     text = (
         "Ar\n"
