@@ -31,7 +31,9 @@ class MapCase(SpeciesCase):
         example="melt: NaCl(L) NaF(L)=0.8",
     )
     across: str = option("", "the variable for the x axis: T, P or a name in the feed", example="T")
-    cells: str = option("", "cells of the first grid along each axis; by default 24", example="80")
+    cells: str = option(
+        "", "cells of the first grid along each axis; by default 24, and 96 for a figure", example="80"
+    )
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.cases.phase_map_report import map_report

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thermoterm.engine.cases.diagram_outlines import corner_table, edges, extent_columns, regions_by_name
+from thermoterm.engine.cases.diagram_outlines import corner_table, edges, extent_columns
 from thermoterm.engine.cases.equilibrium import EquilibriumCase
 from thermoterm.engine.chemistry.ranges import parse_value
+from thermoterm.engine.constants import BAR
 from thermoterm.engine.diagrams.phase_map import Assemblage, PhaseMap, phases_present
 from thermoterm.engine.diagrams.polygons import area
 from thermoterm.engine.equilibrium.result import joined, refuse_if_impossible
@@ -18,80 +19,112 @@ from thermoterm.engine.equilibrium.species import GAS
 from thermoterm.engine.equilibrium.sweep import Sweep, Variable
 from thermoterm.engine.equilibrium.typed import PLAIN
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.progress import Progress
+from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Axis, Column, Fact, Plot, Point, Region, Report, Table
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.phase_map import MapCase
 
 _CELLS, _FEWEST_CELLS, _MOST_CELLS = 24, 4, 200
+_FIGURE_CELLS = 96
 _LOG_FROM = 30.0  # a pressure that spans this ratio gets a log axis unasked
 _SHARED = ("feed", "T", "P", "only", "omit", "ions", "solution", "source", "extrapolate")
 _MAIN_GASES = 3
 _FEW_REGIONS = 4
 
 
+class _Traced:
+    """A map's regions, largest first, and its boundaries, in the units of its axes."""
+
+    def __init__(self, sweep: Sweep, axes: tuple[Variable, Variable], cells: int, progress: Progress) -> None:
+        self.chart = chart = PhaseMap(sweep, axes)
+        outlines = chart.trace(cells, progress)
+        self.x, self.y = (
+            Axis(v.name, v.unit, v.logarithmic, (float(v.values.min()), float(v.values.max()))) for v in axes
+        )
+        names = [_name(assemblage) for assemblage in chart.assemblages]
+        self.loops = dict(sorted(outlines.loops().items(), key=lambda pair: -sum(map(area, pair[1]))))
+        self.regions = [
+            Region(names[k], [_placed(chart, loop) for loop in own]) for k, own in self.loops.items()
+        ]
+        self.boundaries = [(names[a], names[b], _placed(chart, path)) for a, b, path in outlines.boundaries()]
+
+    def plot(self, caption: str, refine: bool) -> Plot:
+        chart, regions = self.chart, self.regions
+
+        def finer() -> Plot:
+            return _Traced(chart.sweep, chart.axes, _FIGURE_CELLS, no_progress).plot(caption, refine=False)
+
+        all_gas = len(regions) > _FEW_REGIONS and all(GAS in phases for phases in chart.assemblages)
+        if all_gas:
+            regions = [region._replace(name=region.name.removeprefix(f"{GAS} + ")) for region in regions]
+        series = [edges(path for _, _, path in self.boundaries)]
+        said = caption + " Every field has gas." * all_gas
+        plot = Plot(self.x, self.y, series, said, regions=regions, probe=partial(_probe, chart))
+        return replace(plot, finer=finer) if refine else plot
+
+    def data(self) -> dict[str, Any]:
+        regions = [
+            {
+                "name": name,
+                "phases": self.chart.assemblages[label],
+                "polygon": polygon,
+                "hole": area(loop) < 0,
+            }
+            for (label, loops), (name, polygons) in zip(self.loops.items(), self.regions, strict=True)
+            for loop, polygon in zip(loops, polygons, strict=True)
+        ]
+        return {
+            "axes": [
+                {"name": a.name, "unit": a.unit, "log": a.log, "range": a.limits} for a in (self.x, self.y)
+            ],
+            "regions": regions,
+            "boundaries": [{"between": [a, b], "points": path} for a, b, path in self.boundaries],
+            "points_solved": sum(map(len, self.chart.results)),
+            "precision": self.chart.precision,
+        }
+
+    def region_table(self) -> Table:
+        shares = [100 * sum(map(area, loops)) for loops in self.loops.values()]
+        return Table(
+            [*extent_columns(self.regions, self.x, self.y, ".4g"), Column("area", shares, "%", ".1f")]
+        )
+
+    def boundary_table(self) -> Table:
+        rows = [(k, *point, a, b) for k, (a, b, path) in enumerate(self.boundaries, 1) for point in path]
+        headings = (
+            ("boundary", ""),
+            *((a.name, a.unit) for a in (self.x, self.y)),
+            ("between", ""),
+            ("and", ""),
+        )
+        return Table(
+            [Column(name, [row[k] for row in rows], unit) for k, (name, unit) in enumerate(headings)]
+        )
+
+
 def map_report(case: MapCase, progress: Progress) -> Report:
     shared = {name: getattr(case, name) for name in (*_SHARED, "standard_pressure", "transport")}
     sweep, store = EquilibriumCase(**shared).sweep(), case.store()
     sweep = Sweep(sweep.problem, [_scaled(variable, case.P) for variable in sweep.variables])
-    chart = PhaseMap(sweep, _axes(sweep, case.across.strip()))
-    outlines = chart.trace(_cells(case.cells), progress)
-    result = refuse_if_impossible(joined(chart.results))
-    x, y = (
-        Axis(v.name, v.unit, v.logarithmic, (float(v.values.min()), float(v.values.max())))
-        for v in chart.axes
-    )
-    by_label = outlines.loops()
-    shares = {label: sum(map(area, own)) for label, own in by_label.items()}
-    loops = sorted(by_label.items(), key=lambda pair: -shares[pair[0]])
-    names = [_name(assemblage) for assemblage in chart.assemblages]
-    regions = regions_by_name((names[label], _placed(chart, loop)) for label, own in loops for loop in own)
-    boundaries = [(names[a], names[b], _placed(chart, path)) for a, b, path in outlines.boundaries()]
+    traced = _Traced(sweep, _axes(sweep, case.across.strip()), _cells(case.cells), progress)
+    result, regions = refuse_if_impossible(joined(traced.chart.results)), traced.regions
     held = [v for v in sweep.variables if v.field in ("T", "P") and len(v.values) == 1]
-
-    def plot() -> Plot:
-        series = [edges(path for _, _, path in boundaries)]
-        caption, shown = _caption(sweep, held), regions
-        if len(regions) > _FEW_REGIONS and all(GAS in assemblage for assemblage in chart.assemblages):
-            shown = [region._replace(name=region.name.removeprefix(f"{GAS} + ")) for region in regions]
-            caption += " Every field has gas."
-        return Plot(x, y, series, caption, regions=shown, probe=partial(_probe, chart))
-
-    def data() -> dict[str, Any]:
-        return {
-            "axes": [{"name": a.name, "unit": a.unit, "log": a.log, "range": a.limits} for a in (x, y)],
-            "regions": [
-                {
-                    "name": names[label],
-                    "phases": chart.assemblages[label],
-                    "polygon": _placed(chart, loop),
-                    "hole": area(loop) < 0,
-                }
-                for label, own in loops
-                for loop in own
-            ],
-            "boundaries": [{"between": [a, b], "points": path} for a, b, path in boundaries],
-            "points_solved": len(result),
-            "precision": chart.precision,
-        }
-
     alone = [f"{regions[0].name} is stable over the whole map; widen the ranges."] * (len(regions) == 1)
+    used = [one.substance.source for one in sweep.problem.system.species]
     return Report(
         f"Phase map of {' '.join(case.feed.split())}",
-        data,
+        traced.data,
         facts=[Fact(variable.name, float(variable.values[0]), variable.unit) for variable in held],
         tables={
-            "regions": partial(_region_table, regions, [shares[label] for label, _ in loops], x, y),
-            "data": partial(_boundary_table, boundaries, x, y),
-            "outlines": partial(corner_table, regions, x, y),
+            "regions": traced.region_table,
+            "data": traced.boundary_table,
+            "outlines": partial(corner_table, regions, traced.x, traced.y),
         },
-        plots={"diagram": plot},
+        plots={"diagram": partial(traced.plot, _caption(sweep, held), refine=not case.cells.strip())},
         notes=[*store.notes, *result.notes, *alone],
         warnings=[*store.warnings, *result.warnings],
-        sources=list(
-            dict.fromkeys([*store.source_names, *(s.substance.source for s in sweep.problem.system.species)])
-        ),
+        sources=list(dict.fromkeys([*store.source_names, *used])),
         failed=not result.converged.all(),
     )
 
@@ -135,7 +168,7 @@ def _placed(chart: PhaseMap, shares: list[Point]) -> list[Point]:
 
 
 def _caption(sweep: Sweep, held: list[Variable]) -> str:
-    state = [f"{v.values[0]:g} K" if v.field == "T" else f"{v.values[0] / 1e5:g} bar" for v in held]
+    state = [f"{v.values[0]:g} K" if v.field == "T" else f"{v.values[0] / BAR:g} bar" for v in held]
     models = [
         f"{s.name}: {'the given γ' if any(m.a or m.b for m in s.members) else 'ideal solution'}"
         for s in sweep.problem.definition.solutions
@@ -159,15 +192,3 @@ def _probe(chart: PhaseMap, x: float, y: float) -> str:
     main = [i for i in np.argsort(-fractions)[:_MAIN_GASES] if fractions[i] >= 0.005]
     gases = ", ".join(f"{fractions[i]:.0%} {result.species[i].removesuffix('(g)')}" for i in main)
     return f"{text}; gas: {gases}" if gases else text
-
-
-def _region_table(regions: list[Region], shares: list[float], x: Axis, y: Axis) -> Table:
-    return Table(
-        [*extent_columns(regions, x, y, ".4g"), Column("area", [100 * share for share in shares], "%", ".1f")]
-    )
-
-
-def _boundary_table(boundaries: list[tuple[str, str, list[Point]]], x: Axis, y: Axis) -> Table:
-    rows = [(number, *point, a, b) for number, (a, b, path) in enumerate(boundaries, 1) for point in path]
-    headings = (("boundary", ""), (x.name, x.unit), (y.name, y.unit), ("between", ""), ("and", ""))
-    return Table([Column(name, [row[k] for row in rows], unit) for k, (name, unit) in enumerate(headings)])

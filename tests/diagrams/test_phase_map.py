@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -102,10 +104,19 @@ def test_the_cursor_solves_its_own_point():
     assert "CO" in reading.partition("gas:")[2]
 
 
-def test_an_area_without_data_is_shown_as_unsolved(cli):
-    outcome = cli("diagram", "map", "Fe=1 O2=0.1:1", "-T", "150:600", "--cells", 6, "--format", "json")
+def test_a_figure_is_traced_more_finely_unless_the_grid_was_chosen():
+    case = MapCase(feed="H2O=1", T="300:400", P="0.5:1")
+    plot = case.run().plots["diagram"]()
+    assert len(plot.finer().series[0].x) > 3 * len(plot.series[0].x)
+    assert replace(case, cells="8").run().plots["diagram"]().finer is None
+
+
+def test_an_area_without_data_is_shown_as_unsolved(cli, names_at):
+    outcome = cli("diagram", "map", "Fe=1 O2=0.1:1", "-T", "150:600", "--format", "json")
     assert outcome.status == 1
-    assert "not solved" in [region["name"] for region in outcome.json["regions"]]
+    assert {name for O2 in (0.3, 0.9) for name in names_at(outcome.json["regions"], (200, O2))} == {
+        "not solved"
+    }
     assert "Fe" in outcome.json["warnings"][0]
 
 

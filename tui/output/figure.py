@@ -29,6 +29,7 @@ _TINTS = (("Set3", 12), ("Set2", 8))
 
 def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Path, kind: str) -> None:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    plot = plot.finer() if plot.finer else plot
     drawing = prepare(plot, view, units)
     with matplotlib.rc_context({"svg.fonttype": "none", "font.size": 9}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a missing glyph shows as a box in the figure itself
