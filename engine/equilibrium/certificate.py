@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, row_max
+from thermoterm.engine.equilibrium.solver.dual import UNAVAILABLE
 
 CONDITIONS = ("balance", "stability", "saturation", "composition")
 TOLERANCES = np.array([1e-9, 1e-7, 1e-7, 1e-7])
@@ -37,6 +38,9 @@ def residuals(
     found[:, 0] = row_max(np.abs(moles @ A.T - b) / own)
     if not moles.min() >= 0:
         found[row_max(~(moles >= 0)), 0] = np.inf
+    # Only vast potentials could make a species that has no data here seem saturated.
+    if not (np.abs(potentials) @ np.abs(A).max(axis=1)).max() < UNAVAILABLE / 4:
+        found[row_max((moles > 0) & (g > UNAVAILABLE / 2)), 0] = np.inf
     log_activity = potentials @ A
     log_activity -= g
     first_pure = mixtures[-1].stop if mixtures else 0

@@ -68,6 +68,23 @@ def test_electrons_with_no_cation_left():
     assert result.converged.all() and result.moles[0, result.species.index("e-(g)")] == 0
 
 
+@pytest.mark.parametrize(("feed", "start"), [({"Fe": 1, "O2": 0.3}, 298.15), ({"Ar": 1}, 200)])
+def test_a_neighbour_cannot_carry_a_species_beyond_its_data(feed, start):
+    T = np.linspace(150, 600, 600)
+    result = equilibrate(feed, T, omit=["Fe(g)"])
+    assert (result.converged == (start <= T)).all()
+
+
+def test_a_lone_point_equals_the_same_point_in_company():
+    for seed in range(6):
+        arguments = exact_mixtures(seed, n=4) | {"P": np.full(4, 1.0), "T": np.array([300, 800, 2000, 4000])}
+        together = equilibrate(**arguments)
+        for i in range(4):
+            fed = {symbol: b[i] for symbol, b in arguments["elements"].items()}
+            alone = equilibrate(elements=fed, T=arguments["T"][i], P=1.0)
+            assert_allclose(alone.moles[0], together.moles[i], rtol=1e-6, atol=1e-100, equal_nan=False)
+
+
 def test_far_traces(prove):
     fed = {"Fe": 1, "O": 1.2, "Ar": 1e-25, "Cl": 1e-18, "Na": 1e-30}
     prove(equilibrate(elements=fed, T=[300, 900, 2000, 4000]), fed)

@@ -12,11 +12,11 @@ from functools import cache
 import numpy as np
 
 from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, chunks
-from thermoterm.engine.equilibrium.solver.dual import Layout, Points, evaluate, member_moles
+from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points, evaluate, member_moles
 from thermoterm.engine.equilibrium.solver.newton import Outcome
 from thermoterm.engine.equilibrium.solver.simplex import ROUNDING, ZERO
 
-FEWEST_POINTS = 128  # below this, a second stage costs more than it saves
+FEWEST_POINTS = 256  # below this, a second stage costs more than it saves
 NEGLIGIBLE = 1e-14  # of every balance, at every anchor of a family
 LEAST_PIVOT = 1e-6  # relative to its diagonal; below it the family's major species are not this point's
 
@@ -41,10 +41,12 @@ class _Anchor(Rows):
 
 
 class Anchors:
-    def __init__(self, layout: Layout, places: Floats, points: Points, solved: Outcome) -> None:
+    def __init__(
+        self, layout: Layout, places: Floats, points: Points, solved: Estimate, majors: Indices
+    ) -> None:
         self.layout = layout
         moles = member_moles(layout, evaluate(layout, points.g, solved.potentials)[1], solved.amounts)
-        columns = np.sort(solved.columns, axis=1)
+        columns = np.sort(majors, axis=1)
         keys = np.hstack([columns, solved.amounts[:, : len(layout.mixtures)] > 0])
         numbers: dict[bytes, int] = {}
         family = np.array([numbers.setdefault(key.tobytes(), len(numbers)) for key in keys], np.intp)

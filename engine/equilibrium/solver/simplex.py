@@ -91,10 +91,16 @@ def first_estimate(layout: Layout, points: Points, basis: Basis) -> Estimate:
     levels = np.where(real & (levels > noise), levels, 0.0)
     amounts = np.zeros((len(each), layout.phases))
     np.add.at(amounts, (each, phases), levels)
-    shares = np.where(levels > 0, levels / amounts[each, phases], 1e-8)
     potentials = (np.where(real, points.g[each, basis.columns], 0.0)[:, None, :] @ basis.inverse)[:, 0]
-    dilution = (np.where(real, np.log(shares), 0.0)[:, None, :] @ basis.inverse)[:, 0]
-    # Diluting one species of the basis raises others, which must not become far more than saturated.
-    room = np.maximum(points.g - potentials @ layout.A, 0.0) + SUPERSATURATION
-    excess = (dilution @ layout.A / room).max(axis=1, initial=1.0)
-    return Estimate(potentials + dilution / excess[:, None], amounts)
+    if (unused := real & (levels == 0)).any():
+        # At exact stoichiometry, go half-way from this species saturated to its opposite saturated.
+        potentials += _within_reach(layout, points.g, potentials, -40.0 * unused, basis) / 2
+    dilution = np.log(np.where(levels > 0, levels / amounts[each, phases], 1.0))
+    return Estimate(potentials + _within_reach(layout, points.g, potentials, dilution, basis), amounts)
+
+
+def _within_reach(layout: Layout, g: Floats, potentials: Floats, change: Floats, basis: Basis) -> Floats:
+    """Return as much of a change in the basis' potentials as leaves no other species far above saturation."""
+    step = (change[:, None, :] @ basis.inverse)[:, 0]
+    room = np.maximum(g - potentials @ layout.A, 0.0) + SUPERSATURATION
+    return np.asarray(step / (step @ layout.A / room).max(axis=1, initial=1.0)[:, None])

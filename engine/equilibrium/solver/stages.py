@@ -17,7 +17,8 @@ from thermoterm.engine.equilibrium.solver.simplex import Basis, cheapest_basis, 
 
 NEIGHBOUR_ITERATIONS = 10
 NEIGHBOUR_ROUNDS = 3  # a point that one family of anchors cannot solve is offered to the next nearest
-SMALLEST_FAMILY = 6  # points; fewer are solved sooner from a cold start
+SMALLEST_FAMILY = 24  # points; fewer are solved sooner from a cold start
+LONE_ITERATIONS = 16
 COLD_ITERATIONS = 40
 BARRIER_CUTS = (0.1, 0.4, 0.03)
 
@@ -75,7 +76,8 @@ class _Run:
         useful = ~self.pending[rows] & solved.converged & ~solved.loose
         if not useful.any():
             return
-        anchors = Anchors(self.layout, places[rows[useful]], points.take(useful), solved.take(useful))
+        solved = solved.take(useful)
+        anchors = Anchors(self.layout, places[rows[useful]], points.take(useful), solved, solved.columns)
         rows = np.flatnonzero(~self.tried)
         excluded: list[Indices] = []
         while len(rows) and len(excluded) < min(NEIGHBOUR_ROUNDS, anchors.each.family.max() + 1):
@@ -97,7 +99,10 @@ class _Run:
         points, judge = self.pose(rows)
         basis = cheapest_basis(self.layout, points)
         self.tried[rows], self.unmet[rows] = True, surplus(self.layout, points, basis)
-        outcome = self.finish(points, first_estimate(self.layout, points, basis), basis)
+        start = first_estimate(self.layout, points, basis)
+        if len(self.pending) == 1 and self.alone(points, start, basis, judge):
+            return points, Outcome.unsolved(self.layout, 1)
+        outcome = self.finish(points, start, basis)
         # Potentials that the phases leave free are put mid-way in their range by the interior point.
         mixtures = outcome.amounts[:, : len(self.layout.mixtures)]
         outcome.converged &= ~outcome.loose | (mixtures.all(axis=1) & bool(self.layout.mixtures))
@@ -105,6 +110,15 @@ class _Run:
         self.unmet[rows[proved]] = -1
         self.pending[rows] = ~proved & (self.unmet[rows] < 0)
         return points, outcome
+
+    def alone(self, points: Points, start: Estimate, basis: Basis, judge: Callable[[Outcome], Flags]) -> bool:
+        """Try a lone point with no pure phase as a family of its own, whose iterations cost far less."""
+        if not 0 <= basis.columns.min() <= basis.columns.max() < self.layout.members:
+            return False
+        family = Anchors(self.layout, points.b, points, start, basis.columns).family(0)
+        limit = min(LONE_ITERATIONS, self.limits.iterations)
+        self.pending[:] = ~judge(family.solve(points, np.zeros(1, np.intp), self.limits.tolerance, limit))
+        return not self.pending[0]
 
     def safe(self, rows: Indices, cut: float) -> None:
         points, judge = self.pose(rows)
