@@ -50,6 +50,10 @@ def key_pattern(key: str) -> str:
     return f"\x1e{key.lower().translate(_FLATTEN)}\x1d"
 
 
+def keys_of(line: str) -> list[str]:
+    return line.rpartition("\t")[2][1:-1].split("\x1d\x1e")
+
+
 def parse_entry(line: str, source: str) -> Entry:
     name, label, formula, phase, Tmin, Tmax, elements, product, aliases, place, _ = line.split("\t")
     return Entry(

@@ -1,14 +1,19 @@
 """Searching every source by formula, name or elements, best match first."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain, islice
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from thermoterm.engine.chemistry.elements import ELECTRON, is_element
-from thermoterm.engine.chemistry.notation import plain_text, split_tag, try_formula
+from thermoterm.engine.chemistry.notation import plain_text, split_tag
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
-from thermoterm.engine.store.names import match_name, phases_of_tag
+from thermoterm.engine.store.names import Match, match_name, phases_of_tag
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.substance import PHASES
@@ -31,112 +36,116 @@ def search(store: Store, text: str = "", elements: str = "", phase: str = "") ->
 
     A `text` of symbols with separators, such as `Fe-O` or `C H O`, also lists what they can make.
     """
+    return list(search_lazily(store, text, elements, phase).entries)
+
+
+class Matches(NamedTuple):
+    entries: Iterator[Entry]  # the first screenful costs little, however many there are
+    forms: int  # how many records the text means as a name
+
+
+def search_lazily(store: Store, text: str = "", elements: str = "", phase: str = "") -> Matches:
     if phase and phase not in PHASES:
         raise InputError(f"Unknown phase {quoted(phase)}. Use {', '.join(PHASES)}.")
     sources = list(store.sources())
     text = " ".join(plain_text(text[:200]).split())
-    found = _ranked(sources, text) if text else [entry for s in sources for entry in s.entries]
+    found, forms = _ranked(sources, text) if text else (chain.from_iterable(s.entries for s in sources), 0)
     if elements.strip():
         found = _made_of(found, parse_elements(elements))
     if phase:
         wanted = PHASES[1:] if phase == "condensed" else (phase,)
-        found = [entry for entry in found if entry.phase in wanted]
-    return found
+        found = (entry for entry in found if entry.phase in wanted)
+    return Matches(found, forms)
 
 
 def names_starting(store: Store, text: str, most: int) -> list[str]:
     """Return the shown names that could finish `text`, shortest first."""
-    tiers = [_words(source).matching(text) for source in store.sources()]
-    entries = [entry for tier in (0, 1) for found in tiers for entry in found[tier][:most]]
-    return list(dict.fromkeys(entry.name for entry in entries))[:most]
+    entries = islice(_containing(list(store.sources()), text, tiers=2), most)
+    return list(dict.fromkeys(entry.name for entry in entries))
 
 
 def prepare_search(store: Store) -> None:
-    """Do ahead of time the work that the first keystroke would otherwise wait for."""
+    """Do ahead of time the work that keystrokes would otherwise wait for."""
     for source in store.sources():
-        _words(source).matching("c")
+        source.prepare_keys()
+        if source not in _PREPARED:
+            _PREPARED[source] = _Words(source.entries)
 
 
-def _made_of(entries: Iterable[Entry], symbols: Sequence[str]) -> list[Entry]:
-    allowed = {*symbols, ELECTRON}
-    return [e for e in entries if allowed.issuperset(e.elements) and not set(symbols).isdisjoint(e.elements)]
+def _made_of(entries: Iterable[Entry], symbols: Sequence[str]) -> Iterator[Entry]:
+    wanted, allowed = set(symbols), {*symbols, ELECTRON}
+    return (e for e in entries if allowed.issuperset(e.elements) and not wanted.isdisjoint(e.elements))
 
 
-def _ranked(sources: Sequence[Source], text: str) -> list[Entry]:
+def _ranked(sources: Sequence[Source], text: str) -> Matches:
     stem, tag = split_tag(text)
     phases = phases_of_tag(tag)
-    exact = [entry for source in sources for entry in _exact(source, text)]
-    word = stem if phases else text
-    tiers = zip(*(_words(source).matching(word) for source in sources), strict=True)
-    near = [entry for tier in tiers for entries in tier for entry in entries]
-    if phases:
-        near = [entry for entry in near if entry.phase in phases]
+    named = [_exact(source, text) for source in sources]
+    exact = dict.fromkeys(entry for match in named for entries in match for entry in entries)
     symbols = re.split(r"[ ,-]+", text.strip(" ,"))
+    near: Iterable[Entry]
     if len(symbols) > 1 and all(map(is_element, symbols)):
         system = _made_of((entry for source in sources for entry in source.entries), symbols)
         near = sorted(system, key=lambda entry: (ELECTRON in entry.elements, -len(entry.elements)))
-    if not exact:
-        return near
-    seen = {entry.name for entry in exact}
-    return exact + [entry for entry in near if entry.name not in seen or entry not in exact]
+    else:
+        near = _containing(sources, stem if phases else text)
+    others = (entry for entry in near if entry not in exact and (not phases or entry.phase in phases))
+    return Matches(chain(exact, others), next((len(match.entries) for match in named if match.entries), 0))
 
 
-def _exact(source: Source, text: str) -> list[Entry]:
-    """Return what the text means as a name, the form for room temperature first, then its isomers."""
+def _exact(source: Source, text: str) -> Match:
+    """Return what the text means as a name, the form for room temperature first."""
+
+    def stability(entry: Entry) -> tuple[float, float]:
+        substance = source.substance(entry)
+        if not substance.spans:
+            return math.inf, 0.0
+        return abs(substance.nearest_valid(T_REF) - T_REF), substance.state(T_REF, extrapolate=True).G
+
     try:
         entries, isomers = match_name(text, source.with_key)
     except InputError:
-        return []
-    if len(entries) > 1:
-        from thermoterm.engine.thermo.material import Material
-
-        stable = Material(text, [source.substance(entry) for entry in entries]).at_room_temperature
-        entries = sorted(entries, key=lambda entry: entry.name != stable.name)
-    if not entries and (formula := try_formula(text)) and not split_tag(text)[1]:
-        return [entry for entry in source.with_key(str(formula)) if entry.formula == str(formula)]
-    return [*entries, *isomers]
+        return Match([])
+    return Match(sorted(entries, key=stability) if len(entries) > 1 else entries, isomers)
 
 
-def _order(entry: Entry) -> tuple[str, bool, float]:
-    """Put the forms of one substance together, from cold to hot, and those with no curve last."""
-    return split_tag(entry.name)[0], entry.Tmin == entry.Tmax, entry.Tmax or 0.0
+def _containing(sources: Sequence[Source], text: str, tiers: int = 3) -> Iterator[Entry]:
+    """Yield the entries that start with `text` as typed, those that do in any case, and then the rest."""
+    lower = text.lower()
+    lists = [_PREPARED.get(source) or _Words(source.containing(lower)) for source in sources]
+    seen = set()
+    for tier, needle in enumerate([f"\n{text}", f"\n{lower}", lower][:tiers]):
+        for words in lists:
+            for entry in words.having(needle, any_name=tier > 0):
+                if id(entry) not in seen:
+                    seen.add(id(entry))
+                    yield entry
 
 
 class _Words:
-    """A source's names, shortest first, ready for substring search."""
+    """Names, shortest first, run together so that one string search goes through them all."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.searches = 0
+    def __init__(self, entries: list[Entry]) -> None:
+        self.entries = sorted(entries, key=_order)
+        self.shown = _joined([f"\n{entry.name}" for entry in self.entries])
+        self.all = _joined(["\n".join(["", e.name, e.label, *e.aliases]).lower() for e in self.entries])
 
-    @cached_property
-    def everything(self) -> list[tuple[str, Entry]]:
-        return self.listed(self.source.entries)
-
-    @staticmethod
-    def listed(entries: list[Entry]) -> list[tuple[str, Entry]]:
-        ordered = sorted(entries, key=lambda entry: (len(split_tag(entry.name)[0]), _order(entry)))
-        return [("\n".join([e.name, e.label, *e.aliases]).lower(), e) for e in ordered]
-
-    def matching(self, text: str) -> tuple[list[Entry], list[Entry], list[Entry]]:
-        """Return the entries that start with `text` as typed, those that do in any case, and the rest."""
-        lower = text.lower()
-        self.searches += 1
-        # One long search from the shell is quicker straight from the index.
-        once = self.searches == 1 and len(text) > 2
-        words = self.listed(self.source.containing(lower)) if once else self.everything
-        hits = [pair for pair in words if lower in pair[0]]
-        typed, start, inside, after_break = [], [], [], f"\n{lower}"
-        for names, entry in hits:
-            if entry.name.startswith(text):
-                typed.append(entry)
-            elif names.startswith(lower) or after_break in names:
-                start.append(entry)
-            else:
-                inside.append(entry)
-        return typed, start, inside
+    def having(self, needle: str, any_name: bool) -> Iterator[Entry]:
+        (text, ends), start = self.all if any_name else self.shown, 0
+        while 0 <= (hit := text.find(needle, start)) < len(text):
+            index = bisect_right(ends, hit)
+            yield self.entries[index]
+            start = ends[index]
 
 
-@lru_cache(maxsize=64)
-def _words(source: Source) -> _Words:
-    return _Words(source)
+_PREPARED: WeakKeyDictionary[Source, _Words] = WeakKeyDictionary()
+
+
+def _joined(texts: list[str]) -> tuple[str, list[int]]:
+    return "".join(texts), list(accumulate(map(len, texts)))
+
+
+def _order(entry: Entry) -> tuple[int, str, bool, float]:
+    """Put the forms of one substance together, from cold to hot, and those with no curve last."""
+    stem = split_tag(entry.name)[0]
+    return len(stem), stem, entry.Tmin == entry.Tmax, entry.Tmax or 0.0

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from thermoterm.engine.formats.reading import Problem
-from thermoterm.engine.store.entry import Entry, key_pattern, parse_entry
+from thermoterm.engine.store.entry import Entry, key_pattern, keys_of, parse_entry
 from thermoterm.engine.thermo.substance import Substance, continues, join_records
 
 
@@ -23,6 +23,7 @@ class Source:
         self.name, self.problems, self.notes, self.about = name, problems, notes, about or {}
         self._index, self._load = index, load
         self._loaded: dict[int, Substance] = {}
+        self._by_key: dict[str, list[Entry]] | None = None
 
     def __len__(self) -> int:
         return self._index.count("\n")
@@ -33,7 +34,18 @@ class Source:
 
     def with_key(self, key: str) -> list[Entry]:
         """Return the entries whose name, stem, formula or alias is `key`, in any letter case."""
-        return self.containing(key_pattern(key))
+        if self._by_key is None:
+            return self.containing(key_pattern(key))
+        return list(self._by_key.get(key_pattern(key)[1:-1], ()))
+
+    def prepare_keys(self) -> None:
+        """Make `with_key` immediate; worth its cost only where many look-ups follow."""
+        if self._by_key is None:
+            by_key: dict[str, list[Entry]] = {}
+            for line, entry in zip(self._index.split("\n"), self.entries, strict=False):
+                for key in keys_of(line):
+                    by_key.setdefault(key, []).append(entry)
+            self._by_key = by_key
 
     def with_key_start(self, text: str) -> list[Entry]:
         return self.containing(key_pattern(text)[:-1])

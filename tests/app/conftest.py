@@ -38,8 +38,7 @@ class User:
             await self.pilot.pause(0.01)
 
     def _pending(self):
-        timers = [getattr(pane, "_timer", None) for pane in self.app.panes.values()]
-        waiting = any(timer and timer._task and not timer._task.done() for timer in timers)
+        waiting = any(pane.later.pending for pane in self.app.panes.values())
         return waiting or any(not worker.is_finished for worker in self.app.workers)
 
     @property

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
+import os
+import signal
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -9,13 +13,13 @@ from rich.text import Text
 from textual import events
 from textual.app import App, ComposeResult
 from textual.filter import LineFilter
-from textual.timer import Timer
 from textual.widget import Widget
 
 from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.tui.app.filters import AsciiFilter
 from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.node import Delayed
 from thermoterm.tui.app.panes import PANES, pane_type
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.state import SavedInputs
@@ -26,7 +30,7 @@ from thermoterm.tui.output.text import safe
 if TYPE_CHECKING:
     from thermoterm.engine.cases.files import SavedCase
 
-_SAVE_AFTER = 0.3  # s
+_SAVE_AFTER = 0.3  # s after the last change; a hang-up saves at once
 _NUMBERED = list(enumerate(PANES, 1))
 _ASCII = AsciiFilter()
 
@@ -60,7 +64,7 @@ class Thermoterm(App[None]):
         self.panes: dict[str, Pane] = {"species": self.pane}
         self.tabs, self.slot = PaneTabs(), Widget(self.pane, id="panes")
         self._saved_case = saved
-        self._save_timer: Timer | None = None
+        self._saving = Delayed(self, self.inputs.save)
 
     def compose(self) -> ComposeResult:
         self.tabs.mark("species")
@@ -69,10 +73,19 @@ class Thermoterm(App[None]):
     async def on_mount(self) -> None:
         self.set_class(self.plain, "plain")
         self.pane.action_enter()
+        if not self.is_headless and sys.platform != "win32":
+            for number in (signal.SIGHUP, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(number, self._hang_up, number)
         if self.inputs.fault:
             self.say(self.inputs.fault)
         if self._saved_case:
             await self.open_case(self._saved_case)
+
+    def _hang_up(self, number: int) -> None:
+        self.inputs.save()
+        if number == signal.SIGHUP:  # there is no terminal left to restore
+            os._exit(128 + number)
+        self.exit(return_code=128 + number)
 
     def on_unmount(self) -> None:
         self.inputs.save()
@@ -99,8 +112,9 @@ class Thermoterm(App[None]):
 
     def say(self, message: str | Text | None) -> None:
         """Show a message in place of the keys, until the next key."""
-        for hints in self.screen.query_children(KeyHints):
-            hints.say(Text(safe(message), "bold") if isinstance(message, str) else message)
+        for hints in self.screen.children:
+            if isinstance(hints, KeyHints):
+                hints.say(Text(safe(message), "bold") if isinstance(message, str) else message)
 
     def complain(self, error: ThermotermError) -> None:
         from thermoterm.tui.app.dialogs.text import Pager
@@ -109,13 +123,8 @@ class Thermoterm(App[None]):
 
     def keep(self, name: str, values: dict[str, Any]) -> None:
         """Have these inputs back at the next start."""
-
-        def save() -> None:
-            self._save_timer = None
-            self.inputs.save()
-
         self.inputs.put(name, values)
-        self._save_timer = self._save_timer or self.set_timer(_SAVE_AFTER, save)
+        self._saving.start(_SAVE_AFTER)
 
     def restyle(self, units: Units, plain: bool) -> None:
         self.units, self.plain = units, plain

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar, cast
 
@@ -54,3 +55,29 @@ def in_background(
             deliver(lambda: done(result))
 
     node.run_worker(run, group=group, exclusive=True, thread=True)
+
+
+class Delayed:
+    """Calls back after a pause; starting again puts the call off. Far cheaper than a Textual timer."""
+
+    def __init__(self, node: DOMNode, callback: Callable[[], object]) -> None:
+        self._node, self._callback = node, callback
+        self._handle: asyncio.TimerHandle | None = None
+
+    @property
+    def pending(self) -> bool:
+        return self._handle is not None
+
+    def start(self, seconds: float) -> None:
+        def due() -> None:
+            if self._handle is handle:
+                self._handle = None
+                self._callback()
+
+        self.stop()
+        self._handle = handle = asyncio.get_running_loop().call_later(seconds, self._node.call_later, due)
+
+    def stop(self) -> None:
+        if self._handle:
+            self._handle.cancel()
+        self._handle = None

@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import VerticalGroup
-from textual.timer import Timer
 from textual.widget import Widget
 
 from thermoterm.engine.cases import CASES, case_type
@@ -19,7 +18,7 @@ from thermoterm.engine.errors import InputError, ThermotermError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Report
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of
+from thermoterm.tui.app.node import Delayed, app_of
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.widgets.fields import TextField
 from thermoterm.tui.app.widgets.form import Form
@@ -46,7 +45,7 @@ class FormPane(Pane):
         self.slot = VerticalGroup()
         self.about = ""
         self._case = Case()  # holds the options that are not on the form
-        self._timer: Timer | None = None
+        self.later = Delayed(self, lambda: self.start(self.case, live=True))
         self._last_run: Case | None = None
         self._came_from: Widget | None = None
 
@@ -139,12 +138,11 @@ class FormPane(Pane):
         self._keep(case)
         if case == self._last_run:
             return
-        if self._timer:
-            self._timer.stop()
+        self.later.stop()
         self._last_run = None
         if self.live and self._complete(case):
             self.results.outdate()
-            self._timer = self.set_timer(_PAUSE, lambda: self.start(self.case, live=True))
+            self.later.start(_PAUSE)
         else:
             self.results.clear(self.welcome())
 
@@ -247,8 +245,7 @@ class FormPane(Pane):
             if self.has_focus:
                 self.browse()
 
-        if self._timer:
-            self._timer.stop()
+        self.later.stop()
         self._last_run = case
         if not (live or stay):
             self._came_from = self.screen.focused if self.typing else None
@@ -256,8 +253,7 @@ class FormPane(Pane):
         self.results.run(job, case, quiet=live, then=arrived)
 
     def stop(self) -> None:
-        if self._timer:
-            self._timer.stop()
+        self.later.stop()
         super().stop()
 
     def on_results_failed(self) -> None:

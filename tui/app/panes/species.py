@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.timer import Timer
 from textual.widget import Widget
 
 from thermoterm.engine.cases.base import Option
@@ -15,7 +14,7 @@ from thermoterm.engine.cases.find import FindCase
 from thermoterm.engine.cases.props import PropsCase
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of, in_background
+from thermoterm.tui.app.node import Delayed, app_of, in_background
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.widgets.form import Form
 from thermoterm.tui.app.widgets.lines import Prose
@@ -70,7 +69,7 @@ class SpeciesPane(Pane):
         self.filters: dict[str, Any] = {}
         self.store: Store | None = None
         self._opened = PropsCase()  # supplies the options of a saved case
-        self._timer: Timer | None = None
+        self.later = Delayed(self, self._show_match)
 
     def compose(self) -> ComposeResult:
         kept = app_of(self).inputs.get("species")
@@ -141,19 +140,19 @@ class SpeciesPane(Pane):
         app_of(self).keep("species", self.filters | {"text": self.text})
         if self.store is None:
             return
-        from thermoterm.engine.store.search import search
+        from thermoterm.engine.store.search import search_lazily
 
         try:
-            found = search(
+            found, forms = search_lazily(
                 self.store, self.text, self.filters.get("elements", ""), self.filters.get("phase", "")
             )
         except ThermotermError as error:
             self.matches.show((), "")
             self.results.fail(error)
             return
-        whole = bool(found) and not self.filters.get("phase") and self.store.count(self.text) > 1
+        whole = forms > 1 and not (self.filters.get("phase") or self.filters.get("elements"))
         self.matches.show(found, self.text if whole else "", cursor)
-        self._show_soon(_PAUSE_TYPING)
+        self.later.start(_PAUSE_TYPING)
 
     def on_form_changed(self) -> None:
         self.search()
@@ -163,14 +162,10 @@ class SpeciesPane(Pane):
         self.browse()
 
     def on_rows_view_moved(self) -> None:
-        self._show_soon(_PAUSE_MOVING)
-
-    def _show_soon(self, pause: float) -> None:
-        if self._timer:
-            self._timer.stop()
-        self._timer = self.set_timer(pause, self._show_match)
+        self.later.start(_PAUSE_MOVING)
 
     def _show_match(self) -> None:
+        self.matches.complete()
         if self.typing and not (self.text or self.matches.cursor):
             self.results.clear(self.ABOUT)
         elif case := self.case:
@@ -202,7 +197,7 @@ class SpeciesPane(Pane):
     def browse(self) -> None:
         self.screen.set_focus(self.matches)
         if not self.results.built or self.results.built.case != self.case:
-            self._show_soon(_PAUSE_MOVING)
+            self.later.start(_PAUSE_MOVING)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "move":

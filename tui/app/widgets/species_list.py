@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from rich.cells import set_cell_size
@@ -13,6 +14,8 @@ from thermoterm.tui.output.text import safe
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.entry import Entry
+
+_SCREENFUL = 60
 
 
 class SpeciesList(RowsView):
@@ -25,11 +28,27 @@ class SpeciesList(RowsView):
         super().__init__()
         self.entries: Sequence[Entry] = ()
         self.whole = ""
+        self._rest: Iterator[Entry] = iter(())
+        self._partial = False
         self.marked: list[tuple[str, str]] = []
 
-    def show(self, entries: Sequence[Entry], whole: str, cursor: int = 0) -> None:
-        self.entries, self.whole = entries, whole
-        self.reset(len(entries) + bool(whole), cursor)
+    def show(self, entries: Iterable[Entry], whole: str, cursor: int = 0) -> None:
+        """Take only a screenful for now, so that a keystroke never waits for thousands."""
+        before = self.entries, self.whole, self.cursor
+        self._rest = iter(entries)
+        self.entries, self.whole = list(islice(self._rest, cursor + _SCREENFUL)), whole
+        self._partial = len(self.entries) == cursor + _SCREENFUL
+        if before != (self.entries, whole, cursor):
+            self.reset(len(self.entries) + bool(whole), cursor)
+
+    def complete(self) -> None:
+        if self._partial:
+            self.entries, self._partial = [*self.entries, *self._rest], False
+            self.reset(len(self.entries) + bool(self.whole), self.cursor)
+
+    def action_jump(self, index: int) -> None:
+        self.complete()
+        super().action_jump(index)
 
     def named(self, index: int) -> tuple[str, str]:
         """Return a row's name and source; the source is empty for a typed name."""
@@ -40,7 +59,7 @@ class SpeciesList(RowsView):
 
     def header(self, line: int) -> list[Segment]:
         marked = f", {len(self.marked)} marked" if self.marked else ""
-        return [Segment(f"{len(self.entries):,} found{marked}", BOLD)]
+        return [Segment(f"{len(self.entries):,}{'+' * self._partial} found{marked}", BOLD)]
 
     def row(self, index: int) -> list[Segment]:
         name, source = self.named(index)
