@@ -110,9 +110,9 @@ def test_grid(T, prove):
 
 
 def test_ash(prove):
-    r = equilibrate(elements=ASH, T=np.linspace(500, 2500, 400), P=1e5)
+    r = equilibrate(elements=ASH, T=np.linspace(500, 2500, 2000), P=1e5)
     assert r.converged.all()
-    prove(r[::23], ASH)
+    prove(r[::117], ASH)
 
 
 def test_methane_air_agrees_with_cea():

@@ -25,7 +25,7 @@ def choose_anchors(n: int) -> Indices:
     """Spread anchors over the rows, unevenly so that they do not fall in step with a grid."""
     if n < FEWEST_POINTS:
         return np.empty(0, np.intp)
-    count = int(np.sqrt(n))
+    count = int(np.sqrt(n / 2))
     steps = np.arange(count)
     return np.unique(((steps + steps * 0.618034 % 1) * n / count).astype(np.intp))
 

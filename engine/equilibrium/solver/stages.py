@@ -15,16 +15,18 @@ from thermoterm.engine.equilibrium.solver.neighbours import Anchors, Family, cho
 from thermoterm.engine.equilibrium.solver.newton import Outcome, newton
 from thermoterm.engine.equilibrium.solver.simplex import Basis, cheapest_basis, first_estimate, surplus
 
-NEIGHBOUR_ITERATIONS = 10
+NEIGHBOUR_ITERATIONS = 8
 NEIGHBOUR_ROUNDS = 3  # a point that one family of anchors cannot solve is offered to the next nearest
-SMALLEST_FAMILY = 24  # points; fewer are solved sooner from a cold start
+FAMILY_COST = 25_000  # setting one up takes as long as cold starts for this many entries of A
+FAMILY_VALUES = 180_000  # the size of working arrays, chosen to stay in the cache
+COLD_VALUES = 400_000
 LONE_ITERATIONS = 16
 COLD_ITERATIONS = 40
 BARRIER_CUTS = (0.1, 0.4, 0.03)
 
 
 class Limits(NamedTuple):
-    tolerance: float = 1e-5  # on the last Newton step, which leaves an error of about its square
+    tolerance: float = 1e-6  # on the last Newton step, which leaves an error of about its square
     iterations: int = 400  # of each stage
 
 
@@ -68,7 +70,7 @@ class _Run:
 
     def batches(self, chosen: Flags) -> list[Indices]:
         rows = np.flatnonzero(chosen)
-        return [rows[part] for part in chunks(len(rows), self.layout.A.size, 400_000)]
+        return [rows[part] for part in chunks(len(rows), self.layout.A.size, COLD_VALUES)]
 
     def from_neighbours(self, rows: Indices, places: Floats) -> None:
         """Solve `rows` cold, as anchors, and the other points from the nearest of them."""
@@ -80,10 +82,11 @@ class _Run:
         anchors = Anchors(self.layout, places[rows[useful]], points.take(useful), solved, solved.columns)
         rows = np.flatnonzero(~self.tried)
         excluded: list[Indices] = []
+        smallest = min(max(FAMILY_COST // self.layout.A.size, 3), 32)
         while len(rows) and len(excluded) < min(NEIGHBOUR_ROUNDS, anchors.each.family.max() + 1):
             near = anchors.nearest(places[rows], excluded)
             families = anchors.each.family[near]
-            for number in np.flatnonzero(np.bincount(families) >= SMALLEST_FAMILY).tolist():
+            for number in np.flatnonzero(np.bincount(families) >= smallest).tolist():
                 own = families == number
                 self.in_family(anchors.family(number), rows[own], near[own])
             left = self.pending[rows]
@@ -91,7 +94,7 @@ class _Run:
 
     def in_family(self, family: Family, rows: Indices, near: Indices) -> None:
         limit = min(NEIGHBOUR_ITERATIONS, self.limits.iterations)
-        for part in chunks(len(rows), self.layout.A.shape[1], 130_000):
+        for part in chunks(len(rows), self.layout.A.shape[1], FAMILY_VALUES):
             points, judge = self.pose(rows[part])
             self.pending[rows[part]] = ~judge(family.solve(points, near[part], self.limits.tolerance, limit))
 
