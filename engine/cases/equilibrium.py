@@ -1,18 +1,20 @@
-"""`equil`: the equilibrium of a feed, at one point or over a grid."""
+"""`equil`: the equilibrium of a feed, at one point, over a grid or at each row of a table."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from thermoterm.engine.cases.base import StoreCase, option
 from thermoterm.engine.equilibrium.definition import HOLDS, METHODS
+from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.reactions import ReactionSet
     from thermoterm.engine.equilibrium.sweep import Sweep
     from thermoterm.engine.report import Report
+    from thermoterm.engine.sweeps.workers import Workers
 
 
 class Candidate(NamedTuple):
@@ -36,7 +38,6 @@ class EquilibriumCase(StoreCase):
         "and @T after it gives that substance its own temperature",
         example="CH4=1 O2=2 N2=7.52",
         positional=True,
-        required=True,
         holds="substance",
     )
     T: str = option(
@@ -91,21 +92,49 @@ class EquilibriumCase(StoreCase):
     method: str = option("default", "gradient and nelder-mead cross-check small systems", choices=METHODS)
     tolerance: str = option("", "where the method stops; the certificate stays the same", example="1e-8")
     max_iterations: str = option("", "the method's iteration limit", label="Iteration limit", example="400")
+    points: str = option(
+        "",
+        "a CSV or XLSX table with a point in each row, under headings such as T (C), P (atm), CH4 (mol)",
+        label="Table of points",
+        holds="path",
+    )
+    jobs: str = option("", "processes to use, or all; by default a large sweep takes the cores allowed")
+    scheduler: str = option("", "the address of a Dask scheduler, whose workers then solve the points")
 
-    def sweep(self) -> Sweep:
-        """Return the prepared problem with its grid of points."""
+    def validate(self) -> None:
+        super().validate()
+        if not (self.feed.strip() or self.points.strip()):
+            raise InputError('Feed is needed, such as "CH4=1 O2=2"; or give a table of points.')
+
+    def workers(self) -> Workers:
+        from thermoterm.engine.sweeps.workers import Workers
+
+        return Workers.typed(self.jobs, self.scheduler)
+
+    def sweep(self, progress: Progress = no_progress) -> Sweep:
+        """Return the prepared problem with its points."""
         from thermoterm.engine.cases.equilibrium_inputs import read_sweep
 
         self.validate()
-        return read_sweep(self, self.store())
+        return read_sweep(self, self.store(), progress)
 
     def run(self, progress: Progress = no_progress) -> Report:
-        from thermoterm.engine.cases.equilibrium_report import equilibrium_report
-        from thermoterm.engine.equilibrium.result import refuse_if_impossible
+        return self.report(self.sweep(progress), progress)
 
-        sweep = self.sweep()
-        result = refuse_if_impossible(sweep.problem.solve(sweep.conditions(), progress))
-        return equilibrium_report(self, sweep, result, progress)
+    def report(self, sweep: Sweep, progress: Progress = no_progress) -> Report:
+        """Solve this case's sweep, holding every point in memory."""
+        from thermoterm.engine.cases.equilibrium_points import require_json_room, sweep_report
+        from thermoterm.engine.equilibrium.result import refuse_if_impossible
+        from thermoterm.engine.sweeps.blocks import solve_in_memory
+
+        def data() -> dict[str, Any]:
+            require_json_room(sweep)
+            return report.data()
+
+        workers = self.workers()
+        result = refuse_if_impossible(solve_in_memory(sweep, workers, progress))
+        report = sweep_report(self, sweep, result, progress)
+        return replace(report, data=data, notes=[*report.notes, *workers.notes])
 
     def candidates(self) -> list[Candidate]:
         """Return every species that the feed's elements allow, and whether this case includes it."""

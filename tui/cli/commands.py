@@ -2,21 +2,21 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 
 from thermoterm.engine.cases import case_type
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.settings import read_settings
 from thermoterm.tui.cli.arguments import add_case_arguments, case_from_arguments, complete_with_files
-from thermoterm.tui.cli.emit import add_output_arguments, chosen_units, emit, output_paths
+from thermoterm.tui.cli.emit import add_output_arguments, chosen_units, emit, output_paths, with_about
 from thermoterm.tui.cli.progress import progress_bar
 
 
 def add_case_command(parser: ArgumentParser, command: str) -> None:
     kind = case_type(command)
     add_case_arguments(parser, kind)
-    add_output_arguments(parser, next((o.help for o in kind.options() if o.holds == "output"), ""))
+    own_help = next((o.help for o in kind.options() if o.holds == "output"), "")
+    add_output_arguments(parser, own_help, parquet=command == "equil")
     parser.epilog = f"example:\n  thermoterm {command} {kind.example}"
     parser.set_defaults(handler=lambda args: run_case(case_from_arguments(kind, args), args))
 
@@ -24,15 +24,19 @@ def add_case_command(parser: ArgumentParser, command: str) -> None:
 def run_case(case: Case, args: Namespace, about: str = "") -> int:
     case, args.output = case.claim_output(args.output)
     case.validate()
-    output_paths(args)
     chosen_units(args)
+    if case.command == "equil":
+        from thermoterm.tui.cli.sweeps import run_sweep
+
+        return run_sweep(case, args, about)
+    output_paths(args)
     with progress_bar(args.plain) as progress:
         report = case.run(progress)
     if any(option.holds == "output" and getattr(case, option.name) for option in case.options()):
         args.format = args.format or "table"
     if case.command.startswith("diagram") and report.plots and not (args.format or args.output or args.show):
         args.format, args.plot = "table", True
-    return emit(replace(report, notes=[about, *report.notes]) if about else report, args, case)
+    return emit(with_about(report, about), args, case)
 
 
 def add_run_command(parser: ArgumentParser) -> None:

@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from thermoterm.engine.cases.base import Case
@@ -16,11 +17,12 @@ from thermoterm.tui.output.text import safe, to_ascii
 from thermoterm.tui.output.text_table import fact_lines, table_lines, wrapped
 
 
-def add_output_arguments(parser: ArgumentParser, output_help: str = "") -> None:
+def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet: bool = False) -> None:
     group = parser.add_argument_group("output")
     add = group.add_argument
     add("--format", choices=("table", "csv", "json"), help="what to print; JSON is always SI")
-    written = "write by extension: .csv .tsv .xlsx .json .md, a figure .svg .png .pdf, or the case as .toml"
+    tables = ".csv .tsv .xlsx .json .md" + " .parquet" * parquet
+    written = f"write by extension: {tables}, a figure .svg .png .pdf, or the case as .toml"
     add("-o", "--output", action="append", default=[], metavar="FILE", help=output_help or written)
     add("--units", default="", help="any of K,C  J,kJ,cal,kcal  mol,kg  bar,atm,Pa,kPa,MPa")
     add("--show", action="append", default=[], metavar="NAME", help="another table or plot, or all tables")
@@ -39,6 +41,11 @@ def output_paths(args: Namespace) -> list[Path]:
     return [writable_path(name) for name in args.output]
 
 
+def with_about(report: Report, about: str) -> Report:
+    """Put what a saved case says of itself first among the notes."""
+    return replace(report, notes=[about, *report.notes]) if about else report
+
+
 def emit(report: Report, args: Namespace, case: Case | None = None) -> int:
     """Print and write a report as the flags ask, and return the exit status."""
     paths = output_paths(args)
@@ -55,12 +62,16 @@ def emit(report: Report, args: Namespace, case: Case | None = None) -> int:
             _print_plot(shown, shown.plot, plain, to_stderr=args.format in ("csv", "json"))
         sys.stdout.flush()
     finally:  # warnings must be seen even if `head` has closed the pipe
-        for kind, texts in (("note", report.notes), ("warning", report.warnings)):
-            for text in dict.fromkeys(texts):
-                tell(f"{kind}: {text}", plain)
+        tell_remarks(report, plain)
     for path in paths:
         tell(f"Wrote {path}.", plain)
     return int(report.failed)
+
+
+def tell_remarks(report: Report, plain: bool) -> None:
+    for kind, texts in (("note", report.notes), ("warning", report.warnings)):
+        for text in dict.fromkeys(texts):
+            tell(f"{kind}: {text}", plain)
 
 
 def tell(text: str, plain: bool = False) -> None:

@@ -1,0 +1,117 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import pytest
+import threadpoolctl
+
+from thermoterm.engine.cases.equilibrium import EquilibriumCase
+from thermoterm.engine.errors import Cancelled
+from thermoterm.engine.sweeps import cores
+from thermoterm.engine.sweeps.workers import WorkerError, Workers
+
+psutil = pytest.importorskip("psutil")
+
+
+def answers(calls, jobs=2):
+    return Workers(jobs).answers(calls, len(calls), lambda: None)
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+def test_answers_equal_those_of_one_process(cli, grid, form):
+    one, two = (cli(*grid, "--jobs", jobs, "--format", form) for jobs in (1, 2))
+    assert two.status == 0
+    assert two.out == one.out if form == "csv" else two.json["points"] == one.json["points"]
+
+
+def test_a_workers_error_arrives_as_it_is(cli, small_blocks):
+    done = cli("equil", "Na+=1", "-T", "500:590:1", "--only", "Na", "--jobs", "2")
+    assert done.status == 2
+    assert "net charge" in done.err
+
+
+def test_workers_have_one_blas_thread(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
+    ask = partial(eval, "__import__('numpy') and __import__('threadpoolctl').threadpool_info()")
+    for libraries in answers([ask, ask]):
+        assert [one["num_threads"] for one in libraries] == [1] * len(libraries)
+        assert bool(libraries) == bool(threadpoolctl.threadpool_info())
+
+
+def test_a_killed_worker_is_replaced():
+    with closing(answers([os.getpid] + [partial(pow, 2, n) for n in range(20)])) as found:
+        os.kill(next(found), signal.SIGKILL)
+        assert list(found) == [2**n for n in range(20)]
+
+
+def test_workers_that_always_die_give_an_error():
+    with pytest.raises(WorkerError, match="keep stopping"):
+        list(answers([partial(os._exit, 1)] * 2))
+
+
+def test_cancelling_from_a_thread_stops_the_workers(small_blocks):
+    """As the app runs a case."""
+    before, seen = set(psutil.Process().children()), set()
+
+    def progress(done, total):
+        seen.update(set(psutil.Process().children()) - before)
+        if done:
+            raise Cancelled
+
+    case = EquilibriumCase(feed="CO2=1", T="500:2500:1", jobs="2")
+    with ThreadPoolExecutor() as threads, pytest.raises(Cancelled):
+        threads.submit(case.run, progress).result()
+    assert len(seen) == 2
+    assert not any(worker.is_running() for worker in seen)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_command_leaves_no_worker_and_can_resume(stop):
+    program = str(Path(sys.executable).with_name("thermoterm"))
+    command = [program, "equil", "CO2=1", "-T", "500:2500:1", "-P", "1:999:0.1", "--jobs", "2", "-o", "x.csv"]
+    journal, deadline = Path("x.csv.partial/journal"), time.monotonic() + 60
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        while not (journal.exists() and journal.read_text().count("\n") > 2) and time.monotonic() < deadline:
+            time.sleep(0.02)
+        workers = psutil.Process(run.pid).children()
+        run.send_signal(stop)
+        said = run.stderr.read()
+    _, left = psutil.wait_procs(workers, timeout=2)
+    while left and time.monotonic() < deadline:
+        left = [worker for worker in left if worker.is_running() and worker.status() != "zombie"]
+    assert (len(workers), left, os.listdir()) == (2, [], ["x.csv.partial"])
+    assert ("the same command resumes" in said) == (stop == signal.SIGTERM)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        first = run.stderr.readline()
+        run.terminate()
+    assert "Resuming after" in first
+
+
+@pytest.mark.parametrize(
+    ("environment", "quota", "allowed", "default"),
+    [
+        ({}, "max 100000", 24, 8),
+        ({}, "250000 100000", 3, 3),
+        ({"SLURM_CPUS_PER_TASK": "12", "SLURM_CPUS_ON_NODE": "20"}, "", 12, 12),
+        ({"SLURM_CPUS_ON_NODE": "64"}, "", 24, 24),
+        ({"SLURM_JOB_CPUS_PER_NODE": "4(x2),8"}, "", 4, 4),
+        ({"SLURM_CPUS_PER_TASK": "many"}, "", 24, 8),
+    ],
+)
+def test_the_default_keeps_to_what_is_allowed(monkeypatch, tmp_path, environment, quota, allowed, default):
+    monkeypatch.setattr(os, "environ", environment)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(24)), raising=False)
+    monkeypatch.setattr(cores, "_CONTROL_GROUPS", tmp_path)
+    (tmp_path / "cpu.max").write_text(quota)
+    assert (cores.allowed_cores(), cores.default_cores()) == (allowed, default)
+
+
+@pytest.mark.parametrize("jobs", ["0", "-1", "two", "1.5", "²"])
+def test_bad_jobs(cli, jobs):
+    assert "whole number" in cli("equil", "CO2=1", "--jobs", jobs).err

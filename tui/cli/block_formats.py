@@ -1,0 +1,101 @@
+"""CSV and Parquet a block of rows at a time. The workers encode them, which takes as long as solving."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.report import Table
+from thermoterm.tui.output.cells import shown_columns
+from thermoterm.tui.output.documents import csv_cell
+
+_NUMBER = "%.12g"  # as `csv_cell` has it, for a whole row at once
+_GROUP_BYTES = 2**24  # of a Parquet row group, before compression
+
+
+def _arrays(table: Table, units: Units) -> list[NDArray[Any]]:
+    arrays = []
+    for shown in shown_columns(table, units):
+        array = np.asarray(shown.column.values, object if isinstance(shown.column.values[0], str) else None)
+        arrays.append(shown.conversion.apply(array) if array.dtype == float else array)
+    return arrays
+
+
+def _headings(table: Table, units: Units) -> list[str]:
+    return [column.heading for column in shown_columns(table, units)]
+
+
+class Csv(NamedTuple):
+    units: Units
+    delimiter: str = ","
+
+    def heading(self, table: Table) -> bytes:
+        return self._lines([map(self._cell, _headings(table, self.units))])
+
+    def encode(self, table: Table) -> bytes:
+        parts: list[list[str]] = []
+        for is_float, run in groupby(_arrays(table, self.units), lambda array: array.dtype == float):
+            arrays = list(run)
+            parts += [self._numbers(np.column_stack(arrays))] if is_float else map(self._cells, arrays)
+        return self._lines(zip(*parts, strict=True))
+
+    def _numbers(self, values: NDArray[Any]) -> list[str]:
+        form = self.delimiter.join([_NUMBER] * values.shape[1])
+        texts = [form % tuple(row) for row in values.tolist()]
+        return [text.replace("nan", "") for text in texts] if np.isnan(values).any() else texts
+
+    def _cells(self, array: NDArray[Any]) -> list[str]:
+        values = array.tolist()
+        texts = {value: self._cell(value) for value in set(values)}
+        return [texts[value] for value in values]
+
+    def _cell(self, value: Any) -> str:
+        line = io.StringIO()
+        csv.writer(line, delimiter=self.delimiter, lineterminator="\n").writerow([csv_cell(value), ""])
+        return line.getvalue()[:-2]
+
+    def _lines(self, rows: Iterable[Iterable[str]]) -> bytes:
+        return ("\n".join(map(self.delimiter.join, rows)) + "\n").encode(errors="replace")
+
+
+class Parquet(NamedTuple):
+    """Blocks wait as Arrow streams, because a Parquet file cannot be appended to."""
+
+    units: Units
+
+    def heading(self, table: Table) -> bytes:
+        return b""
+
+    def encode(self, table: Table) -> bytes:
+        import pyarrow as pa
+
+        arrays = [pa.array(array, from_pandas=True) for array in _arrays(table, self.units)]  # NaN is null
+        block, sink = pa.table(arrays, names=_headings(table, self.units)), io.BytesIO()
+        with pa.ipc.new_stream(sink, block.schema) as writer:
+            writer.write_table(block)
+        return sink.getvalue()
+
+    def assemble(self, blocks: Iterable[bytes], about: Mapping[str, Any], path: Path) -> None:
+        import pyarrow as pa
+        from pyarrow import parquet
+
+        tables = (pa.ipc.open_stream(block).read_all() for block in blocks)
+        group = [next(tables)]
+        schema = group[0].schema.with_metadata({"thermoterm": json.dumps(about)})
+        texts = [field.name for field in schema if field.type == pa.string()]
+        with parquet.ParquetWriter(path, schema, use_dictionary=texts) as writer:
+            for table in tables:
+                if sum(one.nbytes for one in group) > _GROUP_BYTES:
+                    writer.write_table(pa.concat_tables(group))
+                    group = []
+                group.append(table)
+            writer.write_table(pa.concat_tables(group))
