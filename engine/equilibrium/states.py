@@ -92,11 +92,11 @@ def _solve_part(system: System, part: Part, b: Floats, rows: Indices, states: St
         g = g if whole else g[:, part.columns]
         return Batch(Points(part.merged(g), scaled[chosen]), partial(judge, chosen, g))
 
-    def judge(chosen: Indices, g: Floats, outcome: Outcome) -> Flags:
+    def judge(chosen: Indices, g: Floats, outcome: Outcome, margin: float) -> Flags:
         if 2 * outcome.converged.sum() < len(chosen):
             proved = outcome.converged.copy()
             if proved.any():
-                proved[proved] = judge(chosen[proved], g[proved], outcome.take(proved))
+                proved[proved] = judge(chosen[proved], g[proved], outcome.take(proved), margin)
             return proved
         at, moles = rows[chosen], _moles(part, g, outcome, scale[chosen])
         found = certificate.residuals(part.A, part.layout.mixtures, g, b[chosen], moles, outcome.potentials)
@@ -108,7 +108,7 @@ def _solve_part(system: System, part: Part, b: Floats, rows: Indices, states: St
             states.moles[at[:, None], part.columns] = moles
         states.potentials[at[:, None], part.rows] = outcome.potentials
         states.residuals[at], states.iterations[at] = found, outcome.iterations
-        proved = certificate.holds(found)
+        proved = certificate.holds(found / margin)
         states.status[at[proved]] = Status.SOLVED
         return proved
 

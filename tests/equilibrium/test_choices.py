@@ -63,6 +63,11 @@ def test_refusals(arguments, message):
         equilibrate(T=1000, **arguments)
 
 
+def test_a_whole_sweep_that_cannot_be_held():
+    with pytest.raises(InputError, match="None of the chosen species holds C"):
+        equilibrate({"CH4": 1}, np.arange(500, 900), only=["H2"])
+
+
 def test_a_feed_that_only_some_points_can_hold():
     r = equilibrate({"CH4": 1, "O2": [2, 3]}, 1000, only=["CO2", "H2O"])
     assert r.converged.tolist() == [True, False] and "all the O" in r.reason(1)

@@ -17,6 +17,7 @@ from thermoterm.engine.equilibrium.solver.simplex import Basis, cheapest_basis, 
 
 NEIGHBOUR_ITERATIONS = 8
 NEIGHBOUR_ROUNDS = 3  # a point that one family of anchors cannot solve is offered to the next nearest
+FAMILY_MARGIN = 0.005  # a family ignores some species, so an answer that only just holds is solved again
 FAMILY_COST = 25_000  # setting one up takes as long as cold starts for this many entries of A
 FAMILY_VALUES = 180_000  # the size of working arrays, chosen to stay in the cache
 COLD_VALUES = 400_000
@@ -25,16 +26,17 @@ COLD_ITERATIONS = 40
 BARRIER_CUTS = (0.1, 0.4, 0.03)
 
 
+Judge = Callable[[Outcome, float], Flags]  # tells which answers hold up, to a share of the usual tolerances
+
+
 class Limits(NamedTuple):
     tolerance: float = 1e-6  # on the last Newton step, which leaves an error of about its square
     iterations: int = 400  # of each stage
 
 
 class Batch(NamedTuple):
-    """Some points, and a judge that tells which answers to them hold up."""
-
     points: Points
-    judge: Callable[[Outcome], Flags]
+    judge: Judge
 
 
 def minimise(layout: Layout, places: Floats, pose: Callable[[Indices], Batch], limits: Limits) -> Indices:
@@ -75,7 +77,9 @@ class _Run:
     def from_neighbours(self, rows: Indices, places: Floats) -> None:
         """Solve `rows` cold, as anchors, and the other points from the nearest of them."""
         points, solved = self.cold(rows)
-        useful = ~self.pending[rows] & solved.converged & ~solved.loose
+        useful = (
+            ~self.pending[rows] & (self.unmet[rows] < 0) & ~solved.loose & (solved.columns.min(axis=1) >= 0)
+        )
         if not useful.any():
             return
         solved = solved.take(useful)
@@ -96,7 +100,9 @@ class _Run:
         limit = min(NEIGHBOUR_ITERATIONS, self.limits.iterations)
         for part in chunks(len(rows), self.layout.A.shape[1], FAMILY_VALUES):
             points, judge = self.pose(rows[part])
-            self.pending[rows[part]] = ~judge(family.solve(points, near[part], self.limits.tolerance, limit))
+            self.pending[rows[part]] = ~judge(
+                family.solve(points, near[part], self.limits.tolerance, limit), FAMILY_MARGIN
+            )
 
     def cold(self, rows: Indices) -> tuple[Points, Outcome]:
         points, judge = self.pose(rows)
@@ -109,18 +115,20 @@ class _Run:
         # Potentials that the phases leave free are put mid-way in their range by the interior point.
         mixtures = outcome.amounts[:, : len(self.layout.mixtures)]
         outcome.converged &= ~outcome.loose | (mixtures.all(axis=1) & bool(self.layout.mixtures))
-        proved = judge(outcome)
+        proved = judge(outcome, 1.0)
         self.unmet[rows[proved]] = -1
         self.pending[rows] = ~proved & (self.unmet[rows] < 0)
         return points, outcome
 
-    def alone(self, points: Points, start: Estimate, basis: Basis, judge: Callable[[Outcome], Flags]) -> bool:
+    def alone(self, points: Points, start: Estimate, basis: Basis, judge: Judge) -> bool:
         """Try a lone point with no pure phase as a family of its own, whose iterations cost far less."""
         if not 0 <= basis.columns.min() <= basis.columns.max() < self.layout.members:
             return False
         family = Anchors(self.layout, points.b, points, start, basis.columns).family(0)
         limit = min(LONE_ITERATIONS, self.limits.iterations)
-        self.pending[:] = ~judge(family.solve(points, np.zeros(1, np.intp), self.limits.tolerance, limit))
+        self.pending[:] = ~judge(
+            family.solve(points, np.zeros(1, np.intp), self.limits.tolerance, limit), FAMILY_MARGIN
+        )
         return not self.pending[0]
 
     def safe(self, rows: Indices, cut: float) -> None:
@@ -131,7 +139,7 @@ class _Run:
         start, iterations = interior_point(self.layout, points, guess, frame, cut, self.limits.iterations)
         outcome = self.finish(points, start, basis)
         outcome.iterations += iterations
-        self.pending[rows] = ~judge(outcome)
+        self.pending[rows] = ~judge(outcome, 1.0)
 
     def finish(self, points: Points, start: Estimate, basis: Basis) -> Outcome:
         frame = Components.of(self.layout, basis, points.b)
