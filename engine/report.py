@@ -19,7 +19,7 @@ Point = tuple[float, float]
 
 
 class Fact(NamedTuple):
-    """One labelled value above the tables."""
+    """One labelled value above the tables. In text with the unit K, each `298-500 K` is converted."""
 
     label: str
     value: float | str
@@ -68,6 +68,7 @@ class Series:
     style: Literal["line", "points", "edge"] = "line"
     extrapolated: Values | None = None
     shown: bool = True  # at first; the user can choose others
+    molar_mass: float | None = None  # of y, where it differs from the axis's
 
 
 class Mark(NamedTuple):

@@ -52,7 +52,7 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
     }
     fluid_facts, fluid_plots = fluid_views(room, store)
     return Report(
-        material.describe(low, high),
+        used[0].name if len(used) == 1 else f"{material.name} as {', '.join(s.name for s in used)}",
         lambda: _data(material, used, [row._asdict() for row in rows]),
         facts=[*_facts(material, used), *fluid_facts],
         tables={"functions": lambda: _table(material, rows)} | _measured(used),
@@ -119,7 +119,9 @@ def _facts(material: Material, used: Sequence[Substance]) -> list[Fact]:
             facts.append(Fact(f"ΔfH(298.15 K){which}", room.formation_enthalpy, _ENERGY, ".3f", mass))
         facts.append(Fact(f"S(298.15 K){which}", room.state(T_REF).S, _ENTROPY, ".3f", mass))
     facts.append(
-        Fact("Valid", ", ".join(s.validity if len(used) == 1 else f"{s.name} {s.validity}" for s in used))
+        Fact(
+            "Valid", ", ".join(s.validity if len(used) == 1 else f"{s.name} {s.validity}" for s in used), "K"
+        )
     )
     cited = dict.fromkeys(": ".join(filter(None, [s.source, s.citation])) for s in used)
     facts.append(Fact("Source", "; ".join(cited)))
@@ -207,11 +209,12 @@ def _plot(materials: list[Material], name: str, span: tuple[float, float], typed
             p in rows and (rows[p].extrapolated if key[:2] == "df" else material.state(*p).extrapolated)
             for p in points
         ]
-        series.append(Series(material.name, [T for T, _ in points], y, extrapolated=beyond))
+        series.append(
+            Series(material.name, [T for T, _ in points], y, "line", beyond, True, material.molar_mass)
+        )
         if measured := [m for s in material.substances for m in s.measured if m.quantity == name]:
             x, y = [m.T for m in measured], [m.value for m in measured]
-            series.append(Series(f"{material.name} measured", x, y, "points"))
+            series.append(Series(f"{material.name} measured", x, y, "points", molar_mass=material.molar_mass))
     marks = [Mark(T, first.substance_at(T, above=True).name) for T in first.transitions]
-    masses = {material.molar_mass for material in materials}
-    y_axis = Axis(*_COLUMNS[key], molar_mass=masses.pop() if len(masses) == 1 else None)
+    y_axis = Axis(*_COLUMNS[key], molar_mass=first.molar_mass)
     return Plot(Axis("T", "K"), y_axis, series, marks=marks)

@@ -45,7 +45,11 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
         equation,
         data,
         facts=facts
-        + [Fact(m.name, m.describe(low, high)) for m, _ in reaction.terms if len(m.used(low, high)) > 1],
+        + [
+            Fact(f"{m.name} is", m.describe(low, high), "K")
+            for m, _ in reaction.terms
+            if len(m.used(low, high)) > 1
+        ],
         tables=tables,
         plots=plots,
         notes=[*store.notes, *reaction.notes],

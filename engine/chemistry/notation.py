@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine import limits
@@ -90,6 +91,7 @@ def parse_formula(text: str) -> Formula:
     return Formula({**{symbol: float(count) for symbol, count in counts.items()}, ELECTRON: -charge})
 
 
+@lru_cache(maxsize=4096)
 def try_formula(text: str) -> Formula | None:
     """Return the formula, or None if `text` is not one."""
     try:

@@ -80,8 +80,9 @@ def _made_of(entries: Iterable[Entry], symbols: Sequence[str]) -> Iterator[Entry
 def _ranked(sources: Sequence[Source], text: str) -> Matches:
     stem, tag = split_tag(text)
     phases = phases_of_tag(tag)
-    named = [_exact(source, text) for source in sources]
-    exact = dict.fromkeys(entry for match in named for entries in match for entry in entries)
+    named = [(source, match) for source in sources if (match := _exact(source, text)).entries]
+    forms = _room_temperature_first(named[0][0], named[0][1].entries) if named else []
+    exact = dict.fromkeys([*forms, *(entry for _, match in named for entries in match for entry in entries)])
     symbols = re.split(r"[ ,-]+", text.strip(" ,"))
     near: Iterable[Entry]
     if len(symbols) > 1 and all(map(is_element, symbols)):
@@ -90,23 +91,24 @@ def _ranked(sources: Sequence[Source], text: str) -> Matches:
     else:
         near = _containing(sources, stem if phases else text)
     others = (entry for entry in near if entry not in exact and (not phases or entry.phase in phases))
-    return Matches(chain(exact, others), next((len(match.entries) for match in named if match.entries), 0))
+    return Matches(chain(exact, others), len(forms))
 
 
 def _exact(source: Source, text: str) -> Match:
-    """Return what the text means as a name, the form for room temperature first."""
-
-    def stability(entry: Entry) -> tuple[float, float]:
-        substance = source.substance(entry)
-        if not substance.spans:
-            return math.inf, 0.0
-        return abs(substance.nearest_valid(T_REF) - T_REF), substance.state(T_REF, extrapolate=True).G
-
     try:
-        entries, isomers = match_name(text, source.with_key)
+        return match_name(text, source.with_key)
     except InputError:
         return Match([])
-    return Match(sorted(entries, key=stability) if len(entries) > 1 else entries, isomers)
+
+
+def _room_temperature_first(source: Source, entries: list[Entry]) -> list[Entry]:
+    def stability(entry: Entry) -> tuple[float, float]:
+        if entry.Tmin is None or entry.Tmax is None or entry.Tmin == entry.Tmax:
+            return math.inf, 0.0
+        distance = max(entry.Tmin - T_REF, T_REF - entry.Tmax, 0)
+        return distance, 0.0 if distance else source.substance(entry).state(T_REF, extrapolate=True).G
+
+    return sorted(entries, key=stability) if len(entries) > 1 else entries
 
 
 def _containing(sources: Sequence[Source], text: str, tiers: int = 3) -> Iterator[Entry]:

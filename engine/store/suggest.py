@@ -31,7 +31,7 @@ def unknown_name(name: str, sources: Sequence[Source]) -> UnknownNameError:
         except InputError as error:
             if name[:1].isupper() and not name[1:].isalpha():
                 message, position = f"{message} {error}", error.position or 0
-        message += " `find` searches by name, formula or elements."
+        message += " Try a search by name, formula or elements."
     return UnknownNameError(message, name, position)
 
 

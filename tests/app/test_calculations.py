@@ -58,7 +58,7 @@ def test_plot_keys(drive):
         await user.press("p", "L", "+")
         assert ", log" in user.screen
         assert "1600" not in user.screen.split("\n", 3)[3]
-        await user.press("0", "s", "a", "a", "space", "enter")
+        await user.press("0", "s", "a", "a", "/", *"UN(", "enter", "space", "enter")
         assert [curve.name for curve in user.app.pane.results.plot._picture().named] == ["UN(cr)"]
         await user.press("X", *"specific", "enter")
         assert "kJ/kg" in user.screen
@@ -73,7 +73,10 @@ def test_elements_species_reactions_and_solutions(drive):
     async def script(user):
         await user.press("f3", "tab", *"900", "escape", "e")
         await user.press("C", "space", "H", "space", "O", "space", "enter")
-        assert (user.app.pane.case.feed, user.app.pane.case.elements) == ("C=1 H=1 O=1", True)
+        assert user.app.pane.case.feed == "C=1 H=1 O=1"
+        await user.press("ctrl+u", *"CH4=16g N2=2 H2O=3", "escape", "e")
+        await user.press("N", "space", "N", "i", "space", "enter")
+        assert user.app.pane.case.feed == "CH4=16g H2O=3 Ni=1"
         await user.press("escape", "c")
         await user.press("/", *"solid", "enter", "a", "enter")
         assert "C(gr)" in user.app.pane.case.omit
@@ -161,9 +164,31 @@ def test_a_long_table_formats_only_what_is_in_view(drive):
 
     @drive
     async def script(user):
+        await user.press("f6")
         table = Table([Column("n", Counted(range(100_000)))])
         user.app.pane.results.run(lambda _: Report("long", dict, tables={"t": lambda: table}), None)
         await user.wait()
         await user.press("escape", "t", "G")
         assert "99999" in user.screen
         assert Counted.reads < 1000
+
+
+def test_every_character_reaches_the_field_and_long_text_scrolls(drive):
+    text = "".join(char for char in map(chr, range(33, 127)) if char not in "?!") + " end"
+
+    @drive
+    async def script(user):
+        await user.press("f5", *text)
+        assert user.app.focused.value == text
+        assert "~ end" in user.screen
+
+
+def test_a_pasted_column_is_kept_whole(drive):
+    from textual.events import Paste
+
+    @drive
+    async def script(user):
+        await user.press("f3")
+        user.app.post_message(Paste("CH4=1\r\nO2=2\nN2=7.52\n"))
+        await user.wait()
+        assert user.app.pane.case.feed == "CH4=1 O2=2 N2=7.52"

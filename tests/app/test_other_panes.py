@@ -31,7 +31,7 @@ def test_compare(drive):
     @drive
     async def script(user):
         await user.press("f6", *"phenol", "enter")
-        assert "chemsep" in user.screen
+        assert "b chemsep" in user.screen
         user.matches_snapshot("compare")
 
 

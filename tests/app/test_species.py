@@ -43,7 +43,7 @@ def test_add_edit_and_undo(drive):
         assert "XeO3(s)" in user.screen
         await user.press("shift+tab", "ctrl+u", *"100", "enter")
         assert thermoterm.props("XeO3(s)").H[0] == pytest.approx(12000)
-        await user.press("escape", "/", *"XeO3", "escape")
+        assert "XeO3(cr)  Molar mass" in user.screen
         await user.press("e")
         await user.press("tab", "tab", "tab", "ctrl+u", *"15", "enter")
         assert thermoterm.props("XeO3(s)").H[0] == pytest.approx(15000)
@@ -78,5 +78,7 @@ def test_units(drive):
         await user.press("U", "space", "tab", "space", "space", "enter")
         assert "-94.051 kcal/mol" in user.screen
         assert "T [°C]" in user.screen
+        await user.press("n")
+        assert "-73.15 to 19726.8 °C" in user.screen
 
     assert 'units = "C,kcal,mol,bar"' in (thermoterm.engine.store.places.home() / "settings.toml").read_text()

@@ -31,7 +31,7 @@ class Terminal:
         return data
 
     def wait_for(self, text):
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + 60
         while text not in "\n".join(self.screen.display):
             assert time.monotonic() < deadline, "\n".join(self.screen.display)
             self.read(0.2)
@@ -59,7 +59,7 @@ def test_the_three_jobs_then_a_kill_then_the_inputs_are_back(terminal, home):
     first.wait_for("1159.1 K")
     first.child.send("3UO2=1 C=2 N2=1\t1500:2500:20\t1atm\r")
     first.wait_for("UO2(cr) vanishes at")
-    first.wait_for("a UN(cr)")
+    first.wait_for("Amount [mol]")
     while first.read(0.7) or "1atm" not in (home / "inputs.toml").read_text():
         pass
     first.child.kill(signal.SIGKILL)
@@ -78,12 +78,12 @@ def test_the_three_jobs_then_a_kill_then_the_inputs_are_back(terminal, home):
 
 def test_plain_mode_without_colour(terminal):
     one = terminal("open", "uranium-nitride", "--plain", NO_COLOR="1")
-    one.wait_for("a UN(cr)")
+    one.wait_for("Amount [mol]")
     one.child.send("?")
     one.wait_for("Help: equilibrium")
     one.child.send("\x1b")
     one.child.setwinsize(20, 60)
-    one.wait_for("a UN(cr)")
+    one.wait_for("Amount [mol]")
     assert one.received.isascii()
     assert b"38;2" not in one.received
     assert b"38;5" not in one.received

@@ -77,3 +77,16 @@ def test_a_failed_export_leaves_the_old_file(cli, tmp_path):
     (tmp_path / "old.svg").write_text("old")
     assert cli("find", "-o", tmp_path / "old.svg").status == 2
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("old.svg", "old")]
+
+
+def test_each_overlaid_substance_is_per_its_own_kilogram():
+    from thermoterm.engine.cases.props import PropsCase
+    from thermoterm.engine.chemistry.display_units import Units
+    from thermoterm.tui.output.drawing import prepare
+    from thermoterm.tui.output.plot_view import PlotView
+
+    plot = PropsCase(name="He", overlay=("Ar",)).run().plots["Cp"]()
+    helium, argon = prepare(plot, PlotView(), Units(basis="kg")).curves
+    assert (helium.y[0], argon.y[0]) == pytest.approx(
+        (2.5 * 8.3145 / 0.0040026, 2.5 * 8.3145 / 0.039948), rel=1e-3
+    )

@@ -14,6 +14,7 @@ from textual import events
 from textual.app import App, ComposeResult
 from textual.filter import LineFilter
 from textual.widget import Widget
+from textual.widgets import Input
 
 from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.errors import ThermotermError
@@ -24,6 +25,7 @@ from thermoterm.tui.app.panes import PANES, pane_type
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.state import SavedInputs
 from thermoterm.tui.app.typeahead import separated, settle
+from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.chrome import KeyHints, PaneTabs
 from thermoterm.tui.output.text import safe
 
@@ -56,14 +58,15 @@ class Thermoterm(App[None]):
         self, saved: SavedCase | None = None, units: Units | None = None, plain: bool = False
     ) -> None:
         self.plain = plain
-        super().__init__()
+        super().__init__(ansi_color=True)
         self.theme = "ansi-dark"  # the terminal's own colours, light or dark
         self.animation_level = "none"
         self.units, self.inputs = units or Units(), SavedInputs()
         self.pane = pane_type("species")("species")
         self.panes: dict[str, Pane] = {"species": self.pane}
-        self.tabs, self.slot = PaneTabs(), Widget(self.pane, id="panes")
+        self.tabs, self.slot = PaneTabs(), Box(self.pane, id="panes")
         self._saved_case = saved
+        self._last_was_text = False
         self._saving = Delayed(self, self.inputs.save)
 
     def compose(self) -> ComposeResult:
@@ -96,13 +99,25 @@ class Thermoterm(App[None]):
             return
         self.app_focus = True
         for press in separated(event, in_dialog=len(self.screen_stack) > 1):
+            await self._handle_key(press)
+
+    async def _handle_key(self, press: events.Key) -> None:
+        def is_text() -> bool:
+            field = self.focused
+            return isinstance(field, Input) and field.check_consume_key(press.key, press.character)
+
+        if not (self._last_was_text and is_text()):  # a field keeps its own letters in order
             await settle(self.screen)
-            self.say(None)
-            # Textual would run most bindings later, after the next keys had gone to the old focus.
-            if not (
-                await self._check_bindings(press.key, priority=True) or await self._check_bindings(press.key)
-            ):
-                await super().on_event(press)
+        self.say(None)
+        self._last_was_text = is_text()
+        if press.key == "backspace" and isinstance(self.focused, Input):
+            self.focused.action_delete_left()
+            return
+        # Textual would run most bindings later, after the next keys had gone to the old focus.
+        for priority in () if self._last_was_text else (True, False):
+            if await self._check_bindings(press.key, priority):
+                return
+        (self.focused or self.screen)._forward_event(press)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *[_ASCII] * self.plain]

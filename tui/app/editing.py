@@ -13,7 +13,7 @@ from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.report import Report
 from thermoterm.engine.thermo.substance import PHASES
 from thermoterm.engine.userstore import drafts, records
-from thermoterm.engine.userstore.fields import Fields, fields_of
+from thermoterm.engine.userstore.fields import Fields, fields_of, new_substance
 from thermoterm.engine.userstore.undo import last_change, undo
 from thermoterm.tui.app.dialogs.form import FormDialog
 from thermoterm.tui.app.dialogs.text import Confirm, Pager
@@ -27,10 +27,13 @@ _FORM = [
     Option("name", "", "formula and phase", "Name", "CaTiO3(s)"),
     Option("formula", "", "only if the name is not a formula", "Formula"),
     Option("phase", "", "only if the name does not say", "Phase", choices=PHASES),
-    Option("dfH", "", "formation enthalpy at 298.15 K, in kJ/mol unless it has a unit", "ΔfH"),
-    Option("S", "", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit", "S"),
+    Option("dfH", "", "formation enthalpy at 298.15 K, in kJ/mol unless it has a unit", "ΔfH [kJ/mol]"),
+    Option("S", "", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit", "S [J/(mol K)]"),
     Option(
-        "Cp", "", "J/(mol K); a number, or powers of T as in a + b*T + c/T^2. Empty keeps the curve", "Cp"
+        "Cp",
+        "",
+        "J/(mol K); a number, or powers of T as in a + b*T + c/T^2. Empty keeps the curve",
+        "Cp [J/(mol K)]",
     ),
     Option("T", "", "where the data hold, as low:high", "Range", "298.15:1000"),
     Option("citation", "", "where the numbers come from", "Citation"),
@@ -61,11 +64,18 @@ def change_store(app: Thermoterm, change: Callable[[], Report]) -> None:
     in_background(app, change, partial(announce, app), group=f"change {id(change)}")
 
 
-def add(app: Thermoterm) -> None:
-    def accept(values: dict[str, Any]) -> Callable[[], None]:
-        return partial(
-            announce, app, records.add(Fields(**{key: value for key, value in values.items() if value}))
-        )
+def add(app: Thermoterm, show: Callable[[str], object]) -> None:
+    """`show` is given the new record's name."""
+
+    def accept(values: dict[str, Any]) -> Callable[[], object]:
+        fields = Fields(**{key: value for key, value in values.items() if value})
+        report = records.add(fields)
+
+        def added() -> None:
+            show(new_substance(fields).name)
+            announce(app, report)
+
+        return added
 
     app.push_screen(FormDialog("Add a substance", _FORM, {}, accept))
 

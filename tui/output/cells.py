@@ -1,6 +1,7 @@
 """A report's values in the user's units, as numbers for files and as text for screens."""
 
 import math
+import re
 from collections.abc import Iterator
 from numbers import Real
 from typing import Any
@@ -57,12 +58,24 @@ def format_value(value: Any, digits: str) -> str:
 
 
 def fact_text(fact: Fact, units: Units) -> str:
+    if isinstance(fact.value, str) and fact.unit == "K" and " K" in fact.value:
+        return safe(_with_temperatures(fact.value, units))
     if isinstance(fact.value, str):
         return safe(f"{fact.value} {fact.unit}".strip())
     conversion = units.conversion(fact.unit, fact.molar_mass)
     if math.isnan(fact.value):
         return MISSING
     return safe(f"{format_value(conversion.apply(fact.value), fact.digits)} {conversion.label}".strip())
+
+
+def _with_temperatures(text: str, units: Units) -> str:
+    conversion = units.conversion("K")
+
+    def converted(found: re.Match[str]) -> str:
+        ends = (f"{conversion.apply(float(T)):.6g}" for T in found.groups() if T)
+        return f"{' to '.join(ends)} {conversion.label}"
+
+    return re.sub(r"(?:(\d+\.?\d*)-)?(\d+\.?\d*) K\b", converted, text) if conversion.offset else text
 
 
 def shown_columns(table: Table, units: Units) -> list[ShownColumn]:

@@ -123,7 +123,8 @@ def prepare(plot: Plot, view: PlotView, units: Units) -> Drawing:
     x, y = _scale(x_axis, view.log_x, units), _scale(plot.y, view.log_y, units)
     curves = []
     for series in chosen_series(plot, view):
-        xs, ys = x.shown(series.x if shared_x is None else shared_x), y.shown(series.y)
+        own = _scale(replace(plot.y, molar_mass=series.molar_mass), None, units) if series.molar_mass else y
+        xs, ys = x.shown(series.x if shared_x is None else shared_x), own.shown(series.y)
         beyond = (
             np.zeros(len(ys), bool) if series.extrapolated is None else np.array(series.extrapolated, bool)
         )

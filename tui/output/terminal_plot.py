@@ -53,7 +53,7 @@ class TerminalPlot:
     def _lay_out(self, height: int) -> list[str]:
         """Paint what fits above the legend, and return the names of the regions that got a number."""
         self.height = max(height - 3 - len(self.legend), 2)
-        self.y_ticks = {self.row(f): text for f, text in self.drawing.y.ticks(max(self.height // 2, 2))}
+        self.y_ticks = {self.row(f): text for f, text in self._enough_y_ticks()}
         self.margin = max(map(len, self.y_ticks.values()), default=0)
         self.width = max(self.total_width - self.margin - 1, 2)
         self.grid: dict[tuple[int, int], tuple[str, str]] = {}
@@ -97,6 +97,13 @@ class TerminalPlot:
         for line in lines:
             line.truncate(self.total_width)
         return lines
+
+    def _enough_y_ticks(self) -> list[tuple[float, str]]:
+        """About one to two rows, but three if they can be had: one alone gives no scale."""
+        for most in range(max(self.height // 2, 2), self.height + 3):
+            if len(ticks := self.drawing.y.ticks(most)) >= min(3, self.height):
+                break
+        return ticks
 
     def _heading(self) -> Text:
         x, y = self.drawing.x, self.drawing.y

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 from textual.app import ComposeResult
@@ -11,6 +12,7 @@ from thermoterm.engine.cases.base import Case
 from thermoterm.engine.report import Report
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.node import app_of
+from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form
 from thermoterm.tui.app.widgets.results import Results
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.cases.files import SavedCase
 
 
-class Pane(Widget, can_focus=True):
+class Pane(Box, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
         key("escape", "escape", "back", "leave a field, so that single keys work; cancel a run"),
         key("p", "view('plot')", "plot", "go to the plot; again for the next plot"),
@@ -160,6 +162,7 @@ class Pane(Widget, can_focus=True):
     def on_table_view_opened(self) -> None:
         from thermoterm.engine.report import Fact
         from thermoterm.tui.app.dialogs.report import ReportDialog
+        from thermoterm.tui.output.cells import MISSING
 
         view = self.results.table
         table, row = view.table, view.table_row
@@ -169,7 +172,13 @@ class Pane(Widget, can_focus=True):
 
         def job(progress: object) -> Report:
             plot = table.row_plot(row) if table.row_plot else None
-            return Report("", dict, facts, plots={"row": lambda: plot} if plot else {})
+            if plot is None:
+                return Report("", dict, facts)
+            texts = [str(fact.value) for fact in facts]
+            plot = replace(plot, caption="") if plot.caption[-30:] in " ".join(texts) else plot
+            return Report(
+                "", dict, [f for f in facts if f.value != MISSING], plots={plot.y.name: lambda: plot}
+            )
 
         if table.row_plot:
             self.app.push_screen(ReportDialog(f"Row {row + 1}", job))

@@ -1,9 +1,10 @@
 """Find the errors in a source or a file."""
 
+from pathlib import Path
 from typing import ClassVar
 
 from thermoterm.engine.cases.base import Case, Option
-from thermoterm.engine.errors import ThermotermError
+from thermoterm.engine.errors import InputError, ThermotermError
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.node import app_of
 from thermoterm.tui.app.panes import PANES
@@ -51,6 +52,10 @@ class ChecksPane(FormPane):
         from thermoterm.tui.app.dialogs.form import ask_text
 
         def accept(name: str) -> object:
+            if not name:
+                raise InputError("Give a name for the copy.")
             return lambda: self.run_asking(self.changed_case(fix=True, output=name))
 
-        ask_text(self, "Corrected copy", "File", "where to write it", "", accept, is_path=True)
+        checked = Path(next(iter(getattr(self.case, "sources", ())), "data"))
+        usual = f"{checked.stem}-fixed{checked.suffix or '.toml'}"
+        ask_text(self, "Corrected copy", "File", "where to write it", usual, accept, is_path=True)

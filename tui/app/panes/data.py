@@ -51,6 +51,7 @@ class DataPane(FormPane):
         key("u", "undo", "", "undo the last change to your store"),
     ]
     COMMANDS = ("sources", *PANES["data"])
+    REOPENS_LAST = False
     ABOUT = (
         "The sources in use serve in their order, and earlier ones win. The others can be searched and "
         "looked up, and join an equilibrium when it names them. Ctrl+T switches among the list of sources, "

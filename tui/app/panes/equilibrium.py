@@ -16,6 +16,17 @@ _REACTIONS_HELP = (
     "The independent reactions, one to a line. Remove or rewrite some, and only those left can proceed. "
     "An empty or unchanged list allows them all."
 )
+_MEANINGS = {
+    "TP": "temperature and pressure",
+    "HP": "enthalpy and pressure: a flame",
+    "SP": "entropy and pressure: an expansion or compression",
+    "TV": "temperature and volume: a sealed vessel",
+    "UV": "energy and volume: an explosion",
+    "SV": "entropy and volume",
+    "default": "for any system",
+    "gradient": "over reaction extents; a cross-check for small systems",
+    "nelder-mead": "a direct search; a cross-check for small systems",
+}
 
 
 class EquilibriumPane(FormPane):
@@ -41,26 +52,34 @@ class EquilibriumPane(FormPane):
         return case
 
     async def add(self, name: str) -> None:
-        self.set(feed=f"{self.case.feed} {name}=1".strip())
+        feed = self.case.feed
+        self.set(feed=f"{feed} + {name}" if feed and "=" not in feed else f"{feed} {name}=1".strip())
 
     def action_elements(self) -> None:
+        from thermoterm.engine.cases.feed_text import feed_texts
         from thermoterm.tui.app.dialogs.elements import ElementPicker
 
         case = self.case
-        items = {item.partition("=")[0]: item for item in case.feed.split()} if case.elements else {}
 
-        def with_data() -> set[str]:
-            return {symbol for source in case.store().active for e in source.entries for symbol in e.elements}
+        def survey() -> tuple[dict[str, list[str]], set[str]]:
+            """Return the elements of each item of the feed, by its text, and the elements that have data."""
+            store, items = case.store(), feed_texts(case.feed)
+            fed = {text: list(store.formula(name).atoms) for text, name in items.items()}
+            return fed, {symbol for source in store.active for e in source.entries for symbol in e.elements}
 
-        def picked(symbols: list[str]) -> None:
-            if symbols:
+        def offer(found: tuple[dict[str, list[str]], set[str]]) -> None:
+            def picked(symbols: list[str]) -> None:
+                kept = [text for text, own in fed.items() if set(own) <= set(symbols)]
+                added = [f"{s}=1" for s in symbols if not any(s in fed[text] for text in kept)]
                 self.form.remember()
-                self.set(feed=" ".join(items.get(symbol, f"{symbol}=1") for symbol in symbols), elements=True)
+                self.set(feed=" ".join(kept + added) if symbols != before else case.feed)
                 self.form.focus_first()
 
-        in_background(
-            self, with_data, lambda known: self.app.push_screen(ElementPicker(items, known, picked))
-        )
+            fed, with_data = found
+            before = list(dict.fromkeys(symbol for own in fed.values() for symbol in own))
+            self.app.push_screen(ElementPicker(before, with_data, picked))
+
+        in_background(self, survey, offer)
 
     def action_candidates(self) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_many
@@ -124,12 +143,10 @@ class EquilibriumPane(FormPane):
         from thermoterm.tui.app.dialogs.picker import pick_one
 
         option = next(option for option in self.case.options() if option.name == name)
-        pick_one(
-            self,
-            f"{option.label}: {option.help}",
-            option.choices,
-            lambda i: self.apply({name: option.choices[i]}),
-        )
+        option = next(option for option in self.case.options() if option.name == name)
+        now = getattr(self.case, name)
+        items = [f"{c:<13}{_MEANINGS.get(c, '')}{' (now)' * (c == now)}" for c in option.choices]
+        pick_one(self, option.label, items, lambda i: self.apply({name: option.choices[i]}))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         ready = super().check_action(action, parameters)

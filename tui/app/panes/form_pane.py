@@ -26,6 +26,7 @@ from thermoterm.tui.app.widgets.lines import Prose
 from thermoterm.tui.output.text import safe
 
 _PAUSE = 0.15  # s after a keystroke, before recomputing
+_SHORT = 22  # characters of an example that fit half a row
 _SMALL = 3000  # points; a larger case waits for Enter
 
 
@@ -38,6 +39,7 @@ class FormPane(Pane):
         key("C", "clear", "", "clear the form and all options"),
     ]
     COMMANDS: ClassVar[tuple[str, ...]] = ()
+    REOPENS_LAST: ClassVar[bool] = True  # starts on the kind that was last in use
 
     def __init__(self, id: str) -> None:
         super().__init__(id)
@@ -53,7 +55,7 @@ class FormPane(Pane):
         yield from (self.slot, self.others, self.results)
 
     async def on_mount(self) -> None:
-        last = app_of(self).inputs.get("kinds").get(self.id or "")
+        last = app_of(self).inputs.get("kinds").get(self.id or "") if self.REOPENS_LAST else None
         await self.use(self.restored(last if last in self.COMMANDS else self.COMMANDS[0]))
         self.changed()
 
@@ -83,6 +85,7 @@ class FormPane(Pane):
         """Put a case on the form."""
         rebuild = type(case) is not type(self._case)
         self._case, self.about, self._last_run = case, "", None
+        self.results.wanted, self.results.alone = ("", ""), ""
         values = {option.name: getattr(case, option.name) for option in case.options()}
         if rebuild:
             had_focus = self.has_focus_within
@@ -95,13 +98,17 @@ class FormPane(Pane):
             self.form.put(values)
 
     def rows(self, case: Case) -> list[list[Option]]:
-        """The positional fields share a row; the other main ones go two to a row."""
-        main = [
-            option for option in case.options() if option.main or option.required or option.holds == "output"
-        ]
-        short = [option for option in main if not option.positional]
-        rows = [[o for o in main if o.positional], *(short[i : i + 2] for i in range(0, len(short), 2))]
-        return [row for row in rows if row]
+        """The main fields, two to a row; one that takes long text has a row to itself."""
+        rows: list[list[Option]] = []
+        for option in sorted(case.options(), key=lambda option: not option.positional):
+            if option.main or option.required or option.holds == "output":
+                last = rows[-1] if rows else []
+                pair = len(last) == 1 and last[0].positional == option.positional
+                if pair and max(len(last[0].example), len(option.example)) < _SHORT:
+                    last.append(option)
+                else:
+                    rows.append([option])
+        return rows
 
     async def open_case(self, saved: SavedCase) -> None:
         await self.use(saved.case)

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.widget import Widget
 
-from thermoterm.engine.cases.base import Option
+from thermoterm.engine.cases import case_type
+from thermoterm.engine.cases.base import Case, Option
 from thermoterm.engine.cases.find import FindCase
 from thermoterm.engine.cases.props import PropsCase
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.node import Delayed, app_of, in_background
 from thermoterm.tui.app.panes.base import Pane
+from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form
 from thermoterm.tui.app.widgets.lines import Prose
 from thermoterm.tui.app.widgets.species_list import SpeciesList
@@ -49,6 +50,7 @@ class SpeciesPane(Pane):
         key("C", "clear", "", "clear the marks and filters"),
         key("r", "send('reaction')", "", "send to the reaction"),
         key("f", "send('equilibrium')", "", "send to the feed"),
+        key("F", "fluid", "", "show fluid data: critical constants, vapour pressure, liquid density"),
         key("a", "change('add')", "", "add a substance to your store"),
         key("e", "change('edit')", "edit", "edit in a form"),
         key("E", "change('edit_text')", "", "edit in $EDITOR"),
@@ -77,9 +79,11 @@ class SpeciesPane(Pane):
             o.name: kept[o.name] for o in _FILTERS if isinstance(kept.get(o.name), type(o.default))
         }
         self.form = Form([[_SEARCH]], {"text": str(kept.get("text", ""))}, "species")
-        yield from (self.form, self.filters_shown, Widget(self.matches, self.results, id="body"))
+        yield from (self.form, self.filters_shown, Box(self.matches, self.results, id="body"))
 
     def on_mount(self) -> None:
+        # Not by message, which would draw the field and the list in two frames.
+        self.watch(self.form.fields["text"], "value", lambda: self.search(), init=False)
         self.results.clear(self.ABOUT)
         self.call_after_refresh(self.store_changed)
 
@@ -154,9 +158,6 @@ class SpeciesPane(Pane):
         self.matches.show(found, self.text if whole else "", cursor)
         self.later.start(_PAUSE_TYPING)
 
-    def on_form_changed(self) -> None:
-        self.search()
-
     def on_form_submitted(self) -> None:
         self.form.remember()
         self.browse()
@@ -193,6 +194,8 @@ class SpeciesPane(Pane):
         self.form.put({"text": self._opened.name or getattr(case, "text", "")})
         self.store_changed()
         self.browse()
+        if case.command == "fluid":
+            self._show_apart(type(case), **vars(case))
 
     def browse(self) -> None:
         self.screen.set_focus(self.matches)
@@ -204,7 +207,9 @@ class SpeciesPane(Pane):
             return self.typing
         if action == "escape":
             return not self.matches.has_focus or super().check_action(action, parameters)
-        if action in ("mark", "send") or (action == "change" and parameters[0] not in ("add", "undo")):
+        if action in ("mark", "send", "fluid") or (
+            action == "change" and parameters[0] not in ("add", "undo")
+        ):
             return self.chosen is not None
         return super().check_action(action, parameters)
 
@@ -252,14 +257,25 @@ class SpeciesPane(Pane):
         if case := self.case:
             await app_of(self).send(pane, case.name)
 
+    def action_fluid(self) -> None:
+        if case := self.case:
+            self._show_apart(case_type("fluid"), name=case.name, source=case.source)
+
+    def _show_apart(self, kind: type[Case], **values: Any) -> None:
+        from thermoterm.tui.app.dialogs.report import ReportDialog
+
+        self.app.push_screen(ReportDialog(kind.command.capitalize(), kind(**values).run))
+
     def action_change(self, how: str) -> None:
         from thermoterm.tui.app import editing
 
         name, source = self.chosen or ("", "")
         if self.matches.whole and not source:
             name, source = self.matches.named(1)
-        if how in ("add", "undo"):
-            (editing.add if how == "add" else editing.undo_last)(app_of(self))
+        if how == "add":
+            editing.add(app_of(self), lambda name: self.form.put({"text": name}))
+        elif how == "undo":
+            editing.undo_last(app_of(self))
         else:
             changes = {"edit": editing.edit, "edit_text": editing.edit_text, "remove": editing.remove}
             changes[how](app_of(self), name, source)

@@ -52,7 +52,7 @@ class KeyHints(Line):
             self.message = message
             self.refresh()
 
-    def render(self) -> Text:
+    def line(self) -> Text:
         if self.message:
             return self.message
         hints = {

@@ -4,8 +4,10 @@ import re
 from typing import ClassVar
 
 from rich.text import Text
-from textual.events import Key
+from textual.events import Key, Paste
+from textual.geometry import Size
 from textual.message import Message
+from textual.reactive import Reactive
 from textual.widget import Widget
 from textual.widgets import Input
 
@@ -26,6 +28,8 @@ class TextField(Input):
         key("up", "step(-1)", "", "an earlier entry of the history, or the previous completion"),
         key("ctrl+r", "history", "", "search this field's history"),
     ]
+
+    virtual_size = Reactive(Size(0, 0))  # Textual's would lay the whole screen out again at each key
 
     def __init__(self, option: Option, value: Value, history: str = "", passes: str = "") -> None:
         """`passes` are characters that act as keys instead of being typed."""
@@ -58,11 +62,18 @@ class TextField(Input):
     def check_consume_key(self, key: str, character: str | None) -> bool:
         return super().check_consume_key(key, character) and (character or " ") not in self.passes
 
+    def on_paste(self, event: Paste) -> None:
+        """Input would keep only the first line, and any control characters."""
+        event.text = safe(" ".join(event.text.split()))
+
     def on_input_changed(self) -> None:
         if not self._choices or self.value != self._choices[self._choice]:
             self._choices, self._completions = [], []
             if self.option.holds != "text" and self.has_focus:
                 self._offer()
+
+    def on_focus(self) -> None:
+        self.remember()  # all of it is now selected, and one key would replace it
 
     def on_blur(self) -> None:
         self._choices, self._completions = [], []
@@ -136,13 +147,13 @@ class TextField(Input):
         self._show_completions()
 
     def _show_completions(self) -> None:
-        if self._completions:
+        if self._completions and (self._unfinished or self._choice):
             first = max(self._choice - 3, 0)
             names = (
                 Text(safe(name.rstrip("/").rpartition("/")[2]), "reverse" * (index == self._choice))
                 for index, name in enumerate(self._completions[first : first + 20], first + 1)
             )
-            keys = Text("Tab/Down" if self._unfinished and not self._choice else "Down", "bold cyan")
+            keys = Text("Down" if self._choice else "Tab/Down", "bold cyan")
             app_of(self).say(Text("  ").join([keys, *names]))
 
 

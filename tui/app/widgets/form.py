@@ -1,28 +1,52 @@
 """Labelled fields, made from a case's options."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.message import Message
-from textual.widget import Widget
 from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option, Value
+from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.fields import ChoiceField, TextField
 from thermoterm.tui.app.widgets.lines import Line
 
 Field = TextField | ChoiceField
+_BARE_UNITS = {"T": "K", "P": "bar", "feed_T": "K", "feed_P": "bar"}
 
 
-class FormRow(Widget):
+class FormRow(Box):
     """Fields side by side."""
 
 
-class Labelled(Widget):
+class Labelled(Box):
     """A label and its field."""
 
+    def __init__(self, field: Field, width: int) -> None:
+        self.field, self.label = field, Line()
+        self.label.styles.width = max(width, len(_label(field.option))) + 1
+        super().__init__(self.label, field)
 
-class Form(Widget):
+    def on_mount(self) -> None:
+        self.relabel()
+        if isinstance(self.field, TextField) and self.field.option.name in _BARE_UNITS:
+            self.watch(self.field, "value", lambda: self.relabel(), init=False)
+
+    def on_descendant_focus(self) -> None:
+        self.relabel()
+
+    def on_descendant_blur(self) -> None:
+        self.relabel()
+
+    def relabel(self) -> None:
+        option = self.field.option
+        has_unit = str(self.field.typed)[-1:].isalpha()
+        style = "bold reverse" if self.screen.focused is self.field else ""
+        self.label.show(Text.assemble((option.label if has_unit else _label(option), style)))
+
+
+class Form(Box):
     class Changed(Message):
         pass
 
@@ -38,15 +62,9 @@ class Form(Widget):
         self.fields = {o.name: _field(o, values.get(o.name, o.default), history) for row in rows for o in row}
 
     def compose(self) -> ComposeResult:
-        width = max((len(row[0].label) for row in self.rows), default=0)
+        width = max((len(_label(row[0])) for row in self.rows), default=0)
         for row in self.rows:
-            yield FormRow(*self._labelled(row, width))
-
-    def _labelled(self, row: Sequence[Option], width: int) -> Iterator[Labelled]:
-        for index, option in enumerate(row):
-            label = Line(option.label if index else option.label.ljust(width))
-            label.styles.margin = (0, 1, 0, 0)
-            yield Labelled(label, self.fields[option.name])
+            yield FormRow(*(Labelled(self.fields[o.name], 0 if i else width) for i, o in enumerate(row)))
 
     @property
     def values(self) -> dict[str, Value]:
@@ -78,6 +96,11 @@ class Form(Widget):
 
     def on_choice_field_submitted(self) -> None:
         self.post_message(self.Submitted())
+
+
+def _label(option: Option) -> str:
+    """Say what a bare number means, since results may be shown in other units."""
+    return f"{option.label} [{_BARE_UNITS[option.name]}]" if option.name in _BARE_UNITS else option.label
 
 
 def _field(option: Option, value: Value, history: str) -> Field:

@@ -1,58 +1,72 @@
 """Text widgets that never read markup: brackets are common in units and formulas."""
 
+from rich.console import Console
+from rich.segment import Segment
 from rich.text import Text
-from textual.widget import Widget
+from textual.strip import Strip
 
 from thermoterm.engine.errors import InputError, RangeError, ThermotermError
+from thermoterm.tui.app.widgets.box import Painted
 from thermoterm.tui.output.text import pointer, safe
 
 
-class Line(Widget):
+class Prose(Painted):
+    """Wrapped text that takes no room while it is empty. With `most`, what is past so many lines is cut."""
+
+    def __init__(self, text: str = "", most: int = 0) -> None:
+        super().__init__()
+        self.text, self.most = Text(safe(text)), most
+        self.display = bool(text)
+        self._laid_out: tuple[int, list[Strip]] | None = None
+
+    def show(self, text: Text, most: int | None = None) -> None:
+        most = self.most if most is None else most
+        if (text, text.style, most) != (self.text, self.text.style, self.most):
+            self.text, self.most, self.display, self._laid_out = text, most, bool(text), None
+            self.refresh(layout=True)
+
+    def get_content_height(self, container: object, viewport: object, width: int) -> int:
+        return len(self._wrapped(width))
+
+    def strips(self, lines: range) -> list[Strip]:
+        wrapped = self._wrapped(self.size.width)
+        return [wrapped[y] if y < len(wrapped) else Strip([]) for y in lines]
+
+    def _wrapped(self, width: int) -> list[Strip]:
+        if self._laid_out is None or self._laid_out[0] != width:
+            lines = list(self.text.wrap(self.app.console, max(width, 1)))
+            if 0 < self.most < len(lines):
+                lines = lines[: self.most]
+                lines[-1].rstrip()
+                lines[-1].truncate(max(width - 4, 0))
+                lines[-1].append(" ...")
+            self._laid_out = width, [_strip(line, self.app.console) for line in lines]
+        return self._laid_out[1]
+
+
+class Line(Painted):
     """One line of styled text."""
 
-    def __init__(self, text: str | Text = "", id: str | None = None) -> None:
-        super().__init__(id=id)
-        self.text = Text(safe(text)) if isinstance(text, str) else text
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self.text = Text(safe(text))
 
     def show(self, text: str | Text) -> None:
         text = Text(safe(text)) if isinstance(text, str) else text
-        if text != self.text:
+        if text != self.text or text.style != self.text.style:
             self.text = text
             self.refresh()
 
-    def render(self) -> Text:
+    def line(self) -> Text:
         return self.text
 
+    def strips(self, lines: range) -> list[Strip]:
+        return [_strip(self.line(), self.app.console) for _ in lines]
 
-class Prose(Widget):
-    """Wrapped text that takes no room while it is empty."""
 
-    def __init__(self, text: str = "", id: str | None = None, most: int = 0) -> None:
-        super().__init__(id=id)
-        self.text, self.most = Text(safe(text)), most
-        self.display = bool(text)
-
-    def show(self, text: Text, most: int | None = None) -> None:
-        """With `most`, what is past so many lines is cut."""
-        most = self.most if most is None else most
-        if (text, most) != (self.text, self.most):
-            self.text, self.most, self.display = text, most, bool(text)
-            self.refresh(layout=True)
-
-    def wrapped(self, width: int) -> list[Text]:
-        lines = list(self.text.wrap(self.app.console, max(width, 1)))
-        if 0 < self.most < len(lines):
-            lines = lines[: self.most]
-            lines[-1].rstrip()
-            lines[-1].truncate(max(width - 4, 0))
-            lines[-1].append(" ...")
-        return lines
-
-    def get_content_height(self, container: object, viewport: object, width: int) -> int:
-        return len(self.wrapped(width))
-
-    def render(self) -> Text:
-        return Text("\n").join(self.wrapped(self.size.width))
+def _strip(text: Text, console: Console) -> Strip:
+    base = console.get_style(text.style or "none")
+    return Strip(Segment(part.text, base + part.style) for part in text.render(console))
 
 
 def error_text(error: ThermotermError, width: int, quiet: bool = False) -> Text:

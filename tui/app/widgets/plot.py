@@ -83,16 +83,18 @@ class PlotWidget(Widget, can_focus=True):
                 picture,
                 self.cursor,
             ):  # a map's read-out solves a point
-                self._drawn = picture, self.cursor, Text("\n", no_wrap=True).join(self._lines(picture))
+                lines = self._lines(picture)
+                self._drawn = picture, self.cursor, Text("\n", no_wrap=True).join(lines)
             return self._drawn[2]
         except Exception as error:
             return Text(str(as_error(error)))
 
     def _lines(self, picture: TerminalPlot) -> list[Text]:
-        from thermoterm.tui.output.readout import readout
+        from thermoterm.tui.output.readout import readout, step_x
 
         if self.cursor is None:
             return picture.lines()
+        self.cursor = min(max(step_x(picture, self.cursor[0], 0), 0.0), 1.0), self.cursor[1]
         lines = picture.lines((self.cursor[0], self.cursor[1] if picture.drawing.plot.probe else None))
         return [*lines, *readout(picture, self.cursor, self.size.width, _READOUT_LINES)]
 

@@ -16,6 +16,7 @@ from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Plot, Report, Table
 from thermoterm.tui.app.node import app_of, in_background
 from thermoterm.tui.app.widgets import summary
+from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.lines import Line, Prose, error_text
 from thermoterm.tui.app.widgets.plot import PlotWidget
 from thermoterm.tui.app.widgets.table import TableView
@@ -36,7 +37,7 @@ class Built(NamedTuple):
     slice: int
 
 
-class Results(Widget):
+class Results(Box):
     """Never shows a result that the inputs no longer match: an error takes its place."""
 
     class Failed(Message):
@@ -48,13 +49,13 @@ class Results(Widget):
         self.strip, self.heading, self.message = Line(), Prose(), Prose()
         self.detail = Prose(most=3)  # the cursor's row, where the table has had to cut its text
         self.plot, self.table = PlotWidget(), TableView()
-        self.views = Widget(self.plot, self.table, id="views")
+        self.views = Box(self.plot, self.table, id="views")
         self.built: Built | None = None
         self.error: ThermotermError | None = None
         self.busy = False
         self.alone = ""  # "plot", "table" or "neither", once the user has said which gets all the room
         self._progress = ""
-        self._wanted = ("", "")  # the plot and table that the user last chose
+        self.wanted = ("", "")  # the plot and table that the user last chose
 
     def compose(self) -> ComposeResult:
         yield from (self.strip, self.heading, self.views, self.detail, self.message)
@@ -73,7 +74,7 @@ class Results(Widget):
         self, job: Job, case: Case | None, quiet: bool = False, then: Callable[[], object] | None = None
     ) -> None:
         """Start `job`. With `quiet`, an error is shown as a hint, since the user is still typing."""
-        wanted = self._wanted
+        wanted = self.wanted
         self._start(lambda: _build(job(self._reporter()), case, *wanted, 0), quiet, then)
 
     def choose(
@@ -81,7 +82,7 @@ class Results(Widget):
     ) -> None:
         """Show another plot or table of the same report."""
         if (built := self.built) and not self.busy:
-            self._wanted = wanted = plot or built.plot_name, table or built.table_name
+            self.wanted = wanted = plot or built.plot_name, table or built.table_name
             self._start(lambda: _build(built.report, built.case, *wanted, slice), False, then)
 
     def outdate(self) -> None:
@@ -115,7 +116,15 @@ class Results(Widget):
         if had_focus and not (self.app.focused and self.app.focused.display):
             self.focus_view()
         if built:
-            most = 8 if self.roomy else 1 if self.alone in ("plot", "table") else 3 if has_plot else 5
+            most = (
+                8
+                if self.roomy or not has_table
+                else 1
+                if self.alone in ("plot", "table")
+                else 3
+                if has_plot
+                else 5
+            )
             self.heading.show(
                 summary.heading(built.report, app_of(self).units, width), most if has_plot or has_table else 0
             )
@@ -188,10 +197,10 @@ class Results(Widget):
     def _draw_strip(self) -> None:
         parts = [Text(f"{self._progress} (Esc cancels)", "bold")] if self.busy else []
         if (built := self.built) and not self.busy:
-            if built.plot:
+            if built.plot and self.plot.display:
                 label = built.plot.slices.labels[built.slice] if built.plot.slices else ""
                 parts.append(summary.choice("plot", list(built.report.plots), built.plot_name, label))
-            if built.table is not None:
+            if built.table is not None and (self.table.display or not built.table):
                 rows = (
                     f"row {min(self.table.cursor + 1, self.table.count)}/{self.table.count}"
                     if built.table

@@ -5,18 +5,17 @@ from typing import ClassVar
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
-from textual.geometry import Region
 from textual.message import Message
 from textual.strip import Strip
-from textual.widget import Widget
 
 from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.widgets.box import Painted
 
 PLAIN, DIM, BOLD, REVERSE = Style(), Style(dim=True), Style(bold=True), Style(reverse=True)
 HEADING = Style(bold=True, underline=True)
 
 
-class RowsView(Widget, can_focus=True):
+class RowsView(Painted, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
         key("down,j", "move(1)", "", "next row (also j)"),
         key("up,k", "move(-1)", "", "previous row (also k)"),
@@ -35,6 +34,7 @@ class RowsView(Widget, can_focus=True):
     def __init__(self) -> None:
         super().__init__()
         self.count = self.cursor = self.top = 0
+        self.width = 0  # as last drawn; `size` is slow to ask for in every row
 
     def row(self, index: int) -> list[Segment]:
         raise NotImplementedError
@@ -55,16 +55,18 @@ class RowsView(Widget, can_focus=True):
         self.follow()
         self.refresh()
 
-    def render_lines(self, crop: Region) -> list[Strip]:
+    def strips(self, lines: range) -> list[Strip]:
         self.follow()
-        return super().render_lines(crop)
+        self.width, marked = self.size.width, self.cursor if self.shows_cursor else None
+        return [self._line(y, marked) for y in lines]
 
-    def render_line(self, y: int) -> Strip:
+    def _line(self, y: int, marked: int | None) -> Strip:
         index = self.top + y - self.header_height
-        segments = self.header(y) if y < self.header_height else self.row(index) if index < self.count else []
-        strip = Strip(segments).adjust_cell_length(self.size.width, PLAIN)
-        if y >= self.header_height and index == self.cursor < self.count and self.shows_cursor:
-            return strip.apply_style(REVERSE)
+        if y < self.header_height:
+            return Strip(self.header(y))
+        strip = Strip(self.row(index) if index < self.count else [])
+        if index == marked and index < self.count:
+            return strip.adjust_cell_length(self.width, PLAIN).apply_style(REVERSE)
         return strip
 
     def action_move(self, step: int) -> None:

@@ -64,8 +64,8 @@ class SpeciesList(RowsView):
     def row(self, index: int) -> list[Segment]:
         name, source = self.named(index)
         text = ("*" if (name, source) in self.marked else " ") + safe(name)
-        aside = safe(source or "all forms")[: max(self.size.width - len(text) - 1, 3)]
-        room = max(self.size.width - len(aside) - 1, 1)
+        aside = safe(source or "all forms")[: max(self.width - len(text) - 1, 3)]
+        room = max(self.width - len(aside) - 1, 1)
         text = text if len(text) <= room else text[: room - 1] + "…"
         return [
             Segment(set_cell_size(text, room) + " ", PLAIN),

@@ -1,5 +1,7 @@
 """The lines of text around a result's plot and table."""
 
+import re
+
 from rich.text import Text
 
 from thermoterm.engine.chemistry.display_units import Units
@@ -7,16 +9,18 @@ from thermoterm.engine.report import Report
 from thermoterm.tui.output.cells import fact_text
 from thermoterm.tui.output.text import safe
 
+_OFFER = re.compile("(allow|you|or) extrapolat", re.IGNORECASE)
+
 
 def heading(report: Report, units: Units, width: int) -> Text:
     """The title, then the facts, several to a line."""
     lines = [Text.assemble((safe(report.title), "bold"))]
     for fact in report.facts:
         item = Text.assemble((safe(fact.label), "cyan"), " ", fact_text(fact, units))
-        if lines[-1].cell_len + item.cell_len + 2 > width:
+        if lines[-1] and lines[-1].cell_len + item.cell_len + 2 > width:
             lines.append(item)
         else:
-            lines[-1].append(Text("  ") + item)
+            lines[-1].append(Text("  " * bool(lines[-1])) + item)
     return Text("\n").join(lines)
 
 
@@ -25,7 +29,7 @@ def messages(report: Report, may_extrapolate: bool) -> Text:
     items = [Text.assemble(("warning: ", "bold red"), safe(text)) for text in dict.fromkeys(report.warnings)]
     items += [Text.assemble(("note: ", "bold"), safe(text)) for text in dict.fromkeys(report.notes)]
     count = Text(f"[n: read {'all ' + str(len(items)) if items[1:] else 'it'}] ", "cyan")
-    if may_extrapolate and any("extrapolat" in item.plain for item in items):
+    if may_extrapolate and any(_OFFER.search(item.plain) for item in items):
         count.append("[!: extrapolate] ")
     return count + Text("\n").join(items) if items else Text()
 

@@ -68,7 +68,7 @@ class TableView(RowsView):
         text = self._joined([(index, title(index)) for index in shown])
         if line == 0 and shown:
             more = "<" * (self.first_column > 1) + ">" * (shown[-1] < len(self.columns) - 1)
-            text = set_cell_size(text, max(self.size.width - len(more), 0)) + more
+            text = set_cell_size(text, max(self.width - len(more), 0)) + more
         return [Segment(text, HEADING if line == self.header_height - 1 else BOLD)]
 
     def row(self, index: int) -> list[Segment]:
@@ -83,6 +83,7 @@ class TableView(RowsView):
         """Return the longest text in the cursor's row that does not fit its cell, if any."""
         if self.table_row is None:
             return ""
+        self.width = self.size.width
         cells = [(index, self.columns[index].text(self.table_row)) for index in self._in_view()]
         line = self._joined(cells)
         return max((text for _, text in cells if text not in line), key=len, default="")
@@ -121,7 +122,7 @@ class TableView(RowsView):
             return self._widths[index]
         return min(
             self._widths[index],
-            max(_WIDEST_TEXT, self.size.width // 2) if index else self.size.width // 3 + 1,
+            max(_WIDEST_TEXT, self.width // 2) if index else self.width // 3 + 1,
         )
 
     def _in_view(self) -> list[int]:
@@ -130,7 +131,7 @@ class TableView(RowsView):
         used = 0
         for index in [0, *range(self.first_column, len(self.columns))] if self.columns else []:
             needed = self._width(index) if self.columns[index].is_number else min(self._width(index), 12)
-            if len(shown) > 1 and used + needed > self.size.width - 2:
+            if len(shown) > 1 and used + needed > self.width - 2:
                 break
             shown.append(index)
             used += self._width(index) + 2
@@ -139,7 +140,7 @@ class TableView(RowsView):
     def _joined(self, cells: list[tuple[int, str]]) -> str:
         line = ""
         for index, text in cells:
-            room = max(self.size.width - width_of(line), 1)
+            room = max(self.width - width_of(line), 1)
             is_last = index == len(self.columns) - 1 and not self.columns[index].is_number
             width = room if is_last else min(self._width(index), room)
             text = text if width_of(text) <= width else set_cell_size(text, width - 1) + "…"
