@@ -48,7 +48,7 @@ def test_convert_import_and_order(drive, tmp_path):
         await user.press("a")
         await user.press("escape", "G", "space")
         assert open_store().source_names == ["nasa", "supplement", "two"]
-        await user.press("k", "<")
+        await user.press("<")
         assert open_store().source_names == ["nasa", "two", "supplement"]
 
 

@@ -58,6 +58,8 @@ class DataPane(FormPane):
         "converting and estimating; Enter runs those two."
     )
 
+    _followed = ""  # the source that the cursor stays on while the list is reordered
+
     @property
     def live(self) -> bool:
         return self.case.command == "sources"
@@ -115,7 +117,6 @@ class DataPane(FormPane):
             return
         at = order.index(name)
         order.insert(max(at + step, 0), order.pop(at))
-        self.results.table.action_move(order.index(name) - at)
         self._reorder(order)
 
     async def action_convert(self) -> None:
@@ -141,6 +142,11 @@ class DataPane(FormPane):
         undo_last(app_of(self))
 
     def finished(self, case: Case) -> None:
+        view = self.results.table
+        if self.live and self._followed:
+            names = [view.columns[0].value(row) for row in view.rows]
+            view.action_jump(names.index(self._followed) if self._followed in names else view.cursor)
+        self._followed = ""
         if getattr(case, "save", False):
             self._last_run = self.changed_case(save=False)  # so that the result stays
             self.set(save=False)
@@ -153,6 +159,7 @@ class DataPane(FormPane):
 
     def _reorder(self, order: list[str]) -> None:
         if order:
+            self._followed = self.source
             change_store(app_of(self), lambda: sources.set_order(order))
         else:
             app_of(self).say("At least one source must stay in use.")

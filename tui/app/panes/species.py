@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
 _PAUSE_TYPING, _PAUSE_MOVING = 0.25, 0.06  # s after a key, before the match is computed and drawn
-_SEARCH = Option("text", label="Search", example="CaCO3, methane, 74-82-8 or Fe-O")
+_SEARCH = Option("text", label="Search", example="CaCO3")
 _FILTERS = [
     Option("source", help="only this source, or a data file", label="Source", holds="source"),
     *(option for option in FindCase.options() if option.name in ("phase", "elements")),
@@ -67,7 +67,7 @@ class SpeciesPane(Pane):
 
     def __init__(self, id: str) -> None:
         super().__init__(id)
-        self.matches, self.filters_shown = SpeciesList(), Prose(most=1)
+        self.matches, self.filters_shown = SpeciesList(), Prose(most=4)
         self.filters: dict[str, Any] = {}
         self.store: Store | None = None
         self._opened = PropsCase()  # supplies the options of a saved case
@@ -79,7 +79,7 @@ class SpeciesPane(Pane):
             o.name: kept[o.name] for o in _FILTERS if isinstance(kept.get(o.name), type(o.default))
         }
         self.form = Form([[_SEARCH]], {"text": str(kept.get("text", ""))}, "species")
-        yield from (self.form, self.filters_shown, Box(self.matches, self.results, id="body"))
+        yield from (Box(self.form, self.filters_shown, self.matches, id="finder"), self.results)
 
     def on_mount(self) -> None:
         # Not by message, which would draw the field and the list in two frames.

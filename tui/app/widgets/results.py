@@ -157,6 +157,19 @@ class Results(Box):
         message.stop()
         self._draw_strip()
         self._show_detail()
+        if self.first == "table":
+            self._plot_the_row()
+
+    def _plot_the_row(self) -> None:
+        built, row = self.built, self.table.table_row
+
+        def done(plot: Plot | None) -> None:
+            if built and self.built and self.built.table is built.table:
+                self.built = self.built._replace(plot=plot or built.plot)
+                self.plot.show(plot)
+
+        if built and built.table and (row_plot := built.table.row_plot):
+            in_background(self, lambda: None if row is None else row_plot(row), done, group="row")
 
     def on_descendant_focus(self) -> None:
         self._show_detail()
