@@ -55,10 +55,15 @@ def equilibrium_plots(
 
 
 def change_text(boundary: Boundary) -> str:
-    vanishing, appearing = " + ".join(boundary.vanishing), " + ".join(boundary.appearing)
-    if vanishing and appearing:
-        return f"{vanishing} → {appearing}"
-    return f"{appearing} appears" if appearing else f"{vanishing} vanishes"
+    """An arrow is kept for a transition: elsewhere the phases that stay take part too."""
+    if boundary.kind == "transition":
+        return f"{boundary.vanishing[0]} → {boundary.appearing[0]}"
+    parts = [
+        f"{' and '.join(names)} {verb}{ending * (len(names) == 1)}"
+        for names, verb, ending in ((boundary.vanishing, "vanish", "es"), (boundary.appearing, "appear", "s"))
+        if names
+    ]
+    return "End of data: " * (boundary.kind == "end of data") + ", ".join(parts)
 
 
 def _along(sweep: Sweep, typed: str) -> Variable:

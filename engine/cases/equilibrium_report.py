@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.cases.equilibrium import EquilibriumCase
 
 _BOUNDARY_FACTS = 4
+_LONGEST_LABEL = 56  # leaves room for the value in 80 columns
 _NEAREST = 3
 
 
@@ -49,7 +50,7 @@ def _facts(sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]) ->
         yield Fact(
             "Nearest to forming", ", ".join(f"{name} ({np.exp(f):.2g})" for name, f in nearest.items())
         )
-    if len(boundaries) > _BOUNDARY_FACTS:
+    if len(boundaries) > _BOUNDARY_FACTS or any(len(change_text(b)) > _LONGEST_LABEL for b in boundaries):
         yield Fact("Phase changes", f"{len(boundaries)}, in the table 'boundaries'")
     else:
         for boundary in boundaries:

@@ -116,6 +116,7 @@ def _boundaries(sweep: Sweep, boundaries: Sequence[Boundary]) -> Table:
             ),
             Column("vanishes", [", ".join(b.vanishing) for b in boundaries]),
             Column("appears", [", ".join(b.appearing) for b in boundaries]),
+            Column("kind", [b.kind for b in boundaries]),
         ]
     )
 

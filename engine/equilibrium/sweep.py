@@ -13,6 +13,7 @@ from thermoterm.engine.equilibrium.arrays import Flags, Floats
 from thermoterm.engine.equilibrium.problem import Conditions, Problem
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.species import MERE_TRACE
+from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.progress import Progress, no_progress
 
 _FIRST_LOOK = 64  # a coarser sweep is filled in to so many steps, in case a phase lies between two
@@ -39,6 +40,7 @@ class Boundary(NamedTuple):
     value: float
     vanishing: list[str]
     appearing: list[str]
+    kind: str  # "transition" between forms of one formula, "reaction", or only an "end of data"
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Sweep:
         """Locate each change in the phases present, along the one variable that is varied."""
         (variable,) = self.varied
         x, first = np.unique(variable.values, return_index=True)
-        shares, span = self._shares(self.conditions(), result)[first], x[-1] - x[0]
+        shares, T, span = self._shares(self.conditions(), result)[first], result.T[first], x[-1] - x[0]
         steps, cuts = np.arange(len(x) - 1), -(-_FIRST_LOOK // max(len(x) - 1, 1))
         while True:
             if cuts > 1 and len(steps):
@@ -101,20 +103,23 @@ class Sweep:
                 inner = (x[steps, None] + np.diff(x)[steps, None] * np.arange(1, cuts) / cuts).ravel()
                 x = np.concatenate([x, inner])
                 order = np.argsort(x, kind="stable")
-                x, shares = x[order], np.vstack([shares, self._shares_at(variable, inner)])[order]
+                more, more_T = self._solved_at(variable, inner)
+                x, shares, T = x[order], np.vstack([shares, more])[order], np.concatenate([T, more_T])[order]
             present = (shares > 0) & (shares > MERE_TRACE).any(axis=0)
             solved = present.sum(axis=1) > 0
             changing = (present[1:] != present[:-1]).any(axis=1) & solved[1:] & solved[:-1]
             wide = np.diff(x) > np.maximum(_PRECISION * np.abs(x[1:]), 1e-15 * span)
             steps, cuts = np.flatnonzero(changing & wide)[:_MOST_CHANGES], _CUTS
             if not len(steps) or len(x) > self.size + 100 * _MOST_CHANGES:
-                return _merged(x, present, np.flatnonzero(changing & ~wide).tolist(), result.phases)
+                return _merged(self.problem.system, x, T, present, np.flatnonzero(changing & ~wide).tolist())
 
-    def _shares_at(self, variable: Variable, values: Floats) -> Floats:
+    def _solved_at(self, variable: Variable, values: Floats) -> tuple[Floats, Floats]:
+        """Return the shares of the phases, and T, at other values of the variable."""
         problem = replace(self.problem, definition=self.problem.definition.by_default_method())
         variables = [replace(v, values=values) if v is variable else v for v in self.variables]
         conditions = Sweep(problem, variables).conditions()
-        return self._shares(conditions, problem.solve(conditions))
+        result = problem.solve(conditions)
+        return self._shares(conditions, result), result.T
 
     def _shares(self, conditions: Conditions, result: Equilibrium) -> Floats:
         """Return the amount of each phase, relative to the scarcest element."""
@@ -122,7 +127,7 @@ class Sweep:
         return np.asarray(result.phase_moles / np.where(b > 0, b, np.inf).min(axis=1)[:, None])
 
 
-def _merged(x: Floats, present: Flags, steps: list[int], phases: list[str]) -> list[Boundary]:
+def _merged(system: System, x: Floats, T: Floats, present: Flags, steps: list[int]) -> list[Boundary]:
     """Name the changes, counting as one those on both sides of a single point, such as an exact ratio."""
     runs: list[list[int]] = []
     for step in steps:
@@ -132,11 +137,20 @@ def _merged(x: Floats, present: Flags, steps: list[int], phases: list[str]) -> l
             runs.append([step, step + 1])
     found = []
     for low, high in runs:
-        vanishing, appearing = (
-            [phases[i] for i in np.flatnonzero(present[a] & ~present[b])]
-            for a, b in ((low, high), (high, low))
-        )
+        gone, new = (np.flatnonzero(present[a] & ~present[b]).tolist() for a, b in ((low, high), (high, low)))
         value = 0.0 if x[low] <= 0 <= x[high] else float(f"{(x[low] + x[high]) / 2:.7g}")
-        if vanishing or appearing:
-            found.append(Boundary(value, vanishing, appearing))
+        if gone or new:
+            vanishing, appearing = ([system.phases[i] for i in phases] for phases in (gone, new))
+            found.append(Boundary(value, vanishing, appearing, _kind(system, gone, new, T[[low, high]])))
     return found
+
+
+def _kind(system: System, gone: list[int], new: list[int], T: Floats) -> str:
+    """Tell what sort of change this is, given the temperatures on its two sides."""
+    changed = system.phase_starts[gone + new]
+    forms = system.forms[np.isin(system.forms, changed).any(axis=1)]
+    available = system.functions.available(system.functions.cell_of(T))
+    if not available[:, forms].any(axis=2).all():
+        return "end of data"
+    one_formula = len(gone) == len(new) == len(forms) == 1 and system.is_pure[changed].all()
+    return "transition" if one_formula else "reaction"

@@ -144,6 +144,19 @@ def test_every_table_and_plot_can_be_built(fields):
         assert len({*lengths, *(len(values) for _, values in plot.other_x)}) == 1, name
 
 
+@pytest.mark.parametrize(
+    ("feed", "T", "label"),
+    [
+        ("Fe=1", "1100,1200", "Fe(a) → Fe(c) at"),
+        ("CaCO3=1 CaO=1", "1100,1200", "CaCO3(cr) vanishes, gas appears at"),
+        ("CaCO3=1", "1100,1200", "CaCO3(cr) vanishes, gas and CaO(cr) appear at"),
+        ("UN=1 N2=1", "2600,2700", "End of data: UN(cr) vanishes, U(L) appears at"),
+    ],
+)
+def test_a_change_is_called_what_it_is(feed, T, label):
+    assert EquilibriumCase(feed=feed, T=T).run().facts[-1].label == label
+
+
 def test_stepping_through_a_grid():
     case = EquilibriumCase(feed="CaCO3=1", T="900:1500:100", P="0.1,1", along="T")
     slices = case.run().plots["moles"]().slices
