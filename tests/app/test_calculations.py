@@ -192,3 +192,14 @@ def test_a_pasted_column_is_kept_whole(drive):
         user.app.post_message(Paste("CH4=1\r\nO2=2\nN2=7.52\n"))
         await user.wait()
         assert user.app.pane.case.feed == "CH4=1 O2=2 N2=7.52"
+
+
+def test_keys_typed_ahead_act_on_the_new_result(drive, tmp_path):
+    @drive
+    async def script(user):
+        await user.press("f2", *"C + O2 = CO2", "tab", *"500", "enter")
+        await user.press("i", "tab", *"700", "enter", "y", "x", *"new.csv", "enter")
+        assert (tmp_path / "new.csv").read_text().splitlines()[1].startswith("700,")
+        assert user.app.clipboard.splitlines()[1].startswith("700\t")
+        await user.press("f3", "f2", "backspace")
+        assert user.app.pane.case.equation == "C + O2 = CO"

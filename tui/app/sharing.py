@@ -3,11 +3,12 @@
 import io
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.report import Report
+from thermoterm.engine.report import Report, Table
 from thermoterm.tui.app.dialogs.form import ask_text
 from thermoterm.tui.app.dialogs.text import Confirm, Pager
 from thermoterm.tui.app.node import app_of, in_background
@@ -19,17 +20,22 @@ from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, TABLE_TYPES, S
 _CLIPBOARD_CELLS = 20_000  # terminals drop a long OSC 52 sequence without a word
 
 
-def ask_export(results: Results) -> None:
-    shown = _shown(results)
+def ask_export(results: Results, case: Case | None) -> None:
     extension = ".svg" if results.plot.has_focus else ".csv"
     help = f"the table as {' '.join(TABLE_TYPES)}, or the plot as {' '.join(FIGURE_TYPES)}"
-    _ask_file(results, "Export", help, _stem(shown.case) + extension, shown)
+
+    def write(path: Path) -> None:
+        results.when_ready(lambda: _write(results, _shown(results), path))
+
+    _ask_file(results, "Export", help, _stem(case) + extension, write)
 
 
 def ask_save(results: Results, case: Case) -> None:
     shown = Shown(Report("", dict), app_of(results).units, case)
     help = "a TOML file for `thermoterm run` and `thermoterm open`"
-    _ask_file(results, "Save the case", help, _stem(case) + CASE_TYPE, shown, CASE_TYPE)
+    _ask_file(
+        results, "Save the case", help, _stem(case) + CASE_TYPE, partial(_write, results, shown), CASE_TYPE
+    )
 
 
 def unless_it_exists(results: Results, path: Path, write: Callable[[], object]) -> None:
@@ -40,7 +46,7 @@ def unless_it_exists(results: Results, path: Path, write: Callable[[], object]) 
 
 
 def copy_table(results: Results) -> None:
-    app, table = app_of(results), results.table.table
+    app, table = app_of(results), (results.built and results.built.table) or Table([])
     if len(table) * len(table.columns) > _CLIPBOARD_CELLS:
         app.say("This table is too large for a terminal's clipboard; x exports it.")
         return
@@ -78,20 +84,19 @@ def _stem(case: Case | None) -> str:
     return case.command.split()[-1] if case else "result"
 
 
-def _ask_file(results: Results, title: str, help: str, name: str, shown: Shown, extension: str = "") -> None:
+def _write(results: Results, shown: Shown, path: Path) -> None:
     app = app_of(results)
+    app.say(f"Writing {path}")
+    in_background(results, lambda: export(shown, path), lambda _: app.say(f"Wrote {path}"), group=str(path))
 
+
+def _ask_file(
+    results: Results, title: str, help: str, name: str, write: Callable[[Path], object], extension: str = ""
+) -> None:
     def accept(text: str) -> Callable[[], None]:
         if not text:
             raise InputError("Give a file name.")
         path = writable_path(text if text.lower().endswith(extension) else text + extension)
-
-        def write() -> None:
-            app.say(f"Writing {path}")
-            in_background(
-                results, lambda: export(shown, path), lambda _: app.say(f"Wrote {path}"), group=str(path)
-            )
-
-        return lambda: unless_it_exists(results, path, write)
+        return lambda: unless_it_exists(results, path, lambda: write(path))
 
     ask_text(results, title, "File", help, name, accept, is_path=True)

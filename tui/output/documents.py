@@ -26,7 +26,7 @@ def write_csv(table: Table, units: Units, file: TextIO, delimiter: str = ",") ->
 def csv_cell(value: Any) -> Any:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     if isinstance(value, float):
-        return f"{value:.12g}"
+        return f"{value + 0.0:.12g}"
     if not isinstance(value, str):
         return str(value).lower() if isinstance(value, bool) else value
     text = safe(value)

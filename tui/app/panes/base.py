@@ -75,6 +75,8 @@ class Pane(Box, can_focus=True):
         built = self.results.built
         if action == "escape":
             return self.typing or self.results.busy or bool(self.results.alone)
+        if action in ("view", "export", "copy") and self.results.busy:
+            return True  # these wait for the result
         if action == "view":
             return bool(built and (built.report.plots if parameters == ("plot",) else built.report.tables))
         if action in ("views", "alone", "notes", "export", "copy"):
@@ -96,8 +98,13 @@ class Pane(Box, can_focus=True):
             self.results.fit()
 
     def action_view(self, kind: str) -> None:
+        self.results.when_ready(lambda: self._view(kind))
+
+    def _view(self, kind: str) -> None:
         results, built = self.results, self.results.built
         assert built
+        if not (built.report.plots if kind == "plot" else built.report.tables):
+            return
         widget, other = (results.plot, results.table) if kind == "plot" else (results.table, results.plot)
         if (widget.has_focus and (results.roomy or not other.display)) or not (
             built.plot if kind == "plot" else built.table
@@ -140,12 +147,12 @@ class Pane(Box, can_focus=True):
     def action_export(self) -> None:
         from thermoterm.tui.app.sharing import ask_export
 
-        ask_export(self.results)
+        ask_export(self.results, self.case)
 
     def action_copy(self) -> None:
         from thermoterm.tui.app.sharing import copy_table
 
-        copy_table(self.results)
+        self.results.when_ready(lambda: copy_table(self.results))
 
     def action_save(self) -> None:
         from thermoterm.tui.app.sharing import ask_save
@@ -203,5 +210,5 @@ class Pane(Box, can_focus=True):
         self._focus_on(widget)
 
     def _focus_on(self, widget: Widget) -> None:
-        if widget.display and self.display:
+        if widget.display and self.display and not self.typing:
             self.screen.set_focus(widget)

@@ -19,7 +19,7 @@ class ChecksPane(FormPane):
     FIRST = "table"
     COMMANDS = PANES["checks"]
     ABOUT = (
-        "Press Enter to check. In the list of findings, Enter plots the fault, / filters, a accepts a "
+        "In the list of findings, Enter plots the fault, / filters, a accepts a "
         "finding as known, and F writes a corrected copy. The original is never changed."
     )
 

@@ -7,7 +7,7 @@ from thermoterm.tui.app.panes.form_pane import FormPane
 class ComparePane(FormPane):
     COMMANDS = PANES["compare"]
     ABOUT = (
-        "Press Enter to compare. One name overlays its curves; several give a table of the worst "
+        "One name overlays its curves; several give a table of the worst "
         "disagreements. An equation or a feed is computed under each source, side by side."
     )
 

@@ -55,7 +55,7 @@ class DataPane(FormPane):
     ABOUT = (
         "The sources in use serve in their order, and earlier ones win. The others can be searched and "
         "looked up, and join an equilibrium when it names them. Ctrl+T switches among the list of sources, "
-        "converting and estimating; Enter runs those two."
+        "converting and estimating."
     )
 
     _followed = ""  # the source that the cursor stays on while the list is reordered

@@ -158,7 +158,9 @@ class FormPane(Pane):
         title = f"{case.command}: {self.summary(case.command)}\n\n" if len(self.COMMANDS) > 1 else ""
         fields = [field.option for field in self.form.fields.values()]
         lines = (Text.assemble((o.label, "cyan"), f": {o.help}\n") for o in fields)
-        return Text.assemble((title, "bold"), *lines, "\n", self.ABOUT)
+        return Text.assemble(
+            (title, "bold"), *lines, "\n", ("Enter runs it. " * (not self.live), "bold"), self.ABOUT
+        )
 
     def job(self, case: Case, progress: Progress) -> Report:
         case.validate()

@@ -156,14 +156,18 @@ class SpeciesPane(Pane):
             return
         whole = forms > 1 and not (self.filters.get("phase") or self.filters.get("elements"))
         self.matches.show(found, self.text if whole else "", cursor)
-        self.later.start(_PAUSE_TYPING)
+        self._show_after(_PAUSE_TYPING)
 
     def on_form_submitted(self) -> None:
         self.form.remember()
         self.browse()
 
     def on_rows_view_moved(self) -> None:
-        self.later.start(_PAUSE_MOVING)
+        self._show_after(_PAUSE_MOVING)
+
+    def _show_after(self, pause: float) -> None:
+        self.results.outdate()
+        self.later.start(pause)
 
     def _show_match(self) -> None:
         self.matches.complete()
@@ -199,14 +203,14 @@ class SpeciesPane(Pane):
 
     def browse(self) -> None:
         self.screen.set_focus(self.matches)
-        if not self.results.built or self.results.built.case != self.case:
-            self.later.start(_PAUSE_MOVING)
+        if self.store and (not self.results.built or self.results.built.case != self.case):
+            self._show_after(_PAUSE_MOVING)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "move":
             return self.typing
         if action == "escape":
-            return not self.matches.has_focus or super().check_action(action, parameters)
+            return not self.matches.has_focus or bool(self.results.alone)
         if action in ("mark", "send", "fluid") or (
             action == "change" and parameters[0] not in ("add", "undo")
         ):
@@ -214,8 +218,8 @@ class SpeciesPane(Pane):
         return super().check_action(action, parameters)
 
     def action_escape(self) -> None:
-        if self.results.alone and not self.typing:
-            super().action_escape()
+        self.results.alone = ""
+        self.results.fit()
         self.browse()
 
     def action_move(self, step: int) -> None:

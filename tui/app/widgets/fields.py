@@ -78,6 +78,12 @@ class TextField(Input):
     def on_blur(self) -> None:
         self._choices, self._completions = [], []
 
+    def action_delete_left(self) -> None:
+        """A field is selected whole on entry, for typing over; Backspace there takes only one letter."""
+        if self.selected_text == self.value:
+            self.cursor_position = len(self.value)
+        super().action_delete_left()
+
     def action_tab(self) -> None:
         if self._completions and self._choice == 0 and self._unfinished:
             self.action_step(1)

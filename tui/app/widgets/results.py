@@ -20,6 +20,7 @@ from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.lines import Line, Prose, error_text
 from thermoterm.tui.app.widgets.plot import PlotWidget
 from thermoterm.tui.app.widgets.table import TableView
+from thermoterm.tui.output.text import safe
 
 Job = Callable[[Progress], Report]
 _PROGRESS_INTERVAL = 0.2  # s
@@ -55,6 +56,7 @@ class Results(Box):
         self.busy = False
         self.alone = ""  # "plot", "table" or "neither", once the user has said which gets all the room
         self._progress = ""
+        self._waiting: list[Callable[[], object]] = []
         self.wanted = ("", "")  # the plot and table that the user last chose
 
     def compose(self) -> ComposeResult:
@@ -85,6 +87,20 @@ class Results(Box):
             self.wanted = wanted = plot or built.plot_name, table or built.table_name
             self._start(lambda: _build(built.report, built.case, *wanted, slice), False, then)
 
+    def when_ready(self, act: Callable[[], object]) -> None:
+        """Act on the result of the present inputs, never on the one that is about to be replaced."""
+        if self.busy:
+            self._waiting.append(act)
+        elif self.built:
+            act()
+        else:
+            app_of(self).say("There is no result, so nothing was done.")
+
+    def _release(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for act in waiting:
+            self.when_ready(act)
+
     def outdate(self) -> None:
         """The inputs have changed, and a new run is about to start."""
         self.workers.cancel_group(self, "work")
@@ -96,6 +112,7 @@ class Results(Box):
         self.plot.show(None)
         self.heading.show(Text(text) if isinstance(text, str) else text, most=0)
         self.fit()
+        self._release()
 
     def fail(self, error: ThermotermError, quiet: bool = False) -> None:
         self.clear(error_text(error, self.size.width or 80, quiet))
@@ -187,6 +204,7 @@ class Results(Box):
             self.redraw()
             if then:
                 then()
+            self._release()
 
         self.outdate()
         self._draw_strip()
@@ -221,6 +239,8 @@ class Results(Box):
                 )
                 rows += f" with {self.table.wanted!r}" * bool(self.table.wanted)
                 parts.append(summary.choice("table", list(built.report.tables), built.table_name, rows))
+            if built.report.sources:
+                parts.append(Text(safe(", ".join(built.report.sources)), "dim"))
         self.strip.show(summary.rule(parts, self.size.width))
 
 
