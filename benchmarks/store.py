@@ -1,7 +1,6 @@
 """A look-up from the shell in a store of 25,000 records, against the same in the bundled store alone.
 
 With THERMOTERM_CORPUS, NASA, Burcat, JANAF and Gurvich are imported; renamed copies make up the rest.
-An import is then timed against Cantera's ck2yaml.
 """
 
 import os
@@ -86,21 +85,6 @@ def main() -> None:
             "A substance, with every source in the default order",
             *((h, "thermoterm props CaCO3") for h in (bundled, large)),
         )
-        if corpus := os.environ.get("THERMOTERM_CORPUS"):
-            _import_row(bundled, Path(corpus, "formats/chemkin/aramco-3.0.therm"))
-
-
-def _import_row(home: Path, file: Path) -> None:
-    """Into a store without the source, with the checks and the index; ck2yaml only converts."""
-    name, output = shlex.quote(str(file)), shlex.quote(str(home / "out.yaml"))
-    times = []
-    for _ in range(5):
-        theirs = seconds(home, f"ck2yaml --thermo={name} --output={output} --permissive --no-validate")
-        times.append((theirs, seconds(home, f"thermoterm import {name}")))
-        seconds(home, "thermoterm db undo")
-    theirs, ours = (statistics.median(column) for column in zip(*times, strict=True))
-    print("\n| Import | ck2yaml, s | thermoterm, s | Ratio | Target |\n|---|--:|--:|--:|--:|")
-    print(f"| {file.name} | {theirs:.2f} | {ours:.2f} | {ours / theirs:.2f} | 1 or less |")
 
 
 def _row(what: str, *sides: tuple[Path, str]) -> None:
