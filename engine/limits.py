@@ -27,5 +27,5 @@ TEMPERATURE = 1e6
 def require_within(count: float, limit: float, what: str, advice: str = "") -> None:
     """Refuse `count` of `what` (a plural noun) if it is past `limit`."""
     if not count <= limit:
-        shown = f"{count:,.0f}" if count < 1e15 else f"{count:.3g}"
+        shown = f"{count:,.0f}" if count < 1e15 else f"{count:.3g}" if count < 1e300 else "over 1e+300"
         raise InputError(f"Too many {what}: {shown}, and the limit is {limit:,.0f}. {advice}".strip())

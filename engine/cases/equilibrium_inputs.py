@@ -22,7 +22,7 @@ from thermoterm.engine.equilibrium.sweep import Sweep, Variable
 from thermoterm.engine.errors import InputError, UnknownNameError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.sweeps.point_headings import QUANTITIES
+from thermoterm.engine.sweeps.quantities import QUANTITIES
 from thermoterm.engine.sweeps.rows import LABEL, RowSweep
 
 if TYPE_CHECKING:

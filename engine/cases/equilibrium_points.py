@@ -27,7 +27,7 @@ _ROW = "row"
 
 
 def require_json_room(sweep: Sweep) -> None:
-    amounts = min(sweep.size, 10**300) * len(sweep.problem.system.species)
+    amounts = sweep.size * len(sweep.problem.system.species)
     limits.require_within(amounts, limits.VALUES_AS_JSON, "amounts for JSON", "Write CSV or Parquet.")
 
 

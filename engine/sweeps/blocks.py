@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
@@ -29,7 +30,7 @@ class Blocks:
 
     @classmethod
     def of(cls, sweep: Sweep) -> Blocks:
-        limits.require_within(min(sweep.size, 10**300), limits.SWEEP_POINTS, "points", "Use larger steps.")
+        limits.require_within(sweep.size, limits.SWEEP_POINTS, "points", "Use larger steps.")
         definition, width = sweep.problem.definition, len(sweep.problem.system.species)
         points = BLOCK_VALUES // (width * (1 if definition.hold == "TP" else _HELD_COST))
         points = max(min(points, MOST_POINTS), 1) if definition.method == "default" else _DIRECT_POINTS
@@ -59,6 +60,7 @@ class Blocks:
 
 
 def solve(sweep: Sweep) -> Equilibrium:
+    gc.collect(1)  # the solver's cycles hold the last block's arrays, but are too few to set this off
     return sweep.problem.solve(sweep.conditions())
 
 

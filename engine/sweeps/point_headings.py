@@ -4,22 +4,11 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.ranges import AMOUNT, PRESSURE, TEMPERATURE, Quantity, Unit
-from thermoterm.engine.equilibrium.typed import ENERGY, ENTROPY, VOLUME
+from thermoterm.engine.chemistry.ranges import AMOUNT, TEMPERATURE, Quantity, Unit
 from thermoterm.engine.formats.headings import readings
 from thermoterm.engine.formats.text import plain_signs
+from thermoterm.engine.sweeps.quantities import QUANTITIES
 
-# The inputs other than amounts, by their field in the case.
-QUANTITIES = {
-    "feed_T": TEMPERATURE,
-    "feed_P": PRESSURE,
-    "H": ENERGY,
-    "S": ENTROPY,
-    "U": ENERGY,
-    "V": VOLUME,
-    "P": PRESSURE,
-    "T": TEMPERATURE,
-}
 _T, _P = r"(?:t|т|temp\.?|temperature?|температура)", r"(?:p|р|press?\.?|pressure|давление)"
 _NAMES = {
     "feed_T": rf"(?:feed|inlet)[ _]{_T}|{_T}[ _](?:feed|inlet)",

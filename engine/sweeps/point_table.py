@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from itertools import chain, islice, zip_longest
 from pathlib import Path
@@ -15,7 +16,9 @@ from thermoterm.engine import limits
 from thermoterm.engine.chemistry.ranges import parse_range
 from thermoterm.engine.equilibrium.arrays import Floats
 from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.formats.archives import read_file
 from thermoterm.engine.formats.cells import Row, Sheet, read_sheets
+from thermoterm.engine.formats.numbers import LARGEST
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.sweeps.point_headings import Heading, is_label, is_unit, read_heading
 
@@ -48,6 +51,8 @@ def read_points(
 
     if path.is_dir():
         raise DataError(f"{path} is a folder. Give a CSV or XLSX file of points.")
+    if path.is_file():  # reading would find this too, but only after millions of rows
+        limits.require_within(read_file(path).count(b"\n"), limits.ROWS, f"rows in {path}", "Split it.")
     sheets, seen = read_sheets(path), ""
     for sheet in sheets:
         rows = list(islice(sheet.rows, _TOP_ROWS))
@@ -69,7 +74,8 @@ def _score(headings: Iterable[Heading | None]) -> int:
 def _tops(sheet: Sheet, rows: list[Row]) -> Iterator[_Top]:
     """Yield each row without numbers that has numbers under it; it may be marked as a remark."""
     for index, row in enumerate(rows):
-        if len(row.cells) > limits.POINT_COLUMNS or any(_is_number(sheet, cell) for cell in row.cells):
+        limits.require_within(len(row.cells), limits.POINT_COLUMNS, "columns in a table of points")
+        if any(_is_number(sheet, cell) for cell in row.cells):
             continue
         below = [other for other in rows[index + 1 :] if not _is_remark(sheet, other)]
         titles = [row.cells[0].lstrip("# ") or row.cells[0], *row.cells[1:]]
@@ -184,7 +190,7 @@ class _Reader:
         heading, number = self.headings[i], self.sheet.number
         quantity, unit = heading.quantity, heading.conversion
         try:
-            values = np.array([number(row.cells[i]) for row in batch]) * unit.factor + unit.offset
+            values = self._numbers([row.cells[i] for row in batch]) * unit.factor + unit.offset
         except InputError:
             values = np.array([self._cell(row, i) for row in batch])
         if unit.offset:
@@ -193,6 +199,13 @@ class _Reader:
         for at in np.flatnonzero(low | (values > quantity.highest))[:1]:
             self._typed(batch[at], i, f"{number(batch[at].cells[i])!r} {heading.unit}")
         return np.asarray(values)
+
+    def _numbers(self, cells: list[str]) -> Floats:
+        if _is_number(self.sheet, "1.234") and "_" not in "".join(cells):  # so a point is a decimal mark
+            with suppress(ValueError):
+                if (np.abs(values := np.array(cells, float)) < LARGEST).all():
+                    return values
+        return np.array([self.sheet.number(cell) for cell in cells])
 
     def _cell(self, row: Row, i: int) -> float:
         cell, heading = row.cells[i], self.headings[i]

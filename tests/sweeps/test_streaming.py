@@ -91,9 +91,6 @@ def test_an_impossible_case_leaves_no_file(cli, small_blocks):
         "500:900:1",
         "--only",
         "H2",
-        "CH3",
-        "--omit",
-        "H2",
         "--jobs",
         "1",
         "-o",
@@ -191,3 +188,8 @@ def test_without_the_extra(run, monkeypatch, flags):
     done = run(*flags)
     assert done.status == 2
     assert "pip install '.[cluster]'" in done.err
+
+
+def test_a_mistyped_table_is_refused_before_solving(run, monkeypatch):
+    monkeypatch.delattr(sweeps.EquilibriumCase, "report")
+    assert "Did you mean totals?" in run("-o", "x.csv", "--show", "totls").err

@@ -90,13 +90,16 @@ def _width(descriptor: int) -> int | None:
         return None
 
 
-def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -> Shown:
-    known = list(dict.fromkeys([*report.tables, *report.plots]))
-    for name in args.show:
+def require_shown(names: list[str], known: list[str]) -> None:
+    for name in names:
         if name not in known and name != "all":
             raise InputError(
                 f"There is no {quoted(name)} to show.{did_you_mean(name, known)} Use {', '.join(known)}."
             )
+
+
+def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -> Shown:
+    require_shown(args.show, list(dict.fromkeys([*report.tables, *report.plots])))
     as_data = "data" in report.tables and (args.format == "csv" or (args.output and not args.format))
     usual = ["data"] if as_data else list(report.tables)[:1]
     tables = [name for name in args.show if name in report.tables] or usual

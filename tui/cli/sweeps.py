@@ -14,12 +14,13 @@ from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report
 from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.sweeps.extra import require_extra
-from thermoterm.tui.cli.emit import chosen_units, emit, tell, tell_remarks, with_about
+from thermoterm.tui.cli.emit import chosen_units, emit, require_shown, tell, tell_remarks, with_about
 from thermoterm.tui.cli.progress import progress_bar
-from thermoterm.tui.output.export import CASE_TYPE, Shown, export, writable_path
+from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, Shown, export, writable_path
 
 STREAM_ABOVE = 20_000  # points
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_OTHER_TABLES = ("boundaries", "cross-check", "reactions", "species")
 _PARQUET = ".parquet"
 
 
@@ -34,6 +35,8 @@ def run_sweep(case: Case, args: Namespace, about: str) -> int:
     parquets = [path for path in paths if _kind(path) == _PARQUET]
     if parquets and not by_point:
         raise InputError(f"Parquet holds one table with a row for each point: {', '.join(offered)}.")
+    if sweep.size > STREAM_ABOVE and not (args.plot or any(_kind(path) in FIGURE_TYPES for path in paths)):
+        require_shown(args.show, [*offered, *_OTHER_TABLES])
     if by_point and _suits_streaming(case, sweep, args, paths):
         report = with_about(_streamed(case, sweep, table, paths, args, args.format == "csv"), about)
         tell_remarks(report, args.plain)
@@ -79,13 +82,15 @@ def _suits_streaming(case: EquilibriumCase, sweep: Sweep, args: Namespace, paths
 
 def _require_room(sweep: Sweep, args: Namespace, paths: list[Path], by_point: bool) -> None:
     """Refuse before solving what could be solved but not shown."""
-    kinds, size = {_kind(path) for path in paths}, min(sweep.size, 10**300)
+    kinds = {_kind(path) for path in paths}
     if args.format == "json" or ".json" in kinds:
         require_json_room(sweep)
     is_printed = args.format == "table" or not (args.format or paths or args.plot)
     if (by_point or args.show[1:] or "all" in args.show) and (is_printed or kinds & {".md", ".xlsx"}):
         advice = "Add -o FILE.csv or -o FILE.parquet, with no other output."
-        limits.require_within(size, limits.POINTS_AS_TEXT, "points for a printed table or a workbook", advice)
+        limits.require_within(
+            sweep.size, limits.POINTS_AS_TEXT, "points for a printed table or a workbook", advice
+        )
 
 
 def _streamed(

@@ -1,0 +1,16 @@
+"""The inputs of an equilibrium other than amounts, by their field in the case."""
+
+from thermoterm.engine.chemistry.ranges import PRESSURE, TEMPERATURE
+from thermoterm.engine.equilibrium.typed import ENERGY, ENTROPY, VOLUME
+
+# In a grid, the last changes fastest.
+QUANTITIES = {
+    "feed_T": TEMPERATURE,
+    "feed_P": PRESSURE,
+    "H": ENERGY,
+    "S": ENTROPY,
+    "U": ENERGY,
+    "V": VOLUME,
+    "P": PRESSURE,
+    "T": TEMPERATURE,
+}
