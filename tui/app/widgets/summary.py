@@ -31,7 +31,7 @@ def messages(report: Report, may_extrapolate: bool) -> Text:
     count = Text(f"[n: read {'all ' + str(len(items)) if items[1:] else 'it'}] ", "cyan")
     if may_extrapolate and any(_OFFER.search(item.plain) for item in items):
         count.append("[!: extrapolate] ")
-    return count + Text("\n").join(items) if items else Text()
+    return Text.assemble(count, Text("\n").join(items)) if items else Text()
 
 
 def choice(kind: str, names: list[str], current: str, detail: str) -> Text:
