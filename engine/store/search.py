@@ -18,6 +18,8 @@ from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.substance import PHASES
 
+_SEARCHES_KEPT, _FEW_HITS = 200, 500
+
 
 def parse_elements(text: str) -> list[str]:
     """Read `C,H,O`, `C H O` or `C-H-O`. Any letter case will do, since each symbol stands alone."""
@@ -131,12 +133,27 @@ class _Words:
         self.entries = sorted(entries, key=_order)
         self.shown = _joined([f"\n{entry.name}" for entry in self.entries])
         self.all = _joined(["\n".join(["", e.name, e.label, *e.aliases]).lower() for e in self.entries])
+        self._hits: dict[tuple[str, bool], list[int]] = {}  # of searches that were read to their end
 
     def having(self, needle: str, any_name: bool) -> Iterator[Entry]:
+        hits = []
+        for index in self._places(needle, any_name):
+            hits.append(index)
+            yield self.entries[index]
+        if len(self._hits) >= _SEARCHES_KEPT:
+            self._hits = {}
+        self._hits[needle, any_name] = hits
+
+    def _places(self, needle: str, any_name: bool) -> Iterator[int]:
+        """As the user types on, only the hits of the shorter text need a look."""
         (text, ends), start = self.all if any_name else self.shown, 0
+        earlier = self._hits.get((needle, any_name), self._hits.get((needle[:-1], any_name)))
+        if earlier is not None and len(earlier) < _FEW_HITS:
+            yield from (i for i in earlier if needle in text[ends[i - 1] if i else 0 : ends[i]])
+            return
         while 0 <= (hit := text.find(needle, start)) < len(text):
             index = bisect_right(ends, hit)
-            yield self.entries[index]
+            yield index
             start = ends[index]
 
 

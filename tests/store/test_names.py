@@ -1,7 +1,10 @@
+from copy import copy
+
 import pytest
 
 import thermoterm
-from thermoterm.engine.store.store import open_store
+from thermoterm.engine.store.search import prepare_search, search
+from thermoterm.engine.store.store import Store, open_store
 
 
 def names(substances):
@@ -108,3 +111,12 @@ def test_search():
     }
     assert {"Fe3O4(cr)", "O2(g)"} <= {found.name for found in thermoterm.find("Fe-O")}
     assert len(thermoterm.find()) == 2100 + 1 + 431
+
+
+def test_a_search_does_not_depend_on_the_ones_before_it():
+    store = open_store()
+    texts = ["me", "met", "meth", "methyl", "methylc", "methyl", "Ca", "CaC", "CaCO", "CaCl", "qq", "qqq"]
+    afresh = {text: search(Store([copy(source) for source in store.sources()]), text) for text in texts}
+    prepare_search(store)
+    assert [search(store, text) for text in texts] == [afresh[text] for text in texts]
+    assert "Methylcyclohexane(g)" in [entry.name for entry in afresh["methylc"]]

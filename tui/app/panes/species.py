@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -84,6 +85,7 @@ class SpeciesPane(Pane):
     def on_mount(self) -> None:
         # Not by message, which would draw the field and the list in two frames.
         self.watch(self.form.fields["text"], "value", lambda: self.search(), init=False)
+        self.form.disable_messages(Form.Changed)
         self.results.clear(self.ABOUT)
         self.call_after_refresh(self.store_changed)
 
@@ -128,6 +130,7 @@ class SpeciesPane(Pane):
 
         def loaded(store: Store) -> None:
             self.store = store
+            gc.freeze()  # or each full collection walks every record, and holds up a key
             self.search(self.matches.cursor)
 
         self.store = None

@@ -1,5 +1,7 @@
 """Widgets that skip Textual's line-by-line styling, which would cost more than all else at each key."""
 
+from typing import Any, Self
+
 from rich.style import Style
 from textual.color import TRANSPARENT
 from textual.geometry import Region
@@ -10,20 +12,28 @@ _UNSTYLED = Style.null()
 
 
 class Box(Widget):
-    """A container."""
+    """A container that paints nothing, so the screen shows between its children."""
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        return [Strip.blank(crop.width, _UNSTYLED)] * crop.height
+        return []
 
 
 class Painted(Widget):
     """Draws its own lines, so no colour, border or padding from the style sheet applies."""
 
+    _painted: tuple[Region, list[Strip]] | None = None  # Textual asks every widget for every frame
+
     def strips(self, lines: range) -> list[Strip]:
         raise NotImplementedError
 
+    def refresh(self, *regions: Region, **settings: Any) -> Self:
+        self._painted = None
+        return super().refresh(*regions, **settings)
+
     def render_lines(self, crop: Region) -> list[Strip]:
-        strips = [strip.crop_extend(crop.x, crop.right, _UNSTYLED) for strip in self.strips(crop.line_range)]
-        for line_filter in self.get_line_filters():
-            strips = [strip.apply_filter(line_filter, TRANSPARENT) for strip in strips]
-        return strips
+        if self._painted is None or self._painted[0] != crop:
+            strips = [s.crop_extend(crop.x, crop.right, _UNSTYLED) for s in self.strips(crop.line_range)]
+            for line_filter in self.get_line_filters():
+                strips = [strip.apply_filter(line_filter, TRANSPARENT) for strip in strips]
+            self._painted = crop, strips
+        return self._painted[1]

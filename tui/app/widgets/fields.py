@@ -1,8 +1,10 @@
 """One-line fields for text, choices and switches."""
 
 import re
+from functools import cached_property
 from typing import ClassVar
 
+from rich.style import Style
 from rich.text import Text
 from textual.events import Key, Paste
 from textual.geometry import Size
@@ -42,6 +44,11 @@ class TextField(Input):
         self._choice = 0
         self._completions: list[str] = []
         self._unfinished = False  # the last word is no name as it stands
+
+    @cached_property
+    def rich_style(self) -> Style:
+        """It never changes, and Textual would work it out from every ancestor at each key."""
+        return super().rich_style
 
     @property
     def typed(self) -> Value:

@@ -52,7 +52,6 @@ class RowsView(Painted, can_focus=True):
 
     def reset(self, count: int, cursor: int = 0) -> None:
         self.count, self.cursor = count, max(min(cursor, count - 1), 0)
-        self.follow()
         self.refresh()
 
     def strips(self, lines: range) -> list[Strip]:
@@ -91,5 +90,6 @@ class RowsView(Painted, can_focus=True):
         self.action_move(-3)
 
     def follow(self) -> None:
-        top = min(max(self.top, self.cursor - self.page_height + 1), self.cursor)
-        self.top = max(min(top, self.count - self.page_height), 0)
+        height = self.page_height
+        top = min(max(self.top, self.cursor - height + 1), self.cursor)
+        self.top = max(min(top, self.count - height), 0)
