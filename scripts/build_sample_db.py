@@ -15,7 +15,7 @@ from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.formation import Formation
-from thermoterm.engine.thermo.substance import State, Substance
+from thermoterm.engine.thermo.substance import CAUTION, State, Substance
 
 SAMPLE_DB = Path(__file__).parent.parent / "sample_db"
 NAMES = Path(__file__).with_name("nasa_names.toml")
@@ -133,7 +133,7 @@ def with_doubts(fluid: Substance) -> Substance:
     if abs(computed - stated) < DOUBTFUL:
         return fluid
     note = (
-        f"Doubtful: its dfH and S give dfG(298.15 K) = {computed / 1e3:.1f} kJ/mol, "
+        f"{CAUTION} its dfH and S give dfG(298.15 K) = {computed / 1e3:.1f} kJ/mol, "
         f"but ChemSep states {stated / 1e3:.1f}."
     )
     return replace(fluid, notes=(*fluid.notes, note), reactant_only=fluid.label == UNUSABLE)

@@ -11,13 +11,13 @@ import numpy as np
 from thermoterm.engine.cases.binary_inputs import Binary, has_melt
 from thermoterm.engine.cases.diagram_outlines import corner_table, edges, regions_by_name
 from thermoterm.engine.diagrams.binary import MELT, Band, Join
-from thermoterm.engine.diagrams.forms import beyond_data_warnings, estimate_notes, stem
+from thermoterm.engine.diagrams.forms import beyond_data_warnings, stem
 from thermoterm.engine.diagrams.invariants import DATA_END, MELTING, TRANSITION, Event, events
 from thermoterm.engine.equilibrium.species import Species, listed
 from thermoterm.engine.report import Axis, Column, Fact, Label, Plot, Point, Report, Table
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.material import Material
-from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.thermo.substance import Substance, cautions
 
 
 def binary_report(diagram: Binary, store: Store) -> Report:
@@ -55,7 +55,7 @@ def binary_report(diagram: Binary, store: Store) -> Report:
             "outlines": partial(corner_table, regions, x, y),
         },
         plots={"diagram": plot},
-        notes=[*store.notes, *diagram.notes, *_notes(diagram, bands, store), *estimate_notes(used)],
+        notes=[*store.notes, *diagram.notes, *_notes(diagram, bands, store), *cautions(used)],
         warnings=[*store.warnings, *diagram.warnings, *_warnings(diagram, layers, bands, found)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )

@@ -14,11 +14,12 @@ from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usu
 from thermoterm.engine.constants import R
 from thermoterm.engine.diagrams.crossings import Crossing, crossings, readable
 from thermoterm.engine.diagrams.ellingham import USUAL_SPAN, Ellingham, Kink, Line
-from thermoterm.engine.diagrams.forms import LN10, beyond_data_warnings, estimate_notes, stem
+from thermoterm.engine.diagrams.forms import LN10, beyond_data_warnings, stem
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Axis, Column, Plot, Report, Series, Table
 from thermoterm.engine.thermo.reaction import Change
+from thermoterm.engine.thermo.substance import cautions
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.ellingham import EllinghamCase
@@ -49,7 +50,7 @@ def ellingham_report(case: EllinghamCase, agent: str, progress: Progress) -> Rep
         partial(_data, diagram, curves, found),
         tables=tables,
         plots={name: partial(_plot, diagram, curves, name == "pressure") for name in ("dG", "pressure")},
-        notes=[*store.notes, *diagram.notes, *estimate_notes(used)],
+        notes=[*store.notes, *diagram.notes, *cautions(used)],
         warnings=[*store.warnings, *diagram.missing, *beyond_data_warnings(beyond, case.extrapolate)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )

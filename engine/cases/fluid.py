@@ -97,9 +97,7 @@ def _notes(fluid: Fluid, temperatures: list[float], extrapolate: bool) -> list[s
     from thermoterm.engine.fluids.ideal_gas import lacking
 
     substance = fluid.substance
-    notes = [*substance.notes]
-    if substance.estimated:
-        notes.append(f"{substance.name} is an estimate: {substance.estimated}")
+    notes = [*substance.cautions, *substance.remarks]
     partial = [p for p in views.properties(fluid) if not all(map(p.covers, temperatures))]
     if partial:
         spans = "; ".join(f"{p.name} {p.span[0]:g}-{p.span[1]:g} K" for p in partial)

@@ -10,14 +10,14 @@ import numpy as np
 
 from thermoterm.engine.cases.diagram_outlines import corner_table, edges, extent_columns, regions_by_name
 from thermoterm.engine.cases.predominance_inputs import Predominance
-from thermoterm.engine.diagrams.forms import LN10, beyond_data_warnings, estimate_notes, stem
+from thermoterm.engine.diagrams.forms import LN10, beyond_data_warnings, stem
 from thermoterm.engine.diagrams.polygons import sides
 from thermoterm.engine.diagrams.predominance import Field
 from thermoterm.engine.equilibrium.arrays import Floats
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.report import Axis, Column, Plot, Point, Report, Series, Table
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.thermo.substance import Substance, cautions
 
 _SURVEY = 60  # points along each axis, in the search for phases that lack data
 
@@ -66,7 +66,7 @@ def predominance_report(diagram: Predominance, store: Store) -> Report:
         data,
         tables=tables,
         plots={"diagram": plot},
-        notes=[*store.notes, *diagram.notes, *alone, *estimate_notes(used)],
+        notes=[*store.notes, *diagram.notes, *alone, *cautions(used)],
         warnings=[*store.warnings, *warnings, *beyond_data_warnings(_beyond(diagram), rivals.extrapolate)],
         sources=list(dict.fromkeys(substance.source for substance in [*used, *gases])),
     )

@@ -38,10 +38,9 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
     temperatures = typed_temperatures(T) if T.strip() else None
     if not material.segments:
         return _without_curve(material, temperatures, store)
-    whole = usual_temperatures(material.spans[0][0], material.spans[-1][1])
-    if temperatures is None:
-        values = [T for T in whole.values if any(low <= T <= high for low, high in material.spans)]
-        temperatures = Temperatures(values, True)
+    whole = _usual(material)
+    overlay = {"overlay": partial(_overlay, [material, *others], temperatures, store)} if others else {}
+    temperatures = temperatures or _within_data(material, whole)
     low, high = temperatures.span
     formation = Formation(material.formula, store, material.extrapolate)
     rows = rows_at(material, _points(material, temperatures), formation)
@@ -55,12 +54,21 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
         used[0].name if len(used) == 1 else f"{material.name} as {', '.join(s.name for s in used)}",
         lambda: _data(material, used, [row._asdict() for row in rows]),
         facts=[*_facts(material, used), *fluid_facts],
-        tables={"functions": lambda: _table(material, rows)} | _measured(used),
+        tables={"functions": lambda: _table(material, rows)} | overlay | _measured(used),
         plots=plots | fluid_plots,
         notes=[*store.notes, *material.notes, *_notes(room, used, rows, formation)],
         warnings=[*store.warnings, *material.warnings(low, high), *_extrapolation(rows, material)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )
+
+
+def _usual(material: Material) -> Temperatures:
+    return usual_temperatures(material.spans[0][0], material.spans[-1][1])
+
+
+def _within_data(material: Material, temperatures: Temperatures) -> Temperatures:
+    inside = [T for T in temperatures.values if any(low <= T <= high for low, high in material.spans)]
+    return temperatures if material.extrapolate else temperatures._replace(values=inside)
 
 
 def _points(material: Material, temperatures: Temperatures) -> list[tuple[float, bool]]:
@@ -123,15 +131,16 @@ def _facts(material: Material, used: Sequence[Substance]) -> list[Fact]:
             "Valid", ", ".join(s.validity if len(used) == 1 else f"{s.name} {s.validity}" for s in used), "K"
         )
     )
-    cited = dict.fromkeys(": ".join(filter(None, [s.source, s.citation])) for s in used)
-    facts.append(Fact("Source", "; ".join(cited)))
+    for source in dict.fromkeys(s.source for s in used):
+        cited = dict.fromkeys(s.citation for s in used if s.source == source and s.citation)
+        facts.append(Fact("Source", ": ".join(filter(None, [source, " / ".join(cited)]))))
     if names := [*room.aliases, *filter(None, [room.cas])]:
         facts.append(Fact("Also called", ", ".join(names)))
     if room.lennard_jones:
         sigma, well = room.lennard_jones
         facts.append(Fact("Lennard-Jones", f"σ = {sigma * 1e10:g} Å, ε/k = {well:g} K"))
     facts += [Fact("Reference", text) for text in dict.fromkeys(t for s in used for t in s.references)]
-    facts += [Fact("Note", text) for text in dict.fromkeys(t for s in used for t in s.notes)]
+    facts += [Fact("Note", text) for text in dict.fromkeys(t for s in used for t in s.remarks)]
     return facts
 
 
@@ -177,6 +186,27 @@ def _table(material: Material, rows: list[Row]) -> Table:
     return Table(columns)
 
 
+def _overlay(materials: list[Material], typed: Temperatures | None, store: Store) -> Table:
+    """The rows of each substance in turn, where it has data. They stay molar, as the masses differ."""
+    rows: list[Row] = []
+    for material in (m for m in materials if m.segments):
+        if (temperatures := _within_data(material, typed or _usual(material))).values:
+            formation = Formation(material.formula, store, material.extrapolate)
+            rows += rows_at(material, _points(material, temperatures), formation)
+    marked = [row.extrapolated for row in rows]
+    return Table(
+        [
+            Column("substance", [row.substance for row in rows]),
+            Column("T", [row.T for row in rows], "K", ".2f"),
+            *(
+                Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked)
+                for key in _PLOTTED.values()
+                for heading, unit in [_COLUMNS[key]]
+            ),
+        ]
+    )
+
+
 def _measured(used: Sequence[Substance]) -> dict[str, Callable[[], Table]]:
     points = [point for substance in used for point in substance.measured]
     columns = [Column("T", [point.T for point in points], "K")]
@@ -190,7 +220,7 @@ def _measured(used: Sequence[Substance]) -> dict[str, Callable[[], Table]]:
 def _plot(materials: list[Material], name: str, span: tuple[float, float], typed: bool, store: Store) -> Plot:
     key, first = _PLOTTED[name], materials[0]
     if not typed:
-        spans = [usual_temperatures(m.spans[0][0], m.spans[-1][1]).span for m in materials if m.segments]
+        spans = [_usual(m).span for m in materials if m.segments]
         span = min(low for low, _ in spans), max(high for _, high in spans)
     series = []
     for material in (m for m in materials if m.segments):

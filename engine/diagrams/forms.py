@@ -72,10 +72,6 @@ def stem(substance: Substance) -> str:
     return split_name(substance.name).stem
 
 
-def estimate_notes(substances: Iterable[Substance]) -> list[str]:
-    return [f"{s.name} is an estimate: {s.estimated}" for s in dict.fromkeys(substances) if s.estimated]
-
-
 def beyond_data_warnings(substances: Iterable[Substance], extrapolate: bool) -> list[str]:
     """Warn of phases that are, or would be, stable outside the range of their data."""
     names = ", ".join(f"{s.name} ({s.validity})" for s in dict.fromkeys(substances))

@@ -15,6 +15,7 @@ from thermoterm.engine.equilibrium.species import listed
 from thermoterm.engine.equilibrium.states import States, Status
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.thermo.substance import cautions
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.problem import Conditions, Problem
@@ -34,7 +35,7 @@ def reason(system: System, point: States) -> str:
         case Status.NOT_CONVERGED:
             return f"The answer failed its certificate: {certificate.fault(point.residuals[0])}."
         case Status.CANNOT_HOLD:
-            return f"{_cannot_hold(system, int(detail))}. Allow more species, or change the feed."
+            return f"{_cannot_hold(system, int(detail))}. Allow more species or sources, or change the feed."
         case Status.NO_DATA:
             return f"{_cannot_hold(system, int(detail))} {_lacking(system, int(detail), float(point.T[0]))}."
         case Status.NO_FEED:
@@ -122,9 +123,7 @@ def notes(problem: Problem, conditions: Conditions, states: States) -> list[str]
     beyond = _present(system, states, extrapolated=True)
     if members := [one.name for one in compress(system.species, beyond) if one.solution]:
         found.append(f"Extrapolated beyond the data of the pure substance, holding Cp: {listed(members)}.")
-    for one in compress(system.species, _present(system, states)):
-        if one.substance.estimated:
-            found.append(f"{one.name} is an estimate: {one.substance.estimated}")
+    found += cautions(one.substance for one in compress(system.species, _present(system, states)))
     if (states.status == Status.PLATEAU).any():
         found.append("Some answers lie on a transition, with the phases of both sides present.")
     if _feed_matters(problem, conditions):

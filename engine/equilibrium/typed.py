@@ -62,6 +62,7 @@ _AMOUNT = re.compile(rf"{_NUMBERS}(?:\s+(?:{'|'.join(AMOUNT.units)})(?=[\s,;@]|$
 _AT = re.compile(rf"\s*@\s*({_NUMBERS}(?:\s+°?[KCF](?=[\s,;]|$)(?!\s*=))?)")
 _BETWEEN = re.compile(r"(?:[\s,;]|\+(?=\s))*")
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_AS_CANTERA = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{_NUMBER})(?![^\s,]))+[\s,]*")
 _LOG_TERM = re.compile(rf"([-+]|^)({_NUMBER})(/T)?")
 _MEMBER = re.compile(r"([^\s,;]\S*?)(?:\s*=\s*(exp\s*\([^)]*\)?|[^\s,;]*)|[,;]*(?=\s|$)(?!\s*=))")
 
@@ -84,12 +85,15 @@ def pointing(text: str, start: int) -> Iterator[None]:
 
 
 def parse_feed(text: str) -> list[FeedItem]:
-    """Read `CH4=1 O2=0.5:2:0.1 H2O(l)=18g@80C`, or a sum such as `UO2 + 2 C + N2`.
+    """Read `CH4=1 O2=0.5:2:0.1 H2O(l)=18g@80C`, Cantera's `CH4:1, O2:2`, or a sum: `UO2 + 2 C + N2`.
 
     >>> [(item.name, item.amount.values) for item in parse_feed("carbon dioxide=2 mol, C=1,3")]
     [('carbon dioxide', [2.0]), ('C', [1.0, 3.0])]
     """
     limits.require_within(len(text), _LONGEST, "characters in a feed")
+    if _AS_CANTERA.fullmatch(text):
+        with pointing(text, 0):
+            return parse_feed(text.replace(":", "="))
     if "=" not in text:
         return _sum(text)
     items, at = [], _skip(text, 0)

@@ -37,8 +37,8 @@ class Row(NamedTuple):
 class Sheet:
     """`rows` leaves out empty rows and can be gone through once."""
 
-    def __init__(self, name: str, rows: Iterator[Row], separator: str = "") -> None:
-        self.name, self.separator = name, separator
+    def __init__(self, name: str, rows: Iterator[Row], separator: str = "", encoding: str = "") -> None:
+        self.name, self.separator, self.encoding = name, separator, encoding
         sample = list(islice(rows, _SAMPLE_ROWS))
         self.rows = chain(sample, rows)
         self._marks = {"."}
@@ -89,12 +89,13 @@ def read_sheets(path: Path) -> Iterator[Sheet]:
 def sheets(data: bytes, file: str) -> Iterator[Sheet]:
     if archives.is_workbook(data):
         return _workbook_sheets(data, file)
-    return iter([text_sheet(decode(data, file)[0], file)])
+    text, encoding = decode(data, file)
+    return iter([text_sheet(text, file, encoding)])
 
 
-def text_sheet(text: str, file: str) -> Sheet:
+def text_sheet(text: str, file: str, encoding: str = "") -> Sheet:
     separator = find_separator(text)
-    return Sheet("", _within_limit(_text_rows(text, separator, file), file), separator)
+    return Sheet("", _within_limit(_text_rows(text, separator, file), file), separator, encoding)
 
 
 def find_separator(text: str) -> str:

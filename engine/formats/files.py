@@ -11,7 +11,7 @@ from thermoterm.engine.formats import archives, transport
 from thermoterm.engine.formats.distinct import make_distinct
 from thermoterm.engine.formats.pressure import note_oxygen
 from thermoterm.engine.formats.reading import NoDataError, Reading, ReadOptions
-from thermoterm.engine.formats.text import decode
+from thermoterm.engine.formats.text import decode, encoding_doubts
 from thermoterm.engine.thermo.substance import Substance
 
 # Each has recognise(text) and read(text, file, options). The surest signs are tried first.
@@ -31,7 +31,6 @@ _KNOWN = (
     "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML, JANAF, Gurvich .ivt, TTI, ChemSep XML, "
     "its own TOML, and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
-_GUESSED = {"cp1251": "Windows Cyrillic", "cp866": "DOS Cyrillic", "cp1252": "Western European"}
 
 
 def read_path(path: Path, options: ReadOptions) -> Reading:
@@ -69,8 +68,8 @@ def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
     if reader is None:
         raise NoDataError(f"{file} is {'in no known format' if text.strip() else 'empty'}. {_KNOWN}.")
     reading = _screened(reader.read(text, file, options))
-    if encoding in _GUESSED and not all((r.label + "".join(r.aliases)).isascii() for r in reading.records):
-        reading.note(f"The text is not UTF-8 and was read as {_GUESSED[encoding]} ({encoding}).")
+    for doubt in encoding_doubts(encoding, (name for r in reading.records for name in (r.label, *r.aliases))):
+        reading.note(doubt)
     return reading
 
 

@@ -28,7 +28,8 @@ class Problem(NamedTuple):
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.line else self.file
-        return f"{place}: {' '.join(filter(None, [self.kind, self.name]))}: {self.cause}"
+        what = self.name if self.kind == "warning" else f"{self.kind} {self.name}".rstrip()
+        return ": ".join(filter(None, [place, what, self.cause]))
 
 
 class NoDataError(DataError):

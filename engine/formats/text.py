@@ -14,6 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_GUESSED = {"cp1251": "Windows Cyrillic", "cp866": "DOS Cyrillic", "cp1252": "Western European"}
 _SAMPLE = 2**22  # bytes that a code page is judged by
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
 _SIGNS = str.maketrans("−–—‐‑\u00a0\u2009\u202f\u3000\ufeff\x0c\x1a", "-----       ")
@@ -30,6 +31,14 @@ def decode(data: bytes, file: str) -> tuple[str, str]:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, encoding
+
+
+def encoding_doubts(encoding: str, names: Iterable[str]) -> list[str]:
+    """Return what to say if any of the names that were read may be garbled."""
+    unusual = "".join(name for name in names if not name.isascii())
+    if unusual and encoding in _GUESSED:
+        return [f"The text is not UTF-8 and was read as {_GUESSED[encoding]} ({encoding})."]
+    return ["Some bytes of the text could not be read, and show as \ufffd."] * ("\ufffd" in unusual)
 
 
 def edit_bytes(data: bytes, edits: Iterable[tuple[int, int, int, str]]) -> bytes:

@@ -19,6 +19,7 @@ from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats.archives import read_file
 from thermoterm.engine.formats.cells import Row, Sheet, read_sheets
 from thermoterm.engine.formats.numbers import LARGEST
+from thermoterm.engine.formats.text import encoding_doubts
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.sweeps.point_headings import Heading, is_label, is_unit, read_heading
 
@@ -245,6 +246,7 @@ class _Reader:
         ]
         if guessed:
             yield f"The columns are read as: {', '.join(guessed)}."
+        yield from encoding_doubts(self.sheet.encoding, chain(*self.labels.values()))
         for row in self.summaries[:3]:
             yield f"Line {row.line}, {quoted(row.cells[0])}, is taken as a summary and left out."
         if self.blanks:

@@ -9,7 +9,7 @@ from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.roots import bisect_change
-from thermoterm.engine.thermo.substance import State, Substance, describe_spans
+from thermoterm.engine.thermo.substance import State, Substance, cautions, describe_spans
 
 _SAMPLES = 48  # where records overlap, a change of form is looked for between so many temperatures
 _SAME_G = 0.01  # of RT; forms this close meet at a true transition
@@ -28,7 +28,7 @@ class Material:
         self, name: str, substances: Sequence[Substance], notes: Sequence[str] = (), extrapolate: bool = False
     ) -> None:
         self.name, self.substances, self.extrapolate = name, list(substances), extrapolate
-        self.notes = [*notes, *(f"{s.name} is an estimate: {s.estimated}" for s in substances if s.estimated)]
+        self.notes = [*notes, *cautions(substances)]
         self.formula = self.substances[0].formula
 
     @property

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # "condensed" is for a source that does not say which.
 Phase = Literal["gas", "liquid", "solid", "condensed"]
 PHASES: tuple[Phase, ...] = ("gas", "liquid", "solid", "condensed")
+CAUTION = "Caution:"  # starts a note that goes wherever its record is used
 
 
 class State(NamedTuple):
@@ -76,6 +77,17 @@ class Substance:
     @property
     def is_gas(self) -> bool:
         return self.phase == "gas"
+
+    @property
+    def cautions(self) -> list[str]:
+        """What every result that rests on this record must say."""
+        marked = [f"{self.name}:{n.removeprefix(CAUTION)}" for n in self.notes if n.startswith(CAUTION)]
+        return [f"{self.name} is an estimate: {self.estimated}"] * bool(self.estimated) + marked
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes that are not cautions."""
+        return [note for note in self.notes if not note.startswith(CAUTION)]
 
     @property
     def molar_mass(self) -> float:
@@ -149,6 +161,10 @@ class Substance:
             edge = np.where(abs(other - T) < abs(edge - T), other, edge)
         Cp, H, S = curve.over(edge)
         return Cp, H + Cp * (T - edge), S + self.entropy_shift + Cp * np.log(T / edge), edge != T
+
+
+def cautions(substances: Iterable[Substance]) -> list[str]:
+    return [text for substance in dict.fromkeys(substances) for text in substance.cautions]
 
 
 def describe_spans(spans: Iterable[Span]) -> str:

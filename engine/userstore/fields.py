@@ -10,7 +10,7 @@ from thermoterm.engine.convert.curves import shifted
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.fluids.ideal_gas import with_ideal_gas, without_ideal_gas
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Span, Tabulated
-from thermoterm.engine.thermo.substance import PHASES, Phase, Substance
+from thermoterm.engine.thermo.substance import CAUTION, PHASES, Phase, Substance
 from thermoterm.engine.userstore import typed
 from thermoterm.engine.userstore.constants import with_constants
 
@@ -165,7 +165,7 @@ def _with_range(substance: Substance, span: Span) -> Substance:
     kept[-1] = replace(kept[-1], Tmax=high)
     notes = substance.notes
     if not (substance.covers(low) and substance.covers(high)):
-        notes += (f"The range was widened by hand from {substance.validity}.",)
+        notes += (f"{CAUTION} its range was widened by hand from {substance.validity}.",)
     return replace(substance, curve=Polynomial(tuple(kept), curve.scale), notes=notes)
 
 

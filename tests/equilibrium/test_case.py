@@ -26,6 +26,10 @@ from thermoterm.engine.equilibrium.typed import parse_feed, parse_reactant, pars
         ("CH4@nasa=1@25 C C=2", {"CH4@nasa": [1], "C": [2]}),
         ("UO2 + 2 C + 0.5N2", {"UO2": [1], "C": [2], "N2": [0.5]}),
         ("H2O", {"H2O": [1]}),
+        (
+            "CH4:1, O2: 2 C4H10,n-butane:1e-3,N2:7.52",
+            {"CH4": [1], "O2": [2], "C4H10,n-butane": [1e-3], "N2": [7.52]},
+        ),
     ],
 )
 def test_feeds(text, expected):

@@ -88,8 +88,8 @@ def test_fluids_work_in_reactions(cli):
     assert ours["dG"] == pytest.approx(nasa["dG"], abs=1500)
 
 
-def test_a_record_that_contradicts_itself_says_so_and_never_forms():
+def test_a_record_that_contradicts_itself_says_so_and_never_forms(cli):
     store = open_store("chemsep")
     (record,) = store.material("2-Methoxy-2-Methyl-Heptane").substances
-    assert any("Doubtful" in note for note in record.notes)
+    assert "but ChemSep states" in cli("reaction", "2-Methoxy-2-Methyl-Heptane + O2 = CO2 + H2O").err
     assert record not in store.candidates({"C", "H", "O"})

@@ -195,7 +195,7 @@ def test_bad_transport_data(sample, samples, read, tmp_path):
     (tmp_path / "tran").write_text(sample("tran.dat").lower().replace("775.000", "7?5"))
     reading = read(sample("therm.dat"), transport=str(tmp_path / "tran"))
     assert [bool(record.lennard_jones) for record in reading.records] == [True, True, False, True, False]
-    assert str(reading.problems[0]).startswith(f"{tmp_path / 'tran'}:4: warning h2o")
+    assert str(reading.problems[0]).startswith(f"{tmp_path / 'tran'}:4: h2o: ")
     with pytest.raises(DataError, match="no CHEMKIN transport data"):
         read(sample("therm.dat"), transport=str(samples / "thermo.inp"))
     with pytest.raises(DataError, match="transport data for 4 species"):

@@ -24,6 +24,12 @@ def conditions(done):
     return [(p["T"], p["P"], *p["feed"].values()) for p in done.json["points"]]
 
 
+def test_a_guessed_code_page_is_named(run):
+    done = run("Run,T (K),CH4 (mol)\nопыт,900,1\n".encode("cp1251"), form="csv")
+    assert "опыт" in done.out
+    assert "cp1251" in done.err
+
+
 def test_rows_keep_their_order_and_match_the_api(run):
     done = run(PLAIN, "--only", *ONLY)
     assert conditions(done) == EXPECTED

@@ -106,3 +106,10 @@ def test_a_reactant_with_one_enthalpy(cli):
 def test_bad_temperatures(T):
     with pytest.raises(thermoterm.InputError):
         thermoterm.props("H2O", T)
+
+
+def test_the_overlay_table_has_each_substance_within_its_data(cli):
+    done = cli("props", "Ar", "--overlay", "H2O(l)", "-T", "300,1000", "--show", "overlay", "--format", "csv")
+    rows = [line.split(",") for line in done.out.splitlines()[1:]]
+    assert [row[:2] for row in rows] == [["Ar(g)", "300"], ["Ar(g)", "1000"], ["H2O(L)", "300"]]
+    assert float(rows[0][2]) == pytest.approx(2.5 * 8.31451)

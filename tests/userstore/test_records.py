@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import thermoterm
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store import places
 from thermoterm.engine.store.store import open_store
@@ -131,7 +132,8 @@ def test_a_new_heat_capacity_keeps_the_values_at_room_temperature(add):
 
 def test_a_widened_range_is_recorded():
     records.edit("CaCO3(cr)", Fields(T="298.15:1700"))
-    assert "widened" in records.find_record("CaCO3(cr)").notes[-1]
+    assert any("widened" in note for note in thermoterm.reaction("CaCO3 = CaO + CO2").notes)
+    assert any("widened" in note for note in thermoterm.equilibrate({"CaCO3": 1}, 900).notes)
 
 
 def test_a_record_that_hides_isomers_says_so(add):
