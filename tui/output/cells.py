@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any
 
@@ -12,6 +12,7 @@ from thermoterm.tui.output.text import safe
 
 MISSING = "-"
 EXTRAPOLATED = "*"
+_ROWS_AT_ONCE = 1000
 
 
 class ShownColumn:
@@ -38,8 +39,21 @@ class ShownColumn:
             return value
         return None if value != value else self.conversion.apply(value)
 
+    def values(self, rows: range) -> list[Any]:
+        """The same for many rows, which is far faster for an array."""
+        values: Any = self.column.values
+        if getattr(values, "dtype", None) != "float64":
+            return list(map(self.value, rows))
+        return [x if x == x else None for x in self.conversion.apply(values[rows.start : rows.stop]).tolist()]
+
     def text(self, row: int) -> str:
-        value = self.value(row)
+        return self._text(row, self.value(row))
+
+    def texts(self) -> list[str]:
+        rows = range(len(self.column.values))
+        return list(map(self._text, rows, self.values(rows)))
+
+    def _text(self, row: int, value: Any) -> str:
         mark = "" if self.flags is None else EXTRAPOLATED if self.flags[row] and value is not None else " "
         return format_value(value, self.column.digits) + mark
 
@@ -47,6 +61,8 @@ class ShownColumn:
 def format_value(value: Any, digits: str) -> str:
     if value is None or value != value:
         return MISSING
+    if type(value) is float and value > 0 and digits[-1:] == "g":  # most cells of a large table
+        return format(value, digits)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):
@@ -82,11 +98,14 @@ def shown_columns(table: Table, units: Units) -> list[ShownColumn]:
     return [ShownColumn(column, units) for column in table.columns]
 
 
-def value_rows(table: Table, units: Units) -> Iterator[list[Any]]:
+def value_rows(table: Table, units: Units) -> Iterator[Sequence[Any]]:
     """Yield the headings and then each row. A last column names the cells that are extrapolated, if any."""
     columns = shown_columns(table, units)
     flagged = [(column.name, column.flags) for column in columns if column.flags is not None]
     yield [column.heading for column in columns] + ["extrapolated"] * bool(flagged)
-    for row in range(len(table)):
-        cells = [column.value(row) for column in columns]
-        yield [*cells, "; ".join(name for name, flags in flagged if flags[row])] if flagged else cells
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        rows = range(start, min(start + _ROWS_AT_ONCE, len(table)))
+        cells = [column.values(rows) for column in columns]
+        if flagged:
+            cells.append(["; ".join(name for name, flags in flagged if flags[row]) for row in rows])
+        yield from zip(*cells, strict=True)

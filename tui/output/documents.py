@@ -15,6 +15,7 @@ from thermoterm.tui.output.cells import EXTRAPOLATED, fact_text, shown_columns, 
 from thermoterm.tui.output.text import safe
 
 Inputs = Mapping[str, Any]
+_MARKUP = {ord(char): f"\\{char}" for char in "\\`*_[]<>|&~$#"}
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 
 
@@ -93,13 +94,14 @@ def write_markdown(
         file.write(f"\n## {_escaped(name)}\n\n")
         file.write(row(_escaped(f"{c.name} ({c.unit})" if c.unit else c.name) for c in columns))
         file.write(row("--:" if column.is_number else "---" for column in columns))
-        file.writelines(row(_escaped(c.text(i).strip()) for c in columns) for i in range(len(table)))
+        texts = zip(*(column.texts() for column in columns), strict=True)
+        file.writelines(row(_escaped(text.strip()) for text in cells) for cells in texts)
         if any(column.flags is not None for column in columns):
             file.write(f"\n{_escaped(EXTRAPOLATED)} extrapolated\n")
 
 
 def _escaped(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", safe(text))
+    return safe(text).translate(_MARKUP)
 
 
 def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, units: Units, path: Path) -> None:

@@ -38,7 +38,7 @@ def table_lines(table: Table, units: Units, width: int | None) -> Iterator[str]:
     if not len(table):
         return
     shown = shown_columns(table, units)
-    columns = [_cells(column, len(table)) for column in shown]
+    columns = [_cells(column) for column in shown]
     if width is not None and len(table) == 1 and _total(columns) > width:
         facts = [Fact(column.name, column.text(0).strip(), column.unit) for column in shown]
         yield from fact_lines(facts, units, width)
@@ -50,9 +50,9 @@ def table_lines(table: Table, units: Units, width: int | None) -> Iterator[str]:
         yield f"{EXTRAPOLATED} extrapolated"
 
 
-def _cells(column: ShownColumn, rows: int) -> _Cells:
+def _cells(column: ShownColumn) -> _Cells:
     margin = " " * (column.flags is not None)
-    lines = [column.name + margin, column.unit and column.unit + margin, *map(column.text, range(rows))]
+    lines = [column.name + margin, column.unit and column.unit + margin, *column.texts()]
     return _Cells(lines, max(map(width_of, lines)), column.is_number)
 
 
@@ -78,11 +78,19 @@ def _blocks(columns: list[_Cells], width: int) -> list[list[_Cells]]:
 
 
 def _block_lines(block: list[_Cells]) -> Iterator[str]:
-    for row in range(len(block[0].lines)):
-        if row != 1 or any(column.lines[1] for column in block):
-            parts = [wrapped(column.lines[row], column.width) for column in block]
-            for line in zip_longest(*parts, fillvalue=""):
-                cells = zip(line, block, strict=True)
-                yield _GAP.join(padded(text, column.width, column.right) for text, column in cells).rstrip()
+    form = _GAP.join(f"%{'' if column.right else '-'}{column.width}s" for column in block)
+    full = _total(block)
+    for row, texts in enumerate(zip(*(column.lines for column in block), strict=True)):
+        if row != 1 or any(texts):
+            line = form % texts
+            yield from [line.rstrip()] if len(line) == full and line.isascii() else _fitted(texts, block)
         if row == 1:
             yield _GAP.join("-" * column.width for column in block)
+
+
+def _fitted(texts: Sequence[str], block: list[_Cells]) -> Iterator[str]:
+    """Lay out a row that has a cell to wrap, or characters that may not be one cell wide."""
+    parts = [wrapped(text, column.width) for text, column in zip(texts, block, strict=True)]
+    for line in zip_longest(*parts, fillvalue=""):
+        cells = zip(line, block, strict=True)
+        yield _GAP.join(padded(text, column.width, column.right) for text, column in cells).rstrip()

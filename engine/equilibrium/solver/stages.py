@@ -25,6 +25,9 @@ LONE_ITERATIONS = 16
 COLD_ITERATIONS = 40
 BARRIER_CUTS = (0.1, 0.4, 0.03)
 
+# Once glibc has freed a block this large, it stops giving the working arrays back to the system after
+# every batch, whose page faults would add a fifth to a sweep.
+np.empty(2**24, np.uint8)
 
 Judge = Callable[[Outcome, float], Flags]  # tells which answers hold up, to a share of the usual tolerances
 
