@@ -52,6 +52,8 @@ def search_lazily(store: Store, text: str = "", elements: str = "", phase: str =
     sources = list(store.sources())
     text = " ".join(plain_text(text[:200]).split())
     found, forms = _ranked(sources, text) if text else (chain.from_iterable(s.entries for s in sources), 0)
+    if forms == 1:  # an edit hides one record, and later sources may add the other forms
+        forms = max(store.count(text), 1)
     if elements.strip():
         found = _made_of(found, parse_elements(elements))
     if phase:

@@ -27,6 +27,19 @@ def test_checks(drive):
     assert "Ca(a)" not in [f.substance for f in thermoterm.check("nasa").findings if f.severity == "error"]
 
 
+def test_findings_get_the_whole_width_of_a_large_screen(drive):
+    async def script(user):
+        await user.press("f5", *"nasa", "enter")
+        await user.press("/", *"ADN", "enter")
+        row = next(line for line in user.screen.splitlines() if line.startswith("error"))
+        assert "weighs 124.056" in row
+        assert "nothing to plot" in user.screen
+        await user.press("/", "ctrl+u", *"SnCl2", "enter")
+        assert "against T [K]" in user.screen
+
+    drive(script, size=(160, 50))
+
+
 def test_compare(drive):
     @drive
     async def script(user):

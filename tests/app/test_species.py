@@ -71,6 +71,15 @@ def test_editing_in_an_editor(drive, monkeypatch, tmp_path):
         assert "user: [bold]Mine" in user.screen
 
 
+def test_an_edited_phase_still_joins_the_others(drive, cli):
+    assert cli("db", "edit", "CaCO3(cr)", "--note", "mine").status == 0
+
+    @drive
+    async def script(user):
+        await user.type("CaCO3")
+        assert "CaCO3 as CaCO3(cr), CaCO3(L)" in user.screen
+
+
 def test_units(drive):
     @drive
     async def script(user):

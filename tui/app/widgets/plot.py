@@ -75,7 +75,9 @@ class PlotWidget(Widget, can_focus=True):
         return bool(offered.get(action, True))
 
     def render(self) -> Text:
-        if self.plot is None or self.size.height < 5 or self.size.width < 16:
+        if self.plot is None:
+            return Text("There is nothing to plot for this row.", "dim")
+        if self.size.height < 5 or self.size.width < 16:
             return Text()
         try:
             picture = self._picture()

@@ -129,7 +129,8 @@ class Results(Box):
         self.plot.display = has_plot and not (has_table and alone == "table")
         self.table.display = has_table and not (has_plot and alone == "plot")
         both = self.plot.display and self.table.display
-        self.views.set_classes("" if not both else "beside" if width >= 140 else "stacked")
+        layout = "listed" if self.first == "table" else "beside" if width >= 140 else "stacked"
+        self.views.set_classes(layout if both else "")
         if had_focus and not (self.app.focused and self.app.focused.display):
             self.focus_view()
         if built:
