@@ -139,3 +139,13 @@ def test_every_limit_is_tried_and_stated():
     assert names == {name for name, _ in PAST} | LOWERED
     for name in names:
         assert any(f"| {text}" in page for text in spellings(getattr(limits, name))), name
+
+
+@pytest.mark.parametrize(
+    "n", ["2" * 400, "0." + "0" * 400 + "1", "2" * 400 + "½"], ids=["huge", "tiny", "half"]
+)
+def test_a_coefficient_that_no_float_holds(cli, n):
+    for command in (("reaction", f"{n} C + {n} O2 = {n} CO2"), ("equil", f"UO2 + {n} C")):
+        result = cli(*command, "-T", "1000")
+        assert result.status == 2
+        assert result.err.startswith("error:")

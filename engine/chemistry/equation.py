@@ -124,9 +124,13 @@ def _term(plain: str, typed: str, start: int, end: int, side: int) -> Term:
 
 
 def _coefficient(text: str, typed: str, position: int) -> Fraction:
-    if not text[-1].isascii():
-        return int(text[:-1] or 0) + Fraction(unicodedata.numeric(text[-1])).limit_denominator(10)
     try:
-        return Fraction("".join(text.split()).replace(",", "."))
+        if text[-1].isascii():
+            value = Fraction("".join(text.split()).replace(",", "."))
+        else:
+            value = int(text[:-1] or 0) + Fraction(unicodedata.numeric(text[-1])).limit_denominator(10)
     except ZeroDivisionError:
         raise InputError("This coefficient divides by zero.", typed, position) from None
+    if value and not 1e-100 < value < 1e100:
+        raise InputError("This coefficient is too large or too small to be meant.", typed, position)
+    return value

@@ -155,7 +155,8 @@ def _interval(lines: Sequence[Line]) -> Interval:
     coefficients = (*_coefficients(*upper, least=min(terms, 5)), 0.0, 0.0, 0.0, 0.0)[:5] + tuple(last[:-2])
     if len(exponents) < terms or max(map(abs, exponents)) > 20:
         raise LineError(number, f"it should list {terms} exponents between -20 and 20")
-    return Interval(float(found[1]), float(found[2]), exponents, coefficients[:terms], last[-2], last[-1])
+    low, high = parse_number(found[1]), parse_number(found[2])
+    return Interval(low, high, exponents, coefficients[:terms], last[-2], last[-1])
 
 
 def _coefficients(number: int, line: str, least: int) -> list[float]:

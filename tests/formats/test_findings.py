@@ -33,3 +33,11 @@ def test_long_chemkin_names_are_not_cut(sample, read):
     for old, new in (("CO2", "A" * 18 + "1"), ("H2O", "A" * 18 + "2")):
         text = text.replace(f"{old:18}g fit ", f"{new:24}")
     assert [record.label[-2:] for record in read(text).records[1:3]] == ["A1", "A2"]
+
+
+def test_a_temperature_too_large_for_a_float(sample, read):
+    lines = sample("nasa9-in-chemkin.dat").splitlines()
+    lines[16] = lines[16].replace("200.000", "9" * 400)
+    reading = read("\n".join(lines))
+    assert [record.name for record in reading.records] == ["O2(g)", "H2O(g)", "CH4(g)"]
+    assert [(problem.kind, problem.name) for problem in reading.problems] == [("skipped", "CO2")]
