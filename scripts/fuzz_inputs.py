@@ -29,7 +29,7 @@ _PIECES = [
 _SLOW = 2.0  # s of processor time
 
 
-def _mutated(text: str, chance: random.Random) -> str:
+def mutated(text: str, chance: random.Random) -> str:
     for _ in range(chance.choice([1, 1, 2, 3, 6])):
         a = chance.randint(0, len(text))
         b = min(a + chance.choice([0, 0, 1, 1, 3, 10]), len(text))
@@ -88,7 +88,7 @@ def _targets(folder: Path) -> dict[str, tuple[Callable[[str], object], list[str]
 def _fuzz(parse: Callable[[str], object], seeds: list[str], seconds: float) -> tuple[int, dict[str, str]]:
     chance, faults, count, end = random.Random(), {}, 0, time.process_time() + seconds
     while (start := time.process_time()) < end:
-        text, count = _mutated(chance.choice(seeds), chance), count + 1
+        text, count = mutated(chance.choice(seeds), chance), count + 1
         try:
             parse(text)
         except ThermotermError:

@@ -149,3 +149,9 @@ def test_a_coefficient_that_no_float_holds(cli, n):
         result = cli(*command, "-T", "1000")
         assert result.status == 2
         assert result.err.startswith("error:")
+
+
+def test_a_feed_whose_name_is_a_comma(cli):
+    result = cli("equil", ",", "-T", "1000")
+    assert result.status == 2
+    assert "No substance is called ','" in result.err

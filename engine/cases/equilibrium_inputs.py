@@ -184,7 +184,7 @@ def _point_at_feed(
             try:
                 find_ingredient(store, item.name, definition.reactants, case.extrapolate)
             except UnknownNameError:
-                first, *rest = item.name.replace(",", " ").split()
-                if rest and store.knows(first):
-                    raise InputError(f"Give each substance an amount, as in {first}=1.") from None
+                words = item.name.replace(",", " ").split()
+                if len(words) > 1 and store.knows(words[0]):
+                    raise InputError(f"Give each substance an amount, as in {words[0]}=1.") from None
                 raise

@@ -28,6 +28,7 @@ class Quantity:
     lowest: float = -math.inf
     open_below: bool = False
     highest: float = 1e100
+    smallest: float = 0  # positive values below this would overflow a calculation
 
     def unit(self, text: str) -> Unit | None:
         """Find a unit by its spelling; letter case matters only for m and M."""
@@ -51,6 +52,7 @@ TEMPERATURE = Quantity(
     lowest=0,
     open_below=True,
     highest=limits.TEMPERATURE,
+    smallest=1e-6,
 )
 PRESSURE = Quantity(
     "pressure",
@@ -59,6 +61,7 @@ PRESSURE = Quantity(
     "1, 1atm or 0.1:10:log20 MPa",
     lowest=0,
     open_below=True,
+    smallest=1e-200,
 )
 AMOUNT = Quantity(
     "amount",
@@ -177,6 +180,8 @@ def _si(part: _Part, text: str, quantity: Quantity) -> float:
     value = _tidy(part.number * unit.factor + unit.offset) if unit.offset else part.number * unit.factor
     if value < quantity.lowest or (quantity.open_below and value == quantity.lowest):
         bound = f"{'above' if quantity.open_below else 'at least'} {quantity.lowest:g} {unit.base}"
+    elif 0 < value < quantity.smallest:
+        bound = f"at least {quantity.smallest:g} {unit.base}"
     elif abs(value) > quantity.highest:
         bound = f"at most {quantity.highest:g} {unit.base}"
     else:

@@ -39,6 +39,7 @@ def test_ranges(text, quantity, values):
         ("0", "above 0 K"),
         ("-300C", "above 0 K"),
         ("1e999", "at most"),
+        ("1e-300", "at least 1e-06 K"),
         ("300:400:0", "step"),
         ("300:400:-5", "step"),
         ("300-400", "Write it as"),
@@ -51,6 +52,11 @@ def test_ranges(text, quantity, values):
 def test_bad_temperatures(text, words):
     with pytest.raises(InputError, match=words):
         parse_range(text, TEMPERATURE)
+
+
+def test_a_pressure_that_would_overflow_the_volume():
+    with pytest.raises(InputError, match="at least 1e-200 Pa"):
+        parse_range("1e-320", PRESSURE)
 
 
 def test_milli_is_not_taken_for_mega():
