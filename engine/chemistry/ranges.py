@@ -61,7 +61,7 @@ PRESSURE = Quantity(
     "1, 1atm or 0.1:10:log20 MPa",
     lowest=0,
     open_below=True,
-    smallest=1e-200,
+    smallest=1e-100,
 )
 AMOUNT = Quantity(
     "amount",

@@ -67,13 +67,20 @@ def is_workbook(data: bytes) -> bool:
     )
 
 
+def files_behind(path: Path) -> list[Path]:
+    """Return the files on disk that `members` would read."""
+    return _walk(path, _Unpacker(str(path))) if path.is_dir() else [path]
+
+
 def _walk(folder: Path, unpacker: "_Unpacker") -> list[Path]:
-    files = []
-    for parent, folders, names in os.walk(folder):
+    """List a folder. What is locked or leads nowhere stays in, so that reading it reports the cause."""
+    files, locked = [], list[OSError]()
+    for parent, folders, names in os.walk(folder, onerror=locked.append):
         folders[:] = [name for name in folders if not _is_litter(name)]
         unpacker.count(len(folders) + len(names))
         files += [Path(parent, name) for name in names if not _is_litter(name)]
-    return sorted(file for file in files if file.is_file())
+    kept = [file for file in files if os.path.isfile(file) or not os.path.exists(file)]
+    return sorted([*kept, *(Path(error.filename) for error in locked)])
 
 
 def _is_litter(name: str) -> bool:

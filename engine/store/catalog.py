@@ -39,9 +39,11 @@ def open_source(name: str, options: ReadOptions | None = None) -> Source:
     stored = stored_paths()
     if name in stored:
         return open_stored(name, stored[name])
+    from thermoterm.engine.formats.archives import files_behind
+
     path = find_path(name, list(stored))
-    files = sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]
-    return _in_place(path, options or ReadOptions(), tuple(map(file_stamp, files)))
+    stamps = tuple(file_stamp(file) if os.path.exists(file) else file for file in files_behind(path))
+    return _in_place(path, options or ReadOptions(), stamps)
 
 
 def find_path(name: str, source_names: list[str]) -> Path:

@@ -5,10 +5,11 @@ import pytest
 
 from thermoterm.tui.app.panes import PANES
 
-# Not q or Ctrl+C, which quit. In a longer run, THERMOTERM_RANDOM_KEYS sets the count and the seed.
+# In a longer run, this sets the count and the seed.
 COUNT = int(os.environ.get("THERMOTERM_RANDOM_KEYS", 60))
+# Not q or Ctrl+C, which quit, nor a slash, which in a field would lead out of the test's folder.
 KEYS = [
-    *"abcdefghijklmnoprstuvwxyzABCDEFGHKLMPRSUXY0+-*/:,.!?$<>[]= ",
+    *"abcdefghijklmnoprstuvwxyzABCDEFGHKLMPRSUXY0+-*:,.!?$<>[]= ",
     *["escape", "enter", "tab"] * 6,
     *[
         "up",
@@ -38,10 +39,9 @@ def test_no_key_or_size_breaks_a_pane(drive, pane, monkeypatch):
     async def script(user):
         await user.press(home, *(char if char != "\t" else "tab" for char in STARTS[pane]), "enter")
         for _ in range(COUNT // 10):
-            keys = [
-                key for key in chance.choices(KEYS, k=10) if key != "/" or len(user.app.screen_stack) == 1
-            ]
-            await user.press(*keys)
+            if user.app.pane.results.table.has_focus and chance.random() < 0.2:
+                await user.press("/")
+            await user.press(*(keys := chance.choices(KEYS, k=10)))
             assert "Internal error" not in user.screen, keys
             if chance.random() < 0.3:
                 await user.pilot.resize_terminal(chance.randint(10, 170), chance.randint(3, 55))

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import tarfile
 import zipfile
 
@@ -97,6 +98,33 @@ def test_a_folder_of_several_formats(sample, tmp_path):
     assert (reading.format, reading.summary) == ("janaf, chemkin", "5 read, 1 duplicate, 1 skipped")
     assert reading.records[0].file == str(tmp_path / "a") and reading.records[1].lennard_jones
     assert [problem.kind for problem in reading.problems] == ["warning", "duplicate", "skipped"]
+
+
+def test_what_cannot_be_opened_in_a_folder_is_reported(sample, tmp_path, cli, monkeypatch):
+    (tmp_path / "therm").write_text(sample("therm.dat"))
+    (tmp_path / "gone").symlink_to(tmp_path / "nowhere")
+    (tmp_path / "locked").mkdir()
+    scandir = os.scandir
+
+    def refuse(path):  # root can open any folder, whatever its mode
+        if str(path).endswith("locked"):
+            raise PermissionError(13, "Permission denied", path)
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", refuse)
+    result = cli("find", "--source", str(tmp_path))
+    assert "CO2(g)" in result.out
+    assert all(word in result.err for word in ("gone", "locked", "2 skipped"))
+
+
+def test_a_huge_folder_is_refused_before_it_is_listed(tmp_path, cli, monkeypatch):
+    for number in range(30):
+        (tmp_path / f"{number}/inner").mkdir(parents=True)
+    opened, scandir = [], os.scandir
+    monkeypatch.setattr(os, "scandir", lambda path: opened.append(str(path)) or scandir(path))
+    monkeypatch.setattr(limits, "ARCHIVE_MEMBERS", 20)
+    assert "Too many files" in cli("find", "--source", str(tmp_path)).err
+    assert [path for path in opened if path.startswith(f"{tmp_path}/")] == []
 
 
 @pytest.mark.parametrize(

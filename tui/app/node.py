@@ -25,6 +25,8 @@ def as_error(error: Exception) -> ThermotermError:
     """A fault of ours is shown like any other error, so that it costs the user nothing that was typed."""
     if isinstance(error, ThermotermError):
         return error
+    if isinstance(error, OSError) and error.filename:
+        return ThermotermError(f"{error.filename}: {error.strerror}.")
     return ThermotermError(f"Internal error; please report it. {type(error).__name__}: {error}")
 
 
