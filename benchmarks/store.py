@@ -28,7 +28,7 @@ DATABASES = {
     "janaf": "data/janaf/janaf-original.tar.gz",
     "gurvich": "data/gurvich/gurvich.ivt.xz",
 }
-_RUNS = 7
+_RUNS = 21
 _TARGET = 1.5
 # (what, the command in the large store, its counterpart in the bundled one)
 _LOOK_UPS = (

@@ -1,7 +1,7 @@
 """A named set of substances, with an index that is searched without loading them."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from thermoterm.engine.formats.reading import Problem
 from thermoterm.engine.store.entry import Entry, key_pattern, keys_of, parse_entry
@@ -24,6 +24,7 @@ class Source:
         self._index, self._load = index, load
         self._loaded: dict[int, Substance] = {}
         self._by_key: dict[str, list[Entry]] | None = None
+        self._scanned = lru_cache(maxsize=256)(self.containing)  # one look-up asks for a key several times
 
     def __len__(self) -> int:
         return self._index.count("\n")
@@ -35,7 +36,7 @@ class Source:
     def with_key(self, key: str) -> list[Entry]:
         """Return the entries whose name, stem, formula or alias is `key`, in any letter case."""
         if self._by_key is None:
-            return self.containing(key_pattern(key))
+            return list(self._scanned(key_pattern(key)))
         return list(self._by_key.get(key_pattern(key)[1:-1], ()))
 
     def prepare_keys(self) -> None:

@@ -1,6 +1,7 @@
 """The entry point: every way that a command can end becomes a message and an exit status."""
 
 import codecs
+import gc
 import io
 import os
 import sys
@@ -42,6 +43,11 @@ def _run(words: list[str]) -> int:
         args = build_parser(words).parse_args(words)
     except SystemExit:  # --help
         return 0
+    if args.handler not in (
+        None,
+        open_app,
+    ):  # the collector would walk every record read so far, again and again
+        gc.set_threshold(100_000)
     status: int = (args.handler or open_app)(args)
     sys.stdout.flush()
     return status
