@@ -15,6 +15,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     _tolerate_any_locale()
+    gc.set_threshold(50_000)  # or the collector walks every module and record loaded so far, again and again
     # Our matrices are small: more BLAS threads only cost start-up time and other users' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
@@ -43,11 +44,6 @@ def _run(words: list[str]) -> int:
         args = build_parser(words).parse_args(words)
     except SystemExit:  # --help
         return 0
-    if args.handler not in (
-        None,
-        open_app,
-    ):  # the collector would walk every record read so far, again and again
-        gc.set_threshold(100_000)
     status: int = (args.handler or open_app)(args)
     sys.stdout.flush()
     return status
