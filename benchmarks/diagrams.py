@@ -7,9 +7,9 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from thermoterm.engine.cases.base import Case
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
-from thermoterm.engine.cases.phase_map import MapCase
-from thermoterm.engine.chemistry.display_units import Units
+from thermoterm.engine.cases.diagrams.phase_map import MapCase
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.drawing import prepare
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.terminal_plot import TerminalPlot

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.constants import BAR, R
-from thermoterm.engine.equilibrium.arrays import Flags, Floats
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
 

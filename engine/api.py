@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thermoterm.engine.cases.reaction_report import reaction_warnings
-from thermoterm.engine.chemistry.ranges import require_temperature
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.search import search
 from thermoterm.engine.store.store import Sources, open_store
 from thermoterm.engine.thermo.reaction import read_reaction
+from thermoterm.engine.units.ranges import require_temperature
 
 Array = NDArray[np.float64]
 

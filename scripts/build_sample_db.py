@@ -13,8 +13,8 @@ from thermoterm.engine.constants import T_REF
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.store.store import open_store
-from thermoterm.engine.thermo.formation import Formation
 from thermoterm.engine.thermo.substance import CAUTION, State, Substance
 
 SAMPLE_DB = Path(__file__).parent.parent / "sample_db"

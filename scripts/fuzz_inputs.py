@@ -13,14 +13,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from thermoterm.engine.cases.files import examples, read_case
-from thermoterm.engine.chemistry import ranges
 from thermoterm.engine.chemistry.balance import balance
 from thermoterm.engine.chemistry.notation import parse_formula
-from thermoterm.engine.equilibrium.typed import parse_feed, parse_reactant, parse_solution
+from thermoterm.engine.equilibrium.parsing import parse_feed, parse_reactant, parse_solution
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.store.search import search
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.reaction import read_reaction
+from thermoterm.engine.units import ranges
 
 _PIECES = [
     *"()[]{}+-=^*·.,:;/@#'\" \t\n\\0129eEHOCl½²⁺₃−→Сß\0\x1b\ud800٣",

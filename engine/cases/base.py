@@ -117,8 +117,8 @@ class ReadingCase(Case):
     transport: str = option("", "CHEMKIN transport file with Lennard-Jones parameters", holds="path")
 
     def read_options(self) -> ReadOptions:
-        from thermoterm.engine.chemistry.ranges import PRESSURE, parse_value
         from thermoterm.engine.formats.reading import ReadOptions
+        from thermoterm.engine.units.ranges import PRESSURE, parse_value
 
         P0 = parse_value(self.standard_pressure, PRESSURE) if self.standard_pressure else None
         return ReadOptions(P0=P0, transport=self.transport or None)

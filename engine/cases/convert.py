@@ -44,9 +44,9 @@ class ConvertCase(ReadingCase):
     T: str = option("", "write only this range of temperature", example="300:3000")
 
     def run(self, progress: Progress = no_progress) -> Report:
-        from thermoterm.engine.chemistry.ranges import Quantity, parse_value, units_of
         from thermoterm.engine.convert.api import convert
-        from thermoterm.engine.userstore.typed import parse_span
+        from thermoterm.engine.units.ranges import Quantity, parse_value, units_of
+        from thermoterm.engine.userstore.parsing import parse_span
 
         kelvin = Quantity("tolerance", units_of("K", K=1), "1 or 0.2K", lowest=0, open_below=True)
         options = self.read_options()

@@ -10,9 +10,9 @@ from thermoterm.engine import limits
 from thermoterm.engine.cases import CASES, case_type
 from thermoterm.engine.cases.base import Case, Option, Value
 from thermoterm.engine.errors import DataError, did_you_mean, quoted
+from thermoterm.engine.formats.toml_file import parse_versioned
+from thermoterm.engine.formats.toml_text import assignment
 from thermoterm.engine.store import catalog, places
-from thermoterm.engine.toml_file import parse_versioned
-from thermoterm.engine.toml_text import assignment
 
 VERSION = 1
 

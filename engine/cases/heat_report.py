@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from thermoterm.engine.cases.temperatures import smooth
-from thermoterm.engine.chemistry.ranges import TEMPERATURE, parse_range, parse_value, round_grid
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.diagrams.heat import Adiabatic, ElementBalance, Products, Stream, element_balances
 from thermoterm.engine.equilibrium.feed import find_ingredient
-from thermoterm.engine.equilibrium.typed import ENERGY, FeedItem, parse_feed, parse_reactant, pointing
+from thermoterm.engine.equilibrium.parsing import ENERGY, FeedItem, parse_feed, parse_reactant, pointing
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.processes.heat import Adiabatic, ElementBalance, Products, Stream, element_balances
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
+from thermoterm.engine.store.property_table import both_sides
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.table import both_sides
+from thermoterm.engine.units.ranges import TEMPERATURE, parse_range, parse_value, round_grid
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.heat import HeatCase

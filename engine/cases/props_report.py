@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from thermoterm.engine.cases.fluid import fluid_views
+from thermoterm.engine.cases.fluid.case import fluid_views
 from thermoterm.engine.cases.temperatures import Temperatures, smooth, typed_temperatures, usual_temperatures
 from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
+from thermoterm.engine.store.formation import Formation
+from thermoterm.engine.store.property_table import Row, both_sides, rows_at
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.formation import Formation
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.thermo.table import Row, both_sides, rows_at
 
 _ENERGY, _ENTROPY = "J/mol", "J/(mol K)"
 _COLUMNS = {  # field of Row: heading, unit

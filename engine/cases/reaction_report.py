@@ -7,11 +7,11 @@ from typing import Any
 from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
+from thermoterm.engine.store.property_table import both_sides
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.reaction import Change, Reaction
-from thermoterm.engine.thermo.table import both_sides
+from thermoterm.engine.thermo.reaction import Reaction, ReactionState
 
-_COLUMNS = {  # field of Change: heading, unit
+_COLUMNS = {  # field of ReactionState: heading, unit
     "dH": ("ΔH", "J/mol"),
     "dS": ("ΔS", "J/(mol K)"),
     "dG": ("ΔG", "J/mol"),
@@ -77,7 +77,7 @@ def _around(reaction: Reaction, T: float) -> tuple[float, float]:
     return min(low, T), max(high, T)
 
 
-def _table(reaction: Reaction, rows: list[Change]) -> Table:
+def _table(reaction: Reaction, rows: list[ReactionState]) -> Table:
     marked = [row.extrapolated for row in rows]
     columns = [
         Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked, reaction.reactant_mass)
@@ -106,7 +106,7 @@ def _plot(reaction: Reaction, key: str, span: tuple[float, float]) -> Plot:
         try:
             rows.append(reaction.at(T, above))
         except RangeError:
-            rows.append(Change(T, math.nan, math.nan, math.nan, False))
+            rows.append(ReactionState(T, math.nan, math.nan, math.nan, False))
     x, marked = [row.T for row in rows], [row.extrapolated for row in rows]
     heading, unit = _COLUMNS[key]
     series = [Series(heading, x, [getattr(row, key) for row in rows], extrapolated=marked)]

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from thermoterm.engine import limits
-from thermoterm.engine.chemistry.ranges import TEMPERATURE, parse_range, round_grid
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.thermo.curves import Span
+from thermoterm.engine.units.ranges import TEMPERATURE, parse_range, round_grid
 
 _USUAL_TOP = 3000.0  # K; data often run to 6000 or 20,000 K, far past what most users want first
 _PLOT_STEPS = 200

@@ -10,13 +10,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from thermoterm.engine.checks import known as known_file
+from thermoterm.engine.checks import baseline
 from thermoterm.engine.checks.catalog import KINDS, RULES, checked_tolerances, named_rules
 from thermoterm.engine.checks.finding import Finding, NotApplicable
 from thermoterm.engine.checks.run import apply_rules, ranked
 from thermoterm.engine.checks.survey import Survey
 from thermoterm.engine.errors import DataError, InputError, did_you_mean, quoted
-from thermoterm.engine.formats.reading import Problem, ReadOptions
+from thermoterm.engine.formats.reading import ReadIssue, ReadOptions
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store import catalog
 from thermoterm.engine.store.store import Sources, open_store
@@ -109,7 +109,7 @@ def check(
         outcome = apply_rules(survey, list(RULES.values()), limits, progress)
         findings += outcome[0]
         excused += outcome[1]
-    new, accepted, unused = known_file.split_known(ranked(findings, RULES), entries)
+    new, accepted, unused = baseline.split_known(ranked(findings, RULES), entries)
 
     def shown(item: Finding | NotApplicable) -> bool:
         return item.rule in wanted and (names is None or item.substance in names)
@@ -150,13 +150,13 @@ def _paths(source: Sources) -> list[Path]:
     return [stored.get(name) or Path(name).expanduser() for name in names]
 
 
-def _whole_store() -> tuple[list[Source], list[Problem]]:
+def _whole_store() -> tuple[list[Source], list[ReadIssue]]:
     sources, damaged = [], []
     for name, path in catalog.stored_paths().items():
         try:
             sources.append(catalog.open_stored(name, path))
         except DataError as error:
-            damaged.append(Problem("skipped", str(path), 0, name, str(error)))
+            damaged.append(ReadIssue("skipped", str(path), 0, name, str(error)))
     return sources, damaged
 
 
@@ -166,10 +166,10 @@ def _survey(source: Source, others: Sequence[Source]) -> Survey:
     )
 
 
-def _known_entries(path: PathText | None) -> list[known_file.Known]:
+def _known_entries(path: PathText | None) -> list[baseline.BaselineEntry]:
     if path is not None:
-        return known_file.read_known(Path(path))
-    return known_file.read_known(known_file.default_path()) if known_file.default_path().is_file() else []
+        return baseline.read_known(Path(path))
+    return baseline.read_known(baseline.default_path()) if baseline.default_path().is_file() else []
 
 
 def _chosen_names(patterns: Sequence[str], surveys: Sequence[Survey]) -> set[str] | None:
@@ -195,6 +195,6 @@ def _chosen_names(patterns: Sequence[str], surveys: Sequence[Survey]) -> set[str
     return names
 
 
-def _some(entries: Sequence[known_file.Known]) -> str:
+def _some(entries: Sequence[baseline.BaselineEntry]) -> str:
     listed = ", ".join(f"{entry.substance} ({entry.rule})" for entry in entries[:5])
     return listed + (f" and {len(entries) - 5} more" if len(entries) > 5 else "")

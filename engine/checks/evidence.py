@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.checks import physical
+from thermoterm.engine.checks.coefficients import Coefficients, half_last_place, significant_digits
 from thermoterm.engine.checks.counterparts import comparison_temperatures
 from thermoterm.engine.checks.finding import Edit
 from thermoterm.engine.checks.joins import MEETING, is_transition, jump, natural_units
-from thermoterm.engine.checks.printed import Printed, half_last_place, significant_digits
 from thermoterm.engine.checks.structure import formation_enthalpy, shared_range, states_own_enthalpy
 from thermoterm.engine.checks.survey import sample_temperatures
 from thermoterm.engine.constants import T_REF, R
@@ -32,7 +32,7 @@ class Evidence:
     `tolerance` must be; the others only help to choose. Methods take one trial set of numbers a row.
     """
 
-    def __init__(self, record: Substance, printed: Printed, references: Sequence[Substance]) -> None:
+    def __init__(self, record: Substance, printed: Coefficients, references: Sequence[Substance]) -> None:
         self.record, self.printed = record, printed
         self.references = [r for r in references if shared_range(record, r) > 0]
         self.has_stated = states_own_enthalpy(record) and not printed.enthalpy_offset

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.checks.coefficients import term_values
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.misprints import ATMOSPHERE
-from thermoterm.engine.checks.printed import term_values
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.constants import ATM, BAR, R
 

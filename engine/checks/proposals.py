@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from thermoterm.engine.checks import misprints
+from thermoterm.engine.checks.coefficients import half_last_place
 from thermoterm.engine.checks.misprints import Slip
-from thermoterm.engine.checks.printed import half_last_place
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.evidence import Evidence
@@ -19,7 +19,7 @@ _MOST_PAIRED = 40  # numbers; the pairs of more take long and would fit by chanc
 _MOST_PAIRS = 2000
 
 
-class Change(NamedTuple):
+class SlipFix(NamedTuple):
     """One slip undone. It moves one number, or several by one factor."""
 
     slip: Slip
@@ -28,7 +28,7 @@ class Change(NamedTuple):
     text: str = ""  # for several numbers
 
 
-Proposal = tuple[Change, ...]
+Proposal = tuple[SlipFix, ...]
 
 
 def culprits(evidence: Evidence, tolerance: Array) -> dict[int, float]:
@@ -52,7 +52,7 @@ def singles(evidence: Evidence, suspects: dict[int, float]) -> Iterator[Proposal
             if 0.09 < needed / old < 11:
                 variants += misprints.garblings(old, int(evidence.digits[k]), near=needed)
                 variants += misprints.unit_slips(old) if k == len(evidence.printed.values) else []
-            yield from ((Change(slip, (k,), (new,)),) for new, slip in variants)
+            yield from ((SlipFix(slip, (k,), (new,)),) for new, slip in variants)
 
 
 def wholesale(evidence: Evidence) -> Iterator[Proposal]:
@@ -62,13 +62,13 @@ def wholesale(evidence: Evidence) -> Iterator[Proposal]:
         where = tuple(range(len(values))[printed.span(index)])
         for factor, slip in misprints.unit_slips(1.0):
             text = f"{'multiply' if factor > 1 else 'divide'} {interval.Tmin:g}-{interval.Tmax:g} K by 4.184"
-            yield (Change(slip, where, tuple(factor * values[list(where)]), text),)
+            yield (SlipFix(slip, where, tuple(factor * values[list(where)]), text),)
 
 
 def sweeping(evidence: Evidence) -> Iterator[Proposal]:
     """Yield every change of one sign or exponent, for a record with no join to point at a number."""
     for k, old in enumerate(evidence.printed.values.tolist()):
-        yield from ((Change(slip, (k,), (new,)),) for new, slip in misprints.scalings(old, 3) if old)
+        yield from ((SlipFix(slip, (k,), (new,)),) for new, slip in misprints.scalings(old, 3) if old)
 
 
 def pairs(evidence: Evidence, tolerance: Array) -> Iterator[Proposal]:
@@ -91,7 +91,7 @@ def pairs(evidence: Evidence, tolerance: Array) -> Iterator[Proposal]:
         kept = left <= tolerance[row] + rounding[row] + blur[row, first] + blur[row, second]
         first, second = first[kept], second[kept]
     for pair in zip(first.tolist(), second.tolist(), strict=True) if len(first) <= _MOST_PAIRS else ():
-        yield tuple(Change(slip, (k,), (value,)) for k, value, slip in (variants[n] for n in pair))
+        yield tuple(SlipFix(slip, (k,), (value,)) for k, value, slip in (variants[n] for n in pair))
 
 
 def _usual_slips(evidence: Evidence, k: int) -> list[misprints.Variant]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from thermoterm.engine.checks import misprints, proposals
 from thermoterm.engine.checks.finding import Diagnosis
-from thermoterm.engine.checks.proposals import Change, Proposal
+from thermoterm.engine.checks.proposals import Proposal, SlipFix
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -198,7 +198,7 @@ class _Search:
         free /= np.maximum(abs(free).max(axis=0), 1e-300)
         return float(abs(rows @ numbers - free @ np.linalg.lstsq(free, rows @ numbers)[0]).max())
 
-    def _sharp(self, change: Change, judged: NDArray[np.bool_], left: Array) -> bool:
+    def _sharp(self, change: SlipFix, judged: NDArray[np.bool_], left: Array) -> bool:
         where, new = list(change.where), np.array(change.new)
         size = np.minimum(abs(new), abs(new - self.evidence.values[where]))
         effect = abs(self.evidence.rows[judged][:, where]) @ size

@@ -24,7 +24,7 @@ Replacement = tuple[int, int, int, str]
 _PACKED = {".xz": "lzma", ".gz": "gzip", ".bz2": "bz2"}
 
 
-class Change(NamedTuple):
+class NumberEdit(NamedTuple):
     substance: str
     file: str
     line: int
@@ -35,13 +35,13 @@ class Change(NamedTuple):
 
 class Correction(NamedTuple):
     path: Path
-    changes: list[Change]
+    changes: list[NumberEdit]
     errors_left: int
     warnings: list[str]
 
 
 class Outcome(NamedTuple):
-    changes: list[Change]
+    changes: list[NumberEdit]
     missed: list[Finding]  # fixes whose numbers the text does not hold as such
 
 
@@ -89,7 +89,7 @@ def _corrected(file: str, data: bytes, findings: Sequence[Finding], outcome: Out
         for edit, (line, start, end, text) in zip(finding.edits, planned, strict=True):
             made[line, end] = line, start, end, text
             old = lines[line - 1][start:end].strip()
-            outcome.changes.append(Change(finding.substance, file, line, edit.what, old, text.strip()))
+            outcome.changes.append(NumberEdit(finding.substance, file, line, edit.what, old, text.strip()))
     return edit_bytes(data, made.values())
 
 

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 if TYPE_CHECKING:
     from thermoterm.engine.checks.finding import Diagnosis, Severity
     from thermoterm.engine.checks.survey import Survey
-    from thermoterm.engine.formats.reading import Problem
+    from thermoterm.engine.formats.reading import ReadIssue
     from thermoterm.engine.thermo.substance import Substance
 
 
 class Fault(NamedTuple):
     """What a rule yields. `size` is in the unit of its tolerance, and None for a yes-or-no rule."""
 
-    subject: Substance | Problem
+    subject: Substance | ReadIssue
     message: str
     size: float | None = None
     T: float | None = None

@@ -14,7 +14,7 @@ from thermoterm.engine.checks.evidence import Evidence
 from thermoterm.engine.checks.finding import Diagnosis, Finding, NotApplicable
 from thermoterm.engine.checks.repair import Verdict, diagnose
 from thermoterm.engine.checks.rule import Excused, Fault, Rule
-from thermoterm.engine.formats.reading import Problem
+from thermoterm.engine.formats.reading import ReadIssue
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.thermo.curves import Polynomial
 
@@ -85,7 +85,7 @@ def _diagnosis(
     survey: Survey, rule: Rule, fault: Fault, verdicts: dict[Substance, Verdict]
 ) -> Diagnosis | None:
     record = fault.subject
-    if not rule.symptom or isinstance(record, Problem) or not isinstance(record.curve, Polynomial):
+    if not rule.symptom or isinstance(record, ReadIssue) or not isinstance(record.curve, Polynomial):
         return fault.diagnosis
     if record not in verdicts:
         verdicts[record] = diagnose(
@@ -112,7 +112,7 @@ def _finding(survey: Survey, rule: Rule, fault: Fault, why: Diagnosis | None) ->
         T=None if fault.T is None else float(fault.T),
         size=None if fault.size is None else float(fault.size),
         quantity=fault.quantity,
-        records=() if isinstance(subject, Problem) else (subject, *fault.others),
+        records=() if isinstance(subject, ReadIssue) else (subject, *fault.others),
     )
     if not why:
         return finding

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from thermoterm.engine import limits
 from thermoterm.engine.checks.cells import extra_columns
-from thermoterm.engine.checks.printed import Printed, term_values
+from thermoterm.engine.checks.coefficients import Coefficients, term_values
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Tabulated
 
 if TYPE_CHECKING:
     from thermoterm.engine.chemistry.formula import Formula
-    from thermoterm.engine.formats.reading import Problem
+    from thermoterm.engine.formats.reading import ReadIssue
     from thermoterm.engine.store.source import Source
     from thermoterm.engine.thermo.curves import Array
     from thermoterm.engine.thermo.substance import Substance
@@ -42,12 +42,12 @@ class Survey:
     def __init__(
         self,
         records: Sequence[Substance],
-        problems: Sequence[Problem] = (),
+        problems: Sequence[ReadIssue] = (),
         others: Sequence[Source] = (),
         name: str = "",
     ) -> None:
         self.records, self.problems, self.others, self.name = records, problems, others, name
-        self._printed: dict[Substance, Printed] = {}
+        self._printed: dict[Substance, Coefficients] = {}
 
     @cached_property
     def intervals(self) -> list[tuple[int, Interval]]:
@@ -111,9 +111,9 @@ class Survey:
     def fluids(self) -> list[Fluid]:
         return [Fluid.of(record) for record in self.records if record.fluid]
 
-    def printed(self, record: Substance) -> Printed:
+    def printed(self, record: Substance) -> Coefficients:
         if record not in self._printed:
-            self._printed[record] = Printed(record)
+            self._printed[record] = Coefficients(record)
         return self._printed[record]
 
     def rounding(self, record: Substance, T: float, above: bool = False) -> Array:

@@ -7,11 +7,11 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from thermoterm.engine.checks.coefficients import significant_digits
 from thermoterm.engine.checks.misprints import decade
-from thermoterm.engine.checks.printed import significant_digits
 from thermoterm.engine.constants import CALORIE, R
-from thermoterm.engine.formats.forms import R_NASA
-from thermoterm.engine.formats.text import plain_signs
+from thermoterm.engine.formats.polynomial_forms import R_NASA
+from thermoterm.engine.units.numbers import plain_signs
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.finding import Edit

@@ -1,1 +1,1 @@
-"""Formulas, elements, units and exact balancing."""
+"""Formulas, elements, states and exact balancing."""

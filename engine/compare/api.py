@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from os import PathLike, fspath
 
 from thermoterm.engine.cases.temperatures import Temperatures
-from thermoterm.engine.chemistry.ranges import require_temperature
-from thermoterm.engine.compare.sides import open_sides, remarks
+from thermoterm.engine.compare.sources import open_sides, remarks
 from thermoterm.engine.compare.substances import Row, survey
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.store import Sources
+from thermoterm.engine.units.ranges import require_temperature
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from thermoterm.engine.chemistry.notation import split_name, split_tag
 from thermoterm.engine.compare.matching import Subject, is_sum_formula, subjects_of
-from thermoterm.engine.compare.sides import Side
+from thermoterm.engine.compare.sources import Side
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Store, open_store

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from thermoterm.engine.compare.matching import Subject
-from thermoterm.engine.compare.sides import Side
+from thermoterm.engine.compare.sources import Side
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.thermo.curves import Polynomial, Span
 from thermoterm.engine.thermo.material import Material

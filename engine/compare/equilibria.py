@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
-from thermoterm.engine.cases.equilibrium_inputs import read_sweep
+from thermoterm.engine.arrays import Floats
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.inputs import read_sweep
 from thermoterm.engine.compare.choosing import own_names
 from thermoterm.engine.compare.matching import Subject, subjects_of
-from thermoterm.engine.compare.sides import Side
-from thermoterm.engine.equilibrium.arrays import Floats
+from thermoterm.engine.compare.sources import Side
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
-from thermoterm.engine.equilibrium.sweep import Sweep
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, Table
+from thermoterm.engine.sweeps.grid import Sweep
 
 _TRACE = 1e-9  # of the total amount; species that stay below it are not listed
 _MATTERS = 1e-4  # of the total amount; a species that reaches it is missed where a source lacks it

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import combinations
 
 from thermoterm.engine.chemistry.notation import split_name, split_tag, try_formula
-from thermoterm.engine.compare.sides import Side
+from thermoterm.engine.compare.sources import Side
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance

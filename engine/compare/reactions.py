@@ -13,13 +13,13 @@ from thermoterm.engine.chemistry.balance import Balancer
 from thermoterm.engine.chemistry.equation import parse_equation, read_terms
 from thermoterm.engine.compare.choosing import named_subjects
 from thermoterm.engine.compare.matching import Subject
-from thermoterm.engine.compare.sides import Side
+from thermoterm.engine.compare.sources import Side
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, Table
 from thermoterm.engine.thermo.material import Material
-from thermoterm.engine.thermo.reaction import Change, Reaction
+from thermoterm.engine.thermo.reaction import Reaction, ReactionState
 
-# field of Change: heading, unit
+# field of ReactionState: heading, unit
 _QUANTITIES = {
     "dG": ("ΔG", "J/mol"),
     "log10K": ("log K", ""),
@@ -27,7 +27,7 @@ _QUANTITIES = {
     "dS": ("ΔS", "J/(mol K)"),
     "dCp": ("ΔCp", "J/(mol K)"),
 }
-Rows = dict[str, list[Change]]  # by source
+Rows = dict[str, list[ReactionState]]  # by source
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _common_temperatures(reactions: dict[str, Reaction]) -> Temperatures:
     return usual_temperatures(low, high)
 
 
-def _at(label: str, reaction: Reaction, T: float) -> Change:
+def _at(label: str, reaction: Reaction, T: float) -> ReactionState:
     try:
         return reaction.at(T)
     except RangeError as error:
@@ -173,11 +173,11 @@ def _table(rows: Rows, keys: Sequence[str]) -> Table:
 
 
 def _plot(reactions: dict[str, Reaction], key: str, span: tuple[float, float]) -> Plot:
-    def change(reaction: Reaction, T: float) -> Change:
+    def change(reaction: Reaction, T: float) -> ReactionState:
         try:
             return reaction.at(T)
         except RangeError:
-            return Change(T, math.nan, math.nan, math.nan, False)
+            return ReactionState(T, math.nan, math.nan, math.nan, False)
 
     T, series = smooth(*span), []
     for label, reaction in reactions.items():

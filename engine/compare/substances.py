@@ -8,7 +8,7 @@ from thermoterm.engine.cases.temperatures import Temperatures
 from thermoterm.engine.compare.choosing import all_subjects, named_subjects
 from thermoterm.engine.compare.differences import Difference, Peak, differences
 from thermoterm.engine.compare.matching import Subject
-from thermoterm.engine.compare.sides import Side
+from thermoterm.engine.compare.sources import Side
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.progress import Progress, no_progress
 

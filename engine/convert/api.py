@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from thermoterm.engine.atomic import write_atomically
+from thermoterm.engine.convert.messages import remarks
 from thermoterm.engine.convert.record import Converted, Settings, convert_records
-from thermoterm.engine.convert.remarks import remarks
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.formats import writers
 from thermoterm.engine.formats.reading import ReadOptions

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from thermoterm.engine.chemistry.ranges import round_grid
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.convert.refit import source_cuts
 from thermoterm.engine.thermo.curves import Tabulated
 from thermoterm.engine.thermo.substance import State, Substance
+from thermoterm.engine.units.ranges import round_grid
 
 _STEP = 100.0  # K
 _MARGIN = 0.01  # of the tolerance; rows are cheap

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from thermoterm.engine.constants import ATM, BAR, CALORIE, R
 from thermoterm.engine.formats import tti
-from thermoterm.engine.formats.forms import FORMS, R_NASA
+from thermoterm.engine.formats.polynomial_forms import FORMS, R_NASA
 from thermoterm.engine.thermo.curves import Span
 
 ANY_RANGE = (0.0, math.inf)

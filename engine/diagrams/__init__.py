@@ -1,1 +1,1 @@
-"""Ellingham, predominance, binary and phase-map diagrams, and heat balances."""
+"""Ellingham, predominance, binary and phase-map diagrams."""

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR
-from thermoterm.engine.diagrams.forms import Forms, ladder, made_of
-from thermoterm.engine.diagrams.stretches import Stretch, stretches
-from thermoterm.engine.equilibrium.arrays import Flags, Floats
+from thermoterm.engine.diagrams.phase_intervals import PhaseInterval, stretches
+from thermoterm.engine.diagrams.pure_phases import PurePhases, ladder, made_of
 from thermoterm.engine.equilibrium.solver.stages import Limits
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.equilibrium.states import States, solve_states
@@ -62,7 +62,7 @@ class Join:
     def __init__(self, components: Sequence[Formula], species: Sequence[Species], extrapolate: bool) -> None:
         self.pure = [one.substance for one in species if one.is_pure]
         self.members = [one for one in species if one.solution]
-        self.forms = Forms([*self.pure, *self.members], extrapolate)
+        self.forms = PurePhases([*self.pure, *self.members], extrapolate)
         records = [*self.pure, *(member.substance for member in self.members)]
         size, x = np.array([place_on_join(components, record.formula) for record in records]).T
         count = len(self.pure)
@@ -80,7 +80,7 @@ class Join:
         at = np.array([T])
         return self._fields(self._flags(at)[0], at, at)
 
-    def _bands(self, stretch: Stretch) -> list[Band]:
+    def _bands(self, stretch: PhaseInterval) -> list[Band]:
         return self._fields(stretch.flags, *stretch.samples())
 
     def _fields(self, flags: Flags, T: Floats, inner: Floats) -> list[Band]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.diagrams.polygons import area
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices
 from thermoterm.engine.report import Point
 
 OUTSIDE = -1
@@ -19,7 +19,7 @@ _SMOOTHING = 3  # passes
 _BASELINE = 2.0  # steps of the fine grid over which a boundary's direction is judged
 
 
-class Change(NamedTuple):
+class LabelChange(NamedTuple):
     share: float  # of the way along its edge
     slack: float  # by how much that may be out
     before: int
@@ -29,7 +29,7 @@ class Change(NamedTuple):
 class Outlines:
     """Marching squares for many labels. Within a cell, changes that match are joined, and the rest meet."""
 
-    def __init__(self, labels: Indices, changes: dict[Edge, Change], step: int, crowded: Flags) -> None:
+    def __init__(self, labels: Indices, changes: dict[Edge, LabelChange], step: int, crowded: Flags) -> None:
         """Cells are `step` nodes across, but the `crowded` ones are split into single steps."""
         self._size, self._changes = len(labels) - 1, changes
         self._points: list[Point] = []  # in steps of the fine grid

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.equation import format_equation
 from thermoterm.engine.chemistry.rational import smallest_integers
 from thermoterm.engine.diagrams.ellingham import Line
-from thermoterm.engine.equilibrium.arrays import Floats
 from thermoterm.engine.thermo.reaction import Reaction
 from thermoterm.engine.thermo.roots import bisect_change
 

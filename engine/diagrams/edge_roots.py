@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices
+from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.system import System
 

@@ -9,18 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.diagrams.forms import GAS_FORMERS, Forms, independent, ladder, stem
-from thermoterm.engine.diagrams.stretches import stretches
-from thermoterm.engine.equilibrium.arrays import Flags, Floats
+from thermoterm.engine.diagrams.phase_intervals import stretches
+from thermoterm.engine.diagrams.pure_phases import GAS_FORMERS, PurePhases, independent, ladder, stem
 from thermoterm.engine.equilibrium.species import listed
 from thermoterm.engine.errors import InputError, RangeError, quoted
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
-from thermoterm.engine.thermo.reaction import Change, Reaction
+from thermoterm.engine.thermo.reaction import Reaction, ReactionState
 from thermoterm.engine.thermo.substance import Substance
 
 USUAL_SPAN = (T_REF, 2500.0)
@@ -51,10 +51,10 @@ class Line:
     def piece_at(self, T: float) -> Piece | None:
         return next((piece for piece in self.pieces if piece.low <= T <= piece.high), None)
 
-    def at(self, T: float) -> Change:
+    def at(self, T: float) -> ReactionState:
         """NaN where the line is not drawn."""
         piece = self.piece_at(T)
-        return piece.reaction.at(T) if piece else Change(T, math.nan, math.nan, math.nan, False)
+        return piece.reaction.at(T) if piece else ReactionState(T, math.nan, math.nan, math.nan, False)
 
     @property
     def kinks(self) -> list[Kink]:
@@ -82,7 +82,7 @@ class Family:
         self._base = next(symbol for symbol in substances[0].formula if symbol != self._symbol)
         self._size = np.array([s.formula[self._base] for s in substances])
         self._nu = np.array([float(self.uptake(s)) for s in substances])
-        self._forms = Forms(substances, extrapolate=True)
+        self._forms = PurePhases(substances, extrapolate=True)
 
     def uptake(self, substance: Substance) -> Fraction:
         """Moles of the agent for each atom of the other element."""
@@ -92,7 +92,7 @@ class Family:
     def stable(self, T: float, potential: float) -> Substance:
         """Return the stable form where the agent's G is `potential` times RT above its standard one."""
         at = np.array([T])
-        u = Forms([self.agent], extrapolate=True).g(at)[0, 0] + potential
+        u = PurePhases([self.agent], extrapolate=True).g(at)[0, 0] + potential
         return self.substances[int(np.argmin(self._forms.g(at)[0] / self._size - self._nu * u))]
 
     def steps(self, span: Span) -> dict[tuple[Fraction, Fraction], list[Piece]]:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from thermoterm.engine.diagrams.contours import Change, Outlines
+from thermoterm.engine.arrays import Flags, Floats, Indices
+from thermoterm.engine.diagrams.contours import LabelChange, Outlines
 from thermoterm.engine.diagrams.edge_roots import TOLERANCE, extrapolated_roots, transition_temperature
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.species import MERE_TRACE
-from thermoterm.engine.equilibrium.sweep import Sweep, Variable
 from thermoterm.engine.progress import Progress
+from thermoterm.engine.sweeps.grid import Sweep, Variable
 
 Assemblage = tuple[str, ...]  # empty where the point was not solved
 _UNKNOWN, _WANTED = -1, -2  # in place of a label
@@ -65,13 +65,15 @@ class PhaseMap:
         for (i, j, along, *ends), share in zip(
             fine.tolist(), self._transitions(fine, cells * step), strict=True
         ):
-            changes[i, j, along] = Change(0.5, 0.5, *ends) if math.isnan(share) else Change(share, 0.0, *ends)
+            changes[i, j, along] = (
+                LabelChange(0.5, 0.5, *ends) if math.isnan(share) else LabelChange(share, 0.0, *ends)
+            )
         for (i, j, along, *ends), share in zip(
             edges[~doubtful].tolist(), shares[~doubtful].tolist(), strict=True
         ):
             whole, part = divmod(share * step, 1)
             edge = (i * step + int(whole) * (1 - along), j * step + int(whole) * along, along)
-            changes[edge] = Change(part, 0.0, *ends)
+            changes[edge] = LabelChange(part, 0.0, *ends)
         self.precision = (1 / step if doubtful.any() else TOLERANCE) / cells + max(map(max, _INSETS))
         return Outlines(labels, changes, step, crowded)
 

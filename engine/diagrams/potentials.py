@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import split_tag
-from thermoterm.engine.diagrams.forms import Forms, stem
-from thermoterm.engine.equilibrium.arrays import Floats
+from thermoterm.engine.diagrams.pure_phases import PurePhases, stem
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.report import Point
 from thermoterm.engine.store.store import Store
@@ -19,7 +19,7 @@ class Potential:
     """Its chemical potential over RT is g + ln 10 × the value on its axis."""
 
     materials: list[Material]  # a second one is the denominator of a ratio
-    forms: list[Forms]
+    forms: list[PurePhases]
 
     @property
     def formula(self) -> Formula:
@@ -63,7 +63,7 @@ def read_potential(name: str, store: Store, extrapolate: bool) -> Potential:
         material.require_absolute_enthalpy()
         material.at_room_temperature.require_curve()
     usable = [[s for s in material.substances if s.spans] for material in materials]
-    return Potential(materials, [Forms(records, extrapolate) for records in usable])
+    return Potential(materials, [PurePhases(records, extrapolate) for records in usable])
 
 
 def _material(name: str, store: Store, extrapolate: bool) -> Material:

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.diagrams.forms import LN10, Forms, ladder, made_of
+from thermoterm.engine.diagrams.phase_intervals import stretches
 from thermoterm.engine.diagrams.polygons import area, clipped, rectangle
 from thermoterm.engine.diagrams.potentials import Potential
-from thermoterm.engine.diagrams.stretches import stretches
-from thermoterm.engine.equilibrium.arrays import Flags, Floats
+from thermoterm.engine.diagrams.pure_phases import LN10, PurePhases, ladder, made_of
 from thermoterm.engine.report import Point
 from thermoterm.engine.thermo.substance import Substance
 
@@ -93,8 +93,8 @@ class Rivals:
         return replace(self, substances=substances, size=self.size[rows], uptake=self.uptake[rows])
 
     @cached_property
-    def forms(self) -> Forms:
-        return Forms(self.substances, self.extrapolate)
+    def forms(self) -> PurePhases:
+        return PurePhases(self.substances, self.extrapolate)
 
     @property
     def slopes(self) -> Floats:

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thermoterm.engine import limits
-from thermoterm.engine.chemistry.ranges import AMOUNT, parse_range
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.constants import BAR, T_REF
-from thermoterm.engine.equilibrium.arrays import Floats
 from thermoterm.engine.equilibrium.definition import Definition, Reactant
 from thermoterm.engine.equilibrium.feed import Ingredient
 from thermoterm.engine.equilibrium.problem import Conditions, Problem, prepare
@@ -19,6 +18,7 @@ from thermoterm.engine.equilibrium.species import solutions_from
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Sources, open_store
+from thermoterm.engine.units.ranges import AMOUNT, parse_range
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, row_max
+from thermoterm.engine.arrays import Flags, Floats, row_max
 from thermoterm.engine.equilibrium.solver.dual import UNAVAILABLE
 
 CONDITIONS = ("balance", "stability", "saturation", "composition")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Floats, Indices
+from thermoterm.engine.arrays import Floats, Indices
 from thermoterm.engine.equilibrium.solver.stages import Limits
 from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.equilibrium.states import States, solve_states

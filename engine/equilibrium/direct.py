@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, linprog, minimize
 
 from thermoterm.engine import limits
-from thermoterm.engine.equilibrium.arrays import Floats, Indices
+from thermoterm.engine.arrays import Floats, Indices
 from thermoterm.engine.equilibrium.definition import Definition
 from thermoterm.engine.equilibrium.reactions import independent_columns
 from thermoterm.engine.equilibrium.states import States, Status

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.elements import elements, proper_symbol
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula, split_tag
 from thermoterm.engine.constants import BAR, R
-from thermoterm.engine.equilibrium.arrays import Flags, Floats
 from thermoterm.engine.equilibrium.definition import Reactant
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.thermo.material import Material

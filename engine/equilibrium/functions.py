@@ -10,9 +10,9 @@ from typing import Literal
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR, R
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.solver.dual import UNAVAILABLE
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Span

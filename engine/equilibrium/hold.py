@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows
 from thermoterm.engine.constants import T_REF, R
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows
 from thermoterm.engine.equilibrium.solver.stages import Limits
 from thermoterm.engine.equilibrium.states import States, Status, solve_states
 from thermoterm.engine.equilibrium.system import System

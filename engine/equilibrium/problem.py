@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine import limits
+from thermoterm.engine.arrays import Floats, Rows, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.equilibrium.arrays import Floats, Rows, chunks
 from thermoterm.engine.equilibrium.definition import Definition
 from thermoterm.engine.equilibrium.feed import (
     FeedState,

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.equation import format_equation
 from thermoterm.engine.chemistry.notation import split_name, try_formula
 from thermoterm.engine.chemistry.rational import row_reduce, smallest_integers
 from thermoterm.engine.constants import BAR
-from thermoterm.engine.equilibrium.arrays import Floats
 from thermoterm.engine.equilibrium.problem import Problem
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.thermo.substance import Substance

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from thermoterm.engine import limits
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.balance import Balancer
 from thermoterm.engine.chemistry.equation import parse_equation, read_terms
 from thermoterm.engine.chemistry.rational import Vector, null_space, row_reduce, smallest_integers
-from thermoterm.engine.equilibrium.arrays import Floats
 from thermoterm.engine.equilibrium.feed import Ingredient
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.errors import InputError

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thermoterm.engine.equilibrium import certificate, remarks, totals
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, chunks
+from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
+from thermoterm.engine.equilibrium import certificate, messages, totals
 from thermoterm.engine.equilibrium.states import States
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
@@ -62,20 +62,20 @@ class Equilibrium:
 
     def reason(self, point: int) -> str:
         """Say why a point was not solved; empty if it was."""
-        return remarks.reason(self._system, self._states.take(np.array([point])))
+        return messages.reason(self._system, self._states.take(np.array([point])))
 
     @cached_property
     def notes(self) -> list[str]:
-        return remarks.notes(self._problem, self._conditions, self._states)
+        return messages.notes(self._problem, self._conditions, self._states)
 
     @cached_property
     def warnings(self) -> list[str]:
-        return remarks.warnings(self._problem, self._conditions, self._states)
+        return messages.warnings(self._problem, self._conditions, self._states)
 
     @property
     def left_out(self) -> list[str]:
         """The species that have no data at the temperature of some point."""
-        return [self.species[column] for column in remarks.left_out(self._system, self._states)]
+        return [self.species[column] for column in messages.left_out(self._system, self._states)]
 
     @cached_property
     def extrapolated(self) -> Flags:
@@ -180,6 +180,6 @@ def joined(results: Sequence[Equilibrium]) -> Equilibrium:
 
 def refuse_if_impossible(result: Equilibrium) -> Equilibrium:
     """Raise if the input rules out every point, as opposed to the solver failing on some."""
-    if error := remarks.refusal(result._system, result._states):
+    if error := messages.refusal(result._system, result._states):
         raise error
     return result

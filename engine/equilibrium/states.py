@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, row_max
 from thermoterm.engine.equilibrium import certificate
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, row_max
 from thermoterm.engine.equilibrium.solver.dual import Points
 from thermoterm.engine.equilibrium.solver.newton import Outcome
 from thermoterm.engine.equilibrium.solver.stages import Batch, Limits, minimise, unmet_balances

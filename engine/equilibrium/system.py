@@ -8,7 +8,7 @@ from itertools import groupby
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices
+from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.functions import Functions
 from thermoterm.engine.equilibrium.solver.dual import Layout
 from thermoterm.engine.equilibrium.species import Species

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thermoterm.engine.arrays import Floats, Rows, solve_each
 from thermoterm.engine.constants import R
-from thermoterm.engine.equilibrium.arrays import Floats, Rows, solve_each
 from thermoterm.engine.equilibrium.solver.simplex import PENALTY
 from thermoterm.engine.equilibrium.states import States, Status
 from thermoterm.engine.equilibrium.system import System

@@ -12,7 +12,7 @@ from thermoterm.engine.estimates import series, solids, states
 from thermoterm.engine.estimates.combine import room_span
 from thermoterm.engine.estimates.result import Estimate
 from thermoterm.engine.fluids.fluid import Fluid
-from thermoterm.engine.fluids.lookup import find_fluid
+from thermoterm.engine.store.fluid_lookup import find_fluid
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance

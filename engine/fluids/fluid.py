@@ -8,11 +8,11 @@ from typing import Any
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.notation import split_name
-from thermoterm.engine.chemistry.ranges import PRESSURE
 from thermoterm.engine.constants import CALORIE
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.fluids.correlation import FORMS, NEED_TC, Correlation
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.ranges import PRESSURE
 
 CLASSES = ("quantum gas", "light gas", "hydrocarbon", "associating", "other")
 T_STANDARD = 288.706  # K; 60 °F, where specific gravities are stated

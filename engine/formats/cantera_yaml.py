@@ -10,19 +10,19 @@ from typing import Any
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.chemistry.notation import split_name
-from thermoterm.engine.chemistry.ranges import PRESSURE
 from thermoterm.engine.constants import ATM, T_REF, R
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats import composition
-from thermoterm.engine.formats.forms import FORMS, anchored, with_transitions
 from thermoterm.engine.formats.headings import molar_unit
-from thermoterm.engine.formats.numbers import parse_number, try_number
 from thermoterm.engine.formats.phases import condensed_phase, guess_phase, phase_of_word
+from thermoterm.engine.formats.polynomial_forms import FORMS, anchored, with_transitions
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
 from thermoterm.engine.formats.reading import NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.transport import ANGSTROM
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.units.numbers import parse_number, try_number
+from thermoterm.engine.units.ranges import PRESSURE
 
 Node = dict[str, Any]
 _MODEL = re.compile(r"\bmodel\"?: *[\"']?(?:NASA[79]|Shomate|constant-cp)\b", re.IGNORECASE)

@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats import archives
-from thermoterm.engine.formats.numbers import parse_number, try_number
-from thermoterm.engine.formats.text import decode, lazy_lines, plain_signs
+from thermoterm.engine.formats.text import decode, lazy_lines
+from thermoterm.engine.units.numbers import parse_number, plain_signs, try_number
 
 _SAMPLE_ROWS = 2000  # what the decimal mark is judged by
 _MOST_COLUMNS = 2000

@@ -11,17 +11,17 @@ from thermoterm.engine.constants import ATM, BAR, R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition, nasa7, nasa9, transport
 from thermoterm.engine.formats.burcat import Stanza
-from thermoterm.engine.formats.forms import R_NASA
 from thermoterm.engine.formats.mechanism import Sections, split_sections
 from thermoterm.engine.formats.nasa7 import Header, is_coefficients
 from thermoterm.engine.formats.nasa7_blocks import blocks
-from thermoterm.engine.formats.numbers import try_number
 from thermoterm.engine.formats.phases import guess_phase
+from thermoterm.engine.formats.polynomial_forms import R_NASA
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import Kind, LineError, NoDataError, Reading, ReadOptions
-from thermoterm.engine.formats.text import Line, plain_signs
+from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.units.numbers import plain_signs, try_number
 
 Reporter = Callable[[Kind, str], None]
 _USUAL_TMID = 1000.0

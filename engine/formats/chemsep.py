@@ -13,7 +13,7 @@ from thermoterm.engine.constants import ATM
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.fluids.correlation import FORMS
 from thermoterm.engine.fluids.ideal_gas import with_ideal_gas
-from thermoterm.engine.formats.reading import Problem, Reading, ReadOptions
+from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
 from thermoterm.engine.thermo.substance import Substance
 
 # kg/m3: water at 60 °F, as the median ratio of the library's density equations to its specific gravities.
@@ -60,10 +60,10 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
         try:
             record = _record(compound, options.P0 or ATM)
         except InputError as error:
-            reading.problems.append(Problem("skipped", file, line, name, str(error)))
+            reading.problems.append(ReadIssue("skipped", file, line, name, str(error)))
             continue
         reading.records.append(replace(record, file=file, line=line))
-        reading.problems += [Problem("repaired", file, line, name, note) for note in record.notes]
+        reading.problems += [ReadIssue("repaired", file, line, name, note) for note in record.notes]
     reading.records = _with_structures(reading.records)
     return reading
 

@@ -9,7 +9,7 @@ from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import formulas_in_name
 from thermoterm.engine.chemistry.notation import plain_text
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.formats.numbers import parse_number
+from thermoterm.engine.units.numbers import parse_number
 
 Pairs = list[tuple[str, float]]
 _COUNT = r"-?(?:[0-9]{1,12}\.?[0-9]{0,20}|\.[0-9]{1,20})"

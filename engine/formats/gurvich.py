@@ -11,13 +11,13 @@ from thermoterm.engine.chemistry.naming import qualified, record_name
 from thermoterm.engine.constants import ATM
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import composition
-from thermoterm.engine.formats.forms import GURVICH, with_transitions
-from thermoterm.engine.formats.numbers import parse_number
+from thermoterm.engine.formats.polynomial_forms import GURVICH, with_transitions
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
-from thermoterm.engine.formats.text import Line, plain_signs
+from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.units.numbers import parse_number, plain_signs
 
 _PHASES: dict[str, Phase] = {"g": "gas", "l": "liquid", "s": "solid"}
 _PHASE_AND_ELEMENTS = re.compile(

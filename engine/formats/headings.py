@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.ranges import ENERGY_FACTORS
-from thermoterm.engine.formats.text import plain_signs
+from thermoterm.engine.units.numbers import plain_signs
+from thermoterm.engine.units.ranges import ENERGY_FACTORS
 
 _RUSSIAN = {
     "кдж": "kj",

@@ -14,12 +14,12 @@ from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import janaf_signs, tables
 from thermoterm.engine.formats.cells import Row, Sheet, text_sheet
-from thermoterm.engine.formats.numbers import try_number
 from thermoterm.engine.formats.phases import is_gaseous_element
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import Kind, LineError, Reading, ReadOptions
 from thermoterm.engine.formats.tables import TableRow
 from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.units.numbers import try_number
 
 CITATION = "NIST-JANAF Thermochemical Tables (NIST Standard Reference Database 13)"
 _HEADINGS = re.compile(

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.composition import Pairs
-from thermoterm.engine.formats.forms import NASA7
-from thermoterm.engine.formats.numbers import fixed_numbers, parse_number, split_numbers, try_number
+from thermoterm.engine.formats.polynomial_forms import NASA7
 from thermoterm.engine.formats.reading import LineError
 from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Interval
+from thermoterm.engine.units.numbers import fixed_numbers, parse_number, split_numbers, try_number
 
 _T = r"[0-9]{1,6}(?:\.[0-9]{0,6})?(?:[EeDd]\+?0?[0-9])?"
 # The phase letter and the two limits, wherever a shift has left them.

@@ -9,13 +9,19 @@ from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.constants import BAR
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition
-from thermoterm.engine.formats.forms import R_NASA
-from thermoterm.engine.formats.numbers import fixed_numbers, parse_number, split_numbers, try_number
+from thermoterm.engine.formats.polynomial_forms import R_NASA
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
-from thermoterm.engine.formats.text import Line, numbered_lines, plain_signs
+from thermoterm.engine.formats.text import Line, numbered_lines
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.numbers import (
+    fixed_numbers,
+    parse_number,
+    plain_signs,
+    split_numbers,
+    try_number,
+)
 
 _SECOND_LINE = re.compile(r" {0,2}([0-9]{1,2}) +(?=.{0,12}[^\W\d] *-?[0-9]*\.[0-9])(?![0-9]*\.)")
 _LOOSE_SECOND_LINE = re.compile(r"(.*?) ([0-9]{1,2}) *([0-9]*\.[0-9]+?) *(-?(?<![0-9])[0-9]+\.?[0-9]*)")

@@ -2,10 +2,10 @@
 
 import re
 
-from thermoterm.engine.chemistry.ranges import PRESSURE, parse_value
 from thermoterm.engine.constants import ATM, BAR, T_REF
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats.reading import Reading, ReadOptions
+from thermoterm.engine.units.ranges import PRESSURE, parse_value
 
 _STATED = re.compile(
     r"^[ \t!#;\"]{0,8}standard[ -](?:state )?pressure ?[:=] ?([0-9][0-9.,e+]{0,20} ?(?:[kM]?Pa|bar|atm))\b",

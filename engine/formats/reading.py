@@ -17,7 +17,7 @@ class ReadOptions:
     transport: str | None = None  # path of a CHEMKIN transport file
 
 
-class Problem(NamedTuple):
+class ReadIssue(NamedTuple):
     """A record that was dropped, or kept with a repair or a doubt."""
 
     kind: Kind
@@ -48,7 +48,7 @@ class LineError(InputError):
 class Reading:
     format: str
     records: list[Substance] = field(default_factory=list)  # in file order, without the duplicates
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[ReadIssue] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # assumptions, such as the standard pressure
     about: dict[str, str] = field(default_factory=dict)  # title, origin, licence
     transport: dict[str, tuple[float, float]] = field(default_factory=dict)  # Lennard-Jones pairs by label
@@ -58,7 +58,7 @@ class Reading:
         self.require_within_limits(record.file)
 
     def report(self, kind: Kind, file: str, line: int, name: str, cause: object) -> None:
-        self.problems.append(Problem(kind, file, line, name[:60], str(cause)))
+        self.problems.append(ReadIssue(kind, file, line, name[:60], str(cause)))
         self.require_within_limits(file)
 
     def skip(self, file: str, line: int, name: str, error: InputError) -> None:

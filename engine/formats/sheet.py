@@ -9,11 +9,11 @@ from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats import janaf, sheet_coefficients, sheet_table
 from thermoterm.engine.formats.cells import Row, Sheet, sheets, text_sheet
-from thermoterm.engine.formats.numbers import try_number
 from thermoterm.engine.formats.phases import phase_of_word
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout, find_columns
 from thermoterm.engine.formats.sheet_species import Species, Table, name_in, survey_names
+from thermoterm.engine.units.numbers import try_number
 
 _SUMMARIES = ("total", "sum", "mean", "average", "итого", "всего")
 _ROWS_ABOVE = 60  # how far down the first headings may stand

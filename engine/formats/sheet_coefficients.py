@@ -12,8 +12,8 @@ from thermoterm.engine.chemistry.notation import plain_text
 from thermoterm.engine.constants import ATM, BAR, T_REF, R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.cells import Row
-from thermoterm.engine.formats.forms import FORMS, R_NASA, anchored, with_transitions
 from thermoterm.engine.formats.headings import energy_factor
+from thermoterm.engine.formats.polynomial_forms import FORMS, R_NASA, anchored, with_transitions
 from thermoterm.engine.formats.reading import LineError
 from thermoterm.engine.formats.sheet_columns import Layout
 from thermoterm.engine.formats.sheet_species import Species, Table, finish, first_value, formula_of, mass_of

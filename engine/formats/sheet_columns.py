@@ -6,12 +6,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.notation import plain_text
-from thermoterm.engine.chemistry.ranges import PRESSURE, TEMPERATURE, Unit
 from thermoterm.engine.constants import R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.cells import Row, Sheet
 from thermoterm.engine.formats.headings import energy_factor, molar_unit, readings
 from thermoterm.engine.formats.reading import LineError
+from thermoterm.engine.units.ranges import PRESSURE, TEMPERATURE, Unit
 
 _ROOM = r"(?:t?298(?:15)?k?|tr|tref)"
 _TEXTS = {

@@ -7,7 +7,6 @@ from statistics import median
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.chemistry.ranges import ENERGY_FACTORS
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import tables
@@ -18,6 +17,7 @@ from thermoterm.engine.formats.sheet_columns import Layout
 from thermoterm.engine.formats.sheet_species import Species, Table, finish, first_value, formula_of, mass_of
 from thermoterm.engine.formats.tables import TableRow
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.ranges import ENERGY_FACTORS
 
 _ENTHALPIES = ("H", "H-H298", "H-H0")
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from thermoterm.engine.errors import DataError
+from thermoterm.engine.units.numbers import plain_signs
 
 Line = tuple[int, str]  # its number, from 1, and its text
 _MARKS = {
@@ -17,8 +18,6 @@ _MARKS = {
 _GUESSED = {"cp1251": "Windows Cyrillic", "cp866": "DOS Cyrillic", "cp1252": "Western European"}
 _SAMPLE = 2**22  # bytes that a code page is judged by
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
-_SIGNS = str.maketrans("−–—‐‑\u00a0\u2009\u202f\u3000\ufeff\x0c\x1a", "-----       ")
-_SIGNS |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # full-width forms
 _LONGEST_LINE = 1000  # no layout in columns comes near; more would only slow the patterns down
 
 
@@ -56,11 +55,6 @@ def edit_bytes(data: bytes, edits: Iterable[tuple[int, int, int, str]]) -> bytes
         return mark + "".join(parts).encode(encoding, errors)
     except UnicodeError as error:
         raise DataError(f"The file is not sound {encoding}, so it cannot be changed in place.") from error
-
-
-def plain_signs(text: str) -> str:
-    """Replace typographic dashes and spaces, one character for one so that columns stay."""
-    return text.replace("\x0c", " ").replace("\x1a", " ") if text.isascii() else text.translate(_SIGNS)
 
 
 def numbered_lines(text: str) -> list[Line]:

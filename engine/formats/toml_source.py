@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from thermoterm.engine.errors import DataError, InputError
-from thermoterm.engine.formats.reading import Problem, Reading, ReadOptions
+from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
 from thermoterm.engine.formats.record import from_record, to_record
+from thermoterm.engine.formats.toml_text import assignment
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.toml_text import assignment
 
 FORMAT = "thermoterm-source"
 VERSION = 1
@@ -83,13 +83,13 @@ def _read_head(head: str, file: str, reading: Reading) -> None:
         )
     for key in sorted(set(values) - {"format", "version", "about"}):
         cause = "not understood; a record starts with [[substance]]"
-        reading.problems.append(Problem("skipped", file, 1, key, cause))
+        reading.problems.append(ReadIssue("skipped", file, 1, key, cause))
     if isinstance(about := values.get("about"), dict):
         reading.about = {key: str(value) for key, value in about.items()}
 
 
-def _problem(error: Exception, file: str, first_line: int, name: str) -> Problem:
+def _problem(error: Exception, file: str, first_line: int, name: str) -> ReadIssue:
     place = re.search(r" \(at line (\d+), column \d+\)", str(error))
     if place:
-        return Problem("skipped", file, first_line + int(place[1]) - 1, name, str(error)[: place.start()])
-    return Problem("skipped", file, first_line, name, str(error))
+        return ReadIssue("skipped", file, first_line + int(place[1]) - 1, name, str(error)[: place.start()])
+    return ReadIssue("skipped", file, first_line, name, str(error))

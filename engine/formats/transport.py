@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.formats.numbers import parse_number
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.formats.text import Line, numbered_lines
+from thermoterm.engine.units.numbers import parse_number
 
 ANGSTROM = 1e-10
 _ROW = re.compile(

@@ -16,23 +16,23 @@ from thermoterm.engine.chemistry.naming import shown_name
 from thermoterm.engine.chemistry.notation import plain_text
 from thermoterm.engine.constants import ATM, CALORIE
 from thermoterm.engine.errors import DataError, InputError, quoted
-from thermoterm.engine.formats.forms import Form
-from thermoterm.engine.formats.numbers import parse_number, split_numbers
+from thermoterm.engine.formats.polynomial_forms import PolynomialForm
 from thermoterm.engine.formats.pressure import standard_pressure
-from thermoterm.engine.formats.reading import Problem, Reading, ReadOptions
+from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
 from thermoterm.engine.formats.text import numbered_lines
 from thermoterm.engine.formats.transport import ANGSTROM
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import PHASES, Phase, Substance
+from thermoterm.engine.units.numbers import parse_number, split_numbers
 
 VERSION = 1
 _MARK = re.compile(r"^[ \t]*TTI[ \t]+([0-9]{1,9})[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _IN_RECORD = ("FORMULA", "PHASE", "MASS", "LJ", "CITATION", "RANGE", "TRANSITION")
 
 
-def _form(count: int) -> Form:
+def _form(count: int) -> PolynomialForm:
     terms = {f"a{i}": (i - 1.0, i / 1000**i) for i in range(1, count + 1)}
-    return Form("TTI", ("aS", "aI", *terms), terms, ("aI", 1), "aS", ("a1", -math.log(1000) / 1000))
+    return PolynomialForm("TTI", ("aS", "aI", *terms), terms, ("aI", 1), "aS", ("a1", -math.log(1000) / 1000))
 
 
 GAS, CONDENSED = _form(7), _form(3)
@@ -65,7 +65,7 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
         try:
             reading.records.append(replace(record.substance(), P0=P0, file=file, line=block.line))
         except InputError as error:
-            reading.problems.append(Problem("skipped", file, record.line, block.name, str(error)))
+            reading.problems.append(ReadIssue("skipped", file, record.line, block.name, str(error)))
     return reading
 
 
@@ -87,13 +87,13 @@ def _blocks(text: str, file: str, steps: dict[str, float], reading: Reading) -> 
             try:
                 steps[proper_symbol(plain_text(symbol))] = parse_number(value)
             except InputError as error:
-                reading.problems.append(Problem("warning", file, number, symbol, str(error)))
+                reading.problems.append(ReadIssue("warning", file, number, symbol, str(error)))
         elif block:
             block.items.append((number, word, rest))
         else:
-            reading.problems.append(Problem("warning", file, number, "", "this line is in no SUBSTANCE"))
+            reading.problems.append(ReadIssue("warning", file, number, "", "this line is in no SUBSTANCE"))
     if not ended:
-        reading.problems.append(Problem("warning", file, 0, "", "there is no END, so it may be cut short"))
+        reading.problems.append(ReadIssue("warning", file, 0, "", "there is no END, so it may be cut short"))
 
 
 class _Record:
@@ -148,7 +148,7 @@ class _Record:
                 return phase
         raise InputError(f"PHASE in archive {self.block.archive} must be {' or '.join(allowed)}")
 
-    def intervals(self, formula: Formula, form: Form) -> list[Interval]:
+    def intervals(self, formula: Formula, form: PolynomialForm) -> list[Interval]:
         zero = -sum(count * self.step(symbol) for symbol, count in formula.items())
         intervals, transition = [], False
         for line, word, rest in self.block.items:

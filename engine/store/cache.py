@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 from thermoterm.engine.errors import DataError
-from thermoterm.engine.formats.reading import Problem, Reading, ReadOptions
+from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
 from thermoterm.engine.formats.record import from_record, to_record
 from thermoterm.engine.store import places
 from thermoterm.engine.store.entry import index_line
@@ -110,6 +110,6 @@ def _unpack(name: str, path: Path, data: mmap.mmap, stamp: list[int], cache_path
             return [replace(r, source=name) for r in group_records(read_stored(path).records)[position]]
         return [from_record(record, name, str(path), line) for line, record in json.loads(body)]
 
-    problems = [Problem(*problem) for problem in heading["problems"]]
+    problems = [ReadIssue(*problem) for problem in heading["problems"]]
     source = Source(name, index.decode(), load, problems, about=heading["about"])
     return source

@@ -21,7 +21,7 @@ def read_settings() -> Settings:
         data = path.read_bytes()
     except OSError:
         return Settings()
-    from thermoterm.engine.toml_file import parse_versioned
+    from thermoterm.engine.formats.toml_file import parse_versioned
 
     values = parse_versioned(data, str(path), VERSION)
     known = {key: values[key] for key in Settings._fields if key in values}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
-from thermoterm.engine.formats.reading import Problem
+from thermoterm.engine.formats.reading import ReadIssue
 from thermoterm.engine.store.entry import Entry, key_pattern, keys_of, parse_entry
 from thermoterm.engine.thermo.substance import Substance, continues, join_records
 
@@ -16,7 +16,7 @@ class Source:
         name: str,
         index: str,
         load: Callable[[int], Sequence[Substance]],
-        problems: Sequence[Problem] = (),
+        problems: Sequence[ReadIssue] = (),
         notes: Sequence[str] = (),
         about: dict[str, str] | None = None,
     ) -> None:

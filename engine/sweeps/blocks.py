@@ -12,8 +12,8 @@ import numpy as np
 
 from thermoterm.engine import limits
 from thermoterm.engine.equilibrium.result import Equilibrium, joined
-from thermoterm.engine.equilibrium.sweep import Sweep
 from thermoterm.engine.progress import Progress
+from thermoterm.engine.sweeps.grid import Sweep
 from thermoterm.engine.sweeps.rows import RowSweep
 from thermoterm.engine.sweeps.workers import Answer, Workers
 

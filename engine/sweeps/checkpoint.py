@@ -13,7 +13,7 @@ from typing import IO
 from filelock import FileLock, Timeout
 
 from thermoterm.engine.errors import DataError
-from thermoterm.engine.sweeps.tally import Tally
+from thermoterm.engine.sweeps.stream_summary import StreamSummary
 
 VERSION = 1
 _INCOMPLETE = b"# INCOMPLETE: run the same command again to finish this file"
@@ -26,7 +26,7 @@ class Checkpoint:
     def __init__(self, folder: Path, rows: IO[bytes], journal: IO[bytes], key: str, heading: bytes) -> None:
         self.folder, self._rows, self._journal, self._heading = folder, rows, journal, heading
         self.sizes: list[int] = []
-        self.tally = Tally()
+        self.tally = StreamSummary()
         title = json.dumps({"version": VERSION, "case": key}).encode() + b"\n"
         found = journal.readline(len(title))
         self.replaced = bool(found) and found != title  # an unfinished run of another case was here
@@ -38,7 +38,7 @@ class Checkpoint:
             file.truncate(end)
             file.seek(end)
 
-    def add(self, data: bytes, tally: Tally) -> None:
+    def add(self, data: bytes, tally: StreamSummary) -> None:
         self._rows.write(data)
         self._rows.flush()
         self._journal.write(json.dumps([len(data), zlib.crc32(data), vars(tally)]).encode() + b"\n")
@@ -73,11 +73,11 @@ class Checkpoint:
                 size, checksum, tally = json.loads(line)
                 if not line.endswith(b"\n") or zlib.crc32(self._rows.read(size)) != checksum:
                     break
-                self._count(size, Tally(**tally))
+                self._count(size, StreamSummary(**tally))
                 length += len(line)
         return length
 
-    def _count(self, size: int, tally: Tally) -> None:
+    def _count(self, size: int, tally: StreamSummary) -> None:
         self.tally.add(tally)
         self.sizes.append(size)
 

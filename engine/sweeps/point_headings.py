@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.ranges import AMOUNT, TEMPERATURE, Quantity, Unit
 from thermoterm.engine.formats.headings import readings
-from thermoterm.engine.formats.text import plain_signs
 from thermoterm.engine.sweeps.quantities import QUANTITIES
+from thermoterm.engine.units.numbers import plain_signs
+from thermoterm.engine.units.ranges import AMOUNT, TEMPERATURE, Quantity, Unit
 
 _T, _P = r"(?:t|т|temp\.?|temperature?|температура)", r"(?:p|р|press?\.?|pressure|давление)"
 _NAMES = {

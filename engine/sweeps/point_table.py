@@ -13,15 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from thermoterm.engine import limits
-from thermoterm.engine.chemistry.ranges import parse_range
-from thermoterm.engine.equilibrium.arrays import Floats
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats.archives import read_file
 from thermoterm.engine.formats.cells import Row, Sheet, read_sheets
-from thermoterm.engine.formats.numbers import LARGEST
 from thermoterm.engine.formats.text import encoding_doubts
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.sweeps.point_headings import Heading, is_label, is_unit, read_heading
+from thermoterm.engine.units.numbers import LARGEST
+from thermoterm.engine.units.ranges import parse_range
 
 _TOP_ROWS = 100  # among which the headings are sought
 _BATCH = 5000  # rows turned into numbers at once

@@ -1,7 +1,7 @@
 """The inputs of an equilibrium other than amounts, by their field in the case."""
 
-from thermoterm.engine.chemistry.ranges import PRESSURE, TEMPERATURE
-from thermoterm.engine.equilibrium.typed import ENERGY, ENTROPY, VOLUME
+from thermoterm.engine.equilibrium.parsing import ENERGY, ENTROPY, VOLUME
+from thermoterm.engine.units.ranges import PRESSURE, TEMPERATURE
 
 # In a grid, the last changes fastest.
 QUANTITIES = {

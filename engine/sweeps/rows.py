@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Floats, Indices
+from thermoterm.engine.arrays import Floats, Indices
 from thermoterm.engine.equilibrium.result import Equilibrium
-from thermoterm.engine.equilibrium.sweep import Boundary, Sweep, Variable
 from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.sweeps.grid import Boundary, Sweep, Variable
 
 LABEL = "label"  # the field of a column that is only carried to the results
 

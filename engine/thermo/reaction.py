@@ -19,7 +19,7 @@ _SAMPLES = 100  # a change of sign is looked for between so many temperatures, a
 _JUMP = 0.05  # of RT; a larger step in ΔG is a break in the data, not a crossing
 
 
-class Change(NamedTuple):
+class ReactionState(NamedTuple):
     """Per mole of reaction as written, at 1 bar, in J and K."""
 
     T: float
@@ -74,9 +74,9 @@ class Reaction:
         """In kg per mole of reaction."""
         return sum(-float(nu) * material.molar_mass for material, nu in self.terms if nu < 0)
 
-    def at(self, T: float, above: bool = False) -> Change:
+    def at(self, T: float, above: bool = False) -> ReactionState:
         states = [(float(nu), material.state(T, above)) for material, nu in self.terms]
-        return Change(
+        return ReactionState(
             T,
             sum(nu * state.Cp for nu, state in states),
             sum(nu * state.H for nu, state in states),

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from thermoterm.engine.chemistry.ranges import Quantity, parse_value, units_of
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.fluids.ideal_gas import with_ideal_gas, without_ideal_gas
-from thermoterm.engine.fluids.typed import parse_constant
+from thermoterm.engine.fluids.parsing import parse_constant
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.ranges import Quantity, parse_value, units_of
 
 _LENNARD_JONES = {
     "sigma": Quantity(

@@ -11,7 +11,7 @@ from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.fluids.ideal_gas import with_ideal_gas, without_ideal_gas
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Span, Tabulated
 from thermoterm.engine.thermo.substance import CAUTION, PHASES, Phase, Substance
-from thermoterm.engine.userstore import typed
+from thermoterm.engine.userstore import parsing
 from thermoterm.engine.userstore.constants import with_constants
 
 DEFAULT_RANGE = (T_REF, 1000.0)
@@ -93,7 +93,7 @@ def changed(substance: Substance, fields: Fields) -> Substance:
     for key in ("aliases", "notes", "references"):
         added = filter(None, map(str.strip, getattr(fields, key)))
         values[key] = tuple(dict.fromkeys([*getattr(substance, key), *added]))
-    values["measured"] = (*substance.measured, *map(typed.parse_measurement, fields.measured))
+    values["measured"] = (*substance.measured, *map(parsing.parse_measurement, fields.measured))
     substance = with_constants(replace(substance, **values), fields.fluid)
     if given.get("Cp"):
         return _with_heat_capacity(substance, given)
@@ -109,11 +109,11 @@ def _with_heat_capacity(substance: Substance, given: dict[str, str]) -> Substanc
     """Replace the curve, keeping ΔfH and S at 298.15 K unless they are given too."""
     if not (substance.covers(T_REF) or (given.get("dfH") and given.get("S"))):
         raise InputError(f"{substance.name} has no values at 298.15 K to start from. Give dfH and S with Cp.")
-    terms = typed.parse_heat_capacity(given["Cp"])
+    terms = parsing.parse_heat_capacity(given["Cp"])
     span = (substance.spans[0][0], substance.spans[-1][1]) if substance.spans else DEFAULT_RANGE
-    low, high = typed.parse_span(given["T"]) if given.get("T") else span
-    H = typed.parse_molar(given["dfH"], typed.ENTHALPY) if given.get("dfH") else substance.state(T_REF).H
-    S = typed.parse_molar(given["S"], typed.ENTROPY) if given.get("S") else substance.state(T_REF).S
+    low, high = parsing.parse_span(given["T"]) if given.get("T") else span
+    H = parsing.parse_molar(given["dfH"], parsing.ENTHALPY) if given.get("dfH") else substance.state(T_REF).H
+    S = parsing.parse_molar(given["S"], parsing.ENTROPY) if given.get("S") else substance.state(T_REF).S
     interval = Interval(low, high, tuple(terms), tuple(terms.values()), 0.0, 0.0)
     _, h, s = interval.values(T_REF, math.log(T_REF))
     curve = Polynomial((replace(interval, h=H - h, s=S - substance.entropy_shift - s),))
@@ -130,7 +130,7 @@ def _with_heat_capacity(substance: Substance, given: dict[str, str]) -> Substanc
 def _with_values(substance: Substance, given: dict[str, str]) -> Substance:
     """Move the whole curve so that it has the given ΔfH or S at 298.15 K."""
     if given.get("dfH"):
-        H = typed.parse_molar(given["dfH"], typed.ENTHALPY)
+        H = parsing.parse_molar(given["dfH"], parsing.ENTHALPY)
         old = 0.0 if substance.relative_enthalpy else substance.formation_enthalpy
         if old is None and substance.curve:
             raise InputError(
@@ -140,14 +140,14 @@ def _with_values(substance: Substance, given: dict[str, str]) -> Substance:
         substance = replace(_own_numbers(substance), curve=curve, dfH298=H, relative_enthalpy=False)
         substance = substance if curve else replace(substance, assigned_T=T_REF)
     if given.get("S"):
-        S = typed.parse_molar(given["S"], typed.ENTROPY)
+        S = parsing.parse_molar(given["S"], parsing.ENTROPY)
         if not substance.covers(T_REF):
             raise InputError(
                 f"{substance.name} has no entropy at 298.15 K to change. Give dfH and Cp with S."
             )
         curve = shifted(substance.require_curve(), dS=S - substance.state(T_REF).S)
         substance = replace(_own_numbers(substance), curve=curve)
-    return _with_range(substance, typed.parse_span(given["T"])) if given.get("T") else substance
+    return _with_range(substance, parsing.parse_span(given["T"])) if given.get("T") else substance
 
 
 def _with_range(substance: Substance, span: Span) -> Substance:

@@ -18,7 +18,7 @@ from thermoterm.engine.userstore.naming import writable_name
 from thermoterm.engine.userstore.outcome import finding_rows, finding_warnings, outcome, substance_rows
 
 # Changes a document, given the records in it that the substance came from (none if it is new there).
-Change = Callable[[Document, list[range]], None]
+DocumentEdit = Callable[[Document, list[range]], None]
 
 
 def find_record(name: str, source: str = "") -> Substance:
@@ -104,7 +104,7 @@ def open_document(source: str) -> Document:
     return Document(journal.current(source), str(journal.source_path(source)))
 
 
-def save_edit(old: Substance, new: list[Substance], change: Change) -> Report:
+def save_edit(old: Substance, new: list[Substance], change: DocumentEdit) -> Report:
     """Call with the store locked."""
     notes = []
     if _moved(old, new[0]) and (others := _other_phases(old)):
@@ -119,7 +119,7 @@ def save(
     source: str,
     old: Substance | None,
     new: list[Substance],
-    change: Change | None = None,
+    change: DocumentEdit | None = None,
     notes: Sequence[str] = (),
 ) -> Report:
     """Write `new` in place of `old`. Call with the store locked."""

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.cases.files import read_case
 
 URANIUM = ["escape", "3", *"UO2=1 C=2 N2=1", "tab", *"1500:2500:100", "tab", *"1atm", "enter"]

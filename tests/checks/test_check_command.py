@@ -1,6 +1,6 @@
 import pytest
 
-from thermoterm.engine.cases.check import CheckCase
+from thermoterm.engine.cases.check.case import CheckCase
 
 
 def test_json_and_exit_status(cli, gri):

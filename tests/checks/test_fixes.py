@@ -5,8 +5,8 @@ import random
 
 import pytest
 
+from thermoterm.engine.cases.check.plots import fault_plot
 from thermoterm.engine.checks import check
-from thermoterm.engine.checks.plots import fault_plot
 from thermoterm.engine.errors import InputError
 
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from thermoterm.engine.cases.check.plots import fault_plot
 from thermoterm.engine.checks import check
-from thermoterm.engine.checks.plots import fault_plot
 
 
 @pytest.fixture(scope="module")

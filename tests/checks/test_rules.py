@@ -8,9 +8,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from thermoterm.engine.cases.check.plots import fault_plot
 from thermoterm.engine.checks import check, screen
 from thermoterm.engine.checks.catalog import RULES
-from thermoterm.engine.checks.plots import fault_plot
 from thermoterm.engine.checks.run import apply_rules
 from thermoterm.engine.checks.survey import Survey
 from thermoterm.engine.constants import ATM, R

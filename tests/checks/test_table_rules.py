@@ -4,8 +4,8 @@ import math
 
 import pytest
 
+from thermoterm.engine.cases.check.plots import fault_plot
 from thermoterm.engine.checks import check
-from thermoterm.engine.checks.plots import fault_plot
 from thermoterm.engine.constants import R
 
 COLUMNS = ["T", "Cp", "S", "gef", "H", "dfH", "dfG", "logKf"]

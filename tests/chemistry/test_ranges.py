@@ -1,9 +1,9 @@
 import pytest
 
 from thermoterm import InputError
-from thermoterm.engine.chemistry.display_units import parse_units
 from thermoterm.engine.chemistry.notation import parse_formula
-from thermoterm.engine.chemistry.ranges import AMOUNT, PRESSURE, TEMPERATURE, parse_range
+from thermoterm.engine.units.display import parse_units
+from thermoterm.engine.units.ranges import AMOUNT, PRESSURE, TEMPERATURE, parse_range
 
 
 @pytest.mark.parametrize(

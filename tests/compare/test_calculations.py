@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from thermoterm.engine.cases.compare import CompareCase
+from thermoterm.engine.cases.compare.case import CompareCase
 from thermoterm.engine.errors import InputError, RangeError
 
 SHIFT = ("CO(g)", "H2O(g)", "H2(g)")

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import thermoterm
-from thermoterm.engine.cases.compare import CompareCase
+from thermoterm.engine.cases.compare.case import CompareCase
 from thermoterm.engine.thermo.substance import Measurement
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from thermoterm.engine.cases.binary import BinaryCase
+from thermoterm.engine.cases.diagrams.binary import BinaryCase
 
 SALTS = ["NaCl(L)", "NaF(L)"]
 SILICATES = ["MgO(L)", "Mg2SiO4(L)", "MgSiO3(L)", "SiO2(L)"]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from thermoterm import equilibrate
-from thermoterm.engine.cases.ellingham import EllinghamCase
+from thermoterm.engine.cases.diagrams.ellingham import EllinghamCase
 from thermoterm.engine.constants import R
 
 

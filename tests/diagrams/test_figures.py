@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from thermoterm.engine.cases.files import examples, read_case
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Axis, Label, Plot, Region, Series
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.drawing import prepare
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.regions import patches, roomiest

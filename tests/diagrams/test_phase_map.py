@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from thermoterm.engine.cases.phase_map import MapCase
-from thermoterm.engine.diagrams.contours import Change, Outlines
+from thermoterm.engine.cases.diagrams.phase_map import MapCase
+from thermoterm.engine.diagrams.contours import LabelChange, Outlines
 from thermoterm.engine.diagrams.polygons import area
 
 MELT = {"solutions": {"melt": ["NaCl(L)", "NaF(L)"]}}
@@ -129,8 +129,8 @@ def test_a_single_field_is_remarked_on(diagram):
 def test_an_island_leaves_a_hole():
     labels = np.zeros((3, 3), int)
     labels[1, 1] = 1
-    changes = {edge: Change(0.5, 0.0, 0, 1) for edge in ((0, 1, 0), (1, 0, 1))}
-    changes |= {edge: Change(0.5, 0.0, 1, 0) for edge in ((1, 1, 0), (1, 1, 1))}
+    changes = {edge: LabelChange(0.5, 0.0, 0, 1) for edge in ((0, 1, 0), (1, 0, 1))}
+    changes |= {edge: LabelChange(0.5, 0.0, 1, 0) for edge in ((1, 1, 0), (1, 1, 1))}
     loops = Outlines(labels, changes, 1, np.zeros((2, 2), bool)).loops()
     assert {label: list(map(area, own)) for label, own in loops.items()} == {0: [1, -0.125], 1: [0.125]}
 

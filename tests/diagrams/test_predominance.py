@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from thermoterm import equilibrate
-from thermoterm.engine.cases.predominance import PredominanceCase
+from thermoterm.engine.cases.diagrams.predominance import PredominanceCase
 from thermoterm.engine.diagrams.polygons import area, sides
 
 ROASTING = ("predominance", "Fe", "--axes", "O2", "SO2", "-T", 900)

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from thermoterm import InputError
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
-from thermoterm.engine.equilibrium.typed import parse_feed, parse_reactant, parse_solution
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.equilibrium.parsing import parse_feed, parse_reactant, parse_solution
 
 
 @pytest.mark.parametrize(

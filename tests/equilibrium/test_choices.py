@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from thermoterm import InputError, RangeError, ThermotermError, equilibrate
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.constants import R
 from thermoterm.engine.store.store import open_store
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from thermoterm import equilibrate
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.equilibrium import certificate
 from thermoterm.engine.equilibrium.solver import stages

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from thermoterm.engine.cases.estimate import EstimateCase
+from thermoterm.engine.cases.estimate.case import EstimateCase
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.estimates.increments import Increments

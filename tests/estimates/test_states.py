@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from thermoterm.engine.cases.estimate import EstimateCase
+from thermoterm.engine.cases.estimate.case import EstimateCase
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.estimates.states import acentric_factor, vapour_pressure
 

@@ -4,12 +4,12 @@ import sys
 
 import pytest
 
-from thermoterm.engine.cases.fluid import FluidCase, fluid_views
+from thermoterm.engine.cases.fluid.case import FluidCase, fluid_views
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.fluids.fluid import Fluid
-from thermoterm.engine.fluids.lookup import find_fluid
-from thermoterm.engine.fluids.typed import parse_constant
+from thermoterm.engine.fluids.parsing import parse_constant
 from thermoterm.engine.formats import toml_source
+from thermoterm.engine.store.fluid_lookup import find_fluid
 from thermoterm.engine.store.store import open_store
 
 # ChemSep's benzene
@@ -88,7 +88,7 @@ def test_views_come_from_the_cas_twin():
 
 def test_views_need_no_numpy():
     code = (
-        "import sys; from thermoterm.engine.cases.fluid import fluid_views;"
+        "import sys; from thermoterm.engine.cases.fluid.case import fluid_views;"
         "from thermoterm.engine.store.store import open_store; s = open_store();"
         "fluid_views(s.material('phenol').substances[0], s)[1]['psat'](); sys.exit('numpy' in sys.modules)"
     )

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from thermoterm.engine.formats.forms import FORMS
+from thermoterm.engine.formats.polynomial_forms import FORMS
 
 
 def test_phi_is_the_published_function(sample, read):

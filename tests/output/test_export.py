@@ -81,7 +81,7 @@ def test_a_failed_export_leaves_the_old_file(cli, tmp_path):
 
 def test_each_overlaid_substance_is_per_its_own_kilogram():
     from thermoterm.engine.cases.props import PropsCase
-    from thermoterm.engine.chemistry.display_units import Units
+    from thermoterm.engine.units.display import Units
     from thermoterm.tui.output.drawing import prepare
     from thermoterm.tui.output.plot_view import PlotView
 

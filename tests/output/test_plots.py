@@ -4,8 +4,8 @@ import re
 import numpy as np
 import pytest
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Axis, Mark, Plot, Series
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.drawing import prepare
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.readout import readout, step_x

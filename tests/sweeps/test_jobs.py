@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import threadpoolctl
 
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.errors import Cancelled
 from thermoterm.engine.sweeps import cores
 from thermoterm.engine.sweeps.workers import WorkerError, Workers

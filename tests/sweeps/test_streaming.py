@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from thermoterm.engine.cases import equilibrium_stream
+from thermoterm.engine.cases.equilibrium import stream as equilibrium_stream
 from thermoterm.engine.sweeps import extra
 from thermoterm.tui.cli import sweeps
 

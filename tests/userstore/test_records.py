@@ -6,7 +6,7 @@ import thermoterm
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store import places
 from thermoterm.engine.store.store import open_store
-from thermoterm.engine.userstore import records, typed
+from thermoterm.engine.userstore import parsing, records
 from thermoterm.engine.userstore.fields import Fields, changed, fields_of
 from thermoterm.engine.userstore.undo import last_change
 
@@ -29,18 +29,18 @@ def test_a_substance_from_four_values_follows_the_textbook_integrals(add):
 @pytest.mark.parametrize(
     ("text", "quantity", "expected"),
     [
-        ("-393.5", typed.ENTHALPY, -393500),
-        ("−10 kcal/mol", typed.ENTHALPY, -41840),
-        ("5 J", typed.ENTHALPY, 5),
-        ("2kJ mol-1", typed.ENTHALPY, 2000),
-        ("10", typed.ENTROPY, 10),
-        ("10 J/K/mol", typed.ENTROPY, 10),
-        ("10 cal/(mol·K)", typed.ENTROPY, 41.84),
-        ("0.1 kJ mol⁻¹ K⁻¹", typed.ENTROPY, 100),
+        ("-393.5", parsing.ENTHALPY, -393500),
+        ("−10 kcal/mol", parsing.ENTHALPY, -41840),
+        ("5 J", parsing.ENTHALPY, 5),
+        ("2kJ mol-1", parsing.ENTHALPY, 2000),
+        ("10", parsing.ENTROPY, 10),
+        ("10 J/K/mol", parsing.ENTROPY, 10),
+        ("10 cal/(mol·K)", parsing.ENTROPY, 41.84),
+        ("0.1 kJ mol⁻¹ K⁻¹", parsing.ENTROPY, 100),
     ],
 )
 def test_units(text, quantity, expected):
-    assert typed.parse_molar(text, quantity) == pytest.approx(expected)
+    assert parsing.parse_molar(text, quantity) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

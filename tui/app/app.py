@@ -16,11 +16,11 @@ from textual.filter import LineFilter
 from textual.widget import Widget
 from textual.widgets import Input
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.errors import ThermotermError
+from thermoterm.engine.units.display import Units
+from thermoterm.tui.app.background import Delayed
 from thermoterm.tui.app.filters import AsciiFilter
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import Delayed
 from thermoterm.tui.app.panes import PANES, pane_type
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.state import SavedInputs

@@ -15,9 +15,9 @@ from thermoterm.engine.thermo.substance import PHASES
 from thermoterm.engine.userstore import drafts, records
 from thermoterm.engine.userstore.fields import Fields, fields_of, new_substance
 from thermoterm.engine.userstore.undo import last_change, undo
+from thermoterm.tui.app.background import in_background
 from thermoterm.tui.app.dialogs.form import FormDialog
 from thermoterm.tui.app.dialogs.text import Confirm, Pager
-from thermoterm.tui.app.node import in_background
 from thermoterm.tui.editor import run_editor
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from thermoterm.engine.cases.base import Option
 from thermoterm.engine.cases.files import examples, read_case
-from thermoterm.engine.chemistry.display_units import CHOICES, Units
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.store.settings import change_settings
+from thermoterm.engine.units.display import CHOICES, Units
 from thermoterm.tui.app.dialogs.form import FormDialog, ask_text
 from thermoterm.tui.app.dialogs.picker import pick_one
 

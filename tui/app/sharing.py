@@ -9,9 +9,9 @@ from pathlib import Path
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report, Table
+from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.dialogs.form import ask_text
 from thermoterm.tui.app.dialogs.text import Confirm, Pager
-from thermoterm.tui.app.node import app_of, in_background
 from thermoterm.tui.app.widgets.results import Results
 from thermoterm.tui.cli.arguments import shell_command
 from thermoterm.tui.output.documents import write_csv

@@ -42,7 +42,7 @@ class SavedInputs:
         if not self._changed:
             return
         from thermoterm.engine.atomic import write_atomically
-        from thermoterm.engine.toml_text import assignment
+        from thermoterm.engine.formats.toml_text import assignment
 
         tables = self._read() | {name: self._tables[name] for name in self._changed}
         if self.fault:
@@ -58,7 +58,7 @@ class SavedInputs:
             data = self._path.read_bytes()
         except OSError:
             return {}
-        from thermoterm.engine.toml_file import parse_versioned
+        from thermoterm.engine.formats.toml_file import parse_versioned
 
         try:
             values = parse_versioned(data, str(self._path), VERSION)

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import shown_columns
 from thermoterm.tui.output.documents import csv_cell
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from thermoterm.engine.cases.base import Case
-from thermoterm.engine.chemistry.display_units import Units, parse_units
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.report import Plot, Report
 from thermoterm.engine.store.settings import read_settings
+from thermoterm.engine.units.display import Units, parse_units
 from thermoterm.tui.output.export import FIGURE_TYPES, Shown, export, file_type, writable_path
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.text import safe, to_ascii

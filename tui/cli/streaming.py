@@ -9,12 +9,12 @@ from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from thermoterm.engine.atomic import replacing
-from thermoterm.engine.cases.equilibrium_stream import Stream
+from thermoterm.engine.cases.equilibrium.stream import Stream
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.progress import no_progress
 from thermoterm.engine.report import Report
 from thermoterm.engine.sweeps.checkpoint import Checkpoint, checkpoint
-from thermoterm.engine.sweeps.tally import Tally
+from thermoterm.engine.sweeps.stream_summary import StreamSummary
 from thermoterm.tui.cli.block_formats import Csv, Parquet
 from thermoterm.tui.cli.emit import tell
 from thermoterm.tui.cli.progress import progress_bar
@@ -80,7 +80,7 @@ def _stream_to(
     write: Callable[[bytes], object], stream: Stream, form: Csv, plain: bool, with_bar: bool = True
 ) -> Report:
     """What has been sent cannot be taken back, so a last line says if it is not all."""
-    whole = Tally()
+    whole = StreamSummary()
     try:
         with (
             progress_bar(plain) if with_bar else nullcontext(no_progress) as progress,

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from thermoterm.engine import limits
 from thermoterm.engine.cases.base import Case
-from thermoterm.engine.cases.equilibrium import EquilibriumCase
-from thermoterm.engine.cases.equilibrium_columns import tables_by_point
-from thermoterm.engine.cases.equilibrium_points import require_json_room
-from thermoterm.engine.equilibrium.sweep import Sweep
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.columns import tables_by_point
+from thermoterm.engine.cases.equilibrium.points import require_json_room
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report
 from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.sweeps.extra import require_extra
+from thermoterm.engine.sweeps.grid import Sweep
 from thermoterm.tui.cli.emit import chosen_units, emit, require_shown, tell, tell_remarks, with_about
 from thermoterm.tui.cli.progress import progress_bar
 from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, Shown, export, writable_path
@@ -96,7 +96,7 @@ def _require_room(sweep: Sweep, args: Namespace, paths: list[Path], by_point: bo
 def _streamed(
     case: EquilibriumCase, sweep: Sweep, table: str, paths: list[Path], args: Namespace, printing: bool
 ) -> Report:
-    from thermoterm.engine.cases.equilibrium_stream import Stream
+    from thermoterm.engine.cases.equilibrium.stream import Stream
     from thermoterm.tui.cli.block_formats import Csv, Parquet
     from thermoterm.tui.cli.streaming import stream_to_file, stream_to_output
 

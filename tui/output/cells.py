@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Column, Fact, Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.text import safe
 
 MISSING = "-"

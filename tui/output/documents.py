@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TextIO
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report, Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import EXTRAPOLATED, fact_text, shown_columns, value_rows
 from thermoterm.tui.output.text import safe
 

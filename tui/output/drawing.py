@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thermoterm.engine.chemistry.display_units import Conversion, Units
 from thermoterm.engine.report import Axis, Plot, Series
+from thermoterm.engine.units.display import Conversion, Units
 from thermoterm.tui.output.plot_view import PlotView, Window
 from thermoterm.tui.output.text import safe
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.cases.base import Case
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.report import Plot, Report, Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.plot_view import PlotView
 
 if TYPE_CHECKING:

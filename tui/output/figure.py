@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Plot
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.drawing import Curve, Drawing, prepare
 from thermoterm.tui.output.figure_labels import Lettering
 from thermoterm.tui.output.plot_view import PlotView

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Fact, Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import EXTRAPOLATED, ShownColumn, fact_text, shown_columns
 from thermoterm.tui.output.text import padded, safe, width_of
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, solve_each
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, solve_each
 from thermoterm.engine.equilibrium.solver.dual import EMPTY, Layout, member_moles
 from thermoterm.engine.equilibrium.solver.simplex import ROUNDING, ZERO, Basis
 

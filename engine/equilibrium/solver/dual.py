@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, row_max
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, row_max
 
 UNAVAILABLE = 1e10  # g of a species that may not form at a point
 LOG_FLOOR = -460.0  # ln x is held above this: exp and products are ten times slower once they underflow

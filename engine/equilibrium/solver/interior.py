@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows, solve_each
+from thermoterm.engine.arrays import Floats, Indices, Rows, solve_each
 from thermoterm.engine.equilibrium.solver.components import Components
 from thermoterm.engine.equilibrium.solver.dual import (
     EMPTY,

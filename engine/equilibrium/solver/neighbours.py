@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, chunks
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, chunks
 from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points, evaluate, member_moles
 from thermoterm.engine.equilibrium.solver.newton import Outcome
 from thermoterm.engine.equilibrium.solver.simplex import ROUNDING, ZERO

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, Rows, row_max, solve_each
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, row_max, solve_each
 from thermoterm.engine.equilibrium.solver.components import Components, Linearised
 from thermoterm.engine.equilibrium.solver.dual import (
     EMPTY,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Floats, Indices, Rows
+from thermoterm.engine.arrays import Floats, Indices, Rows
 from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points
 
 PENALTY = 1e7  # g of the stand-in species that hold each element at first; far above any real one

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.equilibrium.arrays import Flags, Floats, Indices, chunks
+from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
 from thermoterm.engine.equilibrium.solver.components import Components
 from thermoterm.engine.equilibrium.solver.dual import Estimate, Layout, Points
 from thermoterm.engine.equilibrium.solver.interior import interior_point

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from textwrap import wrap
 
 from thermoterm.engine.chemistry.elements import ELECTRON, atomic_mass, elements
-from thermoterm.engine.formats.forms import NASA7
+from thermoterm.engine.formats.polynomial_forms import NASA7
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.formats.writers.names import source_spelling
 from thermoterm.engine.thermo.substance import Substance

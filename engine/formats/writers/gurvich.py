@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.constants import ATM
-from thermoterm.engine.formats.forms import GURVICH
+from thermoterm.engine.formats.polynomial_forms import GURVICH
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.thermo.substance import Substance
 

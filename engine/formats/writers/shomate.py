@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from thermoterm.engine.formats.forms import SHOMATE
+from thermoterm.engine.formats.polynomial_forms import SHOMATE
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.formats.writers.sheet import Cell, sheet
 from thermoterm.engine.thermo.substance import Substance

@@ -9,9 +9,9 @@ from textual.dom import DOMNode
 from textual.events import DescendantFocus
 
 from thermoterm.engine.cases.base import Option, Value
+from thermoterm.tui.app.background import as_error
 from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import as_error
 from thermoterm.tui.app.widgets.fields import ChoiceField, TextField
 from thermoterm.tui.app.widgets.form import Form
 from thermoterm.tui.app.widgets.lines import Prose, error_text

@@ -10,8 +10,8 @@ from textual.widget import Widget
 
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.report import Report
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of
 from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form
 from thermoterm.tui.app.widgets.results import Results

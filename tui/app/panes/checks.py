@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from thermoterm.engine.cases.base import Case, Option
 from thermoterm.engine.errors import InputError, ThermotermError
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.panes.form_pane import FormPane
 
@@ -37,7 +37,7 @@ class ChecksPane(FormPane):
         return bool(built) if action == "fix" else super().check_action(action, parameters)
 
     def action_accept(self) -> None:
-        from thermoterm.engine.checks.reporting import CheckReport
+        from thermoterm.engine.cases.check.report import CheckReport
 
         built, row = self.results.built, self.results.table.table_row
         if built and isinstance(built.report, CheckReport) and row is not None and not self.results.busy:

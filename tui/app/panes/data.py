@@ -11,12 +11,12 @@ from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
 from thermoterm.engine.store import catalog
 from thermoterm.engine.userstore import sources
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.dialogs.form import FormDialog, ask_text
 from thermoterm.tui.app.dialogs.report import ReportDialog
 from thermoterm.tui.app.dialogs.text import Confirm
 from thermoterm.tui.app.editing import change_store, undo_last
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.panes.form_pane import FormPane
 

@@ -2,9 +2,9 @@
 
 from typing import ClassVar
 
-from thermoterm.engine.cases.equilibrium import Candidate, EquilibriumCase
+from thermoterm.engine.cases.equilibrium.case import Candidate, EquilibriumCase
+from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of, in_background
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.panes.form_pane import FormPane
 
@@ -56,7 +56,7 @@ class EquilibriumPane(FormPane):
         self.set(feed=f"{feed} + {name}" if feed and "=" not in feed else f"{feed} {name}=1".strip())
 
     def action_elements(self) -> None:
-        from thermoterm.engine.cases.feed_text import feed_texts
+        from thermoterm.engine.cases.equilibrium.feed_text import feed_texts
         from thermoterm.tui.app.dialogs.elements import ElementPicker
 
         case = self.case

@@ -17,8 +17,8 @@ from thermoterm.engine.cases.files import SavedCase, case_from_values, case_valu
 from thermoterm.engine.errors import InputError, ThermotermError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Report
+from thermoterm.tui.app.background import Delayed, app_of
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import Delayed, app_of
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.widgets.fields import TextField
 from thermoterm.tui.app.widgets.form import Form

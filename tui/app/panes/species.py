@@ -14,8 +14,8 @@ from thermoterm.engine.cases.base import Case, Option
 from thermoterm.engine.cases.find import FindCase
 from thermoterm.engine.cases.props import PropsCase
 from thermoterm.engine.errors import ThermotermError
+from thermoterm.tui.app.background import Delayed, app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import Delayed, app_of, in_background
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form

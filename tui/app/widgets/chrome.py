@@ -6,8 +6,8 @@ from textual.events import Click
 from textual.screen import Screen
 from textual.widgets import Input
 
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import key_name
-from thermoterm.tui.app.node import app_of
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.widgets.lines import Line
 from thermoterm.tui.app.widgets.table import TableView

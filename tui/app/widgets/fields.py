@@ -15,8 +15,8 @@ from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option, Value
 from thermoterm.engine.errors import InputError, ThermotermError
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of
 from thermoterm.tui.output.text import safe
 
 _NAME_SO_FAR = re.compile(r"(?:^|[\s=>;|:]|(?<=[A-Za-z0-9)])\+)[0-9./]*([A-Za-z(][^\s=+;|:]+)$")

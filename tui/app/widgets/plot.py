@@ -9,8 +9,8 @@ from textual.message import Message
 from textual.widget import Widget
 
 from thermoterm.engine.report import Plot
+from thermoterm.tui.app.background import app_of, as_error
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.node import app_of, as_error
 from thermoterm.tui.output.plot_view import PlotView, Window
 
 if TYPE_CHECKING:

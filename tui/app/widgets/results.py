@@ -14,7 +14,7 @@ from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import Cancelled, ThermotermError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Plot, Report, Table
-from thermoterm.tui.app.node import app_of, in_background
+from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.widgets import summary
 from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.lines import Line, Prose, error_text

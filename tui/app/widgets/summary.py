@@ -4,8 +4,8 @@ import re
 
 from rich.text import Text
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import fact_text
 from thermoterm.tui.output.text import safe
 

@@ -6,8 +6,8 @@ from rich.cells import set_cell_size
 from rich.segment import Segment
 from textual.message import Message
 
-from thermoterm.engine.chemistry.display_units import Units
 from thermoterm.engine.report import Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.rows import BOLD, HEADING, PLAIN, RowsView
 from thermoterm.tui.output.cells import ShownColumn, shown_columns

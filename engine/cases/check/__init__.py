@@ -1,0 +1,1 @@
+"""The `check` command: its inputs and its report."""

@@ -1,0 +1,1 @@
+"""The `diagram` commands: their inputs and their reports."""

@@ -1,0 +1,38 @@
+"""`diagram binary`: the T-x diagram of two components, their compounds and a melt."""
+
+from dataclasses import dataclass
+
+from thermoterm.engine.cases.base import option
+from thermoterm.engine.cases.diagrams.inputs import SpeciesCase
+from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.report import Report
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinaryCase(SpeciesCase):
+    command = "diagram binary"
+    example = "NaCl NaF --plot"
+
+    first: str = option(
+        "", "the component at x = 0", example="NaCl", positional=True, required=True, holds="substance"
+    )
+    second: str = option(
+        "", "the component at x = 1", example="NaF", positional=True, required=True, holds="substance"
+    )
+    T: str = option(
+        "", "temperatures; by default, those that show every invariant point", example="800:1400", main=True
+    )
+    melt: str = option(
+        "",
+        "members of the melt, with =γ or =exp(a+b/T) as activity coefficients; "
+        "by default, an ideal solution of every liquid on the join",
+        example="NaCl=0.9 NaF=exp(-200/T)",
+    )
+
+    def run(self, progress: Progress = no_progress) -> Report:
+        from thermoterm.engine.cases.diagrams.binary_inputs import read_binary
+        from thermoterm.engine.cases.diagrams.binary_report import binary_report
+
+        self.validate()
+        store = self.store()
+        return binary_report(read_binary(self, store), store)

@@ -1,0 +1,44 @@
+"""`diagram ellingham`: ΔG of oxides, or other compounds, for one mole of the gas."""
+
+from dataclasses import dataclass
+
+from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.report import Report
+
+AGENTS = {
+    "oxides": "O2(g)",
+    "sulfides": "S2(g)",
+    "chlorides": "Cl2(g)",
+    "fluorides": "F2(g)",
+    "nitrides": "N2(g)",
+    "carbides": "C(s)",
+    "bromides": "Br2(g)",
+    "iodides": "I2(g)",
+    "hydrides": "H2(g)",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class EllinghamCase(StoreCase):
+    command = "diagram ellingham"
+    example = "Fe Al Mg C --plot"
+
+    elements: tuple[str, ...] = option(
+        (),
+        "elements; or a compound (Fe2O3) or a pair (CO/CO2) for that line alone",
+        example="Fe Al Mg C",
+        positional=True,
+        required=True,
+        several=True,
+        holds="substance",
+    )
+    kind: str = option("oxides", "the compounds to draw", choices=tuple(AGENTS), main=True)
+    T: str = option("", "temperatures; by default, 298.15 to 2500 K", example="500:2000", main=True)
+    direct: bool = option(False, "form each compound from the element, not from the one before it")
+
+    def run(self, progress: Progress = no_progress) -> Report:
+        from thermoterm.engine.cases.diagrams.ellingham_report import ellingham_report
+
+        self.validate()
+        return ellingham_report(self, AGENTS[self.kind or "oxides"], progress)

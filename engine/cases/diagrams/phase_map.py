@@ -1,0 +1,42 @@
+"""`diagram map`: the stable phases over two of T, P and a feed amount."""
+
+from dataclasses import dataclass
+
+from thermoterm.engine.cases.base import option
+from thermoterm.engine.cases.diagrams.inputs import SpeciesCase
+from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.report import Report
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapCase(SpeciesCase):
+    command = "diagram map"
+    example = '"CH4=1 H2O=0.2:2" -T 600:1300 --plot'
+
+    feed: str = option(
+        "",
+        "NAME=AMOUNT for each substance; two of the amounts, T and P must be ranges",
+        example="CH4=1 H2O=0.2:2",
+        positional=True,
+        required=True,
+        holds="substance",
+    )
+    T: str = option("", "a temperature or a range; by default 298.15 K", example="600:1300", main=True)
+    P: str = option("", "a pressure or a range; by default 1 bar", example="1atm", main=True)
+    ions: bool = option(False, "allow ions and electrons")
+    solution: tuple[str, ...] = option(
+        (),
+        "a solution phase, NAME: MEMBERS; =γ or =exp(a+b/T) after a member is its activity coefficient",
+        label="Solutions",
+        example="melt: NaCl(L) NaF(L)=0.8",
+    )
+    across: str = option("", "the variable for the x axis: T, P or a name in the feed", example="T")
+    cells: str = option(
+        "", "cells of the first grid along each axis; by default 24, and 96 for a figure", example="80"
+    )
+
+    def run(self, progress: Progress = no_progress) -> Report:
+        from thermoterm.engine.cases.diagrams.phase_map_report import map_report
+
+        self.validate()
+        return map_report(self, progress)

@@ -1,0 +1,1 @@
+"""The `equil` command: its inputs and its report."""

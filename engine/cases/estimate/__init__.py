@@ -1,0 +1,1 @@
+"""The `estimate` command: its inputs and its report."""

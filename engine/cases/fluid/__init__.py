@@ -1,0 +1,1 @@
+"""The `fluid` command: its inputs and its report."""

@@ -1,0 +1,1 @@
+"""Calculations on a whole process, such as a heat balance."""

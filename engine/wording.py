@@ -1,0 +1,24 @@
+"""Small pieces of English that many messages share."""
+
+from collections.abc import Iterable
+
+
+def listed(items: Iterable[str], most: int | None = None, separator: str = ", ") -> str:
+    """Join names for a message, giving at most `most` of them.
+
+    >>> listed(["CO", "CO2", "H2", "H2O"], most=2)
+    'CO, CO2 and 2 more'
+    """
+    names = list(items)
+    if most is None or len(names) <= most:
+        return separator.join(names)
+    return f"{separator.join(names[:most])} and {len(names) - most} more"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Put a count before its noun.
+
+    >>> counted(1, "point"), counted(2000, "point"), counted(2, "species", "species")
+    ('1 point', '2,000 points', '2 species')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
