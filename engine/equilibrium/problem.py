@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from thermoterm.engine import limits
 from thermoterm.engine.arrays import Floats, Rows, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium.definition import Definition
 from thermoterm.engine.equilibrium.feed import (
@@ -23,7 +26,7 @@ from thermoterm.engine.equilibrium.feed import (
 from thermoterm.engine.equilibrium.hold import solve_held
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.solver.stages import Limits
-from thermoterm.engine.equilibrium.species import Species, choose_species
+from thermoterm.engine.equilibrium.species import CandidatePhase, Species, choose_species
 from thermoterm.engine.equilibrium.states import States, solve_states
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
@@ -31,6 +34,7 @@ from thermoterm.engine.progress import Progress, no_progress
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
+    from thermoterm.engine.thermo.substance import Substance
 
 BLOCK_VALUES = 3_300_000  # points × species solved together
 
@@ -62,6 +66,38 @@ class Problem:
     ingredients: list[Ingredient]
     contents: Floats  # of each ingredient, in terms of the rows of A
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def species(self) -> list[Species]:
+        """The species that may form, in the order of a result's `species`."""
+        return self.system.species
+
+    @property
+    def elements(self) -> list[str]:
+        return self.system.elements
+
+    @cached_property
+    def phases(self) -> list[CandidatePhase]:
+        """The phases that may form, in the order of a result's `phases`."""
+        ends = pairwise([*self.system.phase_starts.tolist(), len(self.species)])
+        return [
+            CandidatePhase(name, tuple(self.species[start:stop]), range(start, stop))
+            for name, (start, stop) in zip(self.system.phases, ends, strict=True)
+        ]
+
+    @property
+    def sources(self) -> list[str]:
+        """The names of the sources that the species come from."""
+        return list(dict.fromkeys(one.substance.source for one in self.species))
+
+    @property
+    def assumptions(self) -> list[str]:
+        """How the phases are modelled, as phrases for a caption."""
+        phrases = ["Ideal gas and pure condensed phases"]
+        for solution in self.definition.solutions:
+            has_coefficients = any(member.a or member.b for member in solution.members)
+            phrases.append(f"{solution.name}: {'the given γ' if has_coefficients else 'ideal solution'}")
+        return phrases
 
     def solve(self, conditions: Conditions, progress: Progress = no_progress) -> Equilibrium:
         """Solve in blocks. A point that cannot be solved is marked so, and raises nothing."""
@@ -180,3 +216,20 @@ def prepare(store: Store, definition: Definition) -> Problem:
     contents = np.array([[one.formula.get(symbol, 0.0) for symbol in elements] for one in ingredients])
     system = System(species, elements, conserved, definition.extrapolate)
     return Problem(definition, system, ingredients, np.hstack([contents, conserved_contents]), notes)
+
+
+def equilibrium_among(
+    substances: Sequence[Substance], feed: Sequence[Formula], amounts: Floats, T: float, P: float
+) -> Equilibrium:
+    """Return the equilibrium among these records alone, as pure phases and a gas. It needs no store.
+
+    `amounts` has a row for each point, and a column for each formula of `feed`. The result lists the
+    gases first, and otherwise keeps the order of `substances`.
+    """
+    species = [Species(one) for one in sorted(substances, key=lambda one: not one.is_gas)]
+    elements = list(dict.fromkeys(symbol for formula in feed for symbol in formula))
+    ingredients = [Ingredient(str(formula), formula) for formula in feed]
+    contents = np.array([[formula.get(symbol, 0.0) for symbol in elements] for formula in feed])
+    definition = Definition(feed=tuple(ingredient.name for ingredient in ingredients))
+    problem = Problem(definition, System(species, elements, None, extrapolate=False), ingredients, contents)
+    return problem.solve(Conditions.of(amounts, np.full(len(amounts), T), np.full(len(amounts), P)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
 from thermoterm.engine.equilibrium import certificate, messages, totals
+from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.equilibrium.states import States
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
@@ -109,6 +110,12 @@ class Equilibrium:
     @cached_property
     def phase_moles(self) -> Floats:
         return self._system.phase_totals(self.moles)
+
+    @cached_property
+    def phases_present(self) -> Flags:
+        """Shaped like `phase_moles`: where there is more of a phase than a rounding error."""
+        present: Flags = self.phase_moles > MERE_TRACE * self.phase_moles.sum(axis=1, keepdims=True)
+        return present
 
     def element_shares(self, element: str) -> Floats:
         """Return the share of an element that each phase holds, shaped like `phase_moles`."""

@@ -41,6 +41,28 @@ class Species:
     def is_pure(self) -> bool:
         return not (self.solution or self.substance.is_gas)
 
+    @property
+    def is_ideal(self) -> bool:
+        """Whether the activity coefficient is 1."""
+        return not (self.a or self.b)
+
+
+@dataclass(frozen=True)
+class CandidatePhase:
+    """A phase that may form: the gas, a solution, or one pure condensed substance."""
+
+    name: str
+    species: tuple[Species, ...]
+    columns: range  # of its species in a result's `moles`
+
+    @property
+    def is_gas(self) -> bool:
+        return self.species[0].substance.is_gas
+
+    @property
+    def is_pure(self) -> bool:
+        return self.species[0].is_pure
+
 
 def choose_species(
     store: Store, elements: Sequence[str], definition: Definition

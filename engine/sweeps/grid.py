@@ -32,6 +32,12 @@ class Variable:
     values: Floats
     column: int | None = None  # the ingredient, where the field has one for each
     logarithmic: bool = False
+    subject: str = ""  # what the variable is of, where `name` says more: CH4 for "CH4 fed", H for "H held"
+
+    @property
+    def short_name(self) -> str:
+        """What a user types to choose this variable as an axis."""
+        return self.subject or self.name
 
 
 class Boundary(NamedTuple):

@@ -129,9 +129,10 @@ def _variable(
     definition: Definition, items: list[parsing.FeedItem], key: str, k: int | None, given: Range
 ) -> Variable:
     """`key` is a field of the case, or "amounts"; `k` is a place in the feed."""
-    field = key
+    field, subject = key, ""
     if k is not None:
         name = f"{items[k].name} {'fed' if key == 'amounts' else 'T'}"
+        subject = items[k].name if key == "amounts" else ""
     elif key in ("T", "P"):
         name = key if key in definition.hold else f"Initial {key}"
     elif key in ("feed_T", "feed_P"):
@@ -139,7 +140,8 @@ def _variable(
     else:
         definition.require_held(key)
         field, name = "V" if key == "V" else "target", f"{key} held"
-    return Variable(field, name, given.unit, np.array(given.values), k, given.logarithmic)
+        subject = key
+    return Variable(field, name, given.unit, np.array(given.values), k, given.logarithmic, subject)
 
 
 def read_definition(case: EquilibriumCase, items: list[parsing.FeedItem]) -> Definition:
