@@ -38,6 +38,13 @@ def sign_or_exponent(field: re.Match[str], chance: random.Random) -> str:
     return f"{text[:-3]}{wrong:+03d}"
 
 
+def one_digit(field: re.Match[str], chance: random.Random) -> str:
+    """One of the first three decimals is another digit."""
+    text = field[0]
+    at = text.index(".") + 1 + chance.randrange(3)
+    return text[:at] + chance.choice("0123456789".replace(text[at], "")) + text[at + 1 :]
+
+
 def garbage(field: re.Match[str], chance: random.Random) -> str:
     """Another number altogether, for which any fix is a wrong one."""
     return f"{_value(field[0]) * chance.choice([-1, 1]) * 10 ** chance.uniform(-1, 1):15.8E}"
@@ -114,6 +121,7 @@ def main() -> None:
     counts = {path.name: repeated(path) for path in paths}
     counts["All mechanisms"] = sum(counts.values(), Counter())
     counts["Burcat"] = trial(corpus / BURCAT, sign_or_exponent, 0)
+    counts["Mechanisms, one wrong digit instead"] = sum((trial(p, one_digit, 0) for p in paths), Counter())
     counts["Mechanisms, a random number instead"] = sum((trial(p, garbage, 0) for p in paths), Counter())
     for name, count in counts.items():
         shares = (f"{count[key] / count['planted']:.1%}" for key in ("found", "right", "wrong"))

@@ -14,8 +14,9 @@ from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
 
-SWEEPS = {"methane-air": (peers.methane_air, 5), "C-H-O grid": (peers.cho_grid, 3), "ash": (peers.ash, 20)}
-CANTERA_POINTS = 40
+SWEEPS = {"methane-air": peers.methane_air, "C-H-O grid": peers.cho_grid, "ash": peers.ash}
+SIZES = (10, 50, 200, 1000, 10_000)
+CANTERA_POINTS = 1000
 COLD_POINT = {"feed": {"CH4": 1.1, "O2": 2, "N2": 7.52}, "T": 2000, "P": 1e5}
 
 
@@ -62,30 +63,50 @@ def misfit(point: peers.Points, species: list[Substance], x: np.ndarray) -> floa
     return max(np.abs(A[there] @ np.linalg.lstsq(A[there], mu)[0] - mu).max(), np.ptp(held) / held.mean())
 
 
-def sweeps() -> float:
-    """Print the tables of speed and agreement, and return CEA's time for a methane-air point."""
-    print("| Sweep | Points | Ours, µs a point | CEA, warm | Ratio | Target | Cantera (vcs, a sample) |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
-    agreement, cea_times = [], {}
-    for name, (make, target) in SWEEPS.items():
+def beside_cea(points: peers.Points, repeats: int = 3) -> tuple[int, float, float]:
+    """Return how many points CEA solves from a warm start, and our time and CEA's for one of those points."""
+    runs = [peers.run_cea(points) for _ in range(repeats)]
+    solved = runs[0].solved_warm
+    count, arguments = int(solved.sum()), points.take(solved).arguments
+    theirs = min(run.seconds[solved].sum() for run in runs)
+    return count, best_time(lambda: equilibrate(**arguments), repeats) / count, theirs / count
+
+
+def _times(ours: float, theirs: float) -> str:
+    return f"{ours * 1e6:.1f} | {theirs * 1e6:.0f} | {theirs / ours:.1f}×"
+
+
+def sweeps() -> None:
+    """Print the tables of speed and of agreement."""
+    print("| Sweep | Points that CEA solves warm | Ours, µs a point | CEA | Our speed |")
+    print("|---|--:|--:|--:|--:|")
+    agreement = []
+    for name, make in SWEEPS.items():
         points = make()
-        n, result = len(points.T), equilibrate(**points.arguments)
-        ours = best_time(lambda points=points: equilibrate(**points.arguments)) / n
-        run = peers.run_cea(points, keep=True)
-        cea_times[name] = theirs = min(run.seconds, peers.run_cea(points).seconds) / n
-        sample = points.take(slice(None, None, n // CANTERA_POINTS + 1))
-        cantera = peers.run_cantera(sample, "vcs").seconds / len(sample.T)
-        times = (
-            f"{ours * 1e6:.1f} | {theirs * 1e6:.0f} | {theirs / ours:.1f}× | {target}× | {cantera * 1e6:,.0f}"
-        )
-        print(f"| {name} | {n:,} | {times} |", flush=True)
+        result, run = equilibrate(**points.arguments), peers.run_cea(points, keep=True)
+        count, ours, theirs = beside_cea(points, repeats=2)
+        print(f"| {name} | {count:,} of {len(points.T):,} | {_times(ours, theirs)} |", flush=True)
         off, causes = differences(points, result, run)
         why = "; ".join(f"{count}: {cause}" for cause, count in causes.items()) or "none"
         failures = f"{(~result.converged).sum()} | {(~run.converged).sum()}"
         agreement.append(f"| {name} | {failures} | {np.median(off):.1e} | {why} |")
     print("\n| Sweep | Our failures | CEA's | Median of the largest difference | Points over 0.1% |")
     print("|---|--:|--:|--:|---|", *agreement, sep="\n")
-    return cea_times["methane-air"]
+
+
+def sizes() -> float:
+    """Print the speed at each size of sweep, and return CEA's time for a point of the largest."""
+    print(
+        "\n| Methane-air points | Ours, µs a point | CEA | Our speed | Cantera's gas call, µs | Our speed |"
+    )
+    print("|--:|--:|--:|--:|--:|--:|")
+    for n in SIZES:
+        points = peers.methane_air(n)
+        _, ours, theirs = beside_cea(points, repeats=3 if n > 1000 else 10)
+        run = peers.run_cantera_gas(points.take(slice(CANTERA_POINTS)))
+        cantera = run.seconds[run.solved_warm].mean()
+        print(f"| {n:,} | {_times(ours, theirs)} | {cantera * 1e6:.0f} | {cantera / ours:.1f}× |", flush=True)
+    return theirs
 
 
 def growth(n: int) -> tuple[float, float]:
@@ -105,7 +126,8 @@ def growth(n: int) -> tuple[float, float]:
 
 def main() -> None:
     with threadpool_limits(1):
-        cea_point = sweeps()
+        sweeps()
+        cea_point = sizes()
         cold = best_time(lambda: equilibrate(**COLD_POINT), repeats=30)
         (small_time, small_memory), (large_time, large_memory) = growth(20_000), growth(200_000)
     print("\n| Measure | Result | Target |\n|---|--:|--:|")

@@ -23,7 +23,7 @@ class Points(NamedTuple):
     T: Floats
     P: Floats
 
-    def take(self, rows: slice) -> "Points":
+    def take(self, rows: slice | Flags) -> "Points":
         return Points(self.elements, self.b[rows], self.T[rows], self.P[rows])
 
     @property
@@ -34,9 +34,14 @@ class Points(NamedTuple):
 
 
 class Run(NamedTuple):
-    seconds: float  # of CPU, in the solver's own calls
+    seconds: Floats  # CPU time of each point, in the solver's own calls
     converged: Flags
     fractions: list[dict[str, float]]  # of all the moles, by the names of thermo.inp
+
+    @property
+    def solved_warm(self) -> Flags:
+        """The points that converged when started from the converged point before them."""
+        return self.converged & np.concatenate([[False], self.converged[:-1]])
 
 
 def points(b: dict[str, object], T: object, P: object) -> Points:
@@ -44,9 +49,10 @@ def points(b: dict[str, object], T: object, P: object) -> Points:
     return Points(list(b), np.column_stack(amounts), T, P)
 
 
-def methane_air() -> Points:
-    fuel = np.linspace(0.5, 2, 50)[:, None]
-    return points({"C": fuel, "H": 4 * fuel, "O": 4, "N": 15.04}, np.linspace(1000, 4000, 200), BAR)
+def methane_air(n: int = 10_000) -> Points:
+    """Return up to 200 temperatures for each of as many amounts of fuel as make n points."""
+    fuel = np.linspace(0.5, 2, n // 200)[:, None] if n > 200 else np.array([[1.1]])
+    return points({"C": fuel, "H": 4 * fuel, "O": 4, "N": 15.04}, np.linspace(1000, 4000, min(n, 200)), BAR)
 
 
 def cho_grid(T: float = 923, M: int = 200) -> Points:
@@ -73,7 +79,7 @@ def can_take(element: str) -> bool:
 
 
 @contextmanager
-def _quiet() -> Iterator[None]:
+def quiet() -> Iterator[None]:
     """Both peers write to standard output from compiled code."""
     sys.stdout.flush()
     saved = os.dup(1)
@@ -94,8 +100,8 @@ def run_cea(given: Points, warm: bool = True, keep: bool = False) -> Run:
 
     cea.set_log_level(cea.LOG_NONE)
     atoms = [atom(element) for element in given.elements]
-    converged, fractions, seconds = np.zeros(len(given.T), bool), [], 0.0
-    with _quiet():
+    converged, fractions, seconds = np.zeros(len(given.T), bool), [], np.zeros(len(given.T))
+    with quiet():
         reactants = cea.Mixture(atoms)
         solver = cea.EqSolver(cea.Mixture(atoms, products_from_reactants=True), reactants=reactants)
         solution = cea.EqSolution(solver)
@@ -107,7 +113,7 @@ def run_cea(given: Points, warm: bool = True, keep: bool = False) -> Run:
                 converged[i] = solution.converged
             except RuntimeError:
                 pass
-            seconds += time.thread_time() - start
+            seconds[i] = time.thread_time() - start
             # CEA sometimes reports convergence with NaN for every amount.
             converged[i] = converged[i] and np.isfinite(solution.nj).all()
             fractions.append(dict(solution.mole_fractions) if keep and converged[i] else {})
@@ -117,12 +123,12 @@ def run_cea(given: Points, warm: bool = True, keep: bool = False) -> Run:
 
 
 def run_cantera(given: Points, solver: str) -> Run:
-    """Start each point from its atoms, with the condensed phases that have data there."""
+    """Cantera's multiphase call: each point starts from its atoms, with the phases that have data there."""
     import cantera as ct
 
     substances = open_store(["nasa"]).candidates(given.elements)
-    converged, seconds = np.zeros(len(given.T), bool), 0.0
-    with _quiet():
+    converged, seconds = np.zeros(len(given.T), bool), np.zeros(len(given.T))
+    with quiet():
         gas = ct.Solution(thermo="ideal-gas", species=[_species(s) for s in substances if s.is_gas])
         pure = {
             s: ct.Solution(thermo="fixed-stoichiometry", species=[_species(s)])
@@ -141,7 +147,29 @@ def run_cantera(given: Points, solver: str) -> Run:
                 converged[i] = True
             except ct.CanteraError:
                 pass
-            seconds += time.thread_time() - start
+            seconds[i] = time.thread_time() - start
+    return Run(seconds, converged, [])
+
+
+def run_cantera_gas(given: Points) -> Run:
+    """Cantera's usual call for a gas alone, with each point starting from the one before."""
+    import cantera as ct
+
+    gases = [s for s in open_store(["nasa"]).candidates(given.elements) if s.is_gas]
+    converged, seconds = np.zeros(len(given.T), bool), np.zeros(len(given.T))
+    with quiet():
+        gas = ct.Solution(thermo="ideal-gas", species=[_species(s) for s in gases])
+        for i, (b, T, P) in enumerate(zip(given.b, given.T.tolist(), given.P.tolist(), strict=True)):
+            if i == 0 or (b != given.b[i - 1]).any():
+                gas.X = {f"{element}(g)": amount for element, amount in zip(given.elements, b, strict=True)}
+            start = time.thread_time()
+            try:
+                gas.TP = T, P
+                gas.equilibrate("TP")
+                converged[i] = True
+            except ct.CanteraError:
+                pass
+            seconds[i] = time.thread_time() - start
     return Run(seconds, converged, [])
 
 
