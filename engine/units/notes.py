@@ -12,6 +12,8 @@ from typing import Any, NamedTuple, Self
 from thermoterm.engine.units.display import Units
 
 _DEFAULT_UNITS = Units()
+# The kind of a note that advises extrapolation. The app shows the key for that beside it.
+OFFERS_EXTRAPOLATION = "offers extrapolation"
 
 
 class Measure(NamedTuple):

@@ -18,6 +18,7 @@ from textual.widgets import Input
 
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units, message_of
 from thermoterm.tui.app.background import Delayed
 from thermoterm.tui.app.filters import AsciiFilter
 from thermoterm.tui.app.keys import Keys, key
@@ -27,7 +28,7 @@ from thermoterm.tui.app.state import SavedInputs
 from thermoterm.tui.app.typeahead import separated, settle
 from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.chrome import KeyHints, PaneTabs
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import shown_text
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.files import SavedCase
@@ -129,12 +130,14 @@ class Thermoterm(App[None]):
         """Show a message in place of the keys, until the next key."""
         for hints in self.screen.children:
             if isinstance(hints, KeyHints):
-                hints.say(Text(safe(message), "bold") if isinstance(message, str) else message)
+                hints.say(
+                    Text(shown_text(message, self.units), "bold") if isinstance(message, str) else message
+                )
 
     def complain(self, error: ThermotermError) -> None:
         from thermoterm.tui.app.dialogs.text import Pager
 
-        self.push_screen(Pager("Error", str(error).split("\n")))
+        self.push_screen(Pager("Error", in_units(message_of(error), self.units).split("\n")))
 
     def keep(self, name: str, values: dict[str, Any]) -> None:
         """Have these inputs back at the next start."""

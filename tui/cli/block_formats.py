@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from thermoterm.engine.report import Table
 from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units
 from thermoterm.tui.output.cells import shown_columns
 from thermoterm.tui.output.documents import csv_cell
 
@@ -26,6 +27,8 @@ def _arrays(table: Table, units: Units) -> list[NDArray[Any]]:
     arrays = []
     for shown in shown_columns(table, units):
         array = np.asarray(shown.column.values, object if isinstance(shown.column.values[0], str) else None)
+        if array.dtype == object and units != Units():
+            array = np.array([in_units(text, units) for text in array], object)
         arrays.append(shown.conversion.apply(array) if array.dtype == float else array)
     return arrays
 

@@ -11,9 +11,10 @@ from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.report import Plot, Report
 from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.units.display import Units, parse_units
+from thermoterm.engine.units.notes import in_units
 from thermoterm.tui.output.export import FIGURE_TYPES, Shown, export, file_type, writable_path
 from thermoterm.tui.output.plot_view import PlotView
-from thermoterm.tui.output.text import safe, to_ascii
+from thermoterm.tui.output.text import safe, shown_text, to_ascii
 from thermoterm.tui.output.text_table import fact_lines, table_lines, wrapped
 
 
@@ -62,16 +63,16 @@ def emit(report: Report, args: Namespace, case: Case | None = None) -> int:
             _print_plot(shown, shown.plot, plain, to_stderr=args.format in ("csv", "json"))
         sys.stdout.flush()
     finally:  # warnings must be seen even if `head` has closed the pipe
-        tell_remarks(report, plain)
+        tell_remarks(report, shown.units, plain)
     for path in paths:
         tell(f"Wrote {path}.", plain)
     return int(report.failed)
 
 
-def tell_remarks(report: Report, plain: bool) -> None:
+def tell_remarks(report: Report, units: Units, plain: bool) -> None:
     for kind, texts in (("note", report.notes), ("warning", report.warnings)):
         for text in dict.fromkeys(texts):
-            tell(f"{kind}: {text}", plain)
+            tell(f"{kind}: {in_units(text, units)}", plain)
 
 
 def tell(text: str, plain: bool = False) -> None:
@@ -139,7 +140,10 @@ def _print_data(shown: Shown, kind: str) -> None:
 
 def _print_text(shown: Shown, plain: bool, with_tables: bool) -> None:
     report, width = shown.report, _width(1)
-    lines = [*wrapped(safe(report.title), width), *fact_lines(report.facts, shown.units, width)]
+    lines = [
+        *wrapped(shown_text(report.title, shown.units), width),
+        *fact_lines(report.facts, shown.units, width),
+    ]
     for name, table in shown.built_tables().items() if with_tables else ():
         if len(table):
             lines += [
@@ -167,7 +171,8 @@ def _print_plot(shown: Shown, plot: Plot, plain: bool, to_stderr: bool) -> None:
             console.print(line, soft_wrap=True)
     console.file.write("\n" + (to_ascii(captured.get()) if plain else captured.get()))
     if plot.slices and len(plot.slices.labels) > 1:
+        first = in_units(plot.slices.labels[0], shown.units)
         tell(
-            f"note: the plot is one of {len(plot.slices.labels)} in this grid: {plot.slices.labels[0]}.",
+            f"note: the plot is one of {len(plot.slices.labels)} in this grid: {first}.",
             plain,
         )

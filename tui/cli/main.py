@@ -5,9 +5,12 @@ import gc
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from thermoterm.engine.errors import InputError, RangeError, ThermotermError
+from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units, message_of
 from thermoterm.tui.output.text import pointer, safe, to_ascii
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -21,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except ThermotermError as error:
-        _explain(error)
+        _explain(error, Units())
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         return INTERRUPTED
@@ -44,16 +47,29 @@ def _run(words: list[str]) -> int:
         args = build_parser(words).parse_args(words)
     except SystemExit:  # --help
         return 0
-    status: int = (args.handler or open_app)(args)
+    try:
+        status: int = (args.handler or open_app)(args)
+    except ThermotermError as error:
+        _explain(error, _units_for_errors(args))
+        return BAD_INPUT
     sys.stdout.flush()
     return status
 
 
-def _explain(error: ThermotermError) -> None:
+def _units_for_errors(args: Namespace) -> Units:
+    from thermoterm.tui.cli.emit import chosen_units
+
+    try:
+        return chosen_units(args)
+    except ThermotermError:  # the error being reported may be in the units or the settings
+        return Units()
+
+
+def _explain(error: ThermotermError, units: Units) -> None:
     from thermoterm.tui.cli.emit import tell
 
     advice = " Add --extrapolate to go beyond the data, holding Cp." * isinstance(error, RangeError)
-    for index, line in enumerate(f"{error}{advice}".split("\n")):
+    for index, line in enumerate(f"{in_units(message_of(error), units)}{advice}".split("\n")):
         tell(line if index else f"error: {line}")
     if isinstance(error, InputError) and error.text and error.position is not None:
         for line in pointer(error.text, error.position, 76):

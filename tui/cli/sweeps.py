@@ -39,7 +39,7 @@ def run_sweep(case: Case, args: Namespace, about: str) -> int:
         require_shown(args.show, [*offered, *_OTHER_TABLES])
     if by_point and _suits_streaming(case, sweep, args, paths):
         report = with_about(_streamed(case, sweep, table, paths, args, args.format == "csv"), about)
-        tell_remarks(report, args.plain)
+        tell_remarks(report, chosen_units(args), args.plain)
     else:
         _require_room(sweep, args, paths, by_point)
         if parquets:

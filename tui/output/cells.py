@@ -8,7 +8,8 @@ from typing import Any
 
 from thermoterm.engine.report import Column, Fact, Table
 from thermoterm.engine.units.display import Units
-from thermoterm.tui.output.text import safe
+from thermoterm.engine.units.notes import in_units
+from thermoterm.tui.output.text import safe, shown_text
 
 MISSING = "-"
 EXTRAPOLATED = "*"
@@ -19,9 +20,9 @@ class ShownColumn:
     """Converts one cell at a time, so that a long table costs only the rows that are looked at."""
 
     def __init__(self, column: Column, units: Units) -> None:
-        self.column = column
+        self.column, self._units = column, units
         self.conversion = units.conversion(column.unit, column.molar_mass)
-        self.name, self.unit = safe(column.name), safe(self.conversion.label)
+        self.name, self.unit = shown_text(column.name, units), safe(self.conversion.label)
         flags = column.extrapolated
         self.flags = flags if flags is not None and any(flags) else None
         first = next((value for value in column.values if value is not None), 0.0)
@@ -35,7 +36,9 @@ class ShownColumn:
         """Return a Python number, text, a truth value, or None for what is missing."""
         value = self.column.values[row]
         value = value.item() if hasattr(value, "item") else value
-        if value is None or isinstance(value, str | bool):
+        if isinstance(value, str):
+            return in_units(value, self._units)
+        if value is None or isinstance(value, bool):
             return value
         return None if value != value else self.conversion.apply(value)
 
@@ -74,10 +77,11 @@ def format_value(value: Any, digits: str) -> str:
 
 
 def fact_text(fact: Fact, units: Units) -> str:
-    if isinstance(fact.value, str) and fact.unit == "K" and " K" in fact.value:
+    if isinstance(fact.value, str) and fact.unit == "K" and " K" in fact.value and type(fact.value) is str:
         return safe(_with_temperatures(fact.value, units))
     if isinstance(fact.value, str):
-        return safe(f"{fact.value} {fact.unit}".strip())
+        unit = "" if fact.unit == "K" and type(fact.value) is not str else fact.unit
+        return safe(f"{in_units(fact.value, units)} {unit}".strip())
     conversion = units.conversion(fact.unit, fact.molar_mass)
     if math.isnan(fact.value):
         return MISSING

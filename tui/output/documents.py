@@ -11,6 +11,7 @@ from typing import Any, TextIO
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report, Table
 from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units
 from thermoterm.tui.output.cells import EXTRAPOLATED, fact_text, shown_columns, value_rows
 from thermoterm.tui.output.text import safe
 
@@ -70,13 +71,13 @@ def _plain(value: Any) -> Any:
 
 def _about(report: Report, inputs: Inputs, units: Units) -> Iterator[tuple[str, str]]:
     for fact in report.facts:
-        yield fact.label, fact_text(fact, units)
+        yield in_units(fact.label, units), fact_text(fact, units)
     for key, value in inputs.items():
         yield f"Input {key}", "; ".join(value) if isinstance(value, tuple) else str(value)
     if report.sources:
         yield "Sources", ", ".join(report.sources)
-    yield from (("Warning", text) for text in report.warnings)
-    yield from (("Note", text) for text in report.notes)
+    yield from (("Warning", in_units(text, units)) for text in report.warnings)
+    yield from (("Note", in_units(text, units)) for text in report.notes)
 
 
 def write_markdown(
@@ -85,7 +86,7 @@ def write_markdown(
     def row(cells: Iterable[str]) -> str:
         return "| " + " | ".join(cells) + " |\n"
 
-    file.write(f"# {_escaped(report.title)}\n\n")
+    file.write(f"# {_escaped(in_units(report.title, units))}\n\n")
     file.writelines(
         f"- {_escaped(label)}: {_escaped(text)}\n" for label, text in _about(report, inputs, units)
     )
@@ -133,5 +134,7 @@ def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, unit
         for name, table in tables.items():
             widths = [max(len(column.heading), 12) + 2 for column in shown_columns(table, units)]
             add_sheet(name, value_rows(table, units), widths)
-        add_sheet("about", [("Title", report.title), *_about(report, inputs, units)], [24, 100])
+        add_sheet(
+            "about", [("Title", in_units(report.title, units)), *_about(report, inputs, units)], [24, 100]
+        )
         book.save(file)

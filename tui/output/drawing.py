@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from thermoterm.engine.report import Axis, Plot, Series
 from thermoterm.engine.units.display import Conversion, Units
 from thermoterm.tui.output.plot_view import PlotView, Window
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import safe, shown_text
 
 Array = NDArray[np.float64]
 _HUGE = 1e150  # so that no difference or product of two plotted values overflows
@@ -109,6 +109,7 @@ class Drawing(NamedTuple):
     y: Scale
     curves: list[Curve]
     marks: list[tuple[float, str]]  # x in shown units
+    units: Units
 
 
 def chosen_series(plot: Plot, view: PlotView) -> list[Series]:
@@ -128,13 +129,17 @@ def prepare(plot: Plot, view: PlotView, units: Units) -> Drawing:
         beyond = (
             np.zeros(len(ys), bool) if series.extrapolated is None else np.array(series.extrapolated, bool)
         )
-        curves.append(Curve(safe(series.name), series.style, xs, ys, beyond))
+        curves.append(Curve(shown_text(series.name, units), series.style, xs, ys, beyond))
     x = x.fitted([curve.x for curve in curves], x_axis.limits, margin=0.0).zoomed(view.x_zoom)
     # Zooming along x refits y to what is left in view, except on a map.
     visible = [curve.y[_near_view(x.fraction(curve.x))] for curve in curves]
     y = y.fitted(visible, plot.y.limits, margin=0.02).zoomed(view.y_zoom)
-    marks = [] if shared_x is not None else [(float(x.shown(m.x)), safe(m.text)) for m in plot.marks]
-    return Drawing(plot, x, y, curves, [mark for mark in marks if 0 <= x.fraction(np.array(mark[0])) <= 1])
+    marks = (
+        [] if shared_x is not None else [(float(x.shown(m.x)), shown_text(m.text, units)) for m in plot.marks]
+    )
+    return Drawing(
+        plot, x, y, curves, [mark for mark in marks if 0 <= x.fraction(np.array(mark[0])) <= 1], units
+    )
 
 
 def _near_view(fractions: Array) -> NDArray[np.bool_]:
@@ -149,4 +154,8 @@ def _near_view(fractions: Array) -> NDArray[np.bool_]:
 
 
 def _scale(axis: Axis, log: bool | None, units: Units) -> Scale:
-    return Scale(axis.name, units.conversion(axis.unit, axis.molar_mass), axis.log if log is None else log)
+    return Scale(
+        shown_text(axis.name, units),
+        units.conversion(axis.unit, axis.molar_mass),
+        axis.log if log is None else log,
+    )

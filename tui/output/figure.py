@@ -19,7 +19,7 @@ from thermoterm.tui.output.drawing import Curve, Drawing, prepare
 from thermoterm.tui.output.figure_labels import Lettering
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.regions import markers_among, outlines_of
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import safe, shown_text
 
 _LINE_STYLES = ("-", "--", "-.")  # one for each round of the colours; dots mean extrapolated
 _MOST_IN_LEGEND = 48
@@ -38,12 +38,12 @@ def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Pat
         tall = lettered and len(drawing.curves) > _MANY_LINES
         figure = Figure(figsize=(7, 7.5 if tall else 4.6), layout="constrained")
         axes = figure.subplots()
-        _frame(axes, drawing, title)
+        _frame(axes, drawing, shown_text(title, units))
         _regions(axes, drawing)
         named = _curves(axes, drawing)
         _marks(axes, drawing)
         if plot.caption:
-            figure.supxlabel(_literal(plot.caption, 110), fontsize=8, x=0.01, ha="left")
+            figure.supxlabel(_literal(shown_text(plot.caption, units), 110), fontsize=8, x=0.01, ha="left")
         if lettered:
             _letter(figure, axes, drawing, named)
         else:

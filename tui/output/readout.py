@@ -6,7 +6,7 @@ from rich.text import Text
 from thermoterm.tui.output.cells import EXTRAPOLATED
 from thermoterm.tui.output.drawing import Scale
 from thermoterm.tui.output.terminal_plot import TerminalPlot
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import safe, shown_text
 from thermoterm.tui.output.text_table import wrapped
 
 
@@ -26,7 +26,7 @@ def readout(picture: TerminalPlot, cursor: tuple[float, float], width: int, most
     x, y = drawing.x.value(cursor[0]), drawing.y.value(cursor[1])
     if drawing.plot.probe:
         found = drawing.plot.probe(drawing.x.conversion.undo(x), drawing.y.conversion.undo(y))
-        line = f"{_stated(drawing.x, x)}, {_stated(drawing.y, y)}: {safe(found)}"
+        line = f"{_stated(drawing.x, x)}, {_stated(drawing.y, y)}: {shown_text(found, drawing.units)}"
         return [Text(part, "bold") for part in wrapped(line, width)[:most]]
     readings = []
     for curve in picture.named:

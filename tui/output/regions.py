@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermoterm.tui.output.drawing import Array, Curve, Drawing
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import shown_text
 
 Mask = NDArray[np.bool_]
 Place = tuple[int, int]  # row from the top, column
@@ -75,7 +75,7 @@ def outlines_of(drawing: Drawing) -> list[tuple[str, list[Array]]]:
             pairs = zip((drawing.x, drawing.y), zip(*polygon, strict=True), strict=True)
             points = np.column_stack([scale.fraction(scale.shown(values)) for scale, values in pairs])
             outlines.append(np.nan_to_num(points, nan=-1e3))  # zero and below, on a log axis
-        found += [(safe(region.name), outlines)] * bool(outlines)
+        found += [(shown_text(region.name, drawing.units), outlines)] * bool(outlines)
     return found
 
 
@@ -88,7 +88,12 @@ def marked_points(drawing: Drawing) -> Iterator[tuple[float, float, str, bool]]:
     for label in drawing.plot.labels:
         x, y = (float(s.fraction(s.shown(v))) for s, v in ((drawing.x, label.x), (drawing.y, label.y)))
         if 0 <= x <= 1 and 0 <= y <= 1:
-            yield x, y, safe(label.text) or f"{float(drawing.y.shown(label.y)):.1f}", not label.text
+            yield (
+                x,
+                y,
+                shown_text(label.text, drawing.units) or f"{float(drawing.y.shown(label.y)):.1f}",
+                not label.text,
+            )
 
 
 def markers_among(curves: list[Curve]) -> Curve | None:

@@ -11,7 +11,7 @@ from rich.text import Text
 from thermoterm.tui.output.drawing import Curve, Drawing
 from thermoterm.tui.output.raster import Cells, rasterise
 from thermoterm.tui.output.regions import Mask, Patch, marked_points, markers_among, patches, roomiest
-from thermoterm.tui.output.text import safe, width_of
+from thermoterm.tui.output.text import shown_text, width_of
 
 # The terminal's own colours, without those that vanish on a light or a dark background.
 COLOURS = ("cyan", "red", "green", "magenta", "bright_blue", "yellow", "default")
@@ -140,7 +140,7 @@ class TerminalPlot:
         if self.drawing.plot.caption:
             from thermoterm.tui.output.text_table import wrapped
 
-            lines += map(Text, wrapped(safe(self.drawing.plot.caption), width)[:2])
+            lines += map(Text, wrapped(shown_text(self.drawing.plot.caption, self.drawing.units), width)[:2])
         return lines
 
     def _paint(self) -> list[str]:

@@ -3,6 +3,9 @@
 import re
 import unicodedata
 
+from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units
+
 # C0 and C1 controls, line separators, direction overrides, and what no encoding can hold.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _ASCII = {
@@ -21,6 +24,11 @@ _ASCII |= {"°": "", "−": "-", "–": "-", "·": "*", "×": "x", "≤": "<=", 
 def safe(text: object) -> str:
     """Return one line with no control characters."""
     return _CONTROL.sub(lambda char: " " if char[0] in "\t\n" else "?", str(text))
+
+
+def shown_text(text: str, units: Units) -> str:
+    """Return text from the engine as it is shown: its quantities in the user's units, on one safe line."""
+    return safe(in_units(text, units))
 
 
 def to_ascii(text: str) -> str:

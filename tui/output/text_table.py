@@ -8,7 +8,7 @@ from typing import NamedTuple
 from thermoterm.engine.report import Fact, Table
 from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import EXTRAPOLATED, ShownColumn, fact_text, shown_columns
-from thermoterm.tui.output.text import padded, safe, width_of
+from thermoterm.tui.output.text import padded, shown_text, width_of
 
 _GAP = "  "
 _PROSE = 30  # a text column wider than this is wrapped before any column is moved down
@@ -27,9 +27,9 @@ def wrapped(text: str, width: int | None, indent: str = "") -> list[str]:
 
 
 def fact_lines(facts: Sequence[Fact], units: Units, width: int | None) -> Iterator[str]:
-    label_width = max((width_of(safe(fact.label)) for fact in facts), default=0) + len(_GAP)
+    label_width = max((width_of(shown_text(fact.label, units)) for fact in facts), default=0) + len(_GAP)
     for fact in facts:
-        line = padded(safe(fact.label), label_width) + fact_text(fact, units)
+        line = padded(shown_text(fact.label, units), label_width) + fact_text(fact, units)
         yield from wrapped(line, width, " " * min(label_width, 20))
 
 

@@ -9,7 +9,7 @@ from textual.dom import DOMNode
 from textual.events import DescendantFocus
 
 from thermoterm.engine.cases.base import Option, Value
-from thermoterm.tui.app.background import as_error
+from thermoterm.tui.app.background import app_of, as_error
 from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.fields import ChoiceField, TextField
@@ -52,7 +52,7 @@ class FormDialog(Dialog):
         try:
             then = self.accept(self.form.values)
         except Exception as error:
-            self.complaint.show(error_text(as_error(error), self.box.size.width))
+            self.complaint.show(error_text(as_error(error), app_of(self).units, self.box.size.width))
         else:
             self.dismiss()
             if callable(then):

@@ -8,12 +8,13 @@ from textual.dom import DOMNode
 from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.fields import TextField
 from thermoterm.tui.app.widgets.lines import Line
 from thermoterm.tui.app.widgets.rows import PLAIN, RowsView
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import safe, shown_text
 
 
 class Choices(RowsView):
@@ -118,10 +119,15 @@ class Checklist(Picker):
 
 
 def pick_one(node: DOMNode, title: str, items: Sequence[str], chosen: Callable[[int], object]) -> None:
-    node.app.push_screen(Picker(title, Choices(items, None), chosen))
+    node.app.push_screen(Picker(title, Choices(_shown(node, items), None), chosen))
 
 
 def pick_many(
     node: DOMNode, title: str, items: Sequence[str], ticked: set[int], done: Callable[[set[int]], object]
 ) -> None:
-    node.app.push_screen(Checklist(title, items, ticked, done))
+    node.app.push_screen(Checklist(title, _shown(node, items), ticked, done))
+
+
+def _shown(node: DOMNode, items: Sequence[str]) -> list[str]:
+    units = app_of(node).units
+    return [shown_text(item, units) for item in items]

@@ -10,6 +10,7 @@ from textual.widget import Widget
 
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.notes import in_units
 from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.box import Box
@@ -135,13 +136,18 @@ class Pane(Box, can_focus=True):
 
         assert self.results.built
         report = self.results.built.report
-        lines = [report.title, "", *fact_lines(report.facts, app_of(self).units, None)]
+        units = app_of(self).units
+        lines = [in_units(report.title, units), "", *fact_lines(report.facts, units, None)]
         for heading, texts in (
             ("Warnings:", report.warnings),
             ("Notes:", report.notes),
             ("Sources:", report.sources),
         ):
-            lines += ["", heading, *(f"-  {text}" for text in dict.fromkeys(texts))] if texts else []
+            lines += (
+                ["", heading, *(f"-  {in_units(text, units)}" for text in dict.fromkeys(texts))]
+                if texts
+                else []
+            )
         self.app.push_screen(Pager("About this result", lines))
 
     def action_export(self) -> None:

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from thermoterm.engine.cases.equilibrium.case import Candidate, EquilibriumCase
+from thermoterm.engine.units.notes import Note, in_units, kelvin_span
 from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.panes import PANES
@@ -96,7 +97,11 @@ class EquilibriumPane(FormPane):
                 self.set(only=kept, omit=()) if len(kept) < len(dropped) else self.set(only=(), omit=dropped)
 
             before = {i for i, one in enumerate(found) if one.included}
-            items = [f"{one.name:<26} {one.phase:<10} {one.validity:<20} {one.source}" for one in found]
+            units = app_of(self).units
+            items = [
+                f"{one.name:<26} {one.phase:<10} {in_units(one.validity, units):<20} {one.source}"
+                for one in found
+            ]
             pick_many(self, "Candidate species (filter by a phase to switch all of it)", items, before, done)
 
         in_background(self, self.case.candidates, offer)
@@ -132,7 +137,7 @@ class EquilibriumPane(FormPane):
 
         def listed() -> list[tuple[str, tuple[str, ...]]]:
             return [
-                (f"{s.Tmin:g}-{s.Tmax:g} K: {len(s.equations)} reactions", tuple(s.equations))
+                (Note("{}: {} reactions", kelvin_span(s.Tmin, s.Tmax), len(s.equations)), tuple(s.equations))
                 for s in case.reactions()
             ]
 

@@ -8,6 +8,7 @@ from thermoterm.engine.cases.reaction import ReactionCase
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.notes import Note, message_of
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.panes.form_pane import FormPane
 
@@ -30,7 +31,7 @@ class ReactionPane(FormPane):
                 balanced = BalanceCase(equation=case.equation).run()
             except InputError:
                 raise error from None
-            return replace(balanced, warnings=[f"Balanced only. {error}"])
+            return replace(balanced, warnings=[Note("Balanced only. {}", message_of(error))])
 
     async def add(self, name: str) -> None:
         """Append a substance to the equation."""

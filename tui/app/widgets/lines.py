@@ -6,6 +6,8 @@ from rich.text import Text
 from textual.strip import Strip
 
 from thermoterm.engine.errors import InputError, RangeError, ThermotermError
+from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units, message_of
 from thermoterm.tui.app.widgets.box import Painted
 from thermoterm.tui.output.text import pointer, safe
 
@@ -69,9 +71,9 @@ def _strip(text: Text, console: Console) -> Strip:
     return Strip(Segment(part.text, base + part.style) for part in text.render(console))
 
 
-def error_text(error: ThermotermError, width: int, quiet: bool = False) -> Text:
+def error_text(error: ThermotermError, units: Units, width: int, quiet: bool = False) -> Text:
     """With `quiet`, for what is still being typed, the message is not called an error."""
-    message = "\n".join(map(safe, str(error).split("\n")))
+    message = "\n".join(map(safe, in_units(message_of(error), units).split("\n")))
     text = Text(message) if quiet else Text.assemble(("error: ", "bold red"), message)
     if isinstance(error, RangeError):
         text.append(" Press ! to extrapolate.", "bold")

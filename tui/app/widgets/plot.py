@@ -9,9 +9,11 @@ from textual.message import Message
 from textual.widget import Widget
 
 from thermoterm.engine.report import Plot
+from thermoterm.engine.units.notes import message_of
 from thermoterm.tui.app.background import app_of, as_error
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.output.plot_view import PlotView, Window
+from thermoterm.tui.output.text import shown_text
 
 if TYPE_CHECKING:
     from thermoterm.tui.output.terminal_plot import TerminalPlot
@@ -89,7 +91,7 @@ class PlotWidget(Widget, can_focus=True):
                 self._drawn = picture, self.cursor, Text("\n", no_wrap=True).join(lines)
             return self._drawn[2]
         except Exception as error:
-            return Text(str(as_error(error)))
+            return Text(shown_text(message_of(as_error(error)), app_of(self).units))
 
     def _lines(self, picture: TerminalPlot) -> list[Text]:
         from thermoterm.tui.output.readout import readout, step_x

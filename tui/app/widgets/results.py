@@ -20,7 +20,7 @@ from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.lines import Line, Prose, error_text
 from thermoterm.tui.app.widgets.plot import PlotWidget
 from thermoterm.tui.app.widgets.table import TableView
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import safe, shown_text
 
 Job = Callable[[Progress], Report]
 _PROGRESS_INTERVAL = 0.2  # s
@@ -53,6 +53,7 @@ class Results(Box):
         self.views = Box(self.plot, self.table, id="views")
         self.built: Built | None = None
         self.error: ThermotermError | None = None
+        self._error_is_hint = False
         self.busy = False
         self.alone = ""  # "plot", "table" or "neither", once the user has said which gets all the room
         self._progress = ""
@@ -115,8 +116,8 @@ class Results(Box):
         self._release()
 
     def fail(self, error: ThermotermError, quiet: bool = False) -> None:
-        self.clear(error_text(error, self.size.width or 80, quiet))
-        self.error = error
+        self.clear(error_text(error, app_of(self).units, self.size.width or 80, quiet))
+        self.error, self._error_is_hint = error, quiet
         if not quiet:
             self.post_message(self.Failed())
 
@@ -148,7 +149,8 @@ class Results(Box):
             )
         forbidden = bool(built) and not getattr(built and built.case, "extrapolate", True)
         self.message.show(
-            summary.messages(built.report, forbidden) if built else Text(), 5 if self.roomy else 2
+            summary.messages(built.report, app_of(self).units, forbidden) if built else Text(),
+            5 if self.roomy else 2,
         )
         self._draw_strip()
         self.call_after_refresh(self._show_detail)
@@ -158,6 +160,10 @@ class Results(Box):
         """After a change of units or glyphs."""
         if self.built and self.built.table:
             self.table.show(self.built.table, app_of(self).units)
+        if self.error:
+            self.heading.show(
+                error_text(self.error, app_of(self).units, self.size.width or 80, self._error_is_hint)
+            )
         self.plot.refresh()
         self.fit()
 
@@ -231,7 +237,14 @@ class Results(Box):
         if (built := self.built) and not self.busy:
             if built.plot and self.plot.display:
                 label = built.plot.slices.labels[built.slice] if built.plot.slices else ""
-                parts.append(summary.choice("plot", list(built.report.plots), built.plot_name, label))
+                parts.append(
+                    summary.choice(
+                        "plot",
+                        list(built.report.plots),
+                        built.plot_name,
+                        shown_text(label, app_of(self).units),
+                    )
+                )
             if built.table is not None and (self.table.display or not built.table):
                 rows = (
                     f"row {min(self.table.cursor + 1, self.table.count)}/{self.table.count}"

@@ -7,16 +7,16 @@ from rich.text import Text
 from thermoterm.engine.report import Report
 from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import fact_text
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.output.text import safe, shown_text
 
 _OFFER = re.compile("(allow|you|or) extrapolat", re.IGNORECASE)
 
 
 def heading(report: Report, units: Units, width: int) -> Text:
     """The title, then the facts, several to a line."""
-    lines = [Text.assemble((safe(report.title), "bold"))]
+    lines = [Text.assemble((shown_text(report.title, units), "bold"))]
     for fact in report.facts:
-        item = Text.assemble((safe(fact.label), "cyan"), " ", fact_text(fact, units))
+        item = Text.assemble((shown_text(fact.label, units), "cyan"), " ", fact_text(fact, units))
         if lines[-1] and lines[-1].cell_len + item.cell_len + 2 > width:
             lines.append(item)
         else:
@@ -24,10 +24,15 @@ def heading(report: Report, units: Units, width: int) -> Text:
     return Text("\n").join(lines)
 
 
-def messages(report: Report, may_extrapolate: bool) -> Text:
+def messages(report: Report, units: Units, may_extrapolate: bool) -> Text:
     """Warnings first. The count comes before them, because the end may be cut."""
-    items = [Text.assemble(("warning: ", "bold red"), safe(text)) for text in dict.fromkeys(report.warnings)]
-    items += [Text.assemble(("note: ", "bold"), safe(text)) for text in dict.fromkeys(report.notes)]
+    items = [
+        Text.assemble(("warning: ", "bold red"), shown_text(text, units))
+        for text in dict.fromkeys(report.warnings)
+    ]
+    items += [
+        Text.assemble(("note: ", "bold"), shown_text(text, units)) for text in dict.fromkeys(report.notes)
+    ]
     count = Text(f"[n: read {'all ' + str(len(items)) if items[1:] else 'it'}] ", "cyan")
     if may_extrapolate and any(_OFFER.search(item.plain) for item in items):
         count.append("[!: extrapolate] ")
