@@ -1,1 +1,1 @@
-"""Changing the user's store. Each call makes one change, which `undo` takes back, and returns a Report."""
+"""Changing the user's store. Each call makes one change, which `undo` takes back, and returns its outcome."""

@@ -1,4 +1,4 @@
-"""A record, or a whole source, as text for an editor. The text is a file until it has been stored."""
+"""Editing a record, or a whole source, as text. The draft stays in a file until it has been stored."""
 
 import re
 import zlib
@@ -10,24 +10,24 @@ from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.formats.text import decode
-from thermoterm.engine.report import Report
 from thermoterm.engine.store import places
 from thermoterm.engine.store.source import group_records
 from thermoterm.engine.thermo.substance import Substance, join_records
+from thermoterm.engine.units.notes import Note, message_of
 from thermoterm.engine.userstore import journal, records
-from thermoterm.engine.userstore.document import Document
+from thermoterm.engine.userstore.document import Document, is_blank_or_comment
 from thermoterm.engine.userstore.naming import writable_name
-from thermoterm.engine.userstore.outcome import finding_rows, finding_warnings, outcome
+from thermoterm.engine.userstore.outcome import Outcome, findings_of
 
-_LEGEND = toml_source.write([], {}).partition("\n\n")[0] + "\n\n"  # the comment on units that heads a source
+_UNITS_COMMENT = toml_source.write([], {}).partition("\n\n")[0] + "\n\n"  # every source starts with it
 
 
 class Draft(NamedTuple):
     path: Path  # give this to the editor
     name: str  # empty for a whole source
     source: str
-    original: str
-    resumed: bool  # it holds text from an earlier try, which could not be stored
+    original: str  # the text before editing
+    resumed: bool  # the file holds an earlier edit that could not be stored
 
 
 def open_draft(name: str = "", source: str = "") -> Draft:
@@ -35,11 +35,12 @@ def open_draft(name: str = "", source: str = "") -> Draft:
     with journal.locked():
         if name:
             substance = records.find_record(name, source)
-            name, source, text = substance.name, source or substance.source, _record_text(substance)
+            name, source = substance.name, source or substance.source
+            text = _record_text(substance)
         else:
-            text = _source_text(source := writable_name(source or places.USER_SOURCE))
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", name or source)[:40].strip("-")
-        path = drafts_folder() / f"{stem}-{zlib.crc32(ascii([name, source, text]).encode()):08x}.toml"
+            source = writable_name(source or places.USER_SOURCE)
+            text = _source_text(source)
+        path = _draft_path(name, source, text)
         drafts_folder().mkdir(exist_ok=True)
         resumed = path.exists() and _read(path) != text
         if not resumed:
@@ -47,71 +48,75 @@ def open_draft(name: str = "", source: str = "") -> Draft:
     return Draft(path, name, source, text, resumed)
 
 
-def save_draft(draft: Draft) -> Report:
+def save_draft(draft: Draft) -> Outcome:
     """Store the draft and delete it. If that fails it is kept, and `open_draft` gives it again."""
     text = _read(draft.path)
     if text.strip() in ("", draft.original.strip()):
-        report = outcome(f"Nothing changed in {draft.name or draft.source}")
+        outcome = Outcome(description=f"Nothing changed in {draft.name or draft.source}")
     else:
         try:
             with journal.locked():
-                report = (_save_record if draft.name else _save_source)(draft, text)
+                outcome = _save_record(draft, text) if draft.name else _save_source(draft, text)
         except (InputError, DataError) as error:
-            raise type(error)(f"{error} Your text is kept in {draft.path}.") from error
+            raise type(error)(Note("{} Your text is kept in {}.", message_of(error), draft.path)) from error
     draft.path.unlink(missing_ok=True)
-    return report
+    return outcome
 
 
 def drafts_folder() -> Path:
     return places.home() / "drafts"
 
 
-def _save_record(draft: Draft, text: str) -> Report:
+def _draft_path(name: str, source: str, text: str) -> Path:
+    """The file's name depends on the original text, so a draft is resumed only while that is unchanged."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", name or source)[:40].strip("-")
+    checksum = zlib.crc32(ascii([name, source, text]).encode())
+    return drafts_folder() / f"{stem}-{checksum:08x}.toml"
+
+
+def _save_record(draft: Draft, text: str) -> Outcome:
     old = records.find_record(draft.name, draft.source)
     if _record_text(old) != draft.original:
         raise DataError(f"{draft.name} was changed by someone else while you edited it.")
-    new, text = _parsed(text, draft), text.removeprefix(_LEGEND)
-    scratch = Document(text.encode(), str(draft.path))
-    first = next((place.start for place in scratch.places()), 0)
-    if not new or any(line.strip()[:1] not in ("", "#") for line in scratch.lines[:first]):
+    new = _parsed(text, draft)
+    text = text.removeprefix(_UNITS_COMMENT)
+    if not new or not all(map(is_blank_or_comment, Document(text.encode(), str(draft.path)).preamble())):
         raise InputError("The text must start with [[substance]]. To drop your changes, empty it.")
 
-    def change(document: Document, held: list[range]) -> None:
-        if held:
-            document.replace([document.with_comments(place) for place in held], text)
+    def write(document: Document, old_lines: list[range]) -> None:
+        if old_lines:
+            document.replace([document.with_comments(lines) for lines in old_lines], text)
         else:
             document.append(text)
 
-    return records.save_edit(old, new, change)
+    return records.save_edit(old, new, write)
 
 
-def _save_source(draft: Draft, text: str) -> Report:
+def _save_source(draft: Draft, text: str) -> Outcome:
     if _source_text(draft.source) != draft.original:
         raise DataError(f"{draft.source} was changed by someone else while you edited it.")
-    findings = finding_rows(_parsed(text, draft))
+    findings = findings_of(_parsed(text, draft))
     description = f"Edited the source {draft.source}"
     journal.commit(description, draft.source, text.encode())
-    return outcome(
-        description, tables={"findings": findings}, warnings=finding_warnings(findings, draft.source)
-    )
+    return Outcome(description=description, source=draft.source, findings=findings)
 
 
 def _parsed(text: str, draft: Draft) -> list[Substance]:
+    """Return the substances of a draft, which must be free of faults."""
     reading = toml_source.read(text, str(draft.path), ReadOptions())
     if reading.problems:
         problem = reading.problems[0]
-        raise InputError(
-            f"Not stored. Line {problem.line}: {problem.cause}{'.' * (problem.cause[-1] not in '.?')}"
-        )
+        full_stop = "" if problem.cause.endswith((".", "?")) else "."
+        raise InputError(Note("Not stored. Line {}: {}{}", problem.line, problem.cause, full_stop))
     return [join_records(group) for group in group_records(reading.records)]
 
 
 def _record_text(substance: Substance) -> str:
     if not records.is_own(substance):
-        return _LEGEND + toml_source.write_record(substance)
+        return _UNITS_COMMENT + toml_source.write_record(substance)
     document = records.open_document(substance.source)
-    texts = (document.text(document.with_comments(place)) for place in document.holding(substance))
-    return _LEGEND + _printable("\n".join(texts))
+    texts = (document.text(document.with_comments(lines)) for lines in document.lines_of(substance))
+    return _UNITS_COMMENT + _printable("\n".join(texts))
 
 
 def _source_text(source: str) -> str:
@@ -120,6 +125,7 @@ def _source_text(source: str) -> str:
 
 
 def _printable(text: str) -> str:
+    """Decode any comments that were saved in a code page, so that the draft is valid UTF-8."""
     return decode(text.encode(errors="surrogateescape"), "the store")[0]
 
 

@@ -21,22 +21,22 @@ from thermoterm.engine.store.settings import change_settings, read_settings
 from thermoterm.engine.userstore.document import changed_records
 
 VERSION = 1
-ORDER = ""  # in place of a source's name: the default order
+ORDER = ""  # given as a source's name, this means the default order of sources
 STEPS_KEPT = 50
 _LOCK_SECONDS = 60
 
 
 class Step(NamedTuple):
-    """The first line of a history file; the old content follows it."""
+    """One change in the history. It is the first line of its file, as JSON; the old content follows."""
 
     path: Path
     description: str
     source: str
     time: str
-    before: str  # a digest; empty where there was no file
-    after: str
-    written: list[str] | None  # if only a few records changed, their new text
-    replaced: list[int]  # and the positions of those that went
+    before: str  # the digest of the old content; empty if there was no file
+    after: str  # the digest of the new content
+    written: list[str] | None  # the text of the new records; None if the change was to the whole file
+    replaced: list[int]  # the positions, in the old content, of the records that were replaced
 
     def old_content(self) -> bytes | None:
         content = self.path.read_bytes().partition(b"\n")[2] if self.before else None
@@ -47,7 +47,7 @@ class Step(NamedTuple):
 
 @contextmanager
 def locked() -> Iterator[None]:
-    """Hold the store against other writers. Read what you mean to change inside this block."""
+    """Lock the store against other writers. Read what you mean to change inside this block."""
     from filelock import FileLock, Timeout
 
     try:
@@ -62,27 +62,37 @@ def locked() -> Iterator[None]:
         raise DataError(f"Cannot write to the store in {places.home()}: {error.strerror}.") from error
 
 
-def commit(description: str, source: str, content: bytes | None, by_record: bool = False) -> bool:
-    """Give a source new content, or remove it with None; tell whether that changed anything."""
-    old = current(source)
+def commit(description: str, source: str, content: bytes | None, by_record: bool = False) -> None:
+    """Give a source new content, or remove it with None, as a change that can be undone.
+
+    With `by_record` the history notes which records changed, so that undo can keep hand edits to the others.
+    """
+    old = read_content(source)
     if old == content:
-        return False
+        return
     paths = _step_paths()
-    path = history_folder() / f"{int(paths[-1].stem) + 1 if paths else 1:08d}.undo"
-    heading: dict[str, object] = {"version": VERSION, "description": description, "source": source}
-    heading |= {"time": time.strftime("%Y-%m-%d %H:%M"), "before": digest(old), "after": digest(content)}
+    number = int(paths[-1].stem) + 1 if paths else 1
+    path = history_folder() / f"{number:08d}.undo"
     written, replaced = changed_records(old, content) if by_record else (None, [])
-    heading |= {"written": written, "replaced": replaced}
+    heading = {
+        "version": VERSION,
+        "description": description,
+        "source": source,
+        "time": time.strftime("%Y-%m-%d %H:%M"),
+        "before": digest(old),
+        "after": digest(content),
+        "written": written,
+        "replaced": replaced,
+    }
     write_atomically(path, json.dumps(heading).encode() + b"\n" + (old or b""))
-    _sync(history_folder())
+    _sync_folder(history_folder())
     try:
-        put(source, content)
+        write_content(source, content)
     except DataError:
         path.unlink()
         raise
     for oldest in paths[: 1 - STEPS_KEPT]:
         oldest.unlink()
-    return True
 
 
 def steps() -> list[Step]:
@@ -111,7 +121,8 @@ def read_step(path: Path) -> Step:
         raise _damaged(path) from None
 
 
-def current(source: str) -> bytes | None:
+def read_content(source: str) -> bytes | None:
+    """Return the present content of a source, or None if it has no file."""
     if source == ORDER:
         return "\n".join(read_settings().sources).encode()
     try:
@@ -122,7 +133,8 @@ def current(source: str) -> bytes | None:
         raise DataError(f"Cannot read {source_path(source)}: {error.strerror}.") from error
 
 
-def put(source: str, content: bytes | None) -> None:
+def write_content(source: str, content: bytes | None) -> None:
+    """Replace the content of a source, or with None delete its file. This leaves no history."""
     if source == ORDER:
         change_settings(sources=(content or b"").decode().splitlines())
         return
@@ -130,11 +142,11 @@ def put(source: str, content: bytes | None) -> None:
         source_path(source).unlink(missing_ok=True)
     else:
         write_atomically(source_path(source), content)
-    _sync(places.sources_folder())
+    _sync_folder(places.sources_folder())
 
 
 def source_path(source: str) -> Path:
-    """The one place where a source's name becomes a path."""
+    """Return the file of a source. Every write gets its path here, so no name can lead out of the store."""
     path = places.sources_folder() / f"{source}.toml"
     if path.name != f"{source}.toml" or source[:1] in ("", ".") or "\0" in source:
         raise DataError(f"{source!r} is not the name of a source.")
@@ -154,7 +166,7 @@ def _step_paths() -> list[Path]:
 
 
 def _never_happened(step: Step) -> bool:
-    return digest(current(step.source)) == step.before
+    return digest(read_content(step.source)) == step.before
 
 
 def _clear_leftovers() -> None:
@@ -167,7 +179,7 @@ def _clear_leftovers() -> None:
             step.path.unlink()
 
 
-def _sync(folder: Path) -> None:
+def _sync_folder(folder: Path) -> None:
     """Make a rename outlast a power cut, where the system can."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)

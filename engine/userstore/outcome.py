@@ -1,70 +1,59 @@
-"""The Report that a change to the store gives back."""
+"""What changing or listing the store gives back. `cases/store` turns each of these into a report."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from __future__ import annotations
 
-from thermoterm.engine.constants import T_REF
-from thermoterm.engine.report import Column, Fact, Report, Table
-from thermoterm.engine.thermo.substance import Substance
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-Rows = Sequence[Mapping[str, Any]]
-_WARNINGS_SHOWN = 10
-_UNITS = {"Tmin": "K", "Tmax": "K", "dfH298": "J/mol", "S298": "J/(mol K)", "Cp298": "J/(mol K)"}
-
-
-def outcome(
-    title: str,
-    *,
-    facts: Sequence[Fact] = (),
-    tables: Mapping[str, Rows] | None = None,
-    notes: Sequence[str] = (),
-    warnings: Sequence[str] = (),
-) -> Report:
-    """Each fact and table is in the JSON too."""
-    rows = tables or {}
-    data = {"message": title} | {fact.label.lower(): fact.value for fact in facts}
-    return Report(
-        title,
-        lambda: data | {name: list(items) for name, items in rows.items()},
-        facts,
-        {name: _table(items) for name, items in rows.items() if items},
-        notes=notes,
-        warnings=warnings,
-    )
+if TYPE_CHECKING:
+    from thermoterm.engine.checks.finding import Finding
+    from thermoterm.engine.formats.reading import Reading
+    from thermoterm.engine.thermo.substance import Substance
+    from thermoterm.engine.userstore.journal import Step
 
 
-def substance_rows(substances: Sequence[Substance]) -> Rows:
-    rows = []
-    for s in substances:
-        H = s.formation_enthalpy
-        state = s.state(T_REF) if s.covers(T_REF) else None
-        row = {"name": s.name, "formula": str(s.formula), "phase": s.phase, "Tmin": s.Tmin, "Tmax": s.Tmax}
-        rows.append(
-            row | {"dfH298": H and round(H, 2) + 0.0, "S298": state and state.S, "Cp298": state and state.Cp}
-        )
-    return rows
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What one change did. A change that writes no records has None for `substances` and `findings`."""
+
+    description: str  # as the history has it
+    source: str = ""  # where the records were written
+    substances: Sequence[Substance] | None = None
+    findings: Sequence[Finding] | None = None  # of the physical and structural checks on the new records
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
-def finding_rows(substances: Sequence[Substance]) -> Rows:
-    """Run the physical and structural rules."""
+@dataclass(frozen=True, kw_only=True)
+class ImportOutcome(Outcome):
+    """What importing a file did or, for a preview, would do."""
+
+    path: Path
+    reading: Reading
+    preview: bool
+
+
+class SourceSummary(NamedTuple):
+    name: str
+    order: int | None  # its place in the default order, from 1
+    kind: str  # "bundled" or "yours"
+    substances: int | None  # None if the file cannot be read
+    about: str
+
+
+class StoreListing(NamedTuple):
+    folder: Path
+    sources: list[SourceSummary]
+    edits: list[Substance]  # the records of the source `user`
+    history: list[Step]  # the changes that can be undone, newest first
+    drafts: list[Path]  # edited text that could not be stored
+    warnings: list[str]
+
+
+def findings_of(substances: Sequence[Substance]) -> list[Finding]:
+    """Run the physical and structural checks on records that are about to be stored."""
     from thermoterm.engine.checks import screen
 
-    keys = ("substance", "severity", "rule", "message")
-    return [{key: getattr(finding, key) for key in keys} for finding in screen(substances)]
-
-
-def finding_warnings(findings: Rows, source: str) -> list[str]:
-    lines = [f"{row['substance']}: {row['message']} ({row['severity']}: {row['rule']})" for row in findings]
-    return first_few(lines, f"more findings; `check {source}` lists them all")
-
-
-def first_few(lines: list[str], rest: str) -> list[str]:
-    more = len(lines) - _WARNINGS_SHOWN
-    return [*lines[:_WARNINGS_SHOWN], f"{more} {rest}."] if more > 1 else lines
-
-
-def _table(rows: Rows) -> Callable[[], Table]:
-    def build() -> Table:
-        return Table([Column(key, [row[key] for row in rows], _UNITS.get(key, "")) for key in rows[0]])
-
-    return build
+    return screen(substances)

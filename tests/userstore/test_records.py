@@ -3,6 +3,7 @@ import math
 import pytest
 
 import thermoterm
+from thermoterm.engine.cases.store.report import store_report
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store import places
 from thermoterm.engine.store.store import open_store
@@ -16,11 +17,11 @@ def state(name, T=298.15):
 
 
 def test_a_substance_from_four_values_follows_the_textbook_integrals(add):
-    report = add(Cp="20 + 0.01*T - 3e5/T^2 cal/(mol K)", T="25:1000 C")
+    outcome = add(Cp="20 + 0.01*T - 3e5/T^2 cal/(mol K)", T="25:1000 C")
     T0, T = 298.15, 1200
     H = 20 * (T - T0) + 0.005 * (T**2 - T0**2) + 3e5 * (1 / T - 1 / T0)
     S = 20 * math.log(T / T0) + 0.01 * (T - T0) + 1.5e5 * (1 / T**2 - 1 / T0**2)
-    assert report.title == "Added CaTiO3(cr) to user"
+    assert outcome.description == "Added CaTiO3(cr) to user"
     assert pytest.approx(-1e6 + 4.184 * H, abs=1e-6) == state("CaTiO3", T).H
     assert pytest.approx(100 + 4.184 * S) == state("CaTiO3", T).S
     assert records.find_record("CaTiO3").Tmax == 1273.15
@@ -69,7 +70,7 @@ def test_bad_values_are_refused_and_nothing_is_written(add, user_file, values, m
 
 
 def test_an_unphysical_value_is_stored_with_a_warning(add):
-    report = add(S="-3")
+    report = store_report(add(S="-3"))
     assert any("entropy-positive" in warning for warning in report.warnings)
     assert report.data()["findings"][0]["severity"] == "error"
 
@@ -83,15 +84,15 @@ def test_editing_a_bundled_record_makes_an_override_that_can_be_removed():
     assert state("CO2(g)@nasa", 2000) == before
     assert "Edited from nasa" in records.find_record("CO2(g)").citation
     assert (places.bundled_folder() / "nasa.toml").read_bytes() == bundled
-    assert "nasa serves again" in records.remove("CO2(g)").notes[0]
+    assert "nasa is used again" in records.remove("CO2(g)").notes[0]
     assert state("CO2(g)", 2000) == before
     with pytest.raises(InputError, match="not yours"):
         records.remove("CO2(g)")
 
 
 def test_an_override_of_one_polymorph_keeps_the_others_and_says_they_did_not_move():
-    report = records.edit("Fe(a)", Fields(S="30"))
-    assert "Fe(c)" in report.notes[0]
+    outcome = records.edit("Fe(a)", Fields(S="30"))
+    assert "Fe(c)" in outcome.notes[0]
     assert [s.source for s in open_store().select(["Fe(a)", "Fe(c)"])] == ["user", "nasa"]
     assert records.find_record("Fe(a)").curve.transitions == [1042]
 
@@ -119,7 +120,7 @@ def test_a_form_that_comes_back_untouched_changes_nothing():
     for name in ("H2O(g)", "Fe(c)", "Paraffin", "Al+(g)"):
         record = records.find_record(name)
         assert changed(record, fields_of(record)).curve == record.curve
-        assert records.edit(name, fields_of(record)).title.startswith("Nothing changed")
+        assert records.edit(name, fields_of(record)).description.startswith("Nothing changed")
     assert last_change() is None
 
 
@@ -156,4 +157,4 @@ def test_a_name_in_a_bundled_and_an_imported_source_is_not_removed_unasked():
     records.copy("CO(g)", into="mine")
     with pytest.raises(InputError, match=r"CO\(g\)@mine"):
         records.remove("CO(g)")
-    assert records.remove("CO(g)@mine").title == "Removed CO(g) from mine"
+    assert records.remove("CO(g)@mine").description == "Removed CO(g) from mine"

@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from thermoterm.engine.cases.store.report import store_report
 from thermoterm.engine.convert.api import convert
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.store.store import open_store
@@ -35,7 +36,7 @@ def test_import_counts_and_looks_up(cli, sample):
 
 def test_a_preview_names_each_problem_and_writes_nothing(sample, home):
     sample.write_text(sample.read_text().replace("4.943650540D+04", "4.9436x0540D+04"))
-    report = sources.import_file(sample, preview=True)
+    report = store_report(sources.import_file(sample, preview=True))
     (problem,) = report.data()["problems"]
     assert (problem["kind"], problem["name"][:3]) == ("skipped", "CO2")
     assert [row["name"] for row in report.data()["substances"]] == ["N2(g)", "Fe(a)"]
@@ -114,11 +115,11 @@ def test_every_kind_of_change_is_undone_in_turn(sample, home, add):
         lambda: records.remove("CaTiO3"),
         lambda: sources.remove_source("mine"),
     ):
-        history.append((snapshot(), change().title))
+        history.append((snapshot(), change().description))
         assert snapshot() != history[-1][0]
     for before, title in reversed(history):
         assert last_change() == title
-        assert undo().title == f"Undone: {title}"
+        assert undo().description == f"Undone: {title}"
         assert snapshot() == before
     with pytest.raises(InputError, match="nothing to undo"):
         undo()
@@ -141,7 +142,7 @@ def test_the_history_is_bounded_and_a_damaged_step_stops_only_undo(home, add, mo
     with pytest.raises(DataError, match="damaged"):
         undo()
     add("CoTiO3(s)")
-    assert "CoTiO3" in undo().title
+    assert "CoTiO3" in undo().description
 
 
 def test_the_command_line(cli, monkeypatch, tmp_path):

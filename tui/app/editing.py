@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from textual.app import SuspendNotSupported
 
 from thermoterm.engine.cases.base import Option
+from thermoterm.engine.cases.store.report import store_report
 from thermoterm.engine.errors import ThermotermError
-from thermoterm.engine.report import Report
 from thermoterm.engine.thermo.substance import PHASES
 from thermoterm.engine.userstore import drafts, records
 from thermoterm.engine.userstore.fields import Fields, fields_of, new_substance
+from thermoterm.engine.userstore.outcome import Outcome
 from thermoterm.engine.userstore.undo import last_change, undo
 from thermoterm.tui.app.background import in_background
 from thermoterm.tui.app.dialogs.form import FormDialog
@@ -46,8 +47,9 @@ _FORM = [
 ]
 
 
-def announce(app: Thermoterm, report: Report) -> None:
+def announce(app: Thermoterm, outcome: Outcome) -> None:
     """Say what was changed; findings about the new data get a page of their own."""
+    report = store_report(outcome)
     app.store_changed()
     if report.warnings:
         lines = [
@@ -59,7 +61,7 @@ def announce(app: Thermoterm, report: Report) -> None:
         app.say(f"{report.title.rstrip('.')}.")
 
 
-def change_store(app: Thermoterm, change: Callable[[], Report]) -> None:
+def change_store(app: Thermoterm, change: Callable[[], Outcome]) -> None:
     app.say("Working on the store")
     in_background(app, change, partial(announce, app), group=f"change {id(change)}")
 
@@ -69,11 +71,11 @@ def add(app: Thermoterm, show: Callable[[str], object]) -> None:
 
     def accept(values: dict[str, Any]) -> Callable[[], object]:
         fields = Fields(**{key: value for key, value in values.items() if value})
-        report = records.add(fields)
+        outcome = records.add(fields)
 
         def added() -> None:
             show(new_substance(fields).name)
-            announce(app, report)
+            announce(app, outcome)
 
         return added
 

@@ -10,8 +10,9 @@ from thermoterm.engine.errors import InputError
 from thermoterm.tui.cli.emit import add_output_arguments, chosen_units, emit, output_paths
 
 if TYPE_CHECKING:
-    from thermoterm.engine.report import Report
+    from thermoterm.engine.store.source import Source
     from thermoterm.engine.userstore.fields import Fields
+    from thermoterm.engine.userstore.outcome import Outcome, StoreListing
 
 # action: (summary, example)
 _ACTIONS = {
@@ -67,11 +68,13 @@ def add_import_arguments(parser: ArgumentParser) -> None:
 
 def run_import(args: Namespace) -> int:
     from thermoterm.engine.cases.base import ReadingCase
+    from thermoterm.engine.cases.store.report import store_report
     from thermoterm.engine.userstore.sources import import_file
 
     _check_output(args)
     options = ReadingCase(standard_pressure=args.standard_pressure, transport=args.transport).read_options()
-    return emit(import_file(args.file, args.name, options, preview=args.preview, replace=args.replace), args)
+    outcome = import_file(args.file, args.name, options, preview=args.preview, replace=args.replace)
+    return emit(store_report(outcome), args)
 
 
 def add_db_arguments(parser: ArgumentParser) -> None:
@@ -104,11 +107,13 @@ def add_db_arguments(parser: ArgumentParser) -> None:
 
 
 def run_db(args: Namespace) -> int:
+    from thermoterm.engine.cases.store.report import store_report
+
     _check_output(args)
-    return emit(_report(args), args)
+    return emit(store_report(_run_action(args)), args)
 
 
-def _report(args: Namespace) -> Report:
+def _run_action(args: Namespace) -> Outcome | StoreListing | Source:
     from thermoterm.engine.userstore import records, sources, undo
 
     if args.action == "add":
@@ -138,7 +143,7 @@ def _fields(args: Namespace, name: str | None) -> Fields:
     return Fields(name, **values)
 
 
-def _edit_text(name: str, source: str) -> Report:
+def _edit_text(name: str, source: str) -> Outcome:
     from thermoterm.engine.userstore.drafts import open_draft, save_draft
     from thermoterm.tui.editor import chosen_editor, run_editor
 

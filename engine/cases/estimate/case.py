@@ -58,7 +58,8 @@ class EstimateCase(StoreCase):
         if not self.save:
             return report
         from thermoterm.engine.cases.estimate.saving import save_estimate
+        from thermoterm.engine.cases.store.report import store_report
 
-        saved = save_estimate(result)
+        saved = store_report(save_estimate(result))
         notes = [*report.notes, f"{saved.title}.", *saved.notes]
         return replace(report, notes=notes, warnings=[*report.warnings, *saved.warnings])

@@ -2,13 +2,13 @@
 
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.estimates.result import Estimate
-from thermoterm.engine.report import Report
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.userstore import journal, records
+from thermoterm.engine.userstore.outcome import Outcome
 
 
-def save_estimate(estimate: Estimate) -> Report:
+def save_estimate(estimate: Estimate) -> Outcome:
     new = estimate.marked
     if not new.formula:
         raise InputError(f"To save it, begin the name with the formula, as in C6H12O,{new.label}.")

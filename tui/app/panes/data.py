@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, ClassVar
 
 from thermoterm.engine.cases.base import Case, Option, ReadingCase
+from thermoterm.engine.cases.store.report import store_report
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
@@ -34,7 +35,7 @@ class _SourceList(Case):
     command = "sources"
 
     def run(self, progress: Progress = no_progress) -> Report:
-        return sources.list_sources()
+        return store_report(sources.list_sources())
 
 
 class DataPane(FormPane):
@@ -98,7 +99,9 @@ class DataPane(FormPane):
                 sources.import_file, file, name, ReadingCase(**values).read_options(), replace=replace
             )
             preview = ReportDialog(
-                "Preview: a imports", lambda _: take(preview=True), lambda: change_store(app, take)
+                "Preview: a imports",
+                lambda _: store_report(take(preview=True)),
+                lambda: change_store(app, take),
             )
             app.keep("import", {"file": file, "name": name})
             return lambda: app.push_screen(preview)
