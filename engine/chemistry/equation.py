@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from thermoterm.engine import limits
-from thermoterm.engine.chemistry.notation import TAG, WORD, plain_text
+from thermoterm.engine.chemistry.notation import plain_text
+from thermoterm.engine.chemistry.states import TAG, WORD
 from thermoterm.engine.errors import InputError
 
 Meaning = TypeVar("Meaning")

@@ -11,8 +11,7 @@ from thermoterm.engine.chemistry.notation import (
     split_tag,
     try_formula,
 )
-
-_TAGS = {"solid": "(cr)", "liquid": "(L)", "condensed": "(c)"}
+from thermoterm.engine.chemistry.states import RECORD_TAGS, Phase
 
 
 def shown_name(label: str, formula: Formula, is_gas: bool) -> str:
@@ -27,7 +26,7 @@ def shown_name(label: str, formula: Formula, is_gas: bool) -> str:
     return re.sub(r"\([gG]\)$", "", name) + "(g)" if is_gas else name
 
 
-def record_name(label: str, formula: Formula, phase: str) -> str:
+def record_name(label: str, formula: Formula, phase: Phase) -> str:
     """Return the shown name, with a tag where it would otherwise be a bare formula, which means all phases.
 
     >>> record_name("AL2O3", Formula({"Al": 2, "O": 3}), "solid")
@@ -35,7 +34,7 @@ def record_name(label: str, formula: Formula, phase: str) -> str:
     """
     name = shown_name(label, formula, phase == "gas")
     is_bare = phase != "gas" and not any(split_name(name)[1:]) and try_formula(name) is not None
-    return name + _TAGS[phase] if is_bare else name
+    return f"{name}({RECORD_TAGS[phase]})" if is_bare else name
 
 
 def qualified(name: str, qualifier: str) -> str:

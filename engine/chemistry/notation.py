@@ -8,6 +8,7 @@ from typing import NamedTuple
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.elements import ELECTRON, elements
 from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.states import CYRILLIC_TAG, TAG, WORD
 from thermoterm.engine.errors import InputError, quoted
 
 # One character for one, so that positions in messages still point at what was typed.
@@ -18,8 +19,6 @@ _PLAIN = str.maketrans(
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
-TAG = r"\((?:[a-zα-ω][^()]*|[LGSC]|CR|GR|AQ|LIQ|GAS|SOL|(?:I{1,3}|IV|VI{0,3})(?:[',-][^()]*)?)\)"
-WORD = r"(?i:GAS|LIQ(?:UID)?|SOL(?:ID)?|GRAPHITE)\b"
 _TRAILING_TAG = re.compile(rf"(?:({TAG})|\s({WORD}))$")
 _TAG_AT_END = re.compile(rf"{TAG}$")
 _NUMBER = re.compile(r"[0-9]*\.[0-9]+|[0-9]+")
@@ -42,8 +41,15 @@ class Name(NamedTuple):
 
 
 def plain_text(text: str) -> str:
-    """Replace Cyrillic look-alikes, subscripts and typographic signs by their plain forms."""
-    return text.translate(_PLAIN)
+    """Replace Cyrillic look-alikes, subscripts and typographic signs by their plain forms.
+
+    A Russian phase tag, such as (г), stays as it is.
+    """
+    plain = text.translate(_PLAIN)
+    if not text.isascii():
+        for tag in re.finditer(CYRILLIC_TAG, text):
+            plain = plain[: tag.start()] + tag[0] + plain[tag.end() :]
+    return plain
 
 
 def split_tag(text: str) -> tuple[str, str]:

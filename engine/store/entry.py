@@ -28,8 +28,8 @@ def index_line(substance: Substance, place: int) -> str:
     name = split_name(substance.name)
     aliases = [*substance.aliases, substance.cas, name.qualifier if len(name.qualifier) > 3 else ""]
     aliases = list(dict.fromkeys(alias.lower().translate(_FLATTEN) for alias in aliases if alias))
-    real = substance.formula.is_real
-    product = real and bool(substance.spans) and not (substance.reactant_only or substance.relative_enthalpy)
+    barred = substance.reactant_only or substance.relative_enthalpy or substance.is_solute
+    product = substance.formula.is_real and bool(substance.spans) and not barred
     texts = [substance.name, substance.label, str(substance.formula), substance.phase]
     keys = [*texts[:3], name.stem, f"{name.stem},{name.qualifier}" if name.qualifier else "", *aliases]
     if "." in name.stem and (spelt := try_formula(name.stem)):

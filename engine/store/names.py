@@ -6,15 +6,12 @@ from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import plain_text, split_name, split_tag, try_formula
+from thermoterm.engine.chemistry.states import GRAPHITE_TAGS, PURE_PHASES
+from thermoterm.engine.chemistry.states import phases_of_tag as phases_of_tag
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
 
 Finder = Callable[[str], list[Entry]]
-
-_SOLID, _LIQUID = ("solid", "condensed"), ("liquid", "condensed")
-_TAGS = {"g": ("gas",), "gas": ("gas",), "c": ("solid", "liquid", "condensed")}
-_TAGS |= dict.fromkeys(("l", "liq", "liquid"), _LIQUID)
-_TAGS |= dict.fromkeys(("s", "cr", "sol", "solid", "graphite"), _SOLID)
 
 
 class Match(NamedTuple):
@@ -34,11 +31,6 @@ def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
     return Match([])
 
 
-def phases_of_tag(tag: str) -> tuple[str, ...]:
-    """Return the phases that a typed tag such as `s` or `GAS` means; none for a record's own tag."""
-    return _TAGS.get(tag.lower(), ())
-
-
 def same_species(entry: Entry) -> str:
     """Return what the phases of one isomer share."""
     name = split_name(entry.name)
@@ -53,15 +45,23 @@ def _match(text: str, find: Finder, exact_first: bool) -> Match:
     through_phases = tag in ("c", "cr", "s") and not exact_first and not any(e.phase == "gas" for e in named)
     if named and not bare and not through_phases:
         return Match([entry for entry in named if entry.name == text] or named)
+    if tag.lower() in GRAPHITE_TAGS and rest.lower() not in ("c", "carbon"):
+        phases = ()
     if tag and not phases:
         return Match(_respelt(text, find))
     family = _family(rest, find)
     if not phases:
-        return family if family.entries else Match(named or _respelt(text, find))
-    chosen = Match(*([entry for entry in entries if entry.phase in phases] for entries in family))
+        pure = _in_phases(family, PURE_PHASES)  # a solute is only meant where its tag is typed
+        return pure if pure.entries else Match(named or _respelt(text, find))
+    chosen = _in_phases(family, phases)
     if not chosen.entries and _is_sum_formula(rest):
         return Match(list(chosen.isomers) or named)
     return chosen if chosen.entries else Match(named)
+
+
+def _in_phases(match: Match, phases: Sequence[str]) -> Match:
+    entries = [entry for entry in match.entries if entry.phase in phases]
+    return Match(entries, [entry for entry in match.isomers if entry.phase in phases])
 
 
 def _family(text: str, find: Finder) -> Match:

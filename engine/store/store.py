@@ -7,8 +7,9 @@ from pathlib import Path
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.chemistry.notation import parse_formula, try_formula
-from thermoterm.engine.errors import DataError, InputError, UnknownNameError
+from thermoterm.engine.chemistry.notation import parse_formula, split_name, try_formula
+from thermoterm.engine.chemistry.states import compatible_phases, is_known_tag
+from thermoterm.engine.errors import DataError, InputError, UnknownNameError, quoted
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.cache import file_stamp
@@ -94,6 +95,9 @@ class Store:
     def formula(self, name: str) -> Formula:
         """Return the composition of a record or, as a feed needs no record, of a plain formula."""
         typed = try_formula(name)
+        tag = split_name(name).tag
+        if typed is not None and tag and not is_known_tag(tag) and not self.knows(name):
+            self._require_form(name, tag, typed)
         if typed is not None and "," not in name and not self._named_otherwise(name, typed):
             return typed
         try:
@@ -149,6 +153,18 @@ class Store:
             del pieces[:size]
         return names
 
+    def _require_form(self, name: str, tag: str, formula: Formula) -> None:
+        """Refuse a tag that no record has, unless it is a common name of the formula: `SiO2(quartz)`."""
+        if any(entry.formula == str(formula) for source in self.sources() for entry in source.with_key(tag)):
+            return
+        stem = split_name(name).stem
+        raise UnknownNameError(
+            f"Unknown phase tag {quoted(f'({tag})')} in {quoted(name)}. "
+            f"Use (g), (l), (s) or the tag of a record, or write {stem} alone.",
+            name,
+            max(name.rfind(f"({tag})"), 0),
+        )
+
     def _named_otherwise(self, name: str, typed: Formula) -> bool:
         """Tell whether a record has this name but another formula, as `Fe.947O` has."""
         entries = [entry for source in self.active for entry in source.with_key(str(typed))]
@@ -199,14 +215,8 @@ def _unshadowed(by_source: list[list[Entry]]) -> list[Entry]:
                 e.name for later in by_source[position + 1 :] for e in later
             }
             fresh = [entry for entry in fresh if entry.name not in replaced]
-        taken.update((entry.formula, phase) for entry in fresh for phase in _states(entry.phase))
+        taken.update((entry.formula, phase) for entry in fresh for phase in compatible_phases(entry.phase))
     return kept
-
-
-def _states(phase: str) -> tuple[str, ...]:
-    if phase == "condensed":
-        return ("solid", "liquid", phase)
-    return (phase,) if phase == "gas" else (phase, "condensed")
 
 
 def open_store(sources: Sources = None, options: ReadOptions | None = None) -> Store:

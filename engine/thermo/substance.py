@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.states import PURE_PHASES
+from thermoterm.engine.chemistry.states import Phase as Phase
 from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.curves import Curve, Polynomial, Span, Tabulated
@@ -18,9 +20,7 @@ if TYPE_CHECKING:
 
     from thermoterm.engine.thermo.curves import Array
 
-# "condensed" is for a source that does not say which.
-Phase = Literal["gas", "liquid", "solid", "condensed"]
-PHASES: tuple[Phase, ...] = ("gas", "liquid", "solid", "condensed")
+PHASES = PURE_PHASES
 CAUTION = "Caution:"  # starts a note that goes wherever its record is used
 
 
@@ -77,6 +77,10 @@ class Substance:
     @property
     def is_gas(self) -> bool:
         return self.phase == "gas"
+
+    @property
+    def is_solute(self) -> bool:
+        return self.phase == "aqueous"
 
     @property
     def cautions(self) -> list[str]:

@@ -1,4 +1,8 @@
-"""Numbers as Fortran programs and word processors write them."""
+"""The one grammar of numbers, as people, Fortran programs and word processors write them.
+
+`1300`, `1.3e3`, `1.3d3`, `1.3×10^3`, `1.3·10³` and `−4` are numbers wherever one is read. A parser of longer
+text embeds `NUMBER` or `UNSIGNED` in its pattern, and converts what they match with `to_float`.
+"""
 
 import re
 
@@ -7,9 +11,23 @@ from thermoterm.engine.errors import InputError, quoted
 LARGEST = 1e100
 _SIGNS = str.maketrans("−–—‐‑\u00a0\u2009\u202f\u3000\ufeff\x0c\x1a", "-----       ")
 _SIGNS |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # full-width forms
-_MANTISSA = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-_NUMBER = re.compile(rf"({_MANTISSA})(?: *(?:[EeDdЕе]|[x×·*] ?10\^) ?([+-]?[0-9]{{1,3}}))?")
-_TOKEN = re.compile(rf"\s*({_MANTISSA}(?: *[EeDd](?:[+-]| *)[0-9]{{1,3}})?)(?=[\s+-]|$)")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
+
+# These patterns have no capturing groups.
+SIGN = "[-+−–—‐‑]"
+_MANTISSA = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
+_EXPONENT_LETTER = "[EeDdЕе]"  # the last two are Cyrillic
+_TIMES_TEN = rf" ?[x×·*] ?10(?:\^ ?{SIGN}?[0-9]+|[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
+UNSIGNED = rf"(?:{_MANTISSA}(?:{_EXPONENT_LETTER}{SIGN}?[0-9]+|{_TIMES_TEN})?)"
+NUMBER = rf"(?:{SIGN}?{UNSIGNED})"
+# A number that has a field to itself may hold blanks, as Fortran's 0.25E 02 does. Within longer text it
+# may not, or the feed `H2=1 D2=1` would hold the number 1 D2.
+FIELD_NUMBER = rf"(?:{SIGN}?{_MANTISSA}(?: *{_EXPONENT_LETTER} ?{SIGN}?[0-9]+|{_TIMES_TEN})?)"
+
+_FIELD = re.compile(FIELD_NUMBER)
+_TOKEN = re.compile(
+    rf"\s*({SIGN}?{_MANTISSA}(?: *{_EXPONENT_LETTER}(?:{SIGN}| *)[0-9]{{1,3}}|{_TIMES_TEN})?)(?=\s|{SIGN}|$)"
+)
 
 
 def plain_signs(text: str) -> str:
@@ -30,14 +48,28 @@ def parse_number(text: str) -> float:
 
 
 def try_number(text: str) -> float | None:
+    """Like `parse_number`, but return None for text that is not a finite number."""
     try:
         value = float(text)
     except ValueError:
-        found = _NUMBER.fullmatch(" ".join(plain_signs(text).split())) if len(text) < 100 else None
-        if not found:
+        plain = " ".join(plain_signs(text).split())
+        if len(text) >= 100 or not _FIELD.fullmatch(plain):
             return None
-        value = float(f"{found[1]}e{found[2] or 0}")
+        value = to_float(plain)
     return value if abs(value) < LARGEST and "_" not in text else None
+
+
+def to_float(number: str) -> float:
+    """Convert text that matched `NUMBER`, `UNSIGNED` or `FIELD_NUMBER`. It may overflow to infinity.
+
+    >>> to_float("8d-1"), to_float("−1.5×10⁻³")
+    (0.8, -0.0015)
+    """
+    plain = plain_signs(number).replace(" ", "").replace("D", "e").replace("d", "e")
+    try:
+        return float(plain)
+    except ValueError:
+        return float(re.sub(r"[Ее]|[x×·*]10\^?", "e", plain).translate(_SUPERSCRIPTS))
 
 
 def split_numbers(text: str) -> list[str]:

@@ -2,75 +2,24 @@
 
 import math
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from thermoterm.engine import limits
-from thermoterm.engine.constants import ATM, BAR, CALORIE, ZERO_CELSIUS
 from thermoterm.engine.errors import InputError, quoted
-
-
-class Unit(NamedTuple):
-    """SI value = number × factor + offset, in the SI unit `base`."""
-
-    base: str
-    factor: float = 1.0
-    offset: float = 0.0
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A kind of value. A bare number is in the first of its units."""
-
-    name: str
-    units: dict[str, Unit]
-    example: str
-    lowest: float = -math.inf
-    open_below: bool = False
-    highest: float = 1e100
-    smallest: float = 0  # positive values below this would overflow a calculation
-
-    def unit(self, text: str) -> Unit | None:
-        """Find a unit by its spelling; letter case matters only for m and M."""
-        wanted = "".join(text.split()).replace("°", "").replace("º", "").replace("С", "C").replace("К", "K")
-        for name, unit in self.units.items():
-            clash = wanted[:1] + name[:1] == "mM" and wanted != wanted.lower()
-            if name.lower() == wanted.lower() and not clash:
-                return unit
-        return None
+from thermoterm.engine.units.numbers import FIELD_NUMBER, plain_signs, to_float
+from thermoterm.engine.units.quantities import AMOUNT as AMOUNT
+from thermoterm.engine.units.quantities import ENERGY_FACTORS as ENERGY_FACTORS
+from thermoterm.engine.units.quantities import PRESSURE as PRESSURE
+from thermoterm.engine.units.quantities import TEMPERATURE as TEMPERATURE
+from thermoterm.engine.units.quantities import Quantity as Quantity
+from thermoterm.engine.units.quantities import Unit as Unit
 
 
 def units_of(base: str, **factors: float) -> dict[str, Unit]:
     return {name: Unit(base, factor) for name, factor in factors.items()}
 
 
-ENERGY_FACTORS = {"J": 1.0, "kJ": 1e3, "cal": CALORIE, "kcal": 1e3 * CALORIE}
-TEMPERATURE = Quantity(
-    "temperature",
-    {"K": Unit("K"), "C": Unit("K", 1, ZERO_CELSIUS), "F": Unit("K", 5 / 9, 459.67 * 5 / 9)},
-    "1000, 25C, 300,500,800 or 300:2000:100",
-    lowest=0,
-    open_below=True,
-    highest=limits.TEMPERATURE,
-    smallest=1e-6,
-)
-PRESSURE = Quantity(
-    "pressure",
-    units_of("Pa", bar=BAR, atm=ATM, Pa=1, hPa=100, kPa=1e3, MPa=1e6, GPa=1e9, mbar=100, kbar=1e3 * BAR)
-    | units_of("Pa", torr=ATM / 760, psi=0.45359237 * 9.80665 / 0.0254**2),
-    "1, 1atm or 0.1:10:log20 MPa",
-    lowest=0,
-    open_below=True,
-    smallest=1e-100,
-)
-AMOUNT = Quantity(
-    "amount",
-    units_of("mol", mol=1, mmol=1e-3, kmol=1e3) | units_of("kg", g=1e-3, mg=1e-6, kg=1, t=1e3),
-    "2, 100g or 0.5:2:0.1",
-    lowest=0,
-)
-
-_VALUE = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)(.*)$", re.DOTALL)
+_VALUE = re.compile(rf"\s*({FIELD_NUMBER})(.*)$", re.DOTALL)
 _COUNT = re.compile(r"\s*(log|lin)\s*([0-9]{1,15})(.*)$", re.IGNORECASE | re.DOTALL)
 _DEFAULT_STEPS = 50
 
@@ -118,6 +67,16 @@ def parse_value(text: str, quantity: Quantity) -> float:
     return values[0]
 
 
+def parse_molar(text: str, quantity: Quantity, molar_mass: float | None = None) -> float:
+    """Read one value of a substance, in SI per mole. A value per mass needs the `molar_mass`, in kg/mol."""
+    value = parse_value(text, quantity)
+    if "kg" not in parse_range(text, quantity).unit:
+        return value
+    if not molar_mass or not math.isfinite(molar_mass):
+        raise InputError(f"Give the {quantity.name} per mole, as in {quantity.example}, not {quoted(text)}.")
+    return value * molar_mass
+
+
 def require_temperature(T: float) -> float:
     if not 0 < T <= limits.TEMPERATURE:
         raise InputError(
@@ -139,7 +98,7 @@ def round_grid(low: float, high: float, steps: int) -> list[float]:
 
 def _parts(text: str, separator: str, quantity: Quantity) -> list[_Part]:
     parts, position = [], 0
-    for index, piece in enumerate(text.replace("−", "-").split(separator)):
+    for index, piece in enumerate(plain_signs(text).split(separator)):
         counted = _COUNT.match(piece) if separator == ":" and index == 2 else None
         found = counted or _VALUE.match(piece)
         if not found:
@@ -151,13 +110,13 @@ def _parts(text: str, separator: str, quantity: Quantity) -> list[_Part]:
         unit = quantity.unit(suffix) if suffix.strip() else None
         if suffix.strip() and not unit:
             raise InputError(_bad_unit(suffix.strip(), quantity), text, position + len(piece) - len(suffix))
-        value = float(number.lower().replace("d", "e"))
+        value = to_float(number)
         parts.append(_Part(value, unit, position, counted[1].lower() if counted else ""))
         position += len(piece) + 1
     given = [part.unit for part in parts if part.unit]
     if len({unit.base for unit in given}) > 1:
         raise InputError(f"The {quantity.name} {quoted(text)} mixes kinds of unit; use one.")
-    shared = given[-1] if given else next(iter(quantity.units.values()))
+    shared = given[-1] if given else quantity.default
     return [part._replace(unit=part.unit or shared) for part in parts]
 
 

@@ -1,0 +1,127 @@
+"""The one rule for whether records of different sources are the same substance in the same state.
+
+The formulas must be equal and the states compatible. Then the evidence is, strongest first: a shared CAS
+number; a shared name; a formula that is unlikely to have isomers. Two different CAS numbers outweigh
+both the name and the formula.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import split_name, split_tag, try_formula
+from thermoterm.engine.chemistry.states import compatible_phases
+
+if TYPE_CHECKING:
+    from thermoterm.engine.store.source import Source
+    from thermoterm.engine.thermo.substance import Substance
+
+Evidence = Literal["cas", "name", "formula", "none", "different"]
+_SHORTEST_NAME = 4  # letters; a shorter qualifier, such as cis, names nothing by itself
+
+
+class Identity(NamedTuple):
+    """What one or more records of a substance say of which isomer it is."""
+
+    formula: Formula
+    cas: frozenset[str]
+    names: frozenset[str]  # in lower case, without spaces and dashes
+    structures: frozenset[str]  # the CH3CHO of `CH3CHO,ethanal`, but not the C2H2 of `C2H2,acetylene`
+    anonymous: bool  # named by a sum formula alone, with no CAS number
+
+    def shares_name(self, other: Identity) -> bool:
+        return bool(self.names & (other.names | other.structures) or self.structures & other.names)
+
+    def evidence(self, other: Identity) -> Evidence:
+        """Return the best reason to take both for one substance. With "none" they may be isomers."""
+        if self.formula != other.formula:
+            return "different"
+        if self.cas and other.cas:
+            return "cas" if self.cas & other.cas else "different"
+        if self.shares_name(other):
+            return "name"
+        return "none" if may_have_isomers(self.formula) else "formula"
+
+
+def identity_of(*records: Substance) -> Identity:
+    """Gather the identity of records that are known to be one substance, such as its polymorphs."""
+    names, structures = set(), set()
+    for record in records:
+        stem, qualifier, _ = split_name(record.name)
+        names.update([_untagged(record), *record.aliases])
+        if len(qualifier) >= _SHORTEST_NAME:
+            names.add(qualifier)
+        if not is_sum_formula(stem, record.formula):
+            structures.add(stem.lower())
+    cas = frozenset(record.cas for record in records if record.cas)
+    anonymous = not cas and all(is_sum_formula(_untagged(record), record.formula) for record in records)
+    plain_names = frozenset(re.sub(r"[\s_-]", "", name.lower()) for name in names)
+    return Identity(records[0].formula, cas, plain_names, frozenset(structures), anonymous)
+
+
+def same_state(phase: str, other: str) -> bool:
+    """Tell whether two records may be in one state: "condensed" may be solid or liquid."""
+    return other in compatible_phases(phase)
+
+
+def may_have_isomers(formula: Formula) -> bool:
+    """Tell whether two records of this formula are likely to be different molecules, as organic ones are."""
+    return formula.get("C", 0) > 1 and "H" in formula
+
+
+def is_sum_formula(text: str, formula: Formula) -> bool:
+    """Tell whether a name is only this formula with each element once, and so says nothing of structure."""
+    return names_each_element_once(text) and "," not in text and try_formula(text) == formula
+
+
+def names_each_element_once(text: str) -> bool:
+    symbols = re.findall("[A-Z][a-z]?", text)
+    return len(symbols) == len(set(symbols))
+
+
+def is_excited(record: Substance) -> bool:
+    """Tell whether a record is of an excited state, which may have the ground state's name and CAS number."""
+    return bool(re.search("(?i)excit|singl|trip", f"{record.name} {record.label} {record.citation[:30]}"))
+
+
+def same_formula(record: Substance, source: Source) -> list[Substance]:
+    """Return a source's records of this formula and state, isomers included."""
+    formula = str(record.formula)
+    entries = [entry for entry in source.with_key(formula) if entry.formula == formula]
+    return [source.substance(entry) for entry in entries if same_state(record.phase, entry.phase)]
+
+
+def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[Substance]:
+    """Return the `candidates` (see `same_formula`) of which one is surely this substance.
+
+    None is returned where an isomer or an excited state could be meant.
+    """
+    if is_excited(record):
+        return []
+    own = identity_of(record)
+    evidence = {candidate: own.evidence(identity_of(candidate)) for candidate in candidates}
+    if not record.is_gas and "C" not in record.formula:
+        return list(evidence)  # polymorphs, whose names and CAS numbers differ from source to source
+    if named := [candidate for candidate, reason in evidence.items() if reason in ("cas", "name")]:
+        return named
+    if not is_sum_formula(_untagged(record), record.formula):
+        return []  # its name tells of a structure that no candidate has
+    return [candidate for candidate, reason in evidence.items() if reason == "formula"]
+
+
+def same_cas(record: Substance, sources: Iterable[Source]) -> Iterator[Substance]:
+    """Yield the records, in any state, that have this record's CAS number."""
+    if not record.cas:
+        return
+    for source in sources:
+        for entry in source.with_key(record.cas):
+            if (other := source.substance(entry)).cas == record.cas:
+                yield other
+
+
+def _untagged(record: Substance) -> str:
+    """A gas loses only its (g), since the (S) of a singlet tells it from an isomer."""
+    return record.name.removesuffix("(g)") if record.is_gas else split_tag(record.name)[0]
