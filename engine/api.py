@@ -1,16 +1,15 @@
-"""Plain calls for look-ups and reactions. Everything is SI: K, Pa, J, mol and kg."""
+"""The public Python functions for look-ups and reactions. Everything is SI: K, Pa, J, mol and kg."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thermoterm.engine.cases.reaction_report import reaction_warnings
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.store.reactions import read_reaction
 from thermoterm.engine.store.search import search
 from thermoterm.engine.store.store import Sources, open_store
-from thermoterm.engine.thermo.reaction import read_reaction
 from thermoterm.engine.units.ranges import require_temperature
 
 Array = NDArray[np.float64]
@@ -18,6 +17,8 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Found:
+    """A record that `find` lists. Its range is in K, and None if it has none."""
+
     name: str
     formula: str
     phase: str
@@ -85,7 +86,7 @@ def reaction(
     balanced = read_reaction(equation, store, extrapolate)
     rows = [balanced.at(T) for T in temperatures]
     low, high = min(temperatures), max(temperatures)
-    notes = [*store.notes, *store.warnings, *balanced.notes, *reaction_warnings(balanced, low, high)]
+    notes = [*store.notes, *store.warnings, *balanced.notes, *balanced.warnings(low, high)]
     keys = ("T", "dH", "dS", "dG", "dCp", "log10K", "extrapolated")
     columns = {key: np.array([getattr(row, key) for row in rows]) for key in keys}
     crossings = balanced.crossings(low, high)

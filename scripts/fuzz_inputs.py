@@ -17,9 +17,9 @@ from thermoterm.engine.chemistry.balance import balance
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.equilibrium.parsing import parse_feed, parse_reactant, parse_solution
 from thermoterm.engine.errors import ThermotermError
+from thermoterm.engine.store.reactions import read_reaction
 from thermoterm.engine.store.search import search
 from thermoterm.engine.store.store import open_store
-from thermoterm.engine.thermo.reaction import read_reaction
 from thermoterm.engine.units import ranges
 
 _PIECES = [

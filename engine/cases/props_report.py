@@ -13,8 +13,10 @@ from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Ser
 from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.store.property_table import Row, both_sides, rows_at
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, joined, pascal
 
 _ENERGY, _ENTROPY = "J/mol", "J/(mol K)"
 _COLUMNS = {  # field of Row: heading, unit
@@ -30,34 +32,38 @@ _COLUMNS = {  # field of Row: heading, unit
     "dfG": ("ΔfG", _ENERGY),
     "log10Kf": ("log Kf", ""),
 }
+# name of the plot: field of Row
 _PLOTTED = {"Cp": "Cp", "S": "S", "H": "H", "G": "G", "H-H298": "H_H298", "dfH": "dfH", "dfG": "dfG"}
+_FORMATION_KEYS = ("dfH", "dfG", "log10Kf")  # these also depend on the elements' data
 
 
 def props_report(material: Material, T: str, store: Store, others: Sequence[Material] = ()) -> Report:
-    room = material.at_room_temperature
-    temperatures = typed_temperatures(T) if T.strip() else None
+    """Report on a substance at the typed temperatures `T`, with `others` drawn in the same plots."""
+    typed = typed_temperatures(T) if T.strip() else None
     if not material.segments:
-        return _without_curve(material, temperatures, store)
-    whole = _usual(material)
-    overlay = {"overlay": partial(_overlay, [material, *others], temperatures, store)} if others else {}
-    temperatures = temperatures or _within_data(material, whole)
+        return _report_without_curve(material, typed, store)
+    temperatures = typed or _within_data(material, _usual(material))
     low, high = temperatures.span
     formation = Formation(material.formula, store, material.extrapolate)
     rows = rows_at(material, _points(material, temperatures), formation)
     used = [segment.substance for segment in material.used(low, high)]
-    span = (low, high) if low < high else (min(low, whole.span[0]), max(high, whole.span[1]))
-    plots: dict[str, Callable[[], Plot]] = {
-        name: partial(_plot, [material, *others], name, span, bool(T.strip()), store) for name in _PLOTTED
-    }
-    fluid_facts, fluid_plots = fluid_views(room, store)
+    names = ", ".join(substance.name for substance in used)
+
+    materials = [material, *others]
+    tables: dict[str, Callable[[], Table]] = {"functions": lambda: _table(material, rows)}
+    if others:
+        tables["overlay"] = partial(_overlay_table, materials, typed, store)
+    if any(substance.measured for substance in used):
+        tables["measured"] = partial(_measured_table, used)
+    fluid_facts, fluid_plots = fluid_views(material.at_room_temperature, store)
     return Report(
-        used[0].name if len(used) == 1 else f"{material.name} as {', '.join(s.name for s in used)}",
+        names if len(used) == 1 else f"{material.name} as {names}",
         lambda: _data(material, used, [row._asdict() for row in rows]),
         facts=[*_facts(material, used), *fluid_facts],
-        tables={"functions": lambda: _table(material, rows)} | overlay | _measured(used),
-        plots=plots | fluid_plots,
-        notes=[*store.notes, *material.notes, *_notes(room, used, rows, formation)],
-        warnings=[*store.warnings, *material.warnings(low, high), *_extrapolation(rows, material)],
+        tables=tables,
+        plots=_plots(materials, typed, store) | fluid_plots,
+        notes=[*store.notes, *material.notes, *_notes(material.at_room_temperature, used, rows, formation)],
+        warnings=[*store.warnings, *material.warnings(low, high), *_extrapolation_warnings(rows, material)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )
 
@@ -67,47 +73,55 @@ def _usual(material: Material) -> Temperatures:
 
 
 def _within_data(material: Material, temperatures: Temperatures) -> Temperatures:
-    inside = [T for T in temperatures.values if any(low <= T <= high for low, high in material.spans)]
-    return temperatures if material.extrapolate else temperatures._replace(values=inside)
+    if material.extrapolate:
+        return temperatures
+    return temperatures._replace(values=[T for T in temperatures.values if material.covers(T)])
 
 
 def _points(material: Material, temperatures: Temperatures) -> list[tuple[float, bool]]:
-    """A range gets both sides of every transition in it; a list, only of those that it names."""
+    """Return (T, above) for each row.
+
+    A range gets two rows at every transition in it; a list, only at the transitions that it names.
+    """
     if temperatures.continuous:
         return both_sides(temperatures.values, material.transitions)
     return [point for T in temperatures.values for point in both_sides([T], material.transitions)]
 
 
-def _without_curve(material: Material, temperatures: Temperatures | None, store: Store) -> Report:
-    """Show the little there is for a reactant with one enthalpy, or a record with no valid range."""
+def _report_without_curve(material: Material, temperatures: Temperatures | None, store: Store) -> Report:
+    """Report on a reactant that has only one enthalpy, or on a record with no valid range."""
     substances = material.substances
     if temperatures:
         substances = [s for s in substances if temperatures.values == [s.assigned_T]]
     if not substances:
-        material.substances[0].require_curve()
+        material.substances[0].require_curve()  # raises the error that says what data there are
     assigned = [s for s in substances if s.assigned_T is not None]
     rows = [
         dict.fromkeys(Row._fields) | {"T": s.assigned_T, "substance": s.name, "phase": s.phase, "H": s.dfH298}
         for s in assigned
     ]
-    table = Table(
-        [
-            Column("T", [s.assigned_T for s in assigned], "K"),
-            Column("phase", [s.name for s in assigned]),
-            Column("H", [s.dfH298 for s in assigned], _ENERGY, ".3f", molar_mass=material.molar_mass),
-        ]
-    )
     note = (
         "The source gives one enthalpy, and no Cp or entropy." if rows else "The record has no usable range."
     )
+    fluid_facts, _ = fluid_views(substances[0], store)
     return Report(
         ", ".join(s.name for s in substances),
         lambda: _data(material, substances, rows),
-        facts=[*_facts(material, substances), *fluid_views(substances[0], store)[0]],
-        tables={"functions": lambda: table},
+        facts=[*_facts(material, substances), *fluid_facts],
+        tables={"functions": partial(_enthalpy_table, assigned, material.molar_mass)},
         notes=[*store.notes, *material.notes, note],
         warnings=store.warnings,
         sources=[substances[0].source],
+    )
+
+
+def _enthalpy_table(reactants: Sequence[Substance], molar_mass: float) -> Table:
+    return Table(
+        [
+            Column("T", [reactant.assigned_T for reactant in reactants], "K"),
+            Column("phase", [reactant.name for reactant in reactants]),
+            Column("H", [reactant.dfH298 for reactant in reactants], _ENERGY, ".3f", molar_mass=molar_mass),
+        ]
     )
 
 
@@ -126,32 +140,47 @@ def _facts(material: Material, used: Sequence[Substance]) -> list[Fact]:
         if room.formation_enthalpy is not None:
             facts.append(Fact(f"ΔfH(298.15 K){which}", room.formation_enthalpy, _ENERGY, ".3f", mass))
         facts.append(Fact(f"S(298.15 K){which}", room.state(T_REF).S, _ENTROPY, ".3f", mass))
-    facts.append(
-        Fact(
-            "Valid", ", ".join(s.validity if len(used) == 1 else f"{s.name} {s.validity}" for s in used), "K"
-        )
-    )
+    if len(used) == 1:
+        facts.append(Fact("Valid", used[0].validity))
+    else:
+        facts.append(Fact("Valid", joined(", ", [Note("{} {}", s.name, s.validity) for s in used])))
+    return [*facts, *_source_facts(used), *_record_facts(room), *_remark_facts(used)]
+
+
+def _source_facts(used: Sequence[Substance]) -> list[Fact]:
+    facts = []
     for source in dict.fromkeys(s.source for s in used):
-        cited = dict.fromkeys(s.citation for s in used if s.source == source and s.citation)
-        facts.append(Fact("Source", ": ".join(filter(None, [source, " / ".join(cited)]))))
-    if names := [*room.aliases, *filter(None, [room.cas])]:
-        facts.append(Fact("Also called", ", ".join(names)))
-    if room.lennard_jones:
-        sigma, well = room.lennard_jones
-        facts.append(Fact("Lennard-Jones", f"σ = {sigma * 1e10:g} Å, ε/k = {well:g} K"))
-    facts += [Fact("Reference", text) for text in dict.fromkeys(t for s in used for t in s.references)]
-    facts += [Fact("Note", text) for text in dict.fromkeys(t for s in used for t in s.remarks)]
+        citations = dict.fromkeys(s.citation for s in used if s.source == source and s.citation)
+        facts.append(Fact("Source", ": ".join(filter(None, [source, " / ".join(citations)]))))
     return facts
 
 
+def _record_facts(record: Substance) -> list[Fact]:
+    facts = []
+    if names := [*record.aliases, *filter(None, [record.cas])]:
+        facts.append(Fact("Also called", ", ".join(names)))
+    if record.lennard_jones:
+        sigma, well_depth = record.lennard_jones  # ε/k is an energy, so it stays in K whatever the units
+        facts.append(Fact("Lennard-Jones", f"σ = {sigma * 1e10:g} Å, ε/k = {well_depth:g} K"))
+    return facts
+
+
+def _remark_facts(used: Sequence[Substance]) -> list[Fact]:
+    references = dict.fromkeys(text for substance in used for text in substance.references)
+    remarks = dict.fromkeys(text for substance in used for text in substance.remarks)
+    return [Fact("Reference", text) for text in references] + [Fact("Note", text) for text in remarks]
+
+
 def _notes(room: Substance, used: Sequence[Substance], rows: list[Row], formation: Formation) -> list[str]:
-    notes = [
-        f"{s.name} was given at {s.P0:g} Pa; S and G are shown at 1 bar."
-        for s in used
-        if s.is_gas and s.P0 != BAR
+    notes: list[str] = [
+        Note("{} was given at {}; S and G are shown at 1 bar.", substance.name, pascal(substance.P0))
+        for substance in used
+        if substance.is_gas and substance.P0 != BAR
     ]
     if room.relative_enthalpy:
         notes.append("The source has no formation enthalpy, so H, G and the formation values are blank.")
+    elif room.is_aqueous_ion:
+        notes.append("ΔfH and ΔfG are blank: those of an aqueous ion depend on the convention for H+(aq).")
     elif formation.missing:
         notes.append(
             f"ΔfH and ΔfG are blank: there is no reference state for {', '.join(formation.missing)}."
@@ -161,7 +190,7 @@ def _notes(room: Substance, used: Sequence[Substance], rows: list[Row], formatio
     return notes
 
 
-def _extrapolation(rows: list[Row], material: Material) -> list[str]:
+def _extrapolation_warnings(rows: list[Row], material: Material) -> list[str]:
     if not any(row.extrapolated for row in rows):
         return []
     return [
@@ -173,78 +202,99 @@ def _table(material: Material, rows: list[Row]) -> Table:
     columns = [Column("T", [row.T for row in rows], "K", ".2f")]
     if len({row.substance for row in rows}) > 1:
         columns.append(Column("phase", [row.substance for row in rows]))
-    own = [not material.substance_at(row.T).covers(row.T) for row in rows]
-    for key, (heading, unit) in _COLUMNS.items():
-        if not material.at_room_temperature.H298_H0:
-            if key == "H_H0":
-                continue
-            heading = "Φ(298.15)" if key == "Phi" else heading
-        marked = [row.extrapolated for row in rows] if key in ("dfH", "dfG", "log10Kf") else own
-        columns.append(
-            Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked, material.molar_mass)
-        )
+    beyond_own_data = [not material.substance_at(row.T).covers(row.T) for row in rows]
+    beyond_any_data = [row.extrapolated for row in rows]
+    for key, (heading, unit) in _columns_of(material).items():
+        marked = beyond_any_data if key in _FORMATION_KEYS else beyond_own_data
+        values = [getattr(row, key) for row in rows]
+        columns.append(Column(heading, values, unit, ".3f", marked, material.molar_mass))
     return Table(columns)
 
 
-def _overlay(materials: list[Material], typed: Temperatures | None, store: Store) -> Table:
-    """The rows of each substance in turn, where it has data. They stay molar, as the masses differ."""
+def _columns_of(material: Material) -> dict[str, tuple[str, str]]:
+    """Without H(298.15 K) − H(0) there is no column H − H(0), and Φ is referred to 298.15 K."""
+    columns = dict(_COLUMNS)
+    if not material.at_room_temperature.H298_H0:
+        del columns["H_H0"]
+        columns["Phi"] = ("Φ(298.15)", _ENTROPY)
+    return columns
+
+
+def _overlay_table(materials: list[Material], typed: Temperatures | None, store: Store) -> Table:
+    """List each substance in turn, where it has data. The values stay molar, as the molar masses differ."""
     rows: list[Row] = []
-    for material in (m for m in materials if m.segments):
-        if (temperatures := _within_data(material, typed or _usual(material))).values:
+    for material in materials:
+        if material.segments and (temperatures := _within_data(material, typed or _usual(material))).values:
             formation = Formation(material.formula, store, material.extrapolate)
             rows += rows_at(material, _points(material, temperatures), formation)
+    columns = [
+        Column("substance", [row.substance for row in rows]),
+        Column("T", [row.T for row in rows], "K", ".2f"),
+    ]
     marked = [row.extrapolated for row in rows]
-    return Table(
-        [
-            Column("substance", [row.substance for row in rows]),
-            Column("T", [row.T for row in rows], "K", ".2f"),
-            *(
-                Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked)
-                for key in _PLOTTED.values()
-                for heading, unit in [_COLUMNS[key]]
-            ),
-        ]
-    )
+    for key in _PLOTTED.values():
+        heading, unit = _COLUMNS[key]
+        columns.append(Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked))
+    return Table(columns)
 
 
-def _measured(used: Sequence[Substance]) -> dict[str, Callable[[], Table]]:
+def _measured_table(used: Sequence[Substance]) -> Table:
     points = [point for substance in used for point in substance.measured]
     columns = [Column("T", [point.T for point in points], "K")]
     for quantity in dict.fromkeys(point.quantity for point in points):
         values = [point.value if point.quantity == quantity else None for point in points]
         columns.append(Column(quantity, values, _ENTROPY if quantity in ("Cp", "S") else _ENERGY))
     columns.append(Column("reference", [point.reference for point in points]))
-    return {"measured": lambda: Table(columns)} if points else {}
+    return Table(columns)
 
 
-def _plot(materials: list[Material], name: str, span: tuple[float, float], typed: bool, store: Store) -> Plot:
+def _plots(
+    materials: list[Material], typed: Temperatures | None, store: Store
+) -> dict[str, Callable[[], Plot]]:
+    drawn = [material for material in materials if material.segments]
+    span = _plot_span(drawn, typed)
+    return {name: partial(_plot, drawn, name, span, store) for name in _PLOTTED}
+
+
+def _plot_span(materials: list[Material], typed: Temperatures | None) -> Span:
+    if typed is None:
+        spans = [_usual(material).span for material in materials]
+    elif typed.span[0] == typed.span[1]:  # one temperature is too little to draw
+        spans = [typed.span, _usual(materials[0]).span]
+    else:
+        spans = [typed.span]
+    return min(low for low, _ in spans), max(high for _, high in spans)
+
+
+def _plot(materials: list[Material], name: str, span: Span, store: Store) -> Plot:
     key, first = _PLOTTED[name], materials[0]
-    if not typed:
-        spans = [_usual(m).span for m in materials if m.segments]
-        span = min(low for low, _ in spans), max(high for _, high in spans)
     series = []
-    for material in (m for m in materials if m.segments):
-        ends = [T for pair in material.spans for T in pair if span[0] < T < span[1]]
-        points = both_sides(sorted([*smooth(*span), *ends]), material.transitions)
-        valid = [p for p in points if material.extrapolate or any(a <= p[0] <= b for a, b in material.spans)]
-        rows = dict(
-            zip(
-                valid,
-                rows_at(material, valid, Formation(material.formula, store, material.extrapolate)),
-                strict=True,
-            )
-        )
-        y = [getattr(rows[point], key) if point in rows else math.nan for point in points]
-        beyond = [
-            p in rows and (rows[p].extrapolated if key[:2] == "df" else material.state(*p).extrapolated)
-            for p in points
-        ]
-        series.append(
-            Series(material.name, [T for T, _ in points], y, "line", beyond, True, material.molar_mass)
-        )
+    for material in materials:
+        series.append(_curve(material, key, span, store))
         if measured := [m for s in material.substances for m in s.measured if m.quantity == name]:
             x, y = [m.T for m in measured], [m.value for m in measured]
             series.append(Series(f"{material.name} measured", x, y, "points", molar_mass=material.molar_mass))
     marks = [Mark(T, first.substance_at(T, above=True).name) for T in first.transitions]
     y_axis = Axis(*_COLUMNS[key], molar_mass=first.molar_mass)
     return Plot(Axis("T", "K"), y_axis, series, marks=marks)
+
+
+def _curve(material: Material, key: str, span: Span, store: Store) -> Series:
+    """Draw one field of `Row`, with a step at each transition and a gap where there are no data."""
+    data_ends = [T for ends in material.spans for T in ends if span[0] < T < span[1]]
+    points = both_sides(sorted([*smooth(*span), *data_ends]), material.transitions)
+    formation = Formation(material.formula, store, material.extrapolate)
+    valid = [(T, above) for T, above in points if material.extrapolate or material.covers(T)]
+    rows = dict(zip(valid, rows_at(material, valid, formation), strict=True))
+    y, marked = [], []
+    for T, above in points:
+        if row := rows.get((T, above)):
+            y.append(getattr(row, key))
+            marked.append(
+                row.extrapolated if key in _FORMATION_KEYS else material.state(T, above).extrapolated
+            )
+        else:
+            y.append(math.nan)
+            marked.append(False)
+    x = [T for T, _ in points]
+    return Series(material.name, x, y, extrapolated=marked, molar_mass=material.molar_mass)

@@ -26,7 +26,7 @@ class ReactionCase(StoreCase):
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.cases.reaction_report import reaction_report
-        from thermoterm.engine.thermo.reaction import read_reaction
+        from thermoterm.engine.store.reactions import read_reaction
 
         store = self.store()
         return reaction_report(read_reaction(self.equation, store, self.extrapolate), self.T, store)

@@ -29,47 +29,44 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
 
     def data() -> dict[str, Any]:
         keys = ("T", *_COLUMNS, "extrapolated")
-        listed = [
-            {key: getattr(row, key) for key in keys} | {"equation": reaction.equation(row.T, row.T)}
-            for row in rows
-        ]
-        return {"equation": equation, "rows": listed, "crossings": crossings}
+        records = []
+        for row in rows:
+            values = {key: getattr(row, key) for key in keys}
+            records.append(values | {"equation": reaction.equation(row.T, row.T)})
+        return {"equation": equation, "rows": records, "crossings": crossings}
 
-    span = (low, high) if low < high else _around(reaction, low)
+    span = (low, high) if low < high else _plot_span_around(reaction, low)
     plots = {key: partial(_plot, reaction, key, span) for key in ("dG", "log10K", "dH", "dS", "dCp")}
     tables = {"functions": lambda: _table(reaction, rows)}
     if reaction.transitions(low, high):
         tables["transitions"] = lambda: _transitions(reaction, low, high)
-    facts = [Fact("ΔG = 0 at", T, "K", ".1f") for T in crossings]
+    used = [segment.substance for material, _ in reaction.terms for segment in material.used(low, high)]
     return Report(
         equation,
         data,
-        facts=facts
-        + [
-            Fact(f"{m.name} is", m.describe(low, high), "K")
-            for m, _ in reaction.terms
-            if len(m.used(low, high)) > 1
-        ],
+        facts=_facts(reaction, crossings, low, high),
         tables=tables,
         plots=plots,
         notes=[*store.notes, *reaction.notes],
-        warnings=[*store.warnings, *reaction_warnings(reaction, low, high)],
-        sources=list(dict.fromkeys(s.substance.source for m, _ in reaction.terms for s in m.used(low, high))),
+        warnings=[*store.warnings, *reaction.warnings(low, high)],
+        sources=list(dict.fromkeys(substance.source for substance in used)),
     )
 
 
 def reaction_warnings(reaction: Reaction, low: float, high: float) -> list[str]:
-    warnings = [warning for material, _ in reaction.terms for warning in material.warnings(low, high)]
+    return reaction.warnings(low, high)
+
+
+def _facts(reaction: Reaction, crossings: list[float], low: float, high: float) -> list[Fact]:
+    facts = [Fact("ΔG = 0 at", T, "K", ".1f") for T in crossings]
     for material, _ in reaction.terms:
-        ends = [low, high, *(T for segment in material.used(low, high) for T in segment[:2])]
-        for substance in dict.fromkeys(
-            material.substance_at(T) for T in ends if material.state(T).extrapolated
-        ):
-            warnings.append(f"{substance.name} is extrapolated, with Cp held, beyond {substance.validity}.")
-    return warnings
+        if len(material.used(low, high)) > 1:
+            facts.append(Fact(f"{material.name} is", material.describe(low, high)))
+    return facts
 
 
-def _around(reaction: Reaction, T: float) -> tuple[float, float]:
+def _plot_span_around(reaction: Reaction, T: float) -> tuple[float, float]:
+    """Return a range to plot when only one temperature was asked for."""
     try:
         low, high = usual_temperatures(*reaction.validity).span
     except RangeError:

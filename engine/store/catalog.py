@@ -12,7 +12,6 @@ from thermoterm.engine.store.cache import file_stamp, source_in_memory, stored_s
 from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.store.source import Source
 
-_DEFAULT_ORDER = (places.USER_SOURCE, "nasa", "supplement")
 _OPENING = Lock()  # so that two threads do not both build a missing cache
 
 
@@ -23,15 +22,16 @@ def stored_paths() -> dict[str, Path]:
         files = sorted(os.listdir(places.sources_folder()))
     except OSError:
         files = []
-    own = {f[:-5]: places.sources_folder() / f for f in files if f.endswith(".toml") and f[0] != "."}
-    edits = {name: path for name, path in own.items() if name == places.USER_SOURCE}
-    return edits | bundled | {n: p for n, p in own.items() if n not in bundled}
+    names = [file.removesuffix(".toml") for file in files if file.endswith(".toml") and file[0] != "."]
+    own = {name: places.sources_folder() / f"{name}.toml" for name in names if name not in bundled}
+    edits = {places.USER_SOURCE: own[places.USER_SOURCE]} if places.USER_SOURCE in own else {}
+    return edits | bundled | own
 
 
 def default_order(stored: dict[str, Path]) -> list[str]:
-    """Return the sources that serve when none is asked for."""
-    chosen = read_settings().sources or _DEFAULT_ORDER
-    return [name for name in chosen if name in stored] or [n for n in _DEFAULT_ORDER if n in stored]
+    """Return the sources that are used when none is asked for: those of the settings, if any exists."""
+    chosen = [name for name in read_settings().sources if name in stored]
+    return chosen or [name for name in places.DEFAULT_ORDER if name in stored]
 
 
 def open_source(name: str, options: ReadOptions | None = None) -> Source:
@@ -47,6 +47,7 @@ def open_source(name: str, options: ReadOptions | None = None) -> Source:
 
 
 def find_path(name: str, source_names: list[str]) -> Path:
+    """Return the path that `name` spells. If there is no such file, the error offers `source_names`."""
     path = os.path.expanduser(name)
     if not os.path.exists(path):
         raise InputError(
@@ -63,6 +64,7 @@ def open_stored(name: str, path: Path) -> Source:
 
 @lru_cache(maxsize=64)
 def _stored(name: str, path: Path, stamp: object) -> Source:
+    """`stamp` is only part of the cache key, so that a changed file is opened again."""
     return stored_source(name, path)
 
 

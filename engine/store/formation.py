@@ -3,12 +3,14 @@
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.store.places import NASA_SOURCE
 from thermoterm.engine.store.store import Store, open_store
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import State
 
 _ALWAYS_DIATOMIC_GAS = {"H", "D", "T", "N", "O", "F", "Cl"}
 _BOILS_TO_DIATOMIC = {"Br", "I", "S", "P"}
+_LARGEST_ELEMENT_ENTHALPY = 100.0  # J/mol; a record with a larger ΔfH is not the reference state
 
 
 class Formation:
@@ -20,7 +22,8 @@ class Formation:
 
     @property
     def missing(self) -> list[str]:
-        return [symbol for symbol, forms in self.references.items() if not forms]
+        """The elements that have no reference state in the store."""
+        return [symbol for symbol, phases in self.references.items() if not phases]
 
     def of(self, state: State, above: bool = False) -> tuple[float, float, bool] | None:
         """Return ΔfH, ΔfG and whether either is extrapolated; None where an element has no data."""
@@ -35,22 +38,26 @@ class Formation:
         return (H, G, extrapolated) if self.formula else None
 
 
-def _stable(symbol: str, forms: list[Material], T: float, above: bool) -> tuple[State, float] | None:
+def _stable(symbol: str, phases: list[Material], T: float, above: bool) -> tuple[State, float] | None:
+    """Return the state of an element's stable phase and its atoms per formula; None if that is not known."""
     states = []
-    for form in forms:
+    for phase in phases:
         try:
-            states.append((form.state(T, above), form.formula[symbol]))
+            states.append((phase.state(T, above), phase.formula[symbol]))
         except RangeError:
-            # Past the end of its data, a condensed element counts as gone only if it had boiled by then.
-            end = form.spans[-1][1]
-            is_gas = form.substances[0].is_gas
-            if not is_gas and (end > T or not _boiled(symbol, forms, end)):
+            # The gas is only known to be the stable phase if the element boils before its condensed data end.
+            end = phase.spans[-1][1]
+            is_gas = phase.substances[0].is_gas
+            if not is_gas and (end > T or not _boiled(symbol, phases, end)):
                 return None
     return min(states, key=lambda pair: pair[0].G / pair[1], default=None)
 
 
-def _boiled(symbol: str, forms: list[Material], T: float) -> bool:
-    condensed, *gas = (form.used(T, T)[0].substance.state(T, True).G / form.formula[symbol] for form in forms)
+def _boiled(symbol: str, phases: list[Material], T: float) -> bool:
+    """Tell whether an element's gas is more stable at T than its condensed phase, which comes first."""
+    condensed, *gas = (
+        phase.used(T, T)[0].substance.state(T, True).G / phase.formula[symbol] for phase in phases
+    )
     return bool(gas) and gas[0] <= condensed
 
 
@@ -61,17 +68,16 @@ def _reference(symbol: str, store: Store, extrapolate: bool) -> list[Material]:
     elif symbol in _ALWAYS_DIATOMIC_GAS:
         names = [[f"{symbol}2(g)"]]
     else:
-        names = [
-            [f"{symbol}(c)", f"{symbol}2(c)"],
-            [f"{symbol}{2 * (symbol in _BOILS_TO_DIATOMIC) or ''}(g)"],
-        ]
-    forms = [form for choices in names if (form := _first_known(choices, store, extrapolate))]
-    is_zero = any(abs(form.at_room_temperature.formation_enthalpy or 0) < 100 for form in forms[:1])
-    return forms if is_zero else []
+        gas = f"{symbol}2(g)" if symbol in _BOILS_TO_DIATOMIC else f"{symbol}(g)"
+        names = [[f"{symbol}(c)", f"{symbol}2(c)"], [gas]]
+    phases = [phase for choices in names if (phase := _first_known(choices, store, extrapolate))]
+    if phases and abs(phases[0].at_room_temperature.formation_enthalpy or 0) < _LARGEST_ELEMENT_ENTHALPY:
+        return phases
+    return []
 
 
 def _first_known(names: list[str], store: Store, extrapolate: bool) -> Material | None:
-    for sources in (store, open_store("nasa")):
+    for sources in (store, open_store(NASA_SOURCE)):
         for name in filter(sources.knows_in_use, names):
             try:
                 material = sources.material(name, extrapolate)

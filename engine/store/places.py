@@ -3,8 +3,13 @@
 import os
 from pathlib import Path
 
-BUNDLED_ORDER = ("nasa", "supplement", "chemsep")
+# The names of the sources that come with thermoterm. Each is a file in sample_db.
+NASA_SOURCE = "nasa"
+SUPPLEMENT_SOURCE = "supplement"  # substances that NASA lacks
+FLUIDS_SOURCE = "chemsep"
+BUNDLED_ORDER = (NASA_SOURCE, SUPPLEMENT_SOURCE, FLUIDS_SOURCE)
 USER_SOURCE = "user"  # the user's edits
+DEFAULT_ORDER = (USER_SOURCE, NASA_SOURCE, SUPPLEMENT_SOURCE)  # the sources in use, unless settings say
 
 
 def home() -> Path:

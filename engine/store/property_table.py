@@ -7,6 +7,7 @@ from typing import NamedTuple
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.thermo.substance import Substance
 
 
 class Row(NamedTuple):
@@ -38,16 +39,15 @@ def both_sides(temperatures: Sequence[float], transitions: Iterable[float]) -> l
 
 
 def rows_at(material: Material, points: Iterable[tuple[float, bool]], formation: Formation) -> list[Row]:
+    """Return a row for each (T, above), where `above` chooses the upper side of a transition."""
     room = material.at_room_temperature
-    if room.relative_enthalpy:
-        H298 = room.state(T_REF).H if room.covers(T_REF) else 0.0
-    else:
-        H298 = math.nan if room.formation_enthalpy is None else room.formation_enthalpy
+    H298 = _enthalpy_at_298(room)
     H0 = H298 - (room.H298_H0 or math.nan)
     rows = []
     for T, above in points:
         substance, state = material.substance_at(T, above), material.state(T, above)
-        formed = None if substance.relative_enthalpy else formation.of(state, above)
+        has_formation_values = not (substance.relative_enthalpy or substance.is_aqueous_ion)
+        formed = formation.of(state, above) if has_formation_values else None
         dfH, dfG, extrapolated = formed or (math.nan, math.nan, state.extrapolated)
         H = math.nan if substance.relative_enthalpy else state.H
         rows.append(
@@ -59,7 +59,7 @@ def rows_at(material: Material, points: Iterable[tuple[float, bool]], formation:
                 state.S,
                 H,
                 G=H - T * state.S,
-                U=H - R * T * substance.is_gas,
+                U=H - R * T if substance.is_gas else H,
                 Phi=-(state.G - (H0 if room.H298_H0 else H298)) / T,
                 H_H0=state.H - H0,
                 H_H298=state.H - H298,
@@ -70,3 +70,10 @@ def rows_at(material: Material, points: Iterable[tuple[float, bool]], formation:
             )
         )
     return rows
+
+
+def _enthalpy_at_298(record: Substance) -> float:
+    """Return H(298.15 K) on the scale of the record's curve, or NaN if it is not known."""
+    if record.relative_enthalpy:
+        return record.state(T_REF).H if record.covers(T_REF) else 0.0
+    return math.nan if record.formation_enthalpy is None else record.formation_enthalpy

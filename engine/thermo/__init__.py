@@ -1,1 +1,1 @@
-"""Substances, their curves, property tables and reactions."""
+"""Substances, their curves and reactions. Nothing here looks anything up in the store."""

@@ -6,17 +6,17 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.balance import Balancer
-from thermoterm.engine.chemistry.equation import format_equation, parse_equation, read_terms
+from thermoterm.engine.chemistry.equation import format_equation
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.errors import RangeError
-from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.roots import bisect_change
+from thermoterm.engine.units.notes import Note, kelvin
 
-_SAMPLES = 100  # a change of sign is looked for between so many temperatures, and at each transition
-_JUMP = 0.05  # of RT; a larger step in ΔG is a break in the data, not a crossing
+_SAMPLES = 100  # temperatures at which the sign of ΔG is tested, besides the transitions
+_DATA_BREAK = 0.05  # of RT; a larger step in ΔG is a break in the data, not a crossing
+_ZERO_DG = 1e-7  # J/mol; a smaller ΔG is rounding error
 
 
 class ReactionState(NamedTuple):
@@ -44,7 +44,10 @@ class Reaction:
     note: str = ""  # what was done to the typed coefficients
 
     def equation(self, low: float = T_REF, high: float = T_REF) -> str:
-        """Name the record where one serves from `low` to `high`, and otherwise keep what was typed."""
+        """Write the equation for the temperatures from `low` to `high`.
+
+        A substance that keeps one phase there gets that record's name; any other keeps its typed name.
+        """
 
         def name(material: Material) -> str:
             used = material.used(low, high)
@@ -55,19 +58,37 @@ class Reaction:
     @property
     def validity(self) -> Span:
         """The temperatures between which every substance has data."""
-        starts = max((m for m, _ in self.terms), key=lambda material: material.spans[0][0])
-        ends = min((m for m, _ in self.terms), key=lambda material: material.spans[-1][1])
-        low, high = starts.spans[0][0], ends.spans[-1][1]
+        materials = [material for material, _ in self.terms]
+        starts_last = max(materials, key=lambda material: material.spans[0][0])
+        ends_first = min(materials, key=lambda material: material.spans[-1][1])
+        low, high = starts_last.spans[0][0], ends_first.spans[-1][1]
         if low > high:
-            raise RangeError(
-                f"The data for {ends.name} end at {high:g} K, and those for {starts.name} start "
-                f"at {low:g} K. Give a temperature."
-            )
+            template = "The data for {} end at {}, and those for {} start at {}. Give a temperature."
+            raise RangeError(Note(template, ends_first.name, kelvin(high), starts_last.name, kelvin(low)))
         return low, high
 
     @property
     def notes(self) -> list[str]:
-        return [*filter(None, [self.note]), *(note for material, _ in self.terms for note in material.notes)]
+        notes = [self.note] if self.note else []
+        for material, _ in self.terms:
+            notes += material.notes
+        return notes
+
+    def warnings(self, low: float, high: float) -> list[str]:
+        """Return the reasons to doubt the results between two temperatures."""
+        materials = [material for material, _ in self.terms]
+        warnings = [warning for material in materials for warning in material.warnings(low, high)]
+        for material in materials:
+            for substance in material.extrapolated_records(low, high):
+                template = "{} is extrapolated, with Cp held, beyond {}."
+                warnings.append(Note(template, substance.name, substance.validity))
+        ions = [material.substances[0] for material in materials if material.formula.charge]
+        if len({ion.is_solute for ion in ions}) > 1:
+            warnings.append(
+                "Aqueous ions are on the scale of H+(aq), and other ions and e- on that of the electron gas, "
+                "so the values of a reaction that mixes them are not physical."
+            )
+        return warnings
 
     @property
     def reactant_mass(self) -> float:
@@ -85,6 +106,7 @@ class Reaction:
         )
 
     def transitions(self, low: float, high: float) -> list[tuple[float, Material]]:
+        """Return each phase transition between two temperatures, with the substance that undergoes it."""
         found = [(T, m) for m, _ in self.terms for T in m.transitions if low < T < high]
         return sorted(found, key=lambda pair: pair[0])
 
@@ -92,39 +114,27 @@ class Reaction:
         """Return the temperatures between `low` and `high` where ΔG passes through 0."""
         grid = {low, high, *(low * (high / low) ** (i / _SAMPLES) for i in range(1, _SAMPLES))}
         grid.update(T for T, _ in self.transitions(low, high))
-        signs = [(T, self._sign(T)) for T in sorted(grid)]
-        pairs = pairwise((T, sign) for T, sign in signs if sign)
-        roots = (self._root(below, above) for (below, a), (above, b) in pairs if a != b)
-        return [T for T in roots if T is not None]
+        signs = [(T, sign) for T in sorted(grid) if (sign := self._sign(T))]
+        crossings = []
+        for (below, sign_below), (above, sign_above) in pairwise(signs):
+            if sign_below != sign_above and (T := self._root(below, above)) is not None:
+                crossings.append(T)
+        return crossings
 
     def _sign(self, T: float) -> int:
-        """0 where there are no data, or ΔG is 0 to rounding, as between a form and itself."""
+        """Return the sign of ΔG; 0 where there are no data, or where both sides are the same substance."""
         try:
             dG = self.at(T).dG
         except RangeError:
             return 0
-        return (dG > 1e-7) - (dG < -1e-7)
+        if dG > _ZERO_DG:
+            return 1
+        return -1 if dG < -_ZERO_DG else 0
 
     def _root(self, below: float, above: float) -> float | None:
         first = self._sign(below)
         T = bisect_change(lambda T: self._sign(T) == first, below, above)
         try:
-            return T if abs(self.at(T).dG) < _JUMP * R * T else None
+            return T if abs(self.at(T).dG) < _DATA_BREAK * R * T else None
         except RangeError:
             return None
-
-
-def read_reaction(text: str, store: Store, extrapolate: bool = False) -> Reaction:
-    """Look up and balance a typed equation, keeping its coefficients if they balance."""
-
-    def usable(name: str) -> Material:
-        material = store.material(name, extrapolate)
-        material.require_absolute_enthalpy()
-        material.at_room_temperature.require_curve()
-        return material
-
-    terms = parse_equation(text)
-    materials = read_terms(text, terms, usable)
-    coefficients, note = Balancer(text, terms, [m.formula for m in materials]).keeping_typed()
-    signed = [nu * term.side for nu, term in zip(coefficients, terms, strict=True)]
-    return Reaction(list(zip(materials, signed, strict=True)), note)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
@@ -13,6 +14,7 @@ from thermoterm.engine.chemistry.states import Phase as Phase
 from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.curves import Curve, Polynomial, Span, Tabulated
+from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
 
 if TYPE_CHECKING:
     import numpy as np
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
 
 PHASES = PURE_PHASES
-CAUTION = "Caution:"  # starts a note that goes wherever its record is used
+CAUTION = "Caution:"  # starts a note that is shown with every result that uses its record
 
 
 class State(NamedTuple):
@@ -39,6 +41,8 @@ class State(NamedTuple):
 
 
 class Measurement(NamedTuple):
+    """An experimental point that is kept with a record, to be drawn and checked against its curve."""
+
     quantity: str  # "Cp", "S", "H" or "H-H298"
     T: float
     value: float  # J and mol
@@ -47,6 +51,8 @@ class Measurement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Substance:
+    """A substance in one phase, as one source gives it."""
+
     name: str  # as shown; see chemistry.naming
     formula: Formula
     phase: Phase
@@ -61,7 +67,7 @@ class Substance:
     assigned_T: float | None = None  # K; for a reactant that has one enthalpy and no curve
     relative_enthalpy: bool = False  # H is only H - H(298.15): no use in reactions
     reactant_only: bool = False
-    combined: bool = False  # runs through phases that its source also has one by one: used only by name
+    combined: bool = False  # spans several phases that also have their own records; used only by name
     estimated: str = ""  # by what method, if the numbers are an estimate
     aliases: tuple[str, ...] = ()  # common names
     cas: str = ""
@@ -83,10 +89,17 @@ class Substance:
         return self.phase == "aqueous"
 
     @property
+    def is_aqueous_ion(self) -> bool:
+        return self.is_solute and self.formula.charge != 0
+
+    @property
     def cautions(self) -> list[str]:
-        """What every result that rests on this record must say."""
-        marked = [f"{self.name}:{n.removeprefix(CAUTION)}" for n in self.notes if n.startswith(CAUTION)]
-        return [f"{self.name} is an estimate: {self.estimated}"] * bool(self.estimated) + marked
+        """The notes that must be shown with every result that uses this record."""
+        cautions = [f"{self.name} is an estimate: {self.estimated}"] if self.estimated else []
+        for note in self.notes:
+            if note.startswith(CAUTION):
+                cautions.append(f"{self.name}:{note.removeprefix(CAUTION)}")
+        return cautions
 
     @property
     def remarks(self) -> list[str]:
@@ -95,12 +108,12 @@ class Substance:
 
     @property
     def molar_mass(self) -> float:
-        """In kg/mol, from the formula where it can be, since stated ones have misprints; else NaN."""
+        """In kg/mol, or NaN. The formula is preferred, since stated molar masses have misprints."""
         return self.formula.molar_mass if self.formula.is_real else self.stated_molar_mass or math.nan
 
     @property
     def spans(self) -> tuple[Span, ...]:
-        """The stretches of temperature that the curve holds for; usually one."""
+        """The ranges of temperature that the curve holds for; usually one."""
         return self.curve.spans if self.curve else ()
 
     @property
@@ -113,8 +126,9 @@ class Substance:
 
     @property
     def validity(self) -> str:
+        """The range of the data, as a note: `200-6000 K`."""
         if self.assigned_T is not None and not self.spans:
-            return f"{self.assigned_T:g} K only"
+            return Note("{} only", kelvin(self.assigned_T))
         return describe_spans(self.spans)
 
     @property
@@ -126,7 +140,7 @@ class Substance:
 
     @property
     def entropy_shift(self) -> float:
-        """What takes the curve's entropy to 1 bar."""
+        """The correction of the curve's entropy from the source's standard pressure to 1 bar."""
         return R * math.log(self.P0 / BAR) if self.is_gas else 0.0
 
     def covers(self, T: float) -> bool:
@@ -140,17 +154,17 @@ class Substance:
         if self.curve and self.spans:
             return self.curve
         if self.assigned_T is not None:
-            raise InputError(
-                f"{self.name} has only an enthalpy at {self.assigned_T:g} K, and no Cp or entropy. "
-                "It can be a feed in an equilibrium."
+            template = (
+                "{} has only an enthalpy at {}, and no Cp or entropy. It can be a feed in an equilibrium."
             )
+            raise InputError(Note(template, self.name, kelvin(self.assigned_T)))
         raise InputError(f"{self.name} has no usable temperature range in {self.source or 'its source'}.")
 
     def state(self, T: float, extrapolate: bool = False, above: bool = False) -> State:
-        """Return the functions at T. Extrapolation holds Cp; `above` takes the upper side of a step."""
+        """Return the functions at T, holding Cp if extrapolating. `above` chooses a transition's side."""
         curve, edge = self.require_curve(), self.nearest_valid(T)
         if edge != T and not extrapolate:
-            raise RangeError(f"{self.name} has data for {self.validity}, not for {T:g} K.")
+            raise out_of_range(self.name, self.validity, T)
         Cp, H, S = curve.at(edge, above if edge == T else edge < T)
         return State(T, Cp, H + Cp * (T - edge), S + self.entropy_shift + Cp * math.log(T / edge), edge != T)
 
@@ -172,20 +186,24 @@ def cautions(substances: Iterable[Substance]) -> list[str]:
 
 
 def describe_spans(spans: Iterable[Span]) -> str:
-    return " and ".join(f"{low:g}-{high:g} K" for low, high in spans) or "no temperature"
+    return joined(" and ", [kelvin_span(low, high) for low, high in spans]) or "no temperature"
+
+
+def out_of_range(name: str, validity: str, T: float) -> RangeError:
+    return RangeError(Note("{} has data for {}, not for {}.", name, validity, kelvin(T)))
 
 
 def continues(first: Substance, second: Substance) -> bool:
-    """Tell whether `second` carries the same substance on from where `first` ends."""
-    if not (first.curve and second.curve and first.spans and second.spans):
-        return False
+    """Tell whether `second` is the same substance as `first`, over the next range of temperature."""
     keys = ("name", "formula", "phase", "P0", "relative_enthalpy")
-    same = all(getattr(first, key) == getattr(second, key) for key in keys)
-    if isinstance(first.curve, Polynomial) and isinstance(second.curve, Polynomial):
-        meet = math.isclose(first.curve.limits[1], second.curve.limits[0], abs_tol=1e-3)
-        return same and meet and first.curve.scale == second.curve.scale
-    are_tables = isinstance(first.curve, Tabulated) and isinstance(second.curve, Tabulated)
-    return same and are_tables and first.curve.limits[1] == second.curve.limits[0]
+    if not (first.spans and second.spans) or any(getattr(first, key) != getattr(second, key) for key in keys):
+        return False
+    lower, upper = first.curve, second.curve
+    if isinstance(lower, Polynomial) and isinstance(upper, Polynomial):
+        return math.isclose(lower.limits[1], upper.limits[0], abs_tol=1e-3) and lower.scale == upper.scale
+    if isinstance(lower, Tabulated) and isinstance(upper, Tabulated):
+        return lower.limits[1] == upper.limits[0]
+    return False
 
 
 def join_records(records: Iterable[Substance]) -> Substance:
@@ -194,13 +212,17 @@ def join_records(records: Iterable[Substance]) -> Substance:
     if len(parts) == 1:
         return parts[0]
     citation = " ".join(dict.fromkeys(part.citation for part in parts))
-    return replace(parts[0], curve=_joined([part.require_curve() for part in parts]), citation=citation)
+    return replace(parts[0], curve=_joined_curve([part.require_curve() for part in parts]), citation=citation)
 
 
-def _joined(curves: list[Curve]) -> Curve:
-    if tables := [curve for curve in curves if isinstance(curve, Tabulated)]:
-        columns = ((x for table in tables for x in getattr(table, key)) for key in ("T", "Cp", "H", "S"))
-        return Tabulated(*map(tuple, columns))
+def _joined_curve(curves: list[Curve]) -> Curve:
+    """Join curves of one kind, with a transition where each meets the next."""
+    tables = [curve for curve in curves if isinstance(curve, Tabulated)]
+    if tables:
+        return reduce(lambda a, b: Tabulated(a.T + b.T, a.Cp + b.Cp, a.H + b.H, a.S + b.S), tables)
     first, *rest = (curve for curve in curves if isinstance(curve, Polynomial))
-    added = (replace(i, transition=True) if i is c.usable[0] else i for c in rest for i in c.intervals)
-    return Polynomial((*first.intervals, *added), first.scale)
+    intervals = list(first.intervals)
+    for curve in rest:
+        for interval in curve.intervals:
+            intervals.append(replace(interval, transition=True) if interval is curve.usable[0] else interval)
+    return Polynomial(tuple(intervals), first.scale)
