@@ -59,7 +59,7 @@ def test_plot_keys(drive):
         assert ", log" in user.screen
         assert "1600" not in user.screen.split("\n", 3)[3]
         await user.press("0", "s", "a", "a", "/", *"UN(", "enter", "space", "enter")
-        assert [curve.name for curve in user.app.pane.results.plot._picture().named] == ["UN(cr)"]
+        assert [curve.name for curve in user.app.pane.results.plot._picture().named_curves] == ["UN(cr)"]
         await user.press("X", *"specific", "enter")
         assert "kJ/kg" in user.screen
         await user.press("i", "tab", "tab", *"1,10", "enter")

@@ -15,7 +15,14 @@ from thermoterm.tui.app.dialogs.text import Confirm, Pager
 from thermoterm.tui.app.widgets.results import Results
 from thermoterm.tui.cli.arguments import shell_command
 from thermoterm.tui.output.documents import write_csv
-from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, TABLE_TYPES, Shown, export, writable_path
+from thermoterm.tui.output.export import (
+    CASE_TYPE,
+    FIGURE_TYPES,
+    TABLE_TYPES,
+    ReportView,
+    export,
+    writable_path,
+)
 
 _CLIPBOARD_CELLS = 20_000  # terminals drop a long OSC 52 sequence without a word
 
@@ -31,7 +38,7 @@ def ask_export(results: Results, case: Case | None) -> None:
 
 
 def ask_save(results: Results, case: Case) -> None:
-    shown = Shown(Report("", dict), app_of(results).units, case)
+    shown = ReportView(Report("", dict), app_of(results).units, case)
     help = "a TOML file for `thermoterm run` and `thermoterm open`"
     _ask_file(
         results, "Save the case", help, _stem(case) + CASE_TYPE, partial(_write, results, shown), CASE_TYPE
@@ -73,18 +80,18 @@ def show_command(results: Results, case: Case) -> None:
     app.push_screen(Pager("Shell command", [command, "", "It has been copied to the clipboard."]))
 
 
-def _shown(results: Results) -> Shown:
+def _shown(results: Results) -> ReportView:
     built = results.built
     assert built
     tables = (built.table_name,) if built.table_name else ()
-    return Shown(built.report, app_of(results).units, built.case, tables, built.plot, results.plot.view)
+    return ReportView(built.report, app_of(results).units, built.case, tables, built.plot, results.plot.view)
 
 
 def _stem(case: Case | None) -> str:
     return case.command.split()[-1] if case else "result"
 
 
-def _write(results: Results, shown: Shown, path: Path) -> None:
+def _write(results: Results, shown: ReportView, path: Path) -> None:
     app = app_of(results)
     app.say(f"Writing {path}")
     in_background(results, lambda: export(shown, path), lambda _: app.say(f"Wrote {path}"), group=str(path))

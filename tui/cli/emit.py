@@ -12,10 +12,10 @@ from thermoterm.engine.report import Plot, Report
 from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.units.display import Units, parse_units
 from thermoterm.engine.units.notes import in_units
-from thermoterm.tui.output.export import FIGURE_TYPES, Shown, export, file_type, writable_path
+from thermoterm.tui.output.export import FIGURE_TYPES, ReportView, export, file_type, writable_path
 from thermoterm.tui.output.plot_view import PlotView
-from thermoterm.tui.output.text import safe, shown_text, to_ascii
-from thermoterm.tui.output.text_table import fact_lines, table_lines, wrapped
+from thermoterm.tui.output.text import safe, shown_text, to_ascii, wrapped
+from thermoterm.tui.output.text_table import fact_lines, table_lines
 
 
 def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet: bool = False) -> None:
@@ -99,7 +99,7 @@ def require_shown(names: list[str], known: list[str]) -> None:
             )
 
 
-def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -> Shown:
+def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -> ReportView:
     require_shown(args.show, list(dict.fromkeys([*report.tables, *report.plots])))
     as_data = "data" in report.tables and (args.format == "csv" or (args.output and not args.format))
     usual = ["data"] if as_data else list(report.tables)[:1]
@@ -111,7 +111,9 @@ def _shown(report: Report, args: Namespace, case: Case | None, plotting: bool) -
         raise InputError("There is nothing to plot here. Give a range of values, or leave out --plot.")
     plot = report.plots[plots[0]]() if plotting and plots else None
     chosen = tuple(report.tables if "all" in args.show else tables)
-    return Shown(report, chosen_units(args), case, chosen, plot, _view(plot, args) if plot else PlotView())
+    return ReportView(
+        report, chosen_units(args), case, chosen, plot, _view(plot, args) if plot else PlotView()
+    )
 
 
 def _view(plot: Plot, args: Namespace) -> PlotView:
@@ -129,7 +131,7 @@ def _view(plot: Plot, args: Namespace) -> PlotView:
     return PlotView(frozenset(wanted) or None, log_y=log_y, x_name=args.x_axis)
 
 
-def _print_data(shown: Shown, kind: str) -> None:
+def _print_data(shown: ReportView, kind: str) -> None:
     from thermoterm.tui.output.documents import write_csv, write_json
 
     if kind == "json":
@@ -138,7 +140,7 @@ def _print_data(shown: Shown, kind: str) -> None:
         write_csv(shown.one_table(), shown.units, sys.stdout)
 
 
-def _print_text(shown: Shown, plain: bool, with_tables: bool) -> None:
+def _print_text(shown: ReportView, plain: bool, with_tables: bool) -> None:
     report, width = shown.report, _width(1)
     lines = [
         *wrapped(shown_text(report.title, shown.units), width),
@@ -156,7 +158,7 @@ def _print_text(shown: Shown, plain: bool, with_tables: bool) -> None:
         tell(f"More with --show: {', '.join(others)}", plain)
 
 
-def _print_plot(shown: Shown, plot: Plot, plain: bool, to_stderr: bool) -> None:
+def _print_plot(shown: ReportView, plot: Plot, plain: bool, to_stderr: bool) -> None:
     from rich.console import Console
 
     from thermoterm.tui.output.drawing import prepare

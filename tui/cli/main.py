@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from thermoterm.engine.errors import InputError, RangeError, ThermotermError
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units, message_of
-from thermoterm.tui.output.text import pointer, safe, to_ascii
+from thermoterm.tui.output.text import excerpt_with_caret, safe, to_ascii
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -72,7 +72,7 @@ def _explain(error: ThermotermError, units: Units) -> None:
     for index, line in enumerate(f"{in_units(message_of(error), units)}{advice}".split("\n")):
         tell(line if index else f"error: {line}")
     if isinstance(error, InputError) and error.text and error.position is not None:
-        for line in pointer(error.text, error.position, 76):
+        for line in excerpt_with_caret(error.text, error.position, 76):
             print(f"  {line}", file=sys.stderr)
 
 

@@ -16,7 +16,7 @@ from thermoterm.engine.sweeps.extra import require_extra
 from thermoterm.engine.sweeps.grid import Sweep
 from thermoterm.tui.cli.emit import chosen_units, emit, require_shown, tell, tell_remarks, with_about
 from thermoterm.tui.cli.progress import progress_bar
-from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, Shown, export, writable_path
+from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, ReportView, export, writable_path
 
 STREAM_ABOVE = 20_000  # points
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -102,7 +102,7 @@ def _streamed(
 
     units, plain = chosen_units(args), args.plain or read_settings().plain
     stream, report = Stream(case, sweep, table), Report("", dict)
-    shown = Shown(report, units, case)
+    shown = ReportView(report, units, case)
     for path in sorted(paths, key=lambda path: _kind(path) != CASE_TYPE):
         if _kind(path) == CASE_TYPE:
             export(shown, path)

@@ -17,14 +17,15 @@ _ROWS_AT_ONCE = 1000
 
 
 class ShownColumn:
-    """Converts one cell at a time, so that a long table costs only the rows that are looked at."""
+    """A column in the user's units. Cells are converted on demand, so only the rows in view cost time."""
 
     def __init__(self, column: Column, units: Units) -> None:
         self.column, self._units = column, units
         self.conversion = units.conversion(column.unit, column.molar_mass)
         self.name, self.unit = shown_text(column.name, units), safe(self.conversion.label)
         flags = column.extrapolated
-        self.flags = flags if flags is not None and any(flags) else None
+        self.flags = flags if flags is not None and any(flags) else None  # None if no row is extrapolated
+        self.flag_margin = "" if self.flags is None else " "  # keeps a heading in line with marked numbers
         first = next((value for value in column.values if value is not None), 0.0)
         self.is_number = isinstance(first, Real) and not isinstance(first, bool)
 
@@ -43,11 +44,12 @@ class ShownColumn:
         return None if value != value else self.conversion.apply(value)
 
     def values(self, rows: range) -> list[Any]:
-        """The same for many rows, which is far faster for an array."""
+        """Return `value` for each of `rows`. An array is converted in one step, which is far faster."""
         values: Any = self.column.values
         if getattr(values, "dtype", None) != "float64":
             return list(map(self.value, rows))
-        return [x if x == x else None for x in self.conversion.apply(values[rows.start : rows.stop]).tolist()]
+        converted = self.conversion.apply(values[rows.start : rows.stop]).tolist()
+        return [x if x == x else None for x in converted]  # only NaN differs from itself
 
     def text(self, row: int) -> str:
         return self._text(row, self.value(row))
@@ -57,8 +59,10 @@ class ShownColumn:
         return list(map(self._text, rows, self.values(rows)))
 
     def _text(self, row: int, value: Any) -> str:
-        mark = "" if self.flags is None else EXTRAPOLATED if self.flags[row] and value is not None else " "
-        return format_value(value, self.column.digits) + mark
+        text = format_value(value, self.column.digits)
+        if self.flags is None:
+            return text
+        return text + (EXTRAPOLATED if self.flags[row] and value is not None else " ")
 
 
 def format_value(value: Any, digits: str) -> str:
@@ -70,10 +74,17 @@ def format_value(value: Any, digits: str) -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return safe(value)
+    return _format_number(value, digits)
+
+
+def _format_number(value: float, digits: str) -> str:
     if digits.endswith("f") and abs(value) >= 1e12:
         digits = ".6g"
-    text = format(value, digits if isinstance(value, int) or not digits.endswith("d") else ".0f")
-    return text.removeprefix("-") if not text.strip("-0.") else text
+    elif digits.endswith("d") and not isinstance(value, int):
+        digits = ".0f"
+    text = format(value, digits)
+    rounds_to_zero = not text.strip("-0.")
+    return text.removeprefix("-") if rounds_to_zero else text
 
 
 def fact_text(fact: Fact, units: Units) -> str:
@@ -106,7 +117,10 @@ def value_rows(table: Table, units: Units) -> Iterator[Sequence[Any]]:
     """Yield the headings and then each row. A last column names the cells that are extrapolated, if any."""
     columns = shown_columns(table, units)
     flagged = [(column.name, column.flags) for column in columns if column.flags is not None]
-    yield [column.heading for column in columns] + ["extrapolated"] * bool(flagged)
+    headings = [column.heading for column in columns]
+    if flagged:
+        headings.append("extrapolated")
+    yield headings
     for start in range(0, len(table), _ROWS_AT_ONCE):
         rows = range(start, min(start + _ROWS_AT_ONCE, len(table)))
         cells = [column.values(rows) for column in columns]

@@ -1,4 +1,4 @@
-"""A report as CSV, JSON, Markdown or XLSX. Users' text stays text in each."""
+"""A report as CSV, JSON, Markdown or XLSX. A user's text is never read as a formula or as markup."""
 
 import csv
 import json
@@ -12,11 +12,11 @@ from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report, Table
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units
-from thermoterm.tui.output.cells import EXTRAPOLATED, fact_text, shown_columns, value_rows
+from thermoterm.tui.output.cells import EXTRAPOLATED, ShownColumn, fact_text, shown_columns, value_rows
 from thermoterm.tui.output.text import safe
 
 Inputs = Mapping[str, Any]
-_MARKUP = {ord(char): f"\\{char}" for char in "\\`*_[]<>|&~$#"}
+_MARKDOWN_ESCAPES = {ord(char): f"\\{char}" for char in "\\`*_[]<>|&~$#"}
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
 
 
@@ -26,22 +26,29 @@ def write_csv(table: Table, units: Units, file: TextIO, delimiter: str = ",") ->
 
 
 def csv_cell(value: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    """Return a value as CSV holds it. Text that a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, float):
-        return f"{value + 0.0:.12g}"
+        return f"{value + 0.0:.12g}"  # adding zero turns -0 into 0
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, str):
-        return str(value).lower() if isinstance(value, bool) else value
+        return value
     text = safe(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def write_json(report: Report, inputs: Inputs, file: TextIO) -> None:
     """Write SI values; each item of a top-level list gets one line."""
-    about = {"inputs": inputs, "sources": report.sources, "notes": report.notes, "warnings": report.warnings}
-    data = report.data()
-    data |= {
-        key: value for key, value in ({"units": "SI: K, Pa, J, mol, kg"} | about).items() if key not in data
+    about = {
+        "units": "SI: K, Pa, J, mol, kg",
+        "inputs": inputs,
+        "sources": report.sources,
+        "notes": report.notes,
+        "warnings": report.warnings,
     }
+    data = report.data()
+    for key, value in about.items():
+        data.setdefault(key, value)
     for index, (key, value) in enumerate(data.items()):
         file.write(f"{',' if index else '{'}\n  {json.dumps(key)}: ")
         if isinstance(value, list) and value and isinstance(value[0], dict):
@@ -56,20 +63,21 @@ def _json(value: Any) -> str:
     try:
         return json.dumps(value, allow_nan=False)
     except (TypeError, ValueError):
-        return json.dumps(_plain(value))
+        return json.dumps(_json_ready(value))
 
 
-def _plain(value: Any) -> Any:
+def _json_ready(value: Any) -> Any:
     """Turn NumPy values into Python's, and NaN and infinity, which JSON lacks, into null."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: _json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_ready(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _about(report: Report, inputs: Inputs, units: Units) -> Iterator[tuple[str, str]]:
+    """Yield what a document says besides its tables, as labels and texts."""
     for fact in report.facts:
         yield in_units(fact.label, units), fact_text(fact, units)
     for key, value in inputs.items():
@@ -83,26 +91,31 @@ def _about(report: Report, inputs: Inputs, units: Units) -> Iterator[tuple[str, 
 def write_markdown(
     report: Report, tables: Mapping[str, Table], inputs: Inputs, units: Units, file: TextIO
 ) -> None:
-    def row(cells: Iterable[str]) -> str:
-        return "| " + " | ".join(cells) + " |\n"
-
-    file.write(f"# {_escaped(in_units(report.title, units))}\n\n")
-    file.writelines(
-        f"- {_escaped(label)}: {_escaped(text)}\n" for label, text in _about(report, inputs, units)
-    )
+    file.write(f"# {_markdown(in_units(report.title, units))}\n\n")
+    for label, text in _about(report, inputs, units):
+        file.write(f"- {_markdown(label)}: {_markdown(text)}\n")
     for name, table in tables.items():
-        columns = shown_columns(table, units)
-        file.write(f"\n## {_escaped(name)}\n\n")
-        file.write(row(_escaped(f"{c.name} ({c.unit})" if c.unit else c.name) for c in columns))
-        file.write(row("--:" if column.is_number else "---" for column in columns))
-        texts = zip(*(column.texts() for column in columns), strict=True)
-        file.writelines(row(_escaped(text.strip()) for text in cells) for cells in texts)
-        if any(column.flags is not None for column in columns):
-            file.write(f"\n{_escaped(EXTRAPOLATED)} extrapolated\n")
+        file.write(f"\n## {_markdown(name)}\n\n")
+        file.writelines(_markdown_table(shown_columns(table, units)))
 
 
-def _escaped(text: str) -> str:
-    return safe(text).translate(_MARKUP)
+def _markdown_table(columns: list[ShownColumn]) -> Iterator[str]:
+    yield _markdown_row(
+        f"{column.name} ({column.unit})" if column.unit else column.name for column in columns
+    )
+    yield _markdown_row("--:" if column.is_number else "---" for column in columns)
+    for cells in zip(*(column.texts() for column in columns), strict=True):
+        yield _markdown_row(map(str.strip, cells))
+    if any(column.flags is not None for column in columns):
+        yield f"\n{_markdown(EXTRAPOLATED)} extrapolated\n"
+
+
+def _markdown_row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(map(_markdown, cells))} |\n"
+
+
+def _markdown(text: str) -> str:
+    return safe(text).translate(_MARKDOWN_ESCAPES)
 
 
 def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, units: Units, path: Path) -> None:
@@ -121,7 +134,8 @@ def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, unit
             sheet.column_dimensions[get_column_letter(index)].width = width
 
         def cell(value: Any) -> Any:
-            if not isinstance(value, str) and not (isinstance(value, float) and math.isinf(value)):
+            is_infinite = isinstance(value, float) and math.isinf(value)  # XLSX has no such number
+            if not (isinstance(value, str) or is_infinite):
                 return value
             text = WriteOnlyCell(sheet, safe(value))
             text.data_type = "s"  # never a formula

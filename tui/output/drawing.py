@@ -1,4 +1,4 @@
-"""A plot in the user's units and view, with limits and ticks: what the terminal and figures both draw."""
+"""A plot in the user's units and view, with limits and ticks, ready for the terminal or a figure."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,12 +14,16 @@ from thermoterm.tui.output.text import safe, shown_text
 
 Array = NDArray[np.float64]
 _HUGE = 1e150  # so that no difference or product of two plotted values overflows
-_DECADES = 12  # a log axis shows no more than this, unless the plot sets its limits
+_DECADES = 12  # a log y axis shows no more than this, unless the plot sets its limits
 
 
 @dataclass(frozen=True)
-class Scale:
-    """One axis. `low` and `high` are in shown units, or their logarithms."""
+class AxisScale:
+    """Maps the values of one axis to places along it.
+
+    An SI value is converted to a *shown* value, in the user's units. Its *position* is the shown value, or on
+    a log axis its logarithm. The axis runs from position `low` to `high`, which are *fractions* 0 and 1.
+    """
 
     name: str
     conversion: Conversion
@@ -44,36 +48,49 @@ class Scale:
         with np.errstate(over="ignore"):
             return np.clip((self.position(shown) - self.low) / (self.high - self.low), -1e9, 1e9)
 
+    def fraction_at(self, shown: float | Array) -> float:
+        """Return `fraction` of a single value."""
+        return float(self.fraction(np.array(shown)))
+
     def value(self, fraction: float) -> float:
+        """Return the shown value at a fraction of the axis."""
         position = self.low + fraction * (self.high - self.low)
         return 10**position if self.log else position
 
-    def fitted(self, values: list[Array], limits: Window | None, margin: float) -> "Scale":
-        ends = self.position(self.shown(limits)) if limits else np.array([np.nan])
-        if not np.isfinite(ends).all():
-            ends = self.position(np.concatenate([np.empty(0), *values]))
-            ends = ends[np.isfinite(ends)]
-            if self.log and len(ends) and margin:
-                ends = np.maximum(ends, ends.max() - _DECADES)
-        else:
-            margin = 0.0
-        low, high = (float(ends.min()), float(ends.max())) if len(ends) else (0.0, 1.0)
-        if high - low <= max(1e-9 * abs(high), 1 / _HUGE):
-            pad = 0.5 if self.log or abs(high) < 1e-100 else 0.05 * abs(high)
-        else:
-            pad = margin * (high - low)
-        return replace(self, low=low if low == 0 < high and not self.log else low - pad, high=high + pad)
+    def fitted(self, values: list[Array], limits: Window | None, margin: float) -> "AxisScale":
+        """Span the plot's own `limits` if they can be drawn, or else the shown `values` and a margin."""
+        if limits:
+            ends = self.position(self.shown(limits))
+            if np.isfinite(ends).all():
+                return self._spanning(float(ends.min()), float(ends.max()), margin=0.0)
+        positions = self.position(np.concatenate([np.empty(0), *values]))
+        positions = positions[np.isfinite(positions)]
+        if not len(positions):
+            return self._spanning(0.0, 1.0, margin)
+        low, high = float(positions.min()), float(positions.max())
+        if self.log and margin:
+            low = max(low, high - _DECADES)
+        return self._spanning(low, high, margin)
 
-    def zoomed(self, window: Window) -> "Scale":
+    def _spanning(self, low: float, high: float, margin: float) -> "AxisScale":
+        is_flat = high - low <= max(1e-9 * abs(high), 1 / _HUGE)
+        if not is_flat:
+            padding = margin * (high - low)
+        elif self.log or abs(high) < 1e-100:
+            padding = 0.5
+        else:
+            padding = 0.05 * abs(high)
+        starts_at_zero = low == 0 < high and not self.log
+        return replace(self, low=low if starts_at_zero else low - padding, high=high + padding)
+
+    def zoomed(self, window: Window) -> "AxisScale":
         low, high = (self.low + fraction * (self.high - self.low) for fraction in window)
         return replace(self, low=low, high=high) if high > low else self
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Return about `most` round values, as (fraction of the axis, text)."""
         if self.log and self.high - self.low >= 1.5:
-            step = max(math.ceil((self.high - self.low) / most), 1)
-            powers = range(math.ceil(self.low / step - 1e-9) * step, math.floor(self.high + 1e-9) + 1, step)
-            values = [(10.0**p, f"{10.0**p:g}" if -3 < p < 4 else f"1e{p}") for p in powers]
+            values = _powers_of_ten(self.low, self.high, most)
         else:
             values = _round_values(self.value(0), self.value(1), most)
         fractions = self.fraction(np.array([value for value, _ in values]))
@@ -84,7 +101,15 @@ class Scale:
         ]
 
 
+def _powers_of_ten(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """Return ticks for a log axis between the exponents `low` and `high`, each with its text."""
+    step = max(math.ceil((high - low) / most), 1)
+    powers = range(math.ceil(low / step - 1e-9) * step, math.floor(high + 1e-9) + 1, step)
+    return [(10.0**power, f"{10.0**power:g}" if -3 < power < 4 else f"1e{power}") for power in powers]
+
+
 def _round_values(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """Return evenly spaced round values from `low` to beyond `high`, each with its text."""
     rough = (high - low) / max(most, 2)
     if not rough > 0:
         return []
@@ -105,11 +130,26 @@ class Curve(NamedTuple):
 
 class Drawing(NamedTuple):
     plot: Plot
-    x: Scale
-    y: Scale
+    x: AxisScale
+    y: AxisScale
     curves: list[Curve]
     marks: list[tuple[float, str]]  # x in shown units
     units: Units
+
+    @property
+    def caption(self) -> str:
+        return shown_text(self.plot.caption, self.units)
+
+    @property
+    def has_extrapolated(self) -> bool:
+        return any(curve.extrapolated.any() for curve in self.curves)
+
+    @property
+    def sole_point_series(self) -> Curve | None:
+        """The only series of points in a plot of lines, such as measurements. Its marker identifies it."""
+        points = [curve for curve in self.curves if curve.style == "points"]
+        has_lines = any(curve.style == "line" for curve in self.curves)
+        return points[0] if len(points) == 1 and has_lines else None
 
 
 def chosen_series(plot: Plot, view: PlotView) -> list[Series]:
@@ -120,26 +160,45 @@ def chosen_series(plot: Plot, view: PlotView) -> list[Series]:
 
 
 def prepare(plot: Plot, view: PlotView, units: Units) -> Drawing:
-    x_axis, shared_x = next((pair for pair in plot.other_x if pair[0].name == view.x_name), (plot.x, None))
+    """Convert the chosen series to the user's units, and fit the axes to them."""
+    x_axis, other_x = _chosen_x(plot, view)
     x, y = _scale(x_axis, view.log_x, units), _scale(plot.y, view.log_y, units)
     curves = []
     for series in chosen_series(plot, view):
-        own = _scale(replace(plot.y, molar_mass=series.molar_mass), None, units) if series.molar_mass else y
-        xs, ys = x.shown(series.x if shared_x is None else shared_x), own.shown(series.y)
-        beyond = (
-            np.zeros(len(ys), bool) if series.extrapolated is None else np.array(series.extrapolated, bool)
-        )
-        curves.append(Curve(shown_text(series.name, units), series.style, xs, ys, beyond))
+        x_values = x.shown(series.x if other_x is None else other_x)
+        curves.append(_curve(series, x_values, plot.y, units))
+
     x = x.fitted([curve.x for curve in curves], x_axis.limits, margin=0.0).zoomed(view.x_zoom)
-    # Zooming along x refits y to what is left in view, except on a map.
+    # Zooming along x refits y to what is left in view, unless the plot sets its own limits.
     visible = [curve.y[_near_view(x.fraction(curve.x))] for curve in curves]
     y = y.fitted(visible, plot.y.limits, margin=0.02).zoomed(view.y_zoom)
-    marks = (
-        [] if shared_x is not None else [(float(x.shown(m.x)), shown_text(m.text, units)) for m in plot.marks]
-    )
-    return Drawing(
-        plot, x, y, curves, [mark for mark in marks if 0 <= x.fraction(np.array(mark[0])) <= 1], units
-    )
+
+    marks = []
+    if other_x is None:  # marks are places on the plot's own x axis
+        for mark in plot.marks:
+            place = float(x.shown(mark.x))
+            if 0 <= x.fraction_at(place) <= 1:
+                marks.append((place, shown_text(mark.text, units)))
+    return Drawing(plot, x, y, curves, marks, units)
+
+
+def _chosen_x(plot: Plot, view: PlotView) -> tuple[Axis, Any]:
+    """Return the x axis, with its values if it is not the plot's own, or else None."""
+    for axis, values in plot.other_x:
+        if axis.name == view.x_name:
+            return axis, values
+    return plot.x, None
+
+
+def _curve(series: Series, x_values: Array, y_axis: Axis, units: Units) -> Curve:
+    if series.molar_mass:
+        y_axis = replace(y_axis, molar_mass=series.molar_mass)
+    y_values = _scale(y_axis, None, units).shown(series.y)
+    if series.extrapolated is None:
+        extrapolated = np.zeros(len(y_values), bool)
+    else:
+        extrapolated = np.array(series.extrapolated, bool)
+    return Curve(shown_text(series.name, units), series.style, x_values, y_values, extrapolated)
 
 
 def _near_view(fractions: Array) -> NDArray[np.bool_]:
@@ -153,8 +212,8 @@ def _near_view(fractions: Array) -> NDArray[np.bool_]:
     return inside
 
 
-def _scale(axis: Axis, log: bool | None, units: Units) -> Scale:
-    return Scale(
+def _scale(axis: Axis, log: bool | None, units: Units) -> AxisScale:
+    return AxisScale(
         shown_text(axis.name, units),
         units.conversion(axis.unit, axis.molar_mass),
         axis.log if log is None else log,

@@ -22,8 +22,8 @@ CASE_TYPE = ".toml"
 
 
 @dataclass(frozen=True)
-class Shown:
-    """A report, and the parts of it that the user chose."""
+class ReportView:
+    """A report with the user's choices: units, tables, a plot and how it is drawn."""
 
     report: Report
     units: Units
@@ -50,6 +50,7 @@ class Shown:
 
 
 def file_type(path: Path) -> str:
+    """Return the extension in lower case, or refuse one that names no format."""
     known = (*TABLE_TYPES, *FIGURE_TYPES, CASE_TYPE)
     if path.suffix.lower() not in known:
         raise InputError(
@@ -59,36 +60,43 @@ def file_type(path: Path) -> str:
 
 
 def writable_path(name: str) -> Path:
-    """Check a name before the work, so that a long run is not lost to a typing error."""
+    """Check an output's name before the calculation, so that a long run is not lost to a typing error."""
     path = Path(os.path.expanduser(name))
     file_type(path)
-    if not os.path.isdir(path.parent):
-        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    require_folder(path)
     return path
 
 
-def export(shown: Shown, path: Path) -> None:
+def require_folder(path: Path) -> None:
+    if not os.path.isdir(path.parent):
+        raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+
+
+def export(shown: ReportView, path: Path) -> None:
     from thermoterm.engine.atomic import replacing
 
     kind = file_type(path)
+    if kind == CASE_TYPE:
+        if shown.case is None:
+            raise InputError("This is not a calculation, so it cannot be saved as a case.")
+        save_case(shown.case, path)
+        return
     with replacing(path) as scratch:
-        if kind == CASE_TYPE:
-            scratch.write_text(_case_text(shown, path), encoding="utf-8")
-        elif kind in FIGURE_TYPES:
+        if kind in FIGURE_TYPES:
             _write_figure(shown, scratch, kind)
         else:
             _write_tables(shown, scratch, kind)
 
 
-def _case_text(shown: Shown, path: Path) -> str:
+def save_case(case: Case, path: Path) -> None:
+    from thermoterm.engine.atomic import replacing
     from thermoterm.engine.cases.files import SavedCase, case_text
 
-    if shown.case is None:
-        raise InputError("This is not a calculation, so it cannot be saved as a case.")
-    return case_text(SavedCase(shown.case), path.parent)
+    with replacing(path) as scratch:
+        scratch.write_text(case_text(SavedCase(case), path.parent), encoding="utf-8")
 
 
-def _write_figure(shown: Shown, path: Path, kind: str) -> None:
+def _write_figure(shown: ReportView, path: Path, kind: str) -> None:
     if shown.plot is None:
         raise InputError(f"There is no plot here. Write a table instead: {', '.join(TABLE_TYPES)}.")
     from thermoterm.tui.output.figure import write_figure
@@ -96,7 +104,7 @@ def _write_figure(shown: Shown, path: Path, kind: str) -> None:
     write_figure(shown.plot, shown.view, shown.units, shown.report.title, path, kind[1:])
 
 
-def _write_tables(shown: Shown, path: Path, kind: str) -> None:
+def _write_tables(shown: ReportView, path: Path, kind: str) -> None:
     from thermoterm.tui.output import documents
 
     if kind == ".xlsx":

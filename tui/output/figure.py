@@ -16,15 +16,17 @@ from matplotlib.path import Path as Outline
 from thermoterm.engine.report import Plot
 from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.drawing import Curve, Drawing, prepare
-from thermoterm.tui.output.figure_labels import Lettering
+from thermoterm.tui.output.figure_labels import FigureLabels
 from thermoterm.tui.output.plot_view import PlotView
-from thermoterm.tui.output.regions import markers_among, outlines_of
+from thermoterm.tui.output.regions import Mask, outlines_of
 from thermoterm.tui.output.text import safe, shown_text
 
 _LINE_STYLES = ("-", "--", "-.")  # one for each round of the colours; dots mean extrapolated
 _MOST_IN_LEGEND = 48
-_MANY_LINES = 14
-_TINTS = (("Set3", 12), ("Set2", 8))
+_MANY_LINES = 14  # a diagram with more is drawn taller
+_TINTS = (("Set3", 12), ("Set2", 8))  # colour maps for regions, and how many colours each has
+
+_NamedLines = list[tuple[Curve, Line2D]]
 
 
 def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Path, kind: str) -> None:
@@ -33,30 +35,30 @@ def write_figure(plot: Plot, view: PlotView, units: Units, title: str, path: Pat
     drawing = prepare(plot, view, units)
     with matplotlib.rc_context({"svg.fonttype": "none", "font.size": 9}), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # a missing glyph shows as a box in the figure itself
-        # On a diagram, which is a plot with a probe, names are written where they belong.
-        lettered = bool(plot.regions or plot.labels or plot.probe)
-        tall = lettered and len(drawing.curves) > _MANY_LINES
+        # On a diagram, names are written beside their lines and in their regions, not in a legend.
+        is_diagram = bool(plot.regions or plot.labels or plot.probe)
+        tall = is_diagram and len(drawing.curves) > _MANY_LINES
         figure = Figure(figsize=(7, 7.5 if tall else 4.6), layout="constrained")
         axes = figure.subplots()
-        _frame(axes, drawing, shown_text(title, units))
-        _regions(axes, drawing)
-        named = _curves(axes, drawing)
-        _marks(axes, drawing)
+        _draw_frame(axes, drawing, shown_text(title, units))
+        _draw_regions(axes, drawing)
+        named = _draw_curves(axes, drawing)
+        _draw_marks(axes, drawing)
         if plot.caption:
-            figure.supxlabel(_literal(shown_text(plot.caption, units), 110), fontsize=8, x=0.01, ha="left")
-        if lettered:
-            _letter(figure, axes, drawing, named)
+            figure.supxlabel(_literal(drawing.caption, 110), fontsize=8, x=0.01, ha="left")
+        if is_diagram:
+            _write_names(figure, axes, drawing, named)
         else:
-            _legend(axes, _entries(drawing, named), fewest=2)
-        figure.savefig(path, format=kind, dpi=300, bbox_inches="tight" if lettered else None)
+            _draw_legend(axes, _legend_entries(drawing, named), fewest=2)
+        figure.savefig(path, format=kind, dpi=300, bbox_inches="tight" if is_diagram else None)
 
 
 def _literal(text: str, width: int = 200) -> str:
-    """Keep a dollar sign from starting mathematics."""
+    """Wrap text for matplotlib, which would read an unescaped dollar sign as the start of a formula."""
     return textwrap.fill(safe(text), width, break_on_hyphens=False).replace("$", r"\$")
 
 
-def _frame(axes: Axes, drawing: Drawing, title: str) -> None:
+def _draw_frame(axes: Axes, drawing: Drawing, title: str) -> None:
     x, y = drawing.x, drawing.y
     axes.set_title(_literal(title, 80), fontsize=10)
     axes.set(xlabel=_literal(x.title), xscale="log" if x.log else "linear", xlim=(x.value(0), x.value(1)))
@@ -66,7 +68,7 @@ def _frame(axes: Axes, drawing: Drawing, title: str) -> None:
         axes.grid(color="0.92", linewidth=0.5)
 
 
-def _regions(axes: Axes, drawing: Drawing) -> None:
+def _draw_regions(axes: Axes, drawing: Drawing) -> None:
     colours = [np.array(matplotlib.colormaps[name](i)[:3]) for name, count in _TINTS for i in range(count)]
     for index, (_, outlines) in enumerate(outlines_of(drawing)):
         loops = [Outline(np.vstack([points, points[:1]]).clip(-1e3, 1e3), closed=True) for points in outlines]
@@ -76,56 +78,72 @@ def _regions(axes: Axes, drawing: Drawing) -> None:
         axes.add_artist(PathPatch(shape, color=tint, linewidth=0.4, transform=axes.transAxes, zorder=0))
 
 
-def _letter(figure: Figure, axes: Axes, drawing: Drawing, named: list[tuple[Curve, Line2D]]) -> None:
-    """Fix the layout, as names are fitted to it; a legend of those that do not fit then widens the figure."""
+def _write_names(figure: Figure, axes: Axes, drawing: Drawing, named: _NamedLines) -> None:
+    """Write names on a diagram. Those that find no room go in a legend."""
+    # Names are fitted to the axes, so freeze the layout first. The legend then widens the figure.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    lettering = Lettering(axes, drawing, _literal)
-    numbered = lettering.write()
-    left = [
-        (c, line) for c, line in named if c.style != "line" or not lettering.name_line(c, line.get_color())
-    ]
-    key = [(Line2D([], [], linestyle=""), f"{n}  {_literal(name)}") for n, name in enumerate(numbered, 1)]
-    lines = _entries(drawing, left)
-    _legend(axes, key + lines, fewest=1, handles=bool(lines))
+    labels = FigureLabels(axes, drawing, _literal)
+    labels.write_labels()
+    numbered = labels.name_regions()
+    unnamed = []
+    for curve, line in named:
+        if curve.style != "line" or not labels.name_line(curve, line.get_color()):
+            unnamed.append((curve, line))
+    regions = [_text_entry(f"{number}  {_literal(name)}") for number, name in enumerate(numbered, 1)]
+    lines = _legend_entries(drawing, unnamed)
+    _draw_legend(axes, regions + lines, fewest=1, handles=bool(lines))
 
 
-def _curves(axes: Axes, drawing: Drawing) -> list[tuple[Curve, Line2D]]:
+def _draw_curves(axes: Axes, drawing: Drawing) -> _NamedLines:
     """Draw the curves, and return those that have a name to show."""
-    named: list[tuple[Curve, Line2D]] = []
-    markers = markers_among(drawing.curves)
+    named: _NamedLines = []
+    points = drawing.sole_point_series
+    # Among regions, named lines start dashed so that they are not taken for boundaries.
+    first_style = 1 if drawing.plot.regions else 0
     for curve in drawing.curves:
-        index = len(named)
-        colour = "black" if curve.style == "edge" or curve is markers else f"C{index % 10}"
-        y = np.where(curve.y > 0, curve.y, np.nan) if drawing.y.log else curve.y
-        dots = curve.style == "points" or np.isfinite(y).sum() == 1
-        # Among regions, a named line is dashed so that it is not taken for a boundary.
-        dashes = _LINE_STYLES[(index // 10 + bool(drawing.plot.regions)) % 3]
-        style = "o" if dots else "-" if curve.style == "edge" else dashes
-        solid = np.where(curve.extrapolated, np.nan, y)
-        width = 0.9 if curve.style == "edge" else 1.4
-        (line,) = axes.plot(curve.x, solid, style, color=colour, linewidth=width, markersize=3.5)
-        if curve is markers:
+        if curve.style == "edge":
+            _draw_curve(axes, curve, drawing.y.log, "black", "-", width=0.9)
+            continue
+        repeat, colour_number = divmod(len(named), 10)
+        colour = "black" if curve is points else f"C{colour_number}"
+        dashes = _LINE_STYLES[(first_style + repeat) % len(_LINE_STYLES)]
+        line = _draw_curve(axes, curve, drawing.y.log, colour, dashes, width=1.4)
+        if curve is points:
             line.set(markerfacecolor="white", markeredgewidth=0.7)
-        beyond = np.where(_touching_extrapolated(curve), y, np.nan)
-        axes.plot(curve.x, beyond, "x" if dots else ":", color=colour, linewidth=width)
-        if curve.style != "edge":
-            named.append((curve, line))
+        named.append((curve, line))
     return named
 
 
-def _entries(drawing: Drawing, named: list[tuple[Curve, Line2D]]) -> list[tuple[Line2D, str]]:
+def _draw_curve(axes: Axes, curve: Curve, log_y: bool, colour: str, dashes: str, width: float) -> Line2D:
+    """Draw one curve, dotted where it is extrapolated, and return the line of the other part."""
+    y = np.where(curve.y > 0, curve.y, np.nan) if log_y else curve.y
+    as_points = curve.style == "points" or np.isfinite(y).sum() == 1
+    within_data = np.where(curve.extrapolated, np.nan, y)
+    style = "o" if as_points else dashes
+    (line,) = axes.plot(curve.x, within_data, style, color=colour, linewidth=width, markersize=3.5)
+    extrapolated = np.where(_touching_extrapolated(curve), y, np.nan)
+    axes.plot(curve.x, extrapolated, "x" if as_points else ":", color=colour, linewidth=width)
+    return line
+
+
+def _text_entry(text: str) -> tuple[Line2D, str]:
+    """Return a legend entry with no sample of a line."""
+    return Line2D([], [], linestyle=""), text
+
+
+def _legend_entries(drawing: Drawing, named: _NamedLines) -> list[tuple[Line2D, str]]:
     entries = [(line, _literal(curve.name, 32)) for curve, line in named]
-    if any(curve.extrapolated.any() for curve in drawing.curves):
+    if drawing.has_extrapolated:
         last = min(len(entries), _MOST_IN_LEGEND - 2)
         entries.insert(last, (Line2D([], [], linestyle=":", color="black"), "extrapolated"))
     return entries
 
 
-def _legend(axes: Axes, entries: list[tuple[Line2D, str]], fewest: int, handles: bool = True) -> None:
+def _draw_legend(axes: Axes, entries: list[tuple[Line2D, str]], fewest: int, handles: bool = True) -> None:
     if len(entries) > _MOST_IN_LEGEND:
         more = f"and {len(entries) - _MOST_IN_LEGEND + 1} more"
-        entries = [*entries[: _MOST_IN_LEGEND - 1], (Line2D([], [], linestyle=""), more)]
+        entries = [*entries[: _MOST_IN_LEGEND - 1], _text_entry(more)]
     if len(entries) >= fewest:
         axes.legend(
             *zip(*entries, strict=True),
@@ -134,12 +152,13 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, str]], fewest: int, handles:
             frameon=False,
             fontsize=8,
             ncols=1 + len(entries) // 26,
-            handlelength=2 * handles,
-            handletextpad=0.8 * handles,
+            handlelength=2 if handles else 0,
+            handletextpad=0.8 if handles else 0,
         )
 
 
-def _touching_extrapolated(curve: Curve) -> "np.ndarray":
+def _touching_extrapolated(curve: Curve) -> Mask:
+    """Flag the extrapolated points and their neighbours, so that the dotted line meets the solid one."""
     touching = curve.extrapolated.copy()
     if curve.style != "points":
         touching[:-1] |= curve.extrapolated[1:]
@@ -147,12 +166,12 @@ def _touching_extrapolated(curve: Curve) -> "np.ndarray":
     return touching
 
 
-def _marks(axes: Axes, drawing: Drawing) -> None:
+def _draw_marks(axes: Axes, drawing: Drawing) -> None:
     last = -1.0
     for x, text in sorted(drawing.marks):
         axes.axvline(x, color="0.6", linewidth=0.6, linestyle=(0, (4, 3)))
-        # Names of close marks are set side by side.
-        last = max(float(drawing.x.fraction(np.array(x))) + 0.004, last + 0.022)
+        # Where marks are close, each name is moved right until it clears the one before.
+        last = max(drawing.x.fraction_at(x) + 0.004, last + 0.022)
         if last < 0.98:
             axes.text(
                 last,

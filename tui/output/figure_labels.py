@@ -1,8 +1,12 @@
-"""The names of regions and lines, and the values of marked points, set on a figure where they fit."""
+"""Writing the names of regions and lines, and the values of marked points, on a figure where they fit.
+
+The axes are covered by a fine grid that records which cells hold a line and which hold text.
+Places are (row, column) on that grid, counted from the top left.
+"""
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -12,168 +16,209 @@ from matplotlib.textpath import text_to_path
 from matplotlib.typing import ColorType
 
 from thermoterm.tui.output.drawing import Array, Curve, Drawing
-from thermoterm.tui.output.regions import Mask, Patch, Place, marked_points, patches, roomiest
+from thermoterm.tui.output.regions import Mask, Patch, Place, PlacedLabel, labels_in_view, patches, roomiest
 
-_CELL = 1.5  # points
-_SIZES = (8.5, 7.0)  # of type, in points: the usual one, and the smallest
-_CROSSINGS = 1.2  # how many lines may cross a line's name
+_CELL = 1.5  # the side of a grid cell, in points
+_USUAL_FONT, _SMALL_FONT = 8.5, 7.0  # points
+_MOST_CROSSINGS = 1.2  # how many lines may cross a line's name
 _STRIDE = 5  # cells between the places tried along a line
-_KEY = 11.0  # points across a numbered ring
+_RING = 11.0  # the diameter of the ring round a region's number, in points
+_DIRECTIONS = ((-1, 0), (1, 0), (0, 1), (0, -1), (-1, 1), (-1, -1), (1, 1), (1, -1))  # (down, right)
+
+_Size = tuple[int, int]  # rows, columns
+_Point = tuple[float, float]  # a row and a column that need not be whole
 
 
-class Lettering:
-    """Needs the axes at their final size. `literal` makes a user's text safe for matplotlib."""
+class FigureLabels:
+    """The axes must have their final size. `literal` escapes a user's text for matplotlib."""
 
     def __init__(self, axes: Axes, drawing: Drawing, literal: Callable[[str], str]) -> None:
         self._axes, self._drawing, self._literal = axes, drawing, literal
         box = axes.get_window_extent()
         rows, columns = (round(pixels * 72 / axes.figure.dpi / _CELL) for pixels in (box.height, box.width))
         self._shape = max(rows, 2), max(columns, 2)
-        self._patches = patches(drawing, self._shape)
-        self._lettered: Mask = np.zeros(self._shape, bool)
-        self._inked: Mask = np.zeros(self._shape, bool)
+        self._has_text: Mask = np.zeros(self._shape, bool)
+        self._has_line: Mask = np.zeros(self._shape, bool)
         for curve in drawing.curves:
-            self._ink(curve)
+            self._record_curve(curve)
 
-    def write(self) -> list[str]:
-        """Return the key to the regions that have only a number, in its order."""
-        for x, y, text, is_point in marked_points(self._drawing):
-            if is_point:
-                self._axes.plot(x, y, "ko", markersize=3, transform=self._axes.transAxes, clip_on=False)
-            self._label(((1 - y) * (self._shape[0] - 1), x * (self._shape[1] - 1)), text, is_point)
-        keyed = []
-        for patch in [patch for patch in self._patches if not self._name(patch)]:
-            if anchor := patch.anchor():
-                keyed.append(patch.name)
-                self._number(anchor, len(keyed), patch.mask)
-        return keyed
+    def write_labels(self) -> None:
+        for label in labels_in_view(self._drawing):
+            if label.is_point:
+                axes = self._axes
+                axes.plot(label.x, label.y, "ko", markersize=3, transform=axes.transAxes, clip_on=False)
+            self._write_label(label)
+
+    def name_regions(self) -> list[str]:
+        """Name each region, or number it if it is too small. Return the names of the numbered, in order."""
+        unnamed = [patch for patch in patches(self._drawing, self._shape) if not self._name_region(patch)]
+        numbered = []
+        for patch in unnamed:
+            if inner_point := patch.inner_point():
+                numbered.append(patch.name)
+                self._number_region(patch, inner_point, len(numbered))
+        return numbered
 
     def name_line(self, curve: Curve, colour: ColorType) -> bool:
-        """Write a line's name along it, where fewest other lines are in the way; False if too many are."""
-        height, width = self._box([curve.name], _SIZES[1])
-        best, least = None, _CROSSINGS * height
-        for centre, along in self._straight_runs(curve, width):
-            for up in np.array([[-along[1], along[0]], [along[1], -along[0]]]):
-                middle = centre + up * (height / 2 + 1.5)
-                own, around = (self._covered(middle, along, up, width + 2 * k, height + k) for k in (0, 4))
-                if own is None or self._lettered[own].any():
+        """Write a line's name along it, where it is least crowded. False if no place is clear enough."""
+        height, width = self._text_size([curve.name], _SMALL_FONT)
+        best, least_cost = None, _MOST_CROSSINGS * height
+        for centre, along in self._straight_stretches(curve, width):
+            across = np.array([-along[1], along[0]])
+            for side in (across, -across):
+                middle = centre + side * (height / 2 + 1.5)
+                cells = self._cells_under(middle, along, side, width, height)
+                if cells is None or self._has_text[cells].any():
                     continue
-                crowding = (self._inked | self._lettered)[around].mean() if around else 1.0
-                if (cost := self._inked[own].sum() / 4 + crowding) < least:
-                    best, least = (middle, along, own), cost
-        if best:
-            middle, along, own = best
-            self._lettered[own] = True
-            angle = -math.degrees(math.atan2(*along))
-            self._text(self._fraction(*middle), [curve.name], _SIZES[1], rotation=angle, color=colour)
-        return best is not None
+                surroundings = self._cells_under(middle, along, side, width + 8, height + 4)
+                crowding = (self._has_line | self._has_text)[surroundings].mean() if surroundings else 1.0
+                cost = self._has_line[cells].sum() / 4 + crowding  # each cell is sampled four times
+                if cost < least_cost:
+                    best, least_cost = (middle, along, cells), cost
+        if best is None:
+            return False
+        middle, along, cells = best
+        self._has_text[cells] = True
+        angle = -math.degrees(math.atan2(*along))
+        self._draw_text(self._fractions(*middle), [curve.name], _SMALL_FONT, rotation=angle, color=colour)
+        return True
 
-    def _straight_runs(self, curve: Curve, length: int) -> Iterator[tuple[Array, Array]]:
-        """Yield the middle and the direction of stretches of a curve that a name could follow."""
-        rows, columns = self._cells(curve).T
-        for start in range(0, self._shape[1], _STRIDE) if (np.diff(columns) >= 0).all() else ():
+    def _straight_stretches(self, curve: Curve, length: int) -> Iterator[tuple[Array, Array]]:
+        """Yield the middle and the direction of each stretch of a curve that a name could follow."""
+        rows, columns = self._places_of(curve).T
+        if not (np.diff(columns) >= 0).all():  # interpolation needs a curve that runs from left to right
+            return
+        for start in range(0, self._shape[1], _STRIDE):
             x = np.linspace(start, start + length, 7)
             y = np.interp(x, columns, rows, left=np.nan, right=np.nan)
-            if np.abs(y - np.linspace(y[0], y[-1], 7)).max() < 1.5:
+            bend = np.abs(y - np.linspace(y[0], y[-1], 7)).max()
+            if bend < 1.5:
                 along = np.array([y[-1] - y[0], length])
                 yield np.array([y[3], x[3]]), along / np.hypot(*along)
 
-    def _covered(
-        self, middle: Array, along: Array, up: Array, width: int, height: int
+    def _cells_under(
+        self, middle: Array, along: Array, across: Array, width: int, height: int
     ) -> tuple[Any, Any] | None:
-        """Return the cells under a slanted box, sampled twice a cell; None if it leaves the axes."""
-        a, b = (np.linspace(-size / 2, size / 2, 2 * size) for size in (width, height))
-        cells = (middle + a[:, None, None] * along + b[:, None] * up).round().astype(int).reshape(-1, 2)
-        return (cells[:, 0], cells[:, 1]) if ((cells >= 0) & (cells < self._shape)).all() else None
+        """Return the cells under a slanted box, sampled every half cell; None if it leaves the axes."""
+        lengthwise = np.linspace(-width / 2, width / 2, 2 * width)[:, None, None] * along
+        crosswise = np.linspace(-height / 2, height / 2, 2 * height)[:, None] * across
+        cells = (middle + lengthwise + crosswise).round().astype(int).reshape(-1, 2)
+        if not ((cells >= 0) & (cells < self._shape)).all():
+            return None
+        return cells[:, 0], cells[:, 1]
 
-    def _cells(self, curve: Curve) -> Array:
+    def _places_of(self, curve: Curve) -> Array:
         x, y = self._drawing.x.fraction(curve.x), self._drawing.y.fraction(curve.y)
-        cells: Array = np.column_stack([1 - y, x]) * (np.array(self._shape) - 1)
-        return cells
+        places: Array = np.column_stack([1 - y, x]) * (np.array(self._shape) - 1)
+        return places
 
-    def _ink(self, curve: Curve) -> None:
-        cells = self._cells(curve)
-        crosses = [(cell - arm, cell + arm) for cell in cells for arm in 2 * np.eye(2)]
-        for start, end in crosses if curve.style == "points" else pairwise(cells):
-            if np.isfinite(length := np.abs(end - start).max()):
-                line = np.linspace(start, end, int(min(length, 5000)) + 2).round().astype(int)
-                self._inked[tuple(line[((line >= 0) & (line < self._shape)).all(axis=1)].T)] = True
+    def _record_curve(self, curve: Curve) -> None:
+        places = self._places_of(curve)
+        if curve.style == "points":  # each marker counts as a small cross
+            segments = [(place - arm, place + arm) for place in places for arm in 2 * np.eye(2)]
+        else:
+            segments = list(pairwise(places))
+        for start, end in segments:
+            length = np.abs(end - start).max()
+            if np.isfinite(length):
+                cells = np.linspace(start, end, int(min(length, 5000)) + 2).round().astype(int)
+                rows, columns = cells[((cells >= 0) & (cells < self._shape)).all(axis=1)].T
+                self._has_line[rows, columns] = True
 
-    def _box(self, lines: list[str], size: float) -> Place:
-        font = FontProperties(size=size)
+    def _text_size(self, lines: list[str], font_size: float) -> _Size:
+        font = FontProperties(size=font_size)
         width = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
-        return math.ceil((1.2 * len(lines) - 0.2) * size / _CELL), math.ceil((width + 2) / _CELL)
+        return math.ceil((1.2 * len(lines) - 0.2) * font_size / _CELL), math.ceil((width + 2) / _CELL)
 
-    def _fraction(self, row: float, column: float) -> tuple[float, float]:
+    def _fractions(self, row: float, column: float) -> tuple[float, float]:
+        """Return a place on the grid as fractions of the x and y axes."""
         return column / (self._shape[1] - 1), 1 - row / (self._shape[0] - 1)
 
-    def _put(self, place: Place, box: Place, lines: list[str], size: float, turned: bool = False) -> None:
-        self._lettered[place[0] : place[0] + box[0], place[1] : place[1] + box[1]] = True
-        middle = self._fraction(place[0] + (box[0] - 1) / 2, place[1] + (box[1] - 1) / 2)
-        self._text(middle, lines, size, rotation=90 * turned)
+    def _write_at(
+        self, place: Place, size: _Size, lines: list[str], font_size: float, angle: int = 0
+    ) -> None:
+        (top, left), (height, width) = place, size
+        self._has_text[top : top + height, left : left + width] = True
+        middle = self._fractions(top + (height - 1) / 2, left + (width - 1) / 2)
+        self._draw_text(middle, lines, font_size, rotation=angle)
 
-    def _text(self, middle: tuple[float, float], lines: list[str], size: float, **style: Any) -> None:
+    def _draw_text(self, middle: tuple[float, float], lines: list[str], size: float, **style: Any) -> None:
         text = "\n".join(map(self._literal, lines))
         self._axes.text(
             *middle, text, transform=self._axes.transAxes, ha="center", va="center", fontsize=size, **style
         )
 
-    def _name(self, patch: Patch) -> bool:
+    def _name_region(self, patch: Patch) -> bool:
+        """Name each piece of a region that has room. If the largest has none, name none and return False."""
         largest, *others = patch.pieces()
-        named = self._fit(patch, largest)
-        for piece in others if named else ():
-            self._fit(patch, piece)
-        return named
+        if not self._name_piece(patch, largest):
+            return False
+        for piece in others:
+            self._name_piece(patch, piece)
+        return True
 
-    def _fit(self, patch: Patch, piece: Mask) -> bool:
-        free = piece & ~self._lettered & ~self._inked
-        for turned, size in ((turned, size) for turned in (False, True) for size in _SIZES if free.any()):
-            for lines in patch.wrappings():
-                height, width = self._box(lines, size)
-                box = (width, height) if turned else (height, width)
-                if place := roomiest(free, *box):
-                    self._put(place, box, lines, size, turned)
-                    return True
+    def _name_piece(self, patch: Patch, piece: Mask) -> bool:
+        """Try more lines, then a smaller font, then upright text, until the name fits."""
+        free = piece & ~self._has_text & ~self._has_line
+        if not free.any():
+            return False
+        for angle, font_size, lines in product((0, 90), (_USUAL_FONT, _SMALL_FONT), patch.name_layouts()):
+            height, width = self._text_size(lines, font_size)
+            size = (width, height) if angle else (height, width)
+            if place := roomiest(free, *size):
+                self._write_at(place, size, lines, font_size, angle)
+                return True
         return False
 
-    def _near(self, centre: tuple[float, float], box: Place, gaps: range, avoid: Mask) -> Place | None:
-        """Return the top left of a free box beside a point, as near to it as can be."""
-        for gap in gaps:
-            for down, right in ((-1, 0), (1, 0), (0, 1), (0, -1), (-1, 1), (-1, -1), (1, 1), (1, -1)):
-                row = round(centre[0] - box[0] / 2 + down * (box[0] / 2 + gap) * bool(gap))
-                column = round(centre[1] - box[1] / 2 + right * (box[1] / 2 + gap) * bool(gap))
-                inside = 0 <= row <= self._shape[0] - box[0] and 0 <= column <= self._shape[1] - box[1]
-                if inside and not avoid[row : row + box[0], column : column + box[1]].any():
-                    return row, column
+    def _write_label(self, label: PlacedLabel) -> None:
+        centre = (1 - label.y) * (self._shape[0] - 1), label.x * (self._shape[1] - 1)
+        font_size = _SMALL_FONT if label.is_point else _USUAL_FONT
+        gaps = range(2 if label.is_point else 0, 6)  # a point's value must not hide its dot
+        size = self._text_size([label.text], font_size)
+        if place := self._free_place_near(centre, size, gaps):
+            self._write_at(place, size, [label.text], font_size)
+
+    def _free_place_near(self, centre: _Point, size: _Size, gaps: range) -> Place | None:
+        """Return the top left of a box near a point: clear of lines if possible, and always clear of text."""
+        height, width = size
+        for taken in (self._has_text | self._has_line, self._has_text):
+            for top, left in _boxes_around(centre, size, gaps):
+                inside = 0 <= top <= self._shape[0] - height and 0 <= left <= self._shape[1] - width
+                if inside and not taken[top : top + height, left : left + width].any():
+                    return top, left
         return None
 
-    def _label(self, centre: tuple[float, float], text: str, is_point: bool) -> None:
-        size = _SIZES[is_point]
-        box, gaps = self._box([text], size), range(2 * is_point, 6)
-        for avoid in (self._lettered | self._inked, self._lettered):
-            if place := self._near(centre, box, gaps, avoid):
-                self._put(place, box, [text], size)
-                return
-
-    def _number(self, anchor: tuple[float, float], number: int, mask: Mask) -> None:
-        """Ring the number inside its region or, if that is too thin, beside it with a pointer."""
-        side = math.ceil(_KEY / _CELL)
-        inside = roomiest(mask & ~self._lettered, side - 2, side - 2)
-        place = (inside[0] - 1, inside[1] - 1) if inside else None
-        for avoid in (self._lettered | self._inked, self._lettered):
-            place = place or self._near(anchor, (side, side), range(5, 30, 2), avoid)
-        row, column = place or (round(anchor[0] - side / 2), round(anchor[1] - side / 2))
-        self._lettered[max(row, 0) : row + side, max(column, 0) : column + side] = True
+    def _number_region(self, patch: Patch, inner_point: _Point, number: int) -> None:
+        """Put a ringed number inside the region or, if that is too thin, beside it with a pointer."""
+        side = math.ceil(_RING / _CELL)
+        if inside := roomiest(patch.mask & ~self._has_text, side - 2, side - 2):
+            top, left = inside[0] - 1, inside[1] - 1
+        elif beside := self._free_place_near(inner_point, (side, side), range(5, 30, 2)):
+            top, left = beside
+        else:
+            top, left = round(inner_point[0] - side / 2), round(inner_point[1] - side / 2)
+        self._has_text[max(top, 0) : top + side, max(left, 0) : left + side] = True
+        pointer = {"arrowstyle": "-", "linewidth": 0.5, "color": "0.3", "shrinkA": 0, "shrinkB": 0}
         self._axes.annotate(
             str(number),
-            self._fraction(*anchor),
-            self._fraction(row + (side - 1) / 2, column + (side - 1) / 2),
+            self._fractions(*inner_point),
+            self._fractions(top + (side - 1) / 2, left + (side - 1) / 2),
             xycoords="axes fraction",
             ha="center",
             va="center",
             fontsize=6.5,
             bbox={"boxstyle": "circle,pad=0.18", "facecolor": "white", "edgecolor": "0.3", "linewidth": 0.5},
-            arrowprops=None
-            if inside
-            else {"arrowstyle": "-", "linewidth": 0.5, "color": "0.3", "shrinkA": 0, "shrinkB": 0},
+            arrowprops=None if inside else pointer,
         )
+
+
+def _boxes_around(centre: _Point, size: _Size, gaps: range) -> Iterator[Place]:
+    """Yield the top left of a box at each gap from a point, in eight directions. A gap of 0 centres it."""
+    height, width = size
+    top, left = centre[0] - height / 2, centre[1] - width / 2
+    for gap in gaps:
+        if gap == 0:
+            yield round(top), round(left)
+            continue
+        for down, right in _DIRECTIONS:
+            yield round(top + down * (height / 2 + gap)), round(left + right * (width / 2 + gap))

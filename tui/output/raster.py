@@ -1,6 +1,6 @@
-"""Curves as terminal cells. The one module that calls plotext.
+"""Curves as terminal cells. Only this module calls plotext.
 
-A NaN or a far-off point aborts or hangs plotext's kernel, so it is handed only clipped, finite pieces.
+A NaN or a far-off point aborts or hangs plotext, so it is given only finite segments, clipped to the canvas.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Cells = dict[tuple[int, int], str]  # (row, column): character
 _MOST_SEGMENTS = 4000
+_BLANKS = " \u2800"  # a space, and the braille character with no dots
 
 
 def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, int], marker: str) -> Cells:
@@ -26,6 +27,7 @@ def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, in
     figure.axes(False)
     for axis in "xy":
         figure.ruler(axis).lim(0, 1).frequency(0)
+    # One series holds both ends of every segment, and only each second point is joined to the one before.
     signal = figure.signal(
         segments[:, ::2].ravel().tolist(), segments[:, 1::2].ravel().tolist(), marker=marker
     )
@@ -33,12 +35,12 @@ def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, in
         signal.line(index, True)
     figure.draw(signal)
     lines = plotext.uncolorize(figure.build().string()).splitlines()[:height]
-    return {
-        (row, col): char
-        for row, line in enumerate(lines)
-        for col, char in enumerate(line[:width])
-        if char not in " ⠀"
-    }
+    cells = {}
+    for row, line in enumerate(lines):
+        for column, char in enumerate(line[:width]):
+            if char not in _BLANKS:
+                cells[row, column] = char
+    return cells
 
 
 def _segments(x: Array, y: Array, joined: NDArray[np.bool_]) -> Array:
@@ -53,12 +55,13 @@ def _segments(x: Array, y: Array, joined: NDArray[np.bool_]) -> Array:
 
 
 def _clipped(segments: Array) -> Array:
-    """Cut segments to the unit square (Liang and Barsky)."""
+    """Cut segments to the unit square by the Liang-Barsky method."""
     start, step = segments[:, :2], segments[:, 2:] - segments[:, :2]
     step = np.where(np.abs(step) < 1e-30, 1e-30, step)
-    a, b = (-1e-9 - start) / step, (1 + 1e-9 - start) / step
-    enter = np.maximum(np.minimum(a, b).max(axis=1), 0)[:, None]
-    leave = np.minimum(np.maximum(a, b).min(axis=1), 1)[:, None]
+    # How far along each segment, from 0 to 1, it meets the low and the high edge in x and in y.
+    low, high = (-1e-9 - start) / step, (1 + 1e-9 - start) / step
+    enter = np.maximum(np.minimum(low, high).max(axis=1), 0)[:, None]
+    leave = np.minimum(np.maximum(low, high).min(axis=1), 1)[:, None]
     cut: Array = np.hstack([start + enter * step, start + leave * step])[(enter <= leave)[:, 0]]
     return np.clip(cut, 0, 1)
 

@@ -1,138 +1,172 @@
-"""What is written on a plot, and finding room for it on a grid of terminal cells or of a figure's area."""
+"""A plot's regions and labels on a grid of cells, and finding room there for their text.
 
-from collections.abc import Iterator
+The grid is the terminal's character cells, or a fine mesh over a figure's axes.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from thermoterm.tui.output.drawing import Array, Curve, Drawing
+from thermoterm.engine.report import Point
+from thermoterm.tui.output.drawing import Array, Drawing
 from thermoterm.tui.output.text import shown_text
 
 Mask = NDArray[np.bool_]
 Place = tuple[int, int]  # row from the top, column
 
 
+class PlacedLabel(NamedTuple):
+    x: float  # fractions of the axes
+    y: float
+    text: str
+    is_point: bool  # a dot is drawn there, and the text is its y value
+
+
 class Patch:
-    """A region on a grid whose outer cells are centred on the ends of the axes."""
+    """The cells that a region covers, on a grid whose outer cells are centred on the ends of the axes."""
 
     def __init__(self, name: str, outlines: list[Array], shape: Place) -> None:
         self.name, self._outlines, self._shape = name, outlines, shape
-        self._sides = np.vstack(outlines).T, np.vstack([np.roll(own, 1, axis=0) for own in outlines]).T
-        # The frame is itself an outline, so the outer cells are tested a little inside it.
-        rows, columns = (np.linspace(0, 1, n).clip(1e-4, 1 - 1e-4) for n in shape)
-        cuts = self._cuts(1 - rows)
-        passed = np.zeros((shape[0], shape[1] + 1), int)
-        np.add.at(passed, (np.arange(shape[0])[:, None], np.searchsorted(columns, cuts)), 1)
-        self.mask: Mask = passed.cumsum(axis=1)[:, :-1] % 2 == 1
+        self._side_starts = np.vstack(outlines).T
+        self._side_ends = np.vstack([np.roll(outline, 1, axis=0) for outline in outlines]).T
+        self.mask = self._cells_inside()
 
-    def wrappings(self) -> Iterator[list[str]]:
-        """Yield the name on one line, then on more and more, broken before a plus."""
+    def name_layouts(self) -> Iterator[list[str]]:
+        """Yield the name on one line, then on more and more lines, each broken before a plus sign."""
         parts = self.name.split(" + ")
-        for count in sorted({-(-len(parts) // lines) for lines in range(1, len(parts) + 1)}, reverse=True):
-            yield ["+ " * bool(i) + " + ".join(parts[i : i + count]) for i in range(0, len(parts), count)]
+        parts_per_line = {math.ceil(len(parts) / lines) for lines in range(1, len(parts) + 1)}
+        for count in sorted(parts_per_line, reverse=True):
+            first, *rest = (" + ".join(parts[start : start + count]) for start in range(0, len(parts), count))
+            yield [first, *(f"+ {line}" for line in rest)]
 
     def pieces(self) -> list[Mask]:
-        """Return the parts that do not touch, largest first."""
-        if len(self._outlines) < 2:
+        """Return the parts of the region that do not touch each other, largest first."""
+        if len(self._outlines) < 2 or not self.mask.any():
             return [self.mask]
-        left, found = self.mask.copy(), []
+        pieces = []
+        left = self.mask.copy()
         while left.any():
-            found.append(_flooded(left))
-            left &= ~found[-1]
-        return sorted(found, key=lambda piece: -piece.sum()) or [self.mask]
+            pieces.append(_first_connected_piece(left))
+            left &= ~pieces[-1]
+        return sorted(pieces, key=lambda piece: -piece.sum())
 
-    def anchor(self) -> tuple[float, float] | None:
+    def inner_point(self) -> tuple[float, float] | None:
         """Return a row and column inside the region, however thin it is; None if it is out of view."""
         if (place := roomiest(self.mask, 2, 2)) is not None:
             return place[0] + 0.5, place[1] + 0.5
+        # The region is thinner than a cell. Take the middle of its longest horizontal chord,
+        # favouring chords near half its height.
         heights = np.concatenate([outline[:, 1] for outline in self._outlines]).clip(0, 1)
         shares = np.linspace(0.05, 0.95, 19)
         y = heights.min() + shares * np.ptp(heights)
-        cuts = self._cuts(y).clip(0, 1)
-        left, right = cuts[:, 0::2], cuts[:, 1::2]
+        crossings = self._crossings(y).clip(0, 1)
+        left, right = crossings[:, 0::2], crossings[:, 1::2]
         room = (right - left) * (shares * (1 - shares) * np.ptp(heights))[:, None]
         if not room.any():
             return None
-        k, run = np.unravel_index(room.argmax(), room.shape)
-        x = (left[k, run] + right[k, run]) / 2
-        return float((1 - y[k]) * (self._shape[0] - 1)), float(x * (self._shape[1] - 1))
+        level, chord = np.unravel_index(room.argmax(), room.shape)
+        x = (left[level, chord] + right[level, chord]) / 2
+        return float((1 - y[level]) * (self._shape[0] - 1)), float(x * (self._shape[1] - 1))
 
-    def _cuts(self, y: Array) -> Array:
-        """Return the x, in order, at which each level line enters and leaves; infinity pads the rows."""
-        (x0, y0), (x1, y1) = self._sides
+    def _cells_inside(self) -> Mask:
+        """A cell is inside if the outlines cross its row an odd number of times to its left."""
+        height, width = self._shape
+        # Outlines run along the plot's frame, so the outer cells are tested a little inside it.
+        rows, columns = (np.linspace(0, 1, count).clip(1e-4, 1 - 1e-4) for count in self._shape)
+        next_column = np.searchsorted(columns, self._crossings(1 - rows))
+        crossings = np.zeros((height, width + 1), int)
+        np.add.at(crossings, (np.arange(height)[:, None], next_column), 1)
+        inside: Mask = crossings.cumsum(axis=1)[:, :-1] % 2 == 1
+        return inside
+
+    def _crossings(self, y: Array) -> Array:
+        """Return a row for each y: the x, in order, where the outlines cross it. Infinity pads the rows."""
+        (x0, y0), (x1, y1) = self._side_starts, self._side_ends
         crossed = (y0 <= y[:, None]) != (y1 <= y[:, None])
         x = x0 + (y[:, None] - y0) / np.where(y1 == y0, 1.0, y1 - y0) * (x1 - x0)
-        cuts: Array = np.sort(np.where(crossed, x, np.inf), axis=1)[:, : crossed.sum(axis=1).max()]
-        return cuts
+        crossings: Array = np.sort(np.where(crossed, x, np.inf), axis=1)[:, : crossed.sum(axis=1).max()]
+        return crossings
 
 
 def outlines_of(drawing: Drawing) -> list[tuple[str, list[Array]]]:
-    """Return each region's outlines, as fractions of the axes."""
+    """Return each region's name and outlines, as fractions of the axes."""
     found = []
     for region in drawing.plot.regions:
-        outlines = []
-        for polygon in filter(len, region.polygons):
-            pairs = zip((drawing.x, drawing.y), zip(*polygon, strict=True), strict=True)
-            points = np.column_stack([scale.fraction(scale.shown(values)) for scale, values in pairs])
-            outlines.append(np.nan_to_num(points, nan=-1e3))  # zero and below, on a log axis
-        found += [(shown_text(region.name, drawing.units), outlines)] * bool(outlines)
+        outlines = [_outline(drawing, polygon) for polygon in region.polygons if len(polygon)]
+        if outlines:
+            found.append((shown_text(region.name, drawing.units), outlines))
     return found
+
+
+def _outline(drawing: Drawing, polygon: Sequence[Point]) -> Array:
+    x, y = zip(*polygon, strict=True)
+    points = np.column_stack([drawing.x.fraction(drawing.x.shown(x)), drawing.y.fraction(drawing.y.shown(y))])
+    return np.nan_to_num(points, nan=-1e3)  # on a log axis, zero and below lie far outside the frame
 
 
 def patches(drawing: Drawing, shape: Place) -> list[Patch]:
     return [Patch(name, outlines, shape) for name, outlines in outlines_of(drawing)]
 
 
-def marked_points(drawing: Drawing) -> Iterator[tuple[float, float, str, bool]]:
-    """Yield each label in view: its fractions of the axes, its text, and whether it marks a point."""
+def labels_in_view(drawing: Drawing) -> Iterator[PlacedLabel]:
     for label in drawing.plot.labels:
-        x, y = (float(s.fraction(s.shown(v))) for s, v in ((drawing.x, label.x), (drawing.y, label.y)))
-        if 0 <= x <= 1 and 0 <= y <= 1:
-            yield (
-                x,
-                y,
-                shown_text(label.text, drawing.units) or f"{float(drawing.y.shown(label.y)):.1f}",
-                not label.text,
-            )
-
-
-def markers_among(curves: list[Curve]) -> Curve | None:
-    """Return the one set of points among lines, if there is one; its marker is enough to identify it."""
-    points = [curve for curve in curves if curve.style == "points"]
-    return points[0] if len(points) == 1 and any(curve.style == "line" for curve in curves) else None
+        shown_y = float(drawing.y.shown(label.y))
+        x, y = drawing.x.fraction_at(drawing.x.shown(label.x)), drawing.y.fraction_at(shown_y)
+        if not (0 <= x <= 1 and 0 <= y <= 1):
+            continue
+        if label.text:
+            yield PlacedLabel(x, y, shown_text(label.text, drawing.units), is_point=False)
+        else:
+            yield PlacedLabel(x, y, f"{shown_y:.1f}", is_point=True)
 
 
 def roomiest(free: Mask, height: int, width: int, aspect: int = 1) -> Place | None:
-    """Return the top left of the box that fits with most room round it. A row is `aspect` columns tall."""
+    """Return the top left of the free box of this size with the widest free margin; None if none fits.
+
+    A row is `aspect` times as tall as a column is wide.
+    """
     if free.sum() < height * width:
         return None
+    # A summed-area table counts the free cells of every box at once.
     sums = np.zeros((free.shape[0] + 1, free.shape[1] + 1), int)
     sums[1:, 1:] = free.cumsum(axis=0).cumsum(axis=1)
     best = None
-    for margin in range(max(free.shape)):
-        above = margin // aspect
-        h, w = height + 2 * above, width + 2 * margin
+    for side_margin in range(max(free.shape)):
+        top_margin = side_margin // aspect
+        h, w = height + 2 * top_margin, width + 2 * side_margin
         if h > free.shape[0] or w > free.shape[1]:
             break
         fits = sums[h:, w:] - sums[:-h, w:] - sums[h:, :-w] + sums[:-h, :-w] == h * w
         if not fits.any():
             break
-        best = fits, above, margin
+        best = fits, (top_margin, side_margin)
     if best is None:
         return None
-    places = np.argwhere(best[0]) + best[1:]
-    row, column = places[(((places - places.mean(axis=0)) * (aspect, 1)) ** 2).sum(axis=1).argmin()].tolist()
+    # Of the places with that margin, take the most central.
+    fits, margins = best
+    places = np.argwhere(fits) + margins
+    offsets = (places - places.mean(axis=0)) * (aspect, 1)
+    row, column = places[(offsets**2).sum(axis=1).argmin()].tolist()
     return row, column
 
 
-def _flooded(mask: Mask) -> Mask:
-    """Return what is joined to the first cell of a mask, spreading along whole runs of cells."""
+def _first_connected_piece(mask: Mask) -> Mask:
+    """Flood-fill from the first cell of a mask, taking whole horizontal and vertical runs at each step."""
+    runs = _run_numbers(mask), _run_numbers(mask.T).T
     piece = np.zeros_like(mask)
     piece.flat[mask.argmax()] = True
-    across, down = np.cumsum(~np.pad(mask, ((0, 0), (1, 0)))), np.cumsum(~np.pad(mask.T, ((0, 0), (1, 0))))
-    runs = across.reshape(len(mask), -1)[:, 1:], down.reshape(len(mask.T), -1)[:, 1:].T
-    size = 0
-    while size < (size := int(piece.sum())):
+    while True:
+        size = piece.sum()
         for run in runs:
             piece = mask & np.isin(run, run[piece])
-    return piece
+        if piece.sum() == size:
+            return piece
+
+
+def _run_numbers(mask: Mask) -> NDArray[np.intp]:
+    """Number the cells so that each unbroken run of True along a row has a number of its own."""
+    with_gap_before_each_row = np.pad(mask, ((0, 0), (1, 0)))
+    return np.cumsum(~with_gap_before_each_row).reshape(len(mask), -1)[:, 1:]

@@ -1,12 +1,13 @@
-"""Making any text safe for a terminal, and plain enough for an old one."""
+"""Text for a terminal: free of control characters, in ASCII where needed, measured and wrapped."""
 
 import re
+import textwrap
 import unicodedata
 
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units
 
-# C0 and C1 controls, line separators, direction overrides, and what no encoding can hold.
+# C0 and C1 controls, line separators, direction overrides, and code points that cannot be encoded.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _ASCII = {
     "Δ": "d",
@@ -32,17 +33,33 @@ def shown_text(text: str, units: Units) -> str:
 
 
 def to_ascii(text: str) -> str:
-    return "".join(_ASCII.get(char, _stripped(char)) for char in text) if not text.isascii() else text
+    if text.isascii():
+        return text
+    return "".join(_ASCII.get(char, _without_accent(char)) for char in text)
 
 
-def _stripped(char: str) -> str:
+def _without_accent(char: str) -> str:
     return unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode() or "?"
 
 
 def width_of(text: str) -> int:
+    """Return the number of terminal cells that `text` takes."""
     if text.isascii() or max(text) < "\u0300":
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    return sum(map(_character_width, text))
+
+
+def _character_width(char: str) -> int:
+    if unicodedata.combining(char):
+        return 0
+    return 2 if unicodedata.east_asian_width(char) in ("W", "F") else 1
+
+
+def wrapped(text: str, width: int | None, indent: str = "") -> list[str]:
+    """Break text into lines, indenting all but the first. Without a width, it stays one line."""
+    if width is None or width_of(text) <= width:
+        return [text]
+    return textwrap.wrap(text, max(width, len(indent) + 1), subsequent_indent=indent, break_on_hyphens=False)
 
 
 def padded(text: str, width: int, right: bool = False) -> str:
@@ -50,7 +67,7 @@ def padded(text: str, width: int, right: bool = False) -> str:
     return space + text if right else text + space
 
 
-def pointer(text: str, position: int, width: int) -> tuple[str, str]:
+def excerpt_with_caret(text: str, position: int, width: int) -> tuple[str, str]:
     """Return the part of `text` around `position`, and a caret under that place."""
     start = max(min(position - width // 2, len(text) + 1 - width), 0)
     return safe(text[start : start + width]), " " * width_of(safe(text[start:position])) + "^"

@@ -1,96 +1,122 @@
 """A report as plain text that fits the terminal's width."""
 
-import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
 from thermoterm.engine.report import Fact, Table
 from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import EXTRAPOLATED, ShownColumn, fact_text, shown_columns
-from thermoterm.tui.output.text import padded, shown_text, width_of
+from thermoterm.tui.output.text import padded, shown_text, width_of, wrapped
 
 _GAP = "  "
-_PROSE = 30  # a text column wider than this is wrapped before any column is moved down
+_WRAP_ABOVE = 30  # a text column wider than this is wrapped before any column moves to another block
+_UNIT_LINE = 1
 
 
-class _Cells(NamedTuple):
+class _TextColumn(NamedTuple):
     lines: list[str]  # the name, the unit, then a cell for each row
     width: int
-    right: bool
-
-
-def wrapped(text: str, width: int | None, indent: str = "") -> list[str]:
-    if width is None or width_of(text) <= width:
-        return [text]
-    return textwrap.wrap(text, max(width, len(indent) + 1), subsequent_indent=indent, break_on_hyphens=False)
+    is_number: bool  # numbers are aligned right, and never wrapped
 
 
 def fact_lines(facts: Sequence[Fact], units: Units, width: int | None) -> Iterator[str]:
-    label_width = max((width_of(shown_text(fact.label, units)) for fact in facts), default=0) + len(_GAP)
-    for fact in facts:
-        line = padded(shown_text(fact.label, units), label_width) + fact_text(fact, units)
-        yield from wrapped(line, width, " " * min(label_width, 20))
+    return _labelled_lines([(shown_text(fact.label, units), fact_text(fact, units)) for fact in facts], width)
+
+
+def row_lines(columns: Iterable[ShownColumn], row: int, width: int | None) -> Iterator[str]:
+    """Yield one row of a table as a list, with a line for each column."""
+    cells = [(column.name, f"{column.text(row).strip()} {column.unit}".strip()) for column in columns]
+    return _labelled_lines(cells, width)
 
 
 def table_lines(table: Table, units: Units, width: int | None) -> Iterator[str]:
-    """Columns that do not fit go to further blocks, each led by the first column."""
+    """Yield a table. Columns that do not fit go to further blocks below, each led by the first column."""
     if not len(table):
         return
     shown = shown_columns(table, units)
-    columns = [_cells(column) for column in shown]
-    if width is not None and len(table) == 1 and _total(columns) > width:
-        facts = [Fact(column.name, column.text(0).strip(), column.unit) for column in shown]
-        yield from fact_lines(facts, units, width)
+    columns = [_text_column(column) for column in shown]
+    if width is None or _total_width(columns) <= width:
+        yield from _block_lines(columns)
+    elif len(table) == 1:
+        yield from row_lines(shown, 0, width)
     else:
-        for index, block in enumerate([columns] if width is None else _blocks(columns, width)):
-            yield from [""] * bool(index)
+        for index, block in enumerate(_blocks(columns, width)):
+            if index:
+                yield ""
             yield from _block_lines(block)
     if any(column.flags is not None for column in shown):
         yield f"{EXTRAPOLATED} extrapolated"
 
 
-def _cells(column: ShownColumn) -> _Cells:
-    margin = " " * (column.flags is not None)
-    lines = [column.name + margin, column.unit and column.unit + margin, *column.texts()]
-    return _Cells(lines, max(map(width_of, lines)), column.is_number)
+def _labelled_lines(pairs: Sequence[tuple[str, str]], width: int | None) -> Iterator[str]:
+    label_width = max((width_of(label) for label, _ in pairs), default=0) + len(_GAP)
+    for label, value in pairs:
+        yield from wrapped(padded(label, label_width) + value, width, " " * min(label_width, 20))
 
 
-def _total(columns: Sequence[_Cells]) -> int:
+def _text_column(column: ShownColumn) -> _TextColumn:
+    unit = column.unit + column.flag_margin if column.unit else ""
+    lines = [column.name + column.flag_margin, unit, *column.texts()]
+    return _TextColumn(lines, max(map(width_of, lines)), column.is_number)
+
+
+def _total_width(columns: Sequence[_TextColumn]) -> int:
     return sum(column.width + len(_GAP) for column in columns) - len(_GAP)
 
 
-def _blocks(columns: list[_Cells], width: int) -> list[list[_Cells]]:
-    while _total(columns) > width:
-        widest = max(range(len(columns)), key=lambda i: 0 if columns[i].right else columns[i].width)
-        if columns[widest].right or columns[widest].width <= _PROSE:
-            break
-        columns[widest] = columns[widest]._replace(width=columns[widest].width - 1)
-    key, *rest = (c if c.right else c._replace(width=min(c.width, max(width // 2 - 1, 8))) for c in columns)
-    if _total(columns) <= width:
+def _blocks(columns: list[_TextColumn], width: int) -> list[list[_TextColumn]]:
+    columns = _with_text_narrowed(columns, width)
+    if _total_width(columns) <= width:
         return [columns]
-    blocks = [[key]]
+    widest_text = max(width // 2 - 1, 8)  # so that the first column and one other always fit
+    first, *rest = (
+        column if column.is_number else column._replace(width=min(column.width, widest_text))
+        for column in columns
+    )
+    blocks = [[first]]
     for column in rest:
-        if len(blocks[-1]) > 1 and _total([*blocks[-1], column]) > width:
-            blocks.append([key])
+        if len(blocks[-1]) > 1 and _total_width([*blocks[-1], column]) > width:
+            blocks.append([first])
         blocks[-1].append(column)
     return blocks
 
 
-def _block_lines(block: list[_Cells]) -> Iterator[str]:
-    form = _GAP.join(f"%{'' if column.right else '-'}{column.width}s" for column in block)
-    full = _total(block)
-    for row, texts in enumerate(zip(*(column.lines for column in block), strict=True)):
-        if row != 1 or any(texts):
-            line = form % texts
-            yield from [line.rstrip()] if len(line) == full and line.isascii() else _fitted(texts, block)
-        if row == 1:
-            yield _GAP.join("-" * column.width for column in block)
+def _with_text_narrowed(columns: list[_TextColumn], width: int) -> list[_TextColumn]:
+    """Narrow the widest text column, a cell at a time, until the table fits or none is wide."""
+    columns = list(columns)
+    texts = [index for index, column in enumerate(columns) if not column.is_number]
+    while texts and _total_width(columns) > width:
+        widest = max(texts, key=lambda index: columns[index].width)
+        if columns[widest].width <= _WRAP_ABOVE:
+            break
+        columns[widest] = columns[widest]._replace(width=columns[widest].width - 1)
+    return columns
 
 
-def _fitted(texts: Sequence[str], block: list[_Cells]) -> Iterator[str]:
+def _block_lines(block: list[_TextColumn]) -> Iterator[str]:
+    rows = zip(*(column.lines for column in block), strict=True)
+    # One format operation lays out nearly every row, which keeps long tables fast.
+    template = _GAP.join(f"%{'' if column.is_number else '-'}{column.width}s" for column in block)
+    full_width = _total_width(block)
+    for row, texts in enumerate(rows):
+        if row != _UNIT_LINE or any(texts):
+            line = template % texts
+            if len(line) == full_width and line.isascii():
+                yield line.rstrip()
+            else:
+                yield from _wrapped_row(texts, block)
+        if row == _UNIT_LINE:
+            yield _rule(block)
+
+
+def _rule(block: list[_TextColumn]) -> str:
+    return _GAP.join("-" * column.width for column in block)
+
+
+def _wrapped_row(texts: Sequence[str], block: list[_TextColumn]) -> Iterator[str]:
     """Lay out a row that has a cell to wrap, or characters that may not be one cell wide."""
     parts = [wrapped(text, column.width) for text, column in zip(texts, block, strict=True)]
     for line in zip_longest(*parts, fillvalue=""):
         cells = zip(line, block, strict=True)
-        yield _GAP.join(padded(text, column.width, column.right) for text, column in cells).rstrip()
+        yield _GAP.join(padded(text, column.width, column.is_number) for text, column in cells).rstrip()

@@ -10,8 +10,7 @@ from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.lines import Prose
 from thermoterm.tui.app.widgets.rows import BOLD, PLAIN, RowsView
-from thermoterm.tui.output.text import safe
-from thermoterm.tui.output.text_table import wrapped
+from thermoterm.tui.output.text import safe, wrapped
 
 
 class Pages(RowsView):

@@ -9,7 +9,7 @@ from thermoterm.engine.errors import InputError, RangeError, ThermotermError
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units, message_of
 from thermoterm.tui.app.widgets.box import Painted
-from thermoterm.tui.output.text import pointer, safe
+from thermoterm.tui.output.text import excerpt_with_caret, safe
 
 
 class Prose(Painted):
@@ -79,6 +79,8 @@ def error_text(error: ThermotermError, units: Units, width: int, quiet: bool = F
         text.append(" Press ! to extrapolate.", "bold")
     if isinstance(error, InputError) and error.text and error.position is not None:
         text.append(
-            "".join(f"\n  {line}" for line in pointer(error.text, error.position, max(width - 3, 10)))
+            "".join(
+                f"\n  {line}" for line in excerpt_with_caret(error.text, error.position, max(width - 3, 10))
+            )
         )
     return text

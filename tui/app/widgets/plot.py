@@ -113,7 +113,7 @@ class PlotWidget(Widget, can_focus=True):
         x, y = self.cursor or (0.5, 0.5)
         moved = (
             step_x(picture, x, right if self.cursor else 0),
-            y + up * bool(self.cursor) / (picture.height - 1),
+            y + up * bool(self.cursor) / (picture.canvas.height - 1),
         )
         zooms, cursor = [self.view.x_zoom, self.view.y_zoom], []
         for axis, at in enumerate(moved):  # past an edge, the view follows
