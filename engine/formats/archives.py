@@ -1,22 +1,24 @@
-"""The files behind a path: a folder's, or an archive's, unpacked in memory and within limits."""
+"""Listing and unpacking the files of a folder or an archive, in memory and within the size limits."""
 
 import io
 import os
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError
+from thermoterm.engine.formats.reading import FileError
 
-_DEEPEST = 4  # .tar.gz is two
-_STREAMS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh91AY&SY": "bz2"}
+_DEEPEST = 4  # archives inside one another; .tar.gz counts as two
+_MODULE_BY_SIGNATURE = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh91AY&SY": "bz2"}
 
 
 class Member(NamedTuple):
     file: str  # a member of an archive is "data.zip/folder/name"
     data: bytes
-    fault: str = ""  # why it could not be read, when others may still be
+    fault: DataError | None = None  # why this file of a folder could not be read
 
 
 class LimitError(DataError):
@@ -35,7 +37,7 @@ def members(path: Path) -> Iterator[Member]:
         except LimitError:
             raise
         except DataError as error:
-            yield Member(str(file), b"", str(error))
+            yield Member(str(file), b"", error)
 
 
 def read_bytes(file: str) -> bytes:
@@ -48,6 +50,7 @@ def read_bytes(file: str) -> bytes:
 
 
 def read_file(path: Path) -> bytes:
+    """Return a file's bytes as they are on disk; raise DataError if it is unreadable or too large."""
     try:
         with path.open("rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > limits.FILE_BYTES
@@ -60,6 +63,7 @@ def read_file(path: Path) -> bytes:
 
 
 def is_workbook(data: bytes) -> bool:
+    """Tell an XLSX file from other zip archives, by the names of its parts."""
     return (
         data.startswith(b"PK\x03\x04")
         and b"xl/workbook." in data
@@ -73,18 +77,18 @@ def files_behind(path: Path) -> list[Path]:
 
 
 def _walk(folder: Path, unpacker: "_Unpacker") -> list[Path]:
-    """List a folder. What is locked or leads nowhere stays in, so that reading it reports the cause."""
+    """List a folder. Locked folders and broken links stay in the list, so that reading them reports why."""
     files, locked = [], list[OSError]()
     for parent, folders, names in os.walk(folder, onerror=locked.append):
-        folders[:] = [name for name in folders if not _is_litter(name)]
+        folders[:] = [name for name in folders if not _is_hidden(name)]
         unpacker.count(len(folders) + len(names))
-        files += [Path(parent, name) for name in names if not _is_litter(name)]
+        files += [Path(parent, name) for name in names if not _is_hidden(name)]
     kept = [file for file in files if os.path.isfile(file) or not os.path.exists(file)]
     return sorted([*kept, *(Path(error.filename) for error in locked)])
 
 
-def _is_litter(name: str) -> bool:
-    """Tell hidden files and what macOS, Windows and Office leave behind."""
+def _is_hidden(name: str) -> bool:
+    """Tell whether a path is hidden, or one of the side files that macOS, Windows and Office leave behind."""
     parts = [part for part in name.split("/") if part not in (".", "..")]
     return any(p.startswith((".", "~$")) or p in ("__MACOSX", "Thumbs.db", "desktop.ini") for p in parts)
 
@@ -97,17 +101,24 @@ def _read_up_to(stream: IO[bytes], most: int) -> bytes:
     return data.getvalue()
 
 
+def _decompressor(data: bytes) -> str | None:
+    """Return the name of the standard module that decompresses `data`, if it is compressed."""
+    head = data[:10]
+    if head.startswith(b"BZh"):
+        head = b"BZh9" + head[4:]  # the fourth byte is the block size, from 1 to 9
+    return next((name for mark, name in _MODULE_BY_SIGNATURE.items() if head.startswith(mark)), None)
+
+
 class _Unpacker:
-    """Keeps one account of bytes and members, however the archives are nested."""
+    """Unpacks nested archives, and counts all their bytes and files against one set of limits."""
 
     def __init__(self, source: str) -> None:
-        self.source, self.bytes_left, self.members_left = (
-            source,
-            limits.UNPACKED_BYTES,
-            limits.ARCHIVE_MEMBERS,
-        )
+        self.source = source
+        self.bytes_left = limits.UNPACKED_BYTES
+        self.members_left = limits.ARCHIVE_MEMBERS
 
     def spend(self, data: bytes) -> bytes:
+        """Count `data` against the limit on bytes, and return it."""
         self.require_room(len(data))
         self.bytes_left -= len(data)
         return data
@@ -128,17 +139,16 @@ class _Unpacker:
             yield Member(file, data)
             return
         if depth >= _DEEPEST:
-            raise DataError(f"{file} is packed more than {_DEEPEST} times over. Unpack it first.")
+            raise FileError(file, f"is packed more than {_DEEPEST} times over. Unpack it first.")
         for name, content in sorted(inside, key=lambda item: item[0]):
             yield from self.unpack(name, content, depth + 1)
 
     def contents(self, file: str, data: bytes) -> list[tuple[str, bytes]] | None:
         """Return what is directly inside an archive, or None for any other file."""
-        probe = data[:3] + b"9" + data[4:10] if data.startswith(b"BZh") else data[:10]
-        module = next((name for magic, name in _STREAMS.items() if probe.startswith(magic)), None)
+        module = _decompressor(data)
         try:
             if module:
-                with __import__(module).open(io.BytesIO(data)) as stream:
+                with import_module(module).open(io.BytesIO(data)) as stream:
                     return [(file, self.spend(_read_up_to(stream, self.bytes_left)))]
             if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(data):
                 return self.unzipped(file, data)
@@ -146,9 +156,8 @@ class _Unpacker:
         except DataError:
             raise
         except Exception as error:  # each decompressor has errors of its own, and lets others through
-            raise DataError(
-                f"{file} cannot be unpacked; it is damaged, cut short or locked ({error})."
-            ) from error
+            cause = f"cannot be unpacked; it is damaged, cut short or locked ({error})."
+            raise FileError(file, cause) from error
 
     def unzipped(self, file: str, data: bytes) -> list[tuple[str, bytes]]:
         import zipfile
@@ -158,22 +167,22 @@ class _Unpacker:
             self.count(len(archive.infolist()))
             self.require_room(sum(item.file_size for item in archive.infolist()))
             for item in archive.infolist():
-                if not (item.is_dir() or _is_litter(item.filename)):
+                if not (item.is_dir() or _is_hidden(item.filename)):
                     with archive.open(item) as stream:
-                        found.append(
-                            (f"{file}/{item.filename}", self.spend(_read_up_to(stream, self.bytes_left)))
-                        )
+                        content = self.spend(_read_up_to(stream, self.bytes_left))
+                    found.append((f"{file}/{item.filename}", content))
         return found
 
     def untarred(self, file: str, data: bytes) -> list[tuple[str, bytes]]:
         import tarfile
 
         found = []
-        self.bytes_left = min(self.bytes_left + len(data), limits.UNPACKED_BYTES)  # its members replace it
+        # The tar's own bytes were counted already, and its members would count them a second time.
+        self.bytes_left = min(self.bytes_left + len(data), limits.UNPACKED_BYTES)
         with tarfile.open(fileobj=io.BytesIO(data), mode="r:", errors="replace") as archive:
             for item in archive:
                 self.count(1)
-                if item.isfile() and not _is_litter(item.name) and (stream := archive.extractfile(item)):
+                if item.isfile() and not _is_hidden(item.name) and (stream := archive.extractfile(item)):
                     self.require_room(item.size)
                     found.append((f"{file}/{item.name.removeprefix('./')}", self.spend(stream.read())))
         return found

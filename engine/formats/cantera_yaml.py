@@ -1,6 +1,7 @@
 """Cantera's YAML: species with NASA-7, NASA-9, Shomate or constant-Cp thermo."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,16 +12,17 @@ from thermoterm.engine import limits
 from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.chemistry.notation import split_name
 from thermoterm.engine.constants import ATM, T_REF, R
-from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.headings import molar_unit
 from thermoterm.engine.formats.phases import condensed_phase, guess_phase, phase_of_word
 from thermoterm.engine.formats.polynomial_forms import FORMS, anchored, with_transitions
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
-from thermoterm.engine.formats.reading import NoDataError, Reading, ReadOptions
+from thermoterm.engine.formats.reading import FileError, NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.transport import ANGSTROM
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
 from thermoterm.engine.units.numbers import parse_number, try_number
 from thermoterm.engine.units.ranges import PRESSURE
 
@@ -42,18 +44,19 @@ def recognise(text: str) -> bool:
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     reading = Reading("cantera")
-    root = _document(_indented(_UNPRINTABLE.sub(" ", text)), file, reading)
+    root = _document(_with_tabs_expanded(_UNPRINTABLE.sub(" ", text)), file, reading)
     species = list(_species(root, file, reading))
     if not species and not reading.problems:
         raise NoDataError(
-            f"{file} defines no species of its own. Give the YAML file that its phases take them from."
+            file, "defines no species of its own. Give the YAML file that its phases take them from."
         )
-    kinds = _phase_models(root, species)
+    models = _phase_models(root, species)
     tagged = sum(split_name(_name(node)[:200]).tag not in ("", "g", "G") for _, node in species)
+    is_list_of_solids = tagged > 0.9 * len(species) > 5  # as nasa_condensed.yaml is
     for _, node in species:
         try:
             record = _record(node, _units(root, node), text, options, reading)
-            phase = _phase(node, record, kinds.get(record.label), tagged > 0.9 * len(species) > 5, reading)
+            phase = _phase(node, record, models.get(record.label), is_list_of_solids, reading)
             named = replace(record, name=record_name(record.label, record.formula, phase), phase=phase)
             reading.keep(with_transitions(replace(named, file=file, line=node.line)))
         except InputError as error:
@@ -61,11 +64,13 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     return reading
 
 
-def _indented(text: str) -> str:
+def _with_tabs_expanded(text: str) -> str:
     """YAML forbids the tabs that editors indent with, so try the widths that they usually stand for."""
     from thermoterm.engine.formats.yaml_tree import YamlError, parse
 
-    for width in (2, 4, 8) if re.search(r"^ *\t", text, re.MULTILINE) else ():
+    if not re.search(r"^ *\t", text, re.MULTILINE):
+        return text
+    for width in (2, 4, 8):
         with suppress(YamlError):
             parse(spaced := text.expandtabs(width))
             return spaced
@@ -83,80 +88,93 @@ def _document(text: str, file: str, reading: Reading) -> Node:
             fault, lines = error, text.split("\n")
             if not (item := _item_around(lines, min(error.line, len(lines)) - 1)):
                 break
-            name = re.search(r"name: *(\S+)", lines[item.start])
-            reading.report("skipped" if name else "warning", file, error.line, name[1] if name else "", error)
-            text = "\n".join("" if at in item else line for at, line in enumerate(lines))
+            if name := re.search(r"name: *(\S+)", lines[item.start]):
+                reading.report("skipped", file, error.line, name[1], error)
+            else:
+                reading.report("warning", file, error.line, "", error)
+            lines[item.start : item.stop] = [""] * len(item)  # later lines keep their numbers
+            text = "\n".join(lines)
         else:
             return root if isinstance(root, dict) else {}
     hint = " Indent with spaces, not tabs." if "\t" in text else ""
-    raise DataError(f"{file}:{fault.line}: {fault}.{hint}")
+    raise FileError(file, f"{fault}.{hint}", fault.line)
 
 
 def _item_around(lines: list[str], at: int) -> range | None:
-    first = next((line for line in lines if re.match(r" *- +[\w{]", line)), "")
-    starts_item = re.compile(rf"{first[: first.find('-')]}- |[^\s#-][\w-]*:")
-    start = next((i for i in range(at, -1, -1) if starts_item.match(lines[i])), None)
+    """Return the indices of the top-level list item that holds the line `at`, if it is in one."""
+    first_item = next((line for line in lines if re.match(r" *- +[\w{]", line)), "")
+    indent = first_item[: first_item.find("-")]
+    item_or_section = re.compile(rf"{indent}- |[^\s#-][\w-]*:")
+    start = next((i for i in range(at, -1, -1) if item_or_section.match(lines[i])), None)
     if start is None or not lines[start].lstrip().startswith("-"):
         return None
-    return range(
-        start, next((i for i in range(start + 1, len(lines)) if starts_item.match(lines[i])), len(lines))
-    )
+    end = next((i for i in range(start + 1, len(lines)) if item_or_section.match(lines[i])), len(lines))
+    return range(start, end)
 
 
 def _species(root: Node, file: str, reading: Reading) -> Iterator[tuple[str, Any]]:
-    """Species may stand in a section of any name. What an alias repeats is taken once."""
+    """Yield each species with its section, which may have any name. One that an alias repeats comes once."""
     sections = {id(items): name for name, items in reversed(root.items()) if name != "phases"}
     for section in reversed(sections.values()):
         items = _list(root[section])
-        is_species = (isinstance(item, dict) and {"composition", "thermo"} <= item.keys() for item in items)
-        if section == "species" or any(is_species):
-            for item in _once(items):
-                if isinstance(item, dict):
-                    yield section, item
-                else:
-                    reading.report("skipped", file, 0, "", f"an item of {quoted(section)} is not a species")
+        if section != "species" and not any(map(_is_species, items)):
+            continue
+        for item in _without_repeats(items):
+            if isinstance(item, dict):
+                yield section, item
+            else:
+                reading.report("skipped", file, 0, "", f"an item of {quoted(section)} is not a species")
+
+
+def _is_species(item: object) -> bool:
+    return isinstance(item, dict) and "composition" in item and "thermo" in item
 
 
 def _phase_models(root: Node, species: list[tuple[str, Any]]) -> dict[str, str]:
-    """Return the thermo model of the first phase that holds each species."""
-    whole: dict[str, list[Any]] = {}
+    """Return the thermo model of the first phase that holds each species, by the species' name."""
+    names_by_section: dict[str, list[str]] = defaultdict(list)
     for section, node in species:
-        whole.setdefault(section, []).append(_name(node))
-    kinds: dict[str, str] = {}
+        names_by_section[section].append(_name(node))
+    models: dict[str, str] = {}
     seen: set[int] = set()
+    for phase in _list(root.get("phases")):
+        if isinstance(phase, dict):
+            for name in _listed_names(phase.get("species", "all"), names_by_section, seen):
+                models.setdefault(name, _text_or_empty(phase.get("thermo")).lower())
+    return models
 
-    def visit(listed: Any, section: str, model: str) -> None:
-        """A phase lists names, `all`, or mappings from a section to either."""
-        if listed == "all":
-            listed = whole.setdefault(section, [])
-        if isinstance(listed, str):
-            kinds.setdefault(listed, model)
-        elif id(listed) not in seen:
-            seen.add(id(listed))
-            pairs = listed.items() if isinstance(listed, dict) else ((section, name) for name in listed)
-            pending.extend(reversed([(names, own, model) for own, names in pairs]))
 
-    phases = [phase for phase in _list(root.get("phases")) if isinstance(phase, dict)]
-    pending = [(p.get("species", "all"), "species", _word(p.get("thermo")).lower()) for p in reversed(phases)]
+def _listed_names(entry: Any, names_by_section: dict[str, list[str]], seen: set[int]) -> Iterator[str]:
+    """Yield the species in a phase's `species` entry: names, `all`, or mappings from a section to either.
+
+    `seen` holds the lists that were gone through already, so that aliases cannot multiply the work.
+    """
+    pending = [("species", entry)]
     while pending:
-        visit(*pending.pop())
-    return kinds
+        section, item = pending.pop()
+        if item == "all":
+            item = names_by_section[section]
+        if isinstance(item, str):
+            yield item
+        elif id(item) not in seen:
+            seen.add(id(item))
+            pending += item.items() if isinstance(item, dict) else [(section, inner) for inner in item]
 
 
-def _once(items: list[Any]) -> list[Any]:
+def _without_repeats(items: list[Any]) -> list[Any]:
     return list({id(item): item for item in items}.values())
 
 
-def _word(value: object) -> str:
+def _text_or_empty(value: object) -> str:
     return value[:1000] if isinstance(value, str) else ""
 
 
 def _name(node: Node) -> str:
-    return _word(node.get("name"))
+    return _text_or_empty(node.get("name"))
 
 
 def _phase(node: Node, record: Substance, model: str | None, among_solids: bool, reading: Reading) -> Phase:
-    """Go by the key that our own files have, the phase that holds the species, or else its name."""
+    """Take the phase from the `phase` key that we write, the Cantera phase that lists it, or its name."""
     if model in _SURFACES or "sites" in node:
         raise InputError("it is a surface species, and only gases and bulk phases are handled")
     if isinstance(stated := node.get("phase"), str) and (phase := phase_of_word(stated)):
@@ -183,7 +201,8 @@ def _record(
     else:
         P0 = standard_pressure(text[:2000], ATM, options, reading)
     model = _field(thermo, "model", str).lower()
-    remarks = list(filter(None, (" ".join(_word(holder.get("note")).split()) for holder in (thermo, node))))
+    notes = [" ".join(_text_or_empty(holder.get("note")).split()) for holder in (thermo, node)]
+    remarks = [note for note in notes if note]
     return Substance(
         name=label,
         formula=formula,
@@ -207,39 +226,37 @@ def _polynomial(thermo: Node, model: str) -> Polynomial:
         raise InputError(f"it has {len(ends)} temperatures for {len(data)} rows of data")
     if any(not isinstance(row, list) or len(row) != len(form.names) for row in data):
         raise InputError(f"each row of {form.title} data must have {len(form.names)} numbers")
-    rows = ([parse_number(_text(value)) for value in row] for row in data)
-    intervals = tuple(form.interval(row, *span) for row, span in zip(rows, pairwise(ends), strict=True))
-    return Polynomial(intervals, 1.0 if model == "shomate" else R)
+    intervals = []
+    for row, span in zip(data, pairwise(ends), strict=True):
+        intervals.append(form.interval([parse_number(_number_text(value)) for value in row], *span))
+    return Polynomial(tuple(intervals), 1.0 if model == "shomate" else R)
 
 
 def _constant_cp(thermo: Node, units: dict[str, str], reading: Reading) -> Polynomial:
-    H, S, Cp = (_molar(_text(thermo.get(key, "0")), units, key != "h0") for key in ("h0", "s0", "cp0"))
-    low, high = (
-        _temperature(thermo[key]) if key in thermo else T
-        for key, T in zip(("T-min", "T-max"), _OPEN_RANGE, strict=True)
-    )
+    H, S, Cp = (_molar(_number_text(thermo.get(key, "0")), units, key != "h0") for key in ("h0", "s0", "cp0"))
+    low = _temperature(thermo["T-min"]) if "T-min" in thermo else _OPEN_RANGE[0]
+    high = _temperature(thermo["T-max"]) if "T-max" in thermo else _OPEN_RANGE[1]
     if "T-min" not in thermo or "T-max" not in thermo:
-        reading.note(
-            f"A constant Cp with no stated limits is used from {_OPEN_RANGE[0]:g} to {_OPEN_RANGE[1]:g} K."
-        )
+        reading.note(Note("A constant Cp with no stated limits is used over {}.", kelvin_span(*_OPEN_RANGE)))
     T0 = _temperature(thermo.get("T0", str(T_REF)))
     if T0 <= 0:
-        raise InputError("T0 must be above 0 K")
+        raise InputError("T0 must be above absolute zero")
     return Polynomial((anchored(Interval(low, high, (0.0,), (Cp,), 0.0, 0.0), H, S, T0),))
 
 
 def _units(root: Node, node: Node) -> dict[str, str]:
-    """A bare number is in the units of the nearest `units` mapping, and otherwise per kmol."""
+    """Return the units of a species' bare numbers: the innermost `units` mapping's, or Cantera's defaults."""
     units = dict(_BASE_UNITS)
     for holder in (root, node, node.get("thermo")):
         if isinstance(holder, dict) and isinstance(stated := holder.get("units"), dict):
-            units |= {key: _text(stated[key]) for key in _BASE_UNITS if key in stated}
+            units |= {key: _number_text(stated[key]) for key in _BASE_UNITS if key in stated}
     return units
 
 
 def _molar(text: str, units: dict[str, str], per_kelvin: bool) -> float:
     number, _, written = text.strip().partition(" ")
-    written = written or f"{units['energy']}/{units['quantity']}{'/K' * per_kelvin}"
+    if not written:
+        written = f"{units['energy']}/{units['quantity']}" + ("/K" if per_kelvin else "")
     unit = molar_unit(written.replace("gmol", "mol"))
     if unit is None or unit.per_mass or unit.per_kelvin != per_kelvin:
         raise InputError(
@@ -257,20 +274,18 @@ def _pressure(text: str, units: dict[str, str]) -> float:
 
 
 def _temperature(value: object) -> float:
-    text = _text(value).removesuffix("K").strip()
+    text = _number_text(value).removesuffix("K").strip()
     T = limits.TEMPERATURE if text.lstrip(".").lower() == "inf" else parse_number(text)
     if T < 0:
-        raise InputError(f"it has a temperature of {T:g} K")
+        raise InputError(Note("it has a temperature of {}", kelvin(T)))
     return min(T, limits.TEMPERATURE)
 
 
 def _lennard_jones(transport: object) -> tuple[float, float] | None:
     if not isinstance(transport, dict):
         return None
-    diameter, depth = (
-        try_number(value) if isinstance(value := transport.get(key), str) else None
-        for key in ("diameter", "well-depth")
-    )
+    diameter = try_number(_text_or_empty(transport.get("diameter")))
+    depth = try_number(_text_or_empty(transport.get("well-depth")))
     return (diameter * ANGSTROM, depth) if diameter and depth else None
 
 
@@ -280,7 +295,7 @@ def _field(node: Node, key: str, kind: type) -> Any:
     return node[key]
 
 
-def _text(value: object) -> str:
+def _number_text(value: object) -> str:
     if not isinstance(value, str):
         raise InputError("it has a list or a mapping in place of a number")
     return value[:_LONGEST]

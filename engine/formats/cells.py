@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats import archives
+from thermoterm.engine.formats.reading import FileError
 from thermoterm.engine.formats.text import decode, lazy_lines
 from thermoterm.engine.units.numbers import parse_number, plain_signs, try_number
 
@@ -82,7 +83,7 @@ def read_sheets(path: Path) -> Iterator[Sheet]:
     """Yield the sheets of a workbook, or the one of a text file; either may be compressed."""
     for file, data, fault in archives.members(path):
         if fault:
-            raise DataError(fault)
+            raise fault
         yield from sheets(data, file)
 
 
@@ -136,7 +137,7 @@ def _text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
             yield Row(number, _trimmed(cells))
             number = reader.line_num + 1
     except csv.Error as error:
-        raise DataError(f"{file}:{number}: a quote is not closed, or a cell is too long ({error}).") from None
+        raise FileError(file, f"a quote is not closed, or a cell is too long ({error}).", number) from None
 
 
 def _screened(line: str) -> str:
@@ -198,7 +199,7 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _damaged(file: str, error: Exception) -> DataError:
-    return DataError(
-        f"{file} cannot be opened as a workbook; it is damaged or cut short ({quoted(error, 80)})."
+def _damaged(file: str, error: Exception) -> FileError:
+    return FileError(
+        file, f"cannot be opened as a workbook; it is damaged or cut short ({quoted(error, 80)})."
     )

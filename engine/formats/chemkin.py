@@ -10,21 +10,22 @@ from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.constants import ATM, BAR, R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition, nasa7, nasa9, transport
-from thermoterm.engine.formats.burcat import Stanza
+from thermoterm.engine.formats.burcat import Prose
 from thermoterm.engine.formats.mechanism import Sections, split_sections
 from thermoterm.engine.formats.nasa7 import Header, is_coefficients
 from thermoterm.engine.formats.nasa7_blocks import blocks
 from thermoterm.engine.formats.phases import guess_phase
 from thermoterm.engine.formats.polynomial_forms import R_NASA
 from thermoterm.engine.formats.pressure import standard_pressure
-from thermoterm.engine.formats.reading import Kind, LineError, NoDataError, Reading, ReadOptions
+from thermoterm.engine.formats.reading import IssueKind, LineError, NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
 from thermoterm.engine.units.numbers import plain_signs, try_number
 
-Reporter = Callable[[Kind, str], None]
+Reporter = Callable[[IssueKind, str], None]
 _USUAL_TMID = 1000.0
+# Three marks of the format: a line marked 2 or 3 above more numbers, five coefficients in a row, a keyword.
 _MARKED_LINE = re.compile(r"[0-9.][ \t]+[23][ \t]*(?:!.{0,200})?\n[ \t]*[+-]?[0-9]?\.[0-9]")
 _FIVE_NUMBERS = re.compile(r"^(?:[ \t]*[+-]?[0-9]?\.[0-9]{4,12}[EeDd][+\- ]?[0-9]{1,2}){5}", re.MULTILINE)
 _KEYWORD = re.compile(
@@ -35,13 +36,15 @@ _QUALITY_AND_MASS = re.compile(r"\.[0-9]{3}[ \t]+[A-Fa-f][ \t]*[0-9]+\.[0-9]{5}[
 
 @dataclass
 class _Context:
+    """What the records of one file share, and what the lines above a record have said about it."""
+
     reading: Reading
     file: str
     P0: float
     is_burcat: bool
-    has_prose: bool
+    has_prose: bool  # text between records is expected, and is no fault
     Tmid: float = _USUAL_TMID
-    stanza: Stanza = field(default_factory=Stanza)
+    prose: Prose = field(default_factory=Prose)
 
 
 def recognise(text: str) -> bool:
@@ -51,15 +54,15 @@ def recognise(text: str) -> bool:
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     sections = split_sections(text)
-    is_thr = not sections.has_keyword and bool(_QUALITY_AND_MASS.search(text))
-    is_burcat = is_thr or burcat.has_title(" ".join(line for _, line in sections.prose[:100]))
+    has_burcat_headers = not sections.has_keyword and bool(_QUALITY_AND_MASS.search(text))
+    is_burcat = has_burcat_headers or burcat.has_title(" ".join(line for _, line in sections.prose[:100]))
     reading = Reading(
         "burcat" if is_burcat else "chemkin", about={"licence": burcat.TERMS} if is_burcat else {}
     )
     P0 = standard_pressure(text, BAR if is_burcat else ATM, options, reading)
     context = _Context(reading, file, P0, is_burcat, has_prose=True)
     _read_section(sections.prose, context)
-    context.has_prose, context.stanza = is_burcat, Stanza()
+    context.has_prose, context.prose = is_burcat, Prose()
     _read_section(nasa9.take_records(sections.thermo, file, P0, R, reading), context)
     reading.records.sort(key=lambda record: record.line)
     _report_unused(sections, context)
@@ -71,7 +74,7 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
 def _read_section(lines: Sequence[Line], context: _Context) -> None:
     for header, elements, body in blocks(lines):
         if header is None:
-            _read_text(body, context)
+            _read_between_records(body, context)
             continue
         try:
             context.reading.keep(_record(header, elements, body, context))
@@ -83,26 +86,37 @@ def _read_section(lines: Sequence[Line], context: _Context) -> None:
                 context.reading.skip(context.file, header[0], name, error)
 
 
-def _read_text(lines: Sequence[Line], context: _Context) -> None:
-    """Take in the default temperatures or a stanza of prose, and report what is neither."""
+def _read_between_records(lines: Sequence[Line], context: _Context) -> None:
+    """Read the default temperatures, or the prose about the next record, and report any other line."""
     if context.has_prose:
-        context.stanza = burcat.read_stanza(lines)
+        context.prose = burcat.read_prose(lines)
     for at, (number, line) in enumerate(lines):
-        words = line.partition("!")[0].split()
-        values = [try_number(word) for word in words] if line.lstrip()[0] in "0123456789" else []
-        if is_coefficients(line) and (
-            len(values) < 3 or not all(value and value >= 10 for value in values[:3])
-        ):
-            if not (at and is_coefficients(lines[at - 1][1])):
-                context.reading.report("skipped", context.file, number, "", "coefficients with no first line")
-        elif context.has_prose and not (len(values) == 3 and all(values)):
-            continue
-        elif len(values) >= 3 and all(values[:3]):
-            context.Tmid = sorted(value for value in values[:3] if value)[1]
-        elif line.lstrip()[0] not in "#*":
-            context.reading.report(
-                "warning", context.file, number, "", f"{quoted(line.strip(), 40)} is not part of a record"
-            )
+        temperatures = _default_temperatures(line, context.has_prose)
+        if temperatures:
+            context.Tmid = sorted(temperatures)[1]
+        elif is_coefficients(line):
+            if at == 0 or not is_coefficients(lines[at - 1][1]):
+                _report_headless(line, number, context)
+        elif not context.has_prose and line.lstrip()[0] not in "#*":
+            cause = f"{quoted(line.strip(), 40)} is not part of a record"
+            context.reading.report("warning", context.file, number, "", cause)
+
+
+def _default_temperatures(line: str, in_prose: bool) -> list[float]:
+    """Return the three temperatures of a line such as `300. 1000. 5000.`, or none for any other line."""
+    if line.lstrip()[0] not in "0123456789":
+        return []
+    words = line.partition("!")[0].split()
+    values = [value for word in words[:3] if (value := try_number(word))]
+    if len(values) < 3 or (in_prose and len(words) > 3):
+        return []
+    return [] if min(values) < 10 and is_coefficients(line) else values
+
+
+def _report_headless(line: str, number: int, context: _Context) -> None:
+    """Report coefficients with no first line. In prose, a list of large numbers is not one."""
+    if not _default_temperatures(line, in_prose=False):
+        context.reading.report("skipped", context.file, number, "", "coefficients with no first line")
 
 
 def _record(first: Line, elements: str, lines: Sequence[Line], context: _Context) -> Substance:
@@ -110,17 +124,17 @@ def _record(first: Line, elements: str, lines: Sequence[Line], context: _Context
     if not header.name:
         raise InputError("the record has no name")
 
-    def report(kind: Kind, cause: str) -> None:
+    def report(kind: IssueKind, cause: str) -> None:
         context.reading.report(kind, context.file, number, header.name, cause)
 
     intervals, stated_H = _intervals(header, lines, context.Tmid, report)
     curve = Polynomial(intervals, R_NASA if context.is_burcat else R)
-    stanza = context.stanza if context.is_burcat else Stanza()
-    formula = _formula(header, elements, stanza, report)
+    prose = context.prose if context.is_burcat else Prose()
+    formula = _formula(header, elements, prose, report)
     phase = _phase(header, formula, curve, report)
-    if stanza.formula not in (None, formula):  # the prose was about the records above
-        stanza = Stanza()
-    context.stanza = stanza._replace(formula=formula)
+    if prose.formula not in (None, formula):  # the prose was about the records above
+        prose = Prose()
+    context.prose = prose._replace(formula=formula)
     if header.repair:
         report("repaired", header.repair)
     return Substance(
@@ -133,9 +147,9 @@ def _record(first: Line, elements: str, lines: Sequence[Line], context: _Context
         P0=context.P0,
         dfH298=stated_H * R_NASA if context.is_burcat and stated_H else None,
         stated_molar_mass=header.molar_mass,
-        aliases=burcat.long_names(stanza.text, formula),
-        cas=stanza.cas,
-        notes=(" ".join(stanza.text.split()),) if stanza.text else (),
+        aliases=burcat.long_names(prose.text, formula),
+        cas=prose.cas,
+        notes=(" ".join(prose.text.split()),) if prose.text else (),
         extra={"quality": header.quality} if header.quality else {},
         file=context.file,
         line=number,
@@ -160,14 +174,15 @@ def _intervals(
     return intervals, sum(numbers[14:])
 
 
-def _formula(header: Header, elements: str, stanza: Stanza, report: Reporter) -> Formula:
+def _formula(header: Header, elements: str, prose: Prose, report: Reporter) -> Formula:
+    """Take the formula from the `&` lines or the columns; failing those, from the name or the prose."""
     pairs = composition.in_words(elements) if elements else header.pairs
     if elements and not pairs:
         raise InputError(f"{quoted(elements.strip())} after & is not a list of elements and counts")
     if pairs and (formula := composition.to_formula(pairs)):
         return formula
     named = composition.from_name(header.name.split()[0], header.molar_mass)
-    if found := named or burcat.formula_in_prose(stanza.text, header.molar_mass):
+    if found := named or burcat.formula_in_prose(prose.text, header.molar_mass):
         origin = "name" if named else "notes"
         report("repaired", f"columns 25-44 hold no elements; the formula {found} is from its {origin}")
         return found
@@ -187,27 +202,36 @@ def _phase(header: Header, formula: Formula, curve: Curve, report: Reporter) -> 
 
 
 def _name_records(reading: Reading, is_burcat: bool, by_first_word: bool) -> None:
-    """CHEMKIN knows a species by its first word. Burcat's `CH2 SINGLET` and `CH2 TRIPLET` are two."""
-    described: dict[str, set[str]] = defaultdict(set)
+    """Name each record by the first word of its label, as CHEMKIN does.
+
+    Burcat's labels need more: `CH2 SINGLET` and `CH2 TRIPLET` are two species, also when they are copied
+    into another file. `by_first_word` rules that out, for a mechanism that declares its species.
+    """
+    shared_words = set() if by_first_word else _words_of_several_species(reading.records)
+    in_burcat_style, plain = [], []
     for record in reading.records:
         word, _, rest = record.label.partition(" ")
-        if record.citation and "/" not in rest and re.search("[A-Za-z]{3}", rest) and not by_first_word:
-            described[word].add(rest.upper())
-    loose, plain = [], []
-    for record in reading.records:
-        word, _, rest = record.label.partition(" ")
-        if is_burcat or len(described[word]) > 1:
-            loose.append(record)
+        if is_burcat or word in shared_words:
+            in_burcat_style.append(record)
         else:
-            name, citation = (
-                record_name(word, record.formula, record.phase),
-                f"{rest} {record.citation}".strip(),
-            )
-            plain.append(replace(record, name=name, label=word, citation=citation))
-    reading.records = sorted(plain + burcat.with_short_names(loose, reading), key=lambda record: record.line)
+            name = record_name(word, record.formula, record.phase)
+            plain.append(replace(record, name=name, label=word, citation=f"{rest} {record.citation}".strip()))
+    named = plain + burcat.with_short_names(in_burcat_style, reading)
+    reading.records = sorted(named, key=lambda record: record.line)
+
+
+def _words_of_several_species(records: Sequence[Substance]) -> set[str]:
+    """Return the first words that are followed by different descriptions (not dates) in different labels."""
+    descriptions: dict[str, set[str]] = defaultdict(set)
+    for record in records:
+        word, _, rest = record.label.partition(" ")
+        if record.citation and "/" not in rest and re.search("[A-Za-z]{3}", rest):
+            descriptions[word].add(rest.upper())
+    return {word for word, found in descriptions.items() if len(found) > 1}
 
 
 def _report_unused(sections: Sections, context: _Context) -> None:
+    """Report records below END, and declared species that have no record."""
     reading, file = context.reading, context.file
     for header, _, body in blocks(sections.after_end):
         if header and body:
@@ -216,7 +240,7 @@ def _report_unused(sections: Sections, context: _Context) -> None:
             )
     if sections.species and not reading.records and not reading.problems:
         raise NoDataError(
-            f"{file} is a mechanism with no thermodynamic data of its own. Give its thermo file instead."
+            file, "is a mechanism with no thermodynamic data of its own. Give its thermo file instead."
         )
     have = {record.label.split()[0].upper() for record in reading.records}
     if lacking := [name for name in sections.species if name.upper() not in have]:

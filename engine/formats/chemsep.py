@@ -1,6 +1,5 @@
 """ChemSep's XML library of pure components: constants and correlations, per kmol, at 1 atm."""
 
-import math
 import re
 from collections import Counter
 from dataclasses import replace
@@ -10,11 +9,14 @@ from xml.etree.ElementTree import Element, ParseError
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.constants import ATM
-from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.fluids.correlation import FORMS
 from thermoterm.engine.fluids.ideal_gas import with_ideal_gas
-from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
+from thermoterm.engine.formats.pressure import named_pressure
+from thermoterm.engine.formats.reading import FileError, Reading, ReadIssue, ReadOptions
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, message_of
+from thermoterm.engine.units.numbers import try_number
 
 # kg/m3: water at 60 °F, as the median ratio of the library's density equations to its specific gravities.
 _WATER_DENSITY = 998.985
@@ -51,16 +53,17 @@ def recognise(text: str) -> bool:
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     root = _parse(text, file)
     compounds = list(root.iter("compound"))
+    P0 = options.P0 or ATM
     library = root.get("library", "")
     reading = Reading("chemsep", about={"origin": library} if library else {})
-    reading.notes.append(f"ChemSep states no standard pressure; {(options.P0 or ATM):g} Pa was taken.")
-    lines = _lines(text)
+    reading.notes.append(Note("ChemSep states no standard pressure; {} was taken.", named_pressure(P0)))
+    lines = _compound_lines(text)
     for at, compound in enumerate(compounds):
         name, line = _text(compound, "CompoundID"), lines[at] if at < len(lines) else 0
         try:
-            record = _record(compound, options.P0 or ATM)
+            record = _record(compound, P0)
         except InputError as error:
-            reading.problems.append(ReadIssue("skipped", file, line, name, str(error)))
+            reading.problems.append(ReadIssue("skipped", file, line, name, message_of(error)))
             continue
         reading.records.append(replace(record, file=file, line=line))
         reading.problems += [ReadIssue("repaired", file, line, name, note) for note in record.notes]
@@ -77,13 +80,14 @@ def _parse(text: str, file: str) -> Element:
     try:
         root: Element = ElementTree.fromstring(body)
     except ParseError as error:
-        raise DataError(f"{file} is not well-formed XML: {error}.") from None
+        raise FileError(file, f"is not well-formed XML: {error}.") from None
     except DefusedXmlException:
-        raise DataError(f"{file} declares XML entities, which are not read. Remove its DOCTYPE.") from None
+        raise FileError(file, "declares XML entities, which are not read. Remove its DOCTYPE.") from None
     return root
 
 
-def _lines(text: str) -> list[int]:
+def _compound_lines(text: str) -> list[int]:
+    """Return the line that each `<compound>` starts on, which ElementTree does not keep."""
     lines, line, at = [], 1, 0
     for found in _COMPOUND.finditer(text):
         if found[1]:
@@ -128,7 +132,7 @@ def _record(compound: Element, P0: float) -> Substance:
 
 
 def _plain_names(name: str) -> tuple[str, ...]:
-    """`N-hexane` is also `hexane`."""
+    """Return the name in lower case, and a straight chain's also without `n-`: `N-hexane` is `hexane`."""
     straight = re.match(r"(?i)n-((?:prop|but|pent|hex|hept|oct|non|\w*dec|\w*cos).*)", name)
     return (name.lower(), straight[1].lower()) if straight else (name.lower(),)
 
@@ -140,8 +144,8 @@ def _with_structures(records: list[Substance]) -> list[Substance]:
     def named(record: Substance) -> Substance:
         structure = record.fluid["structure"]
         symbols = re.findall("[A-Z][a-z]?", structure)
-        telling = len(set(symbols)) < len(symbols) and try_formula(structure) == record.formula
-        if telling and isomers[record.formula] > 1:
+        shows_structure = len(set(symbols)) < len(symbols) and try_formula(structure) == record.formula
+        if shows_structure and isomers[record.formula] > 1:
             return replace(record, aliases=(*record.aliases, structure))
         return record
 
@@ -156,11 +160,8 @@ def _text(parent: Element, tag: str) -> str:
 def _number(parent: Element, tag: str) -> float | None:
     if not (text := _text(parent, tag)):
         return None
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
+    value = try_number(text)
+    if value is None:
         raise InputError(f"{tag} in {parent.tag} is {quoted(text)}, which is not a number")
     return value
 
@@ -179,19 +180,28 @@ def _require_unit(element: Element, unit: str) -> None:
 
 
 def _correlation(compound: Element, tags: tuple[str, ...], unit: str, notes: list[str]) -> dict[str, Any]:
-    """Return the first of `tags` in a form that we know, and note any that was passed over."""
-    unknown = ""
-    for element in (element for tag in tags if (element := compound.find(tag)) is not None):
-        equation, limits = _number(element, "eqno"), [_number(element, t) for t in ("Tmin", "Tmax")]
-        if equation not in FORMS or None in limits:
-            fault = f"has the unknown equation {_text(element, 'eqno')}" if all(limits) else "has no range"
-            unknown = unknown or f"{element.tag} {fault}"
+    """Return the first of `tags` that has a known equation and a range, and note any that was unusable."""
+    first_fault = ""
+    for tag in tags:
+        element = compound.find(tag)
+        if element is None:
             continue
-        _require_unit(element, unit)
-        notes += [f"{unknown}, so {element.tag} stands in."] if unknown else []
-        coefficients = [_number(element, letter) or 0.0 for letter in "ABCDE"]
-        while len(coefficients) > 1 and not coefficients[-1]:
-            coefficients.pop()
-        return {"equation": int(equation or 0), "coefficients": coefficients, "T": limits}
-    notes += [f"{unknown}, and was left out."] if unknown else []
+        equation, limits = _number(element, "eqno"), [_number(element, "Tmin"), _number(element, "Tmax")]
+        if equation in FORMS and None not in limits:
+            _require_unit(element, unit)
+            if first_fault:
+                notes.append(f"{first_fault}, so {tag} stands in.")
+            return {"equation": int(equation or 0), "coefficients": _coefficients(element), "T": limits}
+        fault = f"has the unknown equation {_text(element, 'eqno')}" if all(limits) else "has no range"
+        first_fault = first_fault or f"{tag} {fault}"
+    if first_fault:
+        notes.append(f"{first_fault}, and was left out.")
     return {}
+
+
+def _coefficients(correlation: Element) -> list[float]:
+    """Return A to E, without the zeros at the end."""
+    coefficients = [_number(correlation, letter) or 0.0 for letter in "ABCDE"]
+    while len(coefficients) > 1 and not coefficients[-1]:
+        coefficients.pop()
+    return coefficients

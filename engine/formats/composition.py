@@ -1,4 +1,4 @@
-"""Element symbols and counts, as the layouts in columns write them."""
+"""Reading the element symbols and counts of the fixed-column formats, such as `C   1O   2`."""
 
 import math
 import re
@@ -41,36 +41,51 @@ def in_words(text: str) -> Pairs | None:
 
 
 def at_end(text: str, label: str = "") -> Pairs:
-    """Read the elements that end a line whose columns are lost, or nothing if they could be read two ways.
+    """Read the elements that end a line whose columns are lost; return none if they are ambiguous.
 
-    The first may touch the code before it (`thermC 2H 6`), and the last a filler of zeros (`H 80 00`).
+    The first symbol may touch the code before it (`thermC 2H 6`), and the last count may touch a filler
+    of zeros (`H 80 00` for H8). A reading that matches the formula in the record's `label` is taken first.
     """
-    readings = [
-        (at, pairs) for at in range(len(text[:100])) if text[at].isalpha() and (pairs := in_words(text[at:]))
-    ]
-    readings = [(at, pairs) for at, pairs in readings if all(is_element(proper_symbol(s)) for s, _ in pairs)]
+    candidates = _lists_ending(text)
     named = formulas_in_name(label)
-    for _, pairs in readings:
-        for choice in (pairs, _less_a_zero(pairs)):
+    for _, pairs in candidates:
+        for choice in (pairs, _without_filler_zero(pairs)):
             if to_formula(choice) in named:
                 return choice
-    for at, pairs in readings:
-        before, first = text[:at], pairs[0][0].upper()
-        if first not in _ORGANIC and (before[-1:].isalpha() or first[-1] in _ORGANIC):
+    for start, pairs in candidates:
+        before = text[:start]
+        if _may_start_with_code(pairs[0][0].upper(), before):
             continue
-        may_lack_one = re.search(r"[A-Za-z] +[0-9]{1,2}\.?$", before)
-        if may_lack_one or (len(pairs) == 3 and re.search(r"[1-9]0 +0$", text)):
+        may_have_earlier_element = re.search(r"[A-Za-z] +[0-9]{1,2}\.?$", before)
+        is_last_count_doubtful = len(pairs) == 3 and re.search(r"[1-9]0 +0$", text)
+        if may_have_earlier_element or is_last_count_doubtful:
             return []
-        return _less_a_zero(pairs) if re.search(r"[1-9]0 +00(?: +0+)*$", text) else pairs
+        return _without_filler_zero(pairs) if re.search(r"[1-9]0 +00(?: +0+)*$", text) else pairs
     return []
 
 
-def _less_a_zero(pairs: Pairs) -> Pairs:
+def _lists_ending(text: str) -> list[tuple[int, Pairs]]:
+    """Return each list of real elements that runs to the end of `text`, with its start; longest first."""
+    found = []
+    for start, char in enumerate(text[:100]):
+        pairs = in_words(text[start:]) if char.isalpha() else None
+        if pairs and all(is_element(proper_symbol(symbol)) for symbol, _ in pairs):
+            found.append((start, pairs))
+    return found
+
+
+def _may_start_with_code(symbol: str, before: str) -> bool:
+    """Tell whether a first symbol may include letters of the code before it, as `AC` does in `ATcT/AC 2`."""
+    return symbol not in _ORGANIC and (before[-1:].isalpha() or symbol[-1] in _ORGANIC)
+
+
+def _without_filler_zero(pairs: Pairs) -> Pairs:
     symbol, count = pairs[-1]
     return [*pairs[:-1], (symbol, count / 10 if count % 10 == 0 else count)]
 
 
 def to_formula(pairs: Iterable[tuple[str, float | str]]) -> Formula:
+    """Make a formula of symbols in any letter case; raise InputError at a bad symbol or count."""
     counts = [(proper_symbol(plain_text(s)), parse_number(n) if isinstance(n, str) else n) for s, n in pairs]
     for symbol, count in counts:
         if not re.fullmatch("[A-Za-z]{1,20}", symbol):
@@ -84,9 +99,10 @@ def from_name(label: str, molar_mass: float | None) -> Formula | None:
     """Return the formula that a name spells, if it is the only one or has the stated mass (kg/mol)."""
     formulas = formulas_in_name(label)
     if molar_mass:
-        formulas = [formula for formula in formulas if weighs(formula, molar_mass)]
+        formulas = [formula for formula in formulas if has_molar_mass(formula, molar_mass)]
     return formulas[0] if len(formulas) == 1 else None
 
 
-def weighs(formula: Formula, molar_mass: float) -> bool:
+def has_molar_mass(formula: Formula, molar_mass: float) -> bool:
+    """Tell whether a formula has this molar mass, in kg/mol, to within 0.2%."""
     return formula.is_real and math.isclose(formula.molar_mass, molar_mass, rel_tol=2e-3)

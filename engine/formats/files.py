@@ -8,13 +8,14 @@ from types import ModuleType
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats import archives, transport
-from thermoterm.engine.formats.distinct import make_distinct
-from thermoterm.engine.formats.pressure import note_oxygen
-from thermoterm.engine.formats.reading import NoDataError, Reading, ReadOptions
+from thermoterm.engine.formats.duplicates import resolve_duplicates
+from thermoterm.engine.formats.pressure import note_oxygen_entropy
+from thermoterm.engine.formats.reading import FileError, NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.text import decode, encoding_doubts
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, joined, kelvin
 
-# Each has recognise(text) and read(text, file, options). The surest signs are tried first.
+# Each module has recognise(text) and read(text, file, options). Formats with the surest marks come first.
 _READERS = (
     "toml_source",
     "tti",
@@ -27,10 +28,13 @@ _READERS = (
     "chemkin",
     "transport",
 )
-_KNOWN = (
+_KNOWN_FORMATS = (
     "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML, JANAF, Gurvich .ivt, TTI, ChemSep XML, "
     "its own TOML, and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
+
+_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
+_PROBLEMS_SHOWN = 10
 
 
 def read_path(path: Path, options: ReadOptions) -> Reading:
@@ -39,38 +43,43 @@ def read_path(path: Path, options: ReadOptions) -> Reading:
     reading = parts[0] if len(parts) == 1 else _merged(parts)
     if not reading.records and reading.format != "toml":
         raise _nothing_read(str(path), reading)
-    if "janaf" in reading.format:
+    if any(part.format == "janaf" and part.records for part in parts):
         _reader("janaf").mark_combined(reading)
-    make_distinct(reading)
+    resolve_duplicates(reading)
     if options.transport:
         _add_transport(Path(options.transport).expanduser(), reading)
     if reading.transport:
         transport.attach(reading)
-    if not options.P0 and any("assumed" in note for note in reading.notes):
-        note_oxygen(reading)
+    if reading.is_pressure_assumed:
+        note_oxygen_entropy(reading)
     reading.problems.sort(key=lambda problem: (problem.file, problem.line))
     return reading
 
 
 def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
-    """Read one unpacked file, by what it holds and whatever it is called."""
+    """Read one unpacked file. Its format is recognised from the content, never from the name."""
     if archives.is_workbook(data):
-        return _screened(_reader("sheet").read_workbook(data, file, options))
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError(f"{file} is an old or locked Office file. Save it as XLSX or CSV.")
+        return _without_unsound_records(_reader("sheet").read_workbook(data, file, options))
+    if data.startswith(_OLD_OFFICE_MARK):
+        raise FileError(file, "is an old or locked Office file. Save it as XLSX or CSV.")
     try:
         text, encoding = decode(data, file)
-    except DataError as error:
-        raise NoDataError(error) from None
+    except FileError as error:
+        raise NoDataError(file, error.cause) from None
     if text.count("\n") > limits.ROWS:
         raise archives.LimitError(f"Too many lines in {file}: the limit is {limits.ROWS:,}. Split it.")
-    reader = next((module for module in map(_reader, _READERS) if module.recognise(text)), None)
-    if reader is None:
-        raise NoDataError(f"{file} is {'in no known format' if text.strip() else 'empty'}. {_KNOWN}.")
-    reading = _screened(reader.read(text, file, options))
-    for doubt in encoding_doubts(encoding, (name for r in reading.records for name in (r.label, *r.aliases))):
+    reading = _without_unsound_records(_reader_for(text, file).read(text, file, options))
+    names = (name for record in reading.records for name in (record.label, *record.aliases))
+    for doubt in encoding_doubts(encoding, names):
         reading.note(doubt)
     return reading
+
+
+def _reader_for(text: str, file: str) -> ModuleType:
+    for reader in map(_reader, _READERS):
+        if reader.recognise(text):
+            return reader
+    raise NoDataError(file, f"is {'in no known format' if text.strip() else 'empty'}. {_KNOWN_FORMATS}.")
 
 
 def _reader(name: str) -> ModuleType:
@@ -78,28 +87,38 @@ def _reader(name: str) -> ModuleType:
 
 
 def _read_members(path: Path, options: ReadOptions) -> list[Reading]:
-    """In a folder or an archive, a file that cannot be read costs only itself."""
-    parts, records = [], 0
+    """Read each file behind `path`. In a folder or archive, an unreadable file is reported and left out."""
+    parts, record_count = [], 0
     for file, data, fault in archives.members(path):
         try:
             if fault:
-                raise DataError(fault)
-            parts.append(read_data(data, file, options))
+                raise fault
+            part = read_data(data, file, options)
         except DataError as error:
             if file == str(path) or isinstance(error, archives.LimitError):
                 raise
-            parts.append(Reading(""))
-            if isinstance(error, NoDataError):
-                parts[-1].report("warning", file, 0, "", "left out, as it holds no data in a known format")
-            else:
-                parts[-1].report("skipped", file, 0, "", str(error).removeprefix(file).lstrip(": "))
-        records += len(parts[-1].records) + len(parts[-1].problems)
-        if records > 2 * limits.RECORDS:
-            break
+            part = _left_out(file, error)
+        parts.append(part)
+        record_count += len(part.records) + len(part.problems)
+        if record_count > 2 * limits.RECORDS:
+            break  # merging the parts will refuse them
     return parts
 
 
+def _left_out(file: str, error: DataError) -> Reading:
+    """Return an empty reading that says why a file gave no records."""
+    reading = Reading("")
+    if isinstance(error, NoDataError):
+        reading.report("warning", file, 0, "", "left out, as it holds no data in a known format")
+    elif isinstance(error, FileError):
+        reading.report("skipped", error.file, error.line, "", error.cause)
+    else:
+        reading.report("skipped", file, 0, "", error)
+    return reading
+
+
 def _merged(parts: list[Reading]) -> Reading:
+    """Make one reading of several files'. Where they disagree on credit or transport data, the first wins."""
     formats = Counter(part.format for part in parts if part.records)
     whole = Reading(", ".join(formats))
     for part in parts:
@@ -107,14 +126,15 @@ def _merged(parts: list[Reading]) -> Reading:
         whole.problems += part.problems
         whole.about = part.about | whole.about
         whole.transport = part.transport | whole.transport
+        whole.is_pressure_assumed |= part.is_pressure_assumed
         for note in part.notes:
-            whole.note(f"{part.format}: {note}" if len(formats) > 1 else note)
+            whole.note(Note("{}: {}", part.format, note) if len(formats) > 1 else note)
     whole.require_within_limits("this source")
     return whole
 
 
-def _screened(reading: Reading) -> Reading:
-    """Drop what no reader should let through, and point out a record that can never be used."""
+def _without_unsound_records(reading: Reading) -> Reading:
+    """Drop records past the limits on names and temperatures, and warn of those with no usable range."""
     sound = []
     for record in reading.records:
         try:
@@ -136,7 +156,7 @@ def _require_sound(record: Substance) -> None:
     if len(record.name) > limits.FORMULA_LENGTH:
         raise InputError(f"its name is longer than {limits.FORMULA_LENGTH} characters")
     if record.Tmax is not None and not 0 < record.Tmax <= limits.TEMPERATURE:
-        raise InputError(f"its upper limit is {record.Tmax:g} K")
+        raise InputError(Note("its upper limit is {}", kelvin(record.Tmax)))
 
 
 def _add_transport(path: Path, reading: Reading) -> None:
@@ -155,5 +175,7 @@ def _nothing_read(file: str, reading: Reading) -> DataError:
             "Give it as the transport file of a CHEMKIN source, or keep both in one folder."
         )
     problems = sorted(reading.problems, key=lambda problem: problem.kind != "skipped")
-    listed = "".join(f"\n{problem}" for problem in problems[:10])
-    return DataError(f"No record could be read from {file} ({reading.summary}).{listed or f' {_KNOWN}.'}")
+    heading = f"No record could be read from {file} ({reading.summary})."
+    if not problems:
+        return DataError(f"{heading} {_KNOWN_FORMATS}.")
+    return DataError(joined("\n", [heading, *(problem.message for problem in problems[:_PROBLEMS_SHOWN])]))

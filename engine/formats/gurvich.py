@@ -1,9 +1,15 @@
-"""Gurvich (IVTANTHERMO) coefficients in the `.ivt` text layout."""
+"""Gurvich (IVTANTHERMO) coefficients in the `.ivt` text layout.
+
+A record has a line each for: the label; the Russian name (optional); accuracy class, table number and date;
+the phase; the elements; molar mass, ΔfH(298.15 K) and H(298.15 K) − H(0); and the count of ranges.
+Each range then has four lines: its limits, f1 to f3, f4 to f6, and f7.
+"""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import cycle, pairwise
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.formula import Formula
@@ -17,6 +23,7 @@ from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
 from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.units.notes import Note, kelvin_span
 from thermoterm.engine.units.numbers import parse_number, plain_signs
 
 _PHASES: dict[str, Phase] = {"g": "gas", "l": "liquid", "s": "solid"}
@@ -36,27 +43,23 @@ def recognise(text: str) -> bool:
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     reading = Reading("gurvich")
     P0 = standard_pressure(text, ATM, options, reading)
-    lines = [
-        (n, bare)
-        for n, line in enumerate(text.split("\n"), 1)
-        if (bare := line.partition(";")[0].strip(" \t"))
-    ]
-    starts = _starts(lines)
-    if starts[:1] != [0] and any(
-        _NUMBERS_ONLY.fullmatch(line) for _, line in lines[: starts[0] if starts else None]
-    ):
-        starts.insert(0, 0)
-    for start, end in zip(starts, [*starts[1:], len(lines)][: len(starts)], strict=True):
+    without_comments = (line.partition(";")[0].strip(" \t") for line in text.split("\n"))
+    lines = [(number, line) for number, line in enumerate(without_comments, 1) if line]
+    starts = _record_starts(lines)
+    above_first = lines[: starts[0]] if starts else lines
+    if any(_NUMBERS_ONLY.fullmatch(line) for _, line in above_first):
+        starts.insert(0, 0)  # a damaged first record, which must be reported
+    for start, end in pairwise([*starts, len(lines)]):
         for record in _split_at_blank(lines[start:end]):
             try:
                 reading.keep(with_transitions(_record(record, file, P0)))
             except InputError as error:
                 reading.skip(file, record[0][0], record[0][1], error)
-    _name_namesakes(reading)
+    _number_namesakes(reading)
     return reading
 
 
-def _starts(lines: Sequence[Line]) -> list[int]:
+def _record_starts(lines: Sequence[Line]) -> list[int]:
     """Find records by their lines of phase and elements, so that blank lines need not be right."""
     starts = []
     for at in range(2, len(lines) - 1):
@@ -67,7 +70,7 @@ def _starts(lines: Sequence[Line]) -> list[int]:
 
 
 def _split_at_blank(lines: Sequence[Line]) -> list[Sequence[Line]]:
-    """A record too damaged to be found still follows a blank line, and must not spoil the one above."""
+    """Cut off any record that was too damaged to be found, at the blank line above it."""
     cuts = [
         at
         for at in range(8, len(lines))
@@ -75,7 +78,7 @@ def _split_at_blank(lines: Sequence[Line]) -> list[Sequence[Line]]:
         and not _NUMBERS_ONLY.fullmatch(lines[at][1])
         and _NUMBERS_ONLY.fullmatch(lines[at - 1][1])
     ]
-    return [lines[start:end] for start, end in zip([0, *cuts], [*cuts, len(lines)], strict=True)]
+    return [lines[start:end] for start, end in pairwise([0, *cuts, len(lines)])]
 
 
 def _record(lines: Sequence[Line], file: str, P0: float) -> Substance:
@@ -90,14 +93,12 @@ def _record(lines: Sequence[Line], file: str, P0: float) -> Substance:
     intervals = _intervals(lines[at + 3], lines[at + 4 :], 1e3 * (dfH298 - H298_H0))
     details = lines[at - 1][1].split()
     return Substance(
-        name=record_name(_plain_name(label, phase), formula, phase),
+        name=record_name(_in_our_spelling(label, phase), formula, phase),
         formula=formula,
         phase=phase,
         curve=Polynomial(intervals),
         label=label,
-        citation=f"Gurvich table {details[1]}, class {details[0]}, {details[2]}"
-        if len(details) == 3 and details[1].strip("0")
-        else "",
+        citation=_citation(details),
         P0=P0,
         dfH298=round(1e3 * dfH298, 6),
         H298_H0=round(1e3 * H298_H0, 6) or None,
@@ -107,6 +108,13 @@ def _record(lines: Sequence[Line], file: str, P0: float) -> Substance:
         file=file,
         line=lines[0][0],
     )
+
+
+def _citation(details: list[str]) -> str:
+    if len(details) != 3:
+        return ""
+    accuracy, table, date = details
+    return f"Gurvich table {table}, class {accuracy}, {date}" if table.strip("0") else ""
 
 
 def _formula(line: Line) -> Formula:
@@ -122,23 +130,31 @@ def _formula(line: Line) -> Formula:
 
 
 def _intervals(count_line: Line, lines: Sequence[Line], H0: float) -> tuple[Interval, ...]:
+    """Read the ranges of a record. H0 is its enthalpy at 0 K, in J/mol."""
     (count,) = _numbers(count_line, 1)
     if count < 1 or len(lines) != 4 * count:
-        raise LineError(
-            lines[-1][0], f"{count:g} ranges need {4 * count:g} lines, but there are {len(lines)}"
-        )
-    numbers = [value for at, line in enumerate(lines) for value in _numbers(line, (2, 3, 3, 1)[at % 4])]
-    first, last = _WORD.findall(lines[-2][1])[-1], lines[-1][1]
-    if numbers[-1] and re.search("[EeDd]", first) and len(last.lstrip("+-−")) < len(first.lstrip("+-−")):
-        raise LineError(lines[-1][0], f"the line is cut short at {quoted(last)}")
-    if not all(
-        0 <= T <= limits.TEMPERATURE for at in range(0, len(numbers), 9) for T in numbers[at : at + 2]
-    ):
-        raise LineError(lines[0][0], f"a limit of its ranges is not between 0 and {limits.TEMPERATURE:g} K")
-    return tuple(
-        GURVICH.interval(numbers[at + 2 : at + 9], numbers[at], numbers[at + 1], H0)
-        for at in range(0, len(numbers), 9)
-    )
+        cause = f"{count:g} ranges need {4 * count:g} lines, but there are {len(lines)}"
+        raise LineError(lines[-1][0], cause)
+    numbers: list[float] = []
+    for line, size in zip(lines, cycle((2, 3, 3, 1))):
+        numbers += _numbers(line, size)
+    if numbers[-1]:
+        _require_whole_last_line(lines)
+    intervals = []
+    for at in range(0, len(numbers), 9):
+        Tmin, Tmax, *f = numbers[at : at + 9]
+        if min(Tmin, Tmax) < 0 or max(Tmin, Tmax) > limits.TEMPERATURE:
+            allowed = kelvin_span(0, limits.TEMPERATURE)
+            raise LineError(lines[0][0], Note("a limit of its ranges is outside {}", allowed))
+        intervals.append(GURVICH.interval(f, Tmin, Tmax, H0))
+    return tuple(intervals)
+
+
+def _require_whole_last_line(lines: Sequence[Line]) -> None:
+    """In a file that was cut off, f7 has fewer characters than f6."""
+    f6, f7 = _WORD.findall(lines[-2][1])[-1], lines[-1][1]
+    if re.search("[EeDd]", f6) and len(f7.lstrip("+-−")) < len(f6.lstrip("+-−")):
+        raise LineError(lines[-1][0], f"the line is cut short at {quoted(f7)}")
 
 
 def _numbers(line: Line, count: int) -> list[float]:
@@ -151,11 +167,11 @@ def _numbers(line: Line, count: int) -> list[float]:
     return values
 
 
-def _plain_name(label: str, phase: Phase) -> str:
+def _in_our_spelling(label: str, phase: Phase) -> str:
     """Respell `formula/phase/tag`.
 
-    >>> _plain_name("N2H2//cis", "gas"), _plain_name("H2O/l/", "liquid"), _plain_name("Na2O/s/2", "solid")
-    ('N2H2,cis', 'H2O(L)', 'Na2O(s-2)')
+    >>> _in_our_spelling("N2H2//cis", "gas"), _in_our_spelling("Na2O/s/2", "solid")
+    ('N2H2,cis', 'Na2O(s-2)')
     """
     found = re.fullmatch(r"([^/]+)/[glsGLS]?(?:/(.*))?", label)
     if not found:
@@ -169,26 +185,20 @@ def _plain_name(label: str, phase: Phase) -> str:
 
 
 def _russian(name: str) -> str:
-    """Undo CP866 read as Latin-1, which some copies have gone through."""
+    """Restore a Russian name in CP866 that was once misread as Latin-1, as in some copies of the file."""
     if len(re.findall("[\x80-\xaf\xe0-\xf1]", name)) > len(name) / 3:
         with suppress(UnicodeError):
             name = name.encode("latin-1").decode("cp866")
     return " ".join(name.split())
 
 
-def _name_namesakes(reading: Reading) -> None:
-    """One label under two table numbers is two substances, as with sphalerite and wurtzite."""
-    tables: dict[str, dict[str, None]] = {}
+def _number_namesakes(reading: Reading) -> None:
+    """Add the table number to a name that an earlier table has too, as with sphalerite and wurtzite."""
+    first_tables: dict[str, str] = {}
     for at, record in enumerate(reading.records):
-        seen = tables.setdefault(record.name, {})
-        seen.setdefault(table := record.extra.get("table", ""))
-        if table != next(iter(seen)):
+        table = record.extra.get("table", "")
+        if table != first_tables.setdefault(record.name, table):
             name = qualified(record.name, f"#{table}")
             reading.records[at] = replace(record, name=name)
-            reading.report(
-                "warning",
-                record.file,
-                record.line,
-                record.label,
-                f"is shown as {name}, since another table has the same label",
-            )
+            cause = f"is shown as {name}, since another table has the same label"
+            reading.report("warning", record.file, record.line, record.label, cause)

@@ -12,13 +12,17 @@ from thermoterm.engine.formats.polynomial_forms import NASA7
 from thermoterm.engine.formats.reading import LineError
 from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Interval
+from thermoterm.engine.units.notes import Note, kelvin_span
 from thermoterm.engine.units.numbers import fixed_numbers, parse_number, split_numbers, try_number
 
 _T = r"[0-9]{1,6}(?:\.[0-9]{0,6})?(?:[EeDd]\+?0?[0-9])?"
 # The phase letter and the two limits, wherever a shift has left them.
 _LIMITS = re.compile(rf"(?<=[\s\d.!*])([GLSCglscС]) *({_T}) +({_T})(?=\s|$)")
+# The limits where the phase letter is blank.
 _BARE_LIMITS = re.compile(rf"(?<=\s)()((?=[0-9]{{2}}){_T}) +({_T})(?=\s|$)")
+# Limits that fill their columns, so that no space separates them.
 _TOUCHING_LIMITS = re.compile(r"(?<=^.{44})([GLSCglsc ])([ 0-9.]{10})([ 0-9.]{10})")
+# After the limits: Burcat's quality letter, then Tmid or the molar mass, then anything else.
 _TAIL = re.compile(
     r" *(?P<letter>[A-Za-z?]{1,3})? *(?P<number>[0-9]+\.?[0-9]*(?:[EeDd]\+?0?[0-9]\b)?)?(?P<rest>.*)"
 )
@@ -28,6 +32,8 @@ _ONLY_NUMBERS = re.compile(r"[ 0-9.+\-EeDd]*")
 
 
 class Header(NamedTuple):
+    """The first line of a record."""
+
     name: str  # columns 1-18, with single spaces
     code: str  # the date or origin in columns 19-24
     pairs: Pairs | None  # None if the columns of the elements hold something else
@@ -36,8 +42,17 @@ class Header(NamedTuple):
     Tmax: float
     Tmid: float | None
     molar_mass: float | None  # kg/mol; NASA and Burcat print it where CHEMKIN has Tmid
-    quality: str
-    repair: str
+    quality: str  # Burcat's grade of accuracy, A to F
+    repair: str  # what to tell the user if the line was out of its columns
+
+
+class _AfterLimits(NamedTuple):
+    """What a first line holds to the right of its temperature limits."""
+
+    more_elements: Pairs
+    Tmid: float | None = None
+    molar_mass: float | None = None  # kg/mol
+    quality: str = ""
 
 
 def is_coefficients(line: str) -> bool:
@@ -50,8 +65,11 @@ def is_coefficients(line: str) -> bool:
 
 
 def is_header(line: str) -> bool:
-    """Tell a first line by itself alone; prose may hold two numbers, but not after a phase letter."""
-    found = _limits(line) if "1" in line[-2:] or len(line) > 80 else None
+    """Tell a record's first line from prose, without looking at the lines below.
+
+    It has a phase letter, two limits, and then the line mark 1.
+    """
+    found = _find_limits(line) if "1" in line[-2:] or len(line) > 80 else None
     return (
         found is not None
         and found[1].isalpha()
@@ -62,180 +80,202 @@ def is_header(line: str) -> bool:
 
 
 def is_ranges(line: str) -> bool:
-    return line.lstrip()[:5].upper() == "TEMP " and bool(
-        _ONLY_NUMBERS.fullmatch(line.lstrip()[5:].partition("!")[0])
-    )
+    """Tell whether this is CHEMKIN-Pro's line of limits, `TEMP T1 T2 ...`."""
+    text = line.lstrip()
+    return text[:5].upper() == "TEMP " and bool(_ONLY_NUMBERS.fullmatch(text[5:].partition("!")[0]))
 
 
 def parse_header(line: str) -> Header:
-    found = _limits(line)
+    """Read a first line outwards from its limits, which can be found even if the columns have shifted."""
+    found = _find_limits(line)
     if not found:
         raise InputError("the first line has no phase letter and temperature limits in columns 45-65")
     Tmin, Tmax = parse_number(found[2]), parse_number(found[3])
     phase_at = found.start(1) if found[1].strip() else min(44, found.start(2))
-    name, code, pairs, repair = _front(line[:phase_at])
-    Tmid, molar_mass, quality, more = _tail(line, found.end(), pairs, Tmin, Tmax)
-    pairs = pairs + more if pairs is not None else None
-    phase = found[1].strip().upper().replace("С", "C")
-    return Header(name, code, pairs, phase, Tmin, Tmax, Tmid, molar_mass, quality, repair)
+    name, code, pairs, repair = _name_and_elements(line[:phase_at])
+    after = _after_limits(line, found.end(), pairs, Tmin, Tmax)
+    if pairs is not None:
+        pairs = pairs + after.more_elements
+    phase = found[1].strip().upper().replace("С", "C")  # Cyrillic to Latin
+    return Header(name, code, pairs, phase, Tmin, Tmax, after.Tmid, after.molar_mass, after.quality, repair)
 
 
 def parse_coefficients(lines: Sequence[Line]) -> tuple[list[float], list[int]]:
-    """Return the 14 or 15 numbers of lines 2 to 4, and which lines had left their columns."""
+    """Return the 14 or 15 numbers of a record's lines 2 to 4, and the file's lines that were shifted."""
     numbers: list[float] = []
     shifted = []
     for place, (number, line) in enumerate(lines, 2):
-        text, count = line.partition("!")[0].rstrip(), 4 if place == 4 else 5
-        if len(text) == 80 and text[78] == " " and text[79] in "234" and text[79] != str(place):
-            raise LineError(number, f"line {place} of the record is missing; this one is marked {text[79]}")
-        values = fixed_numbers(text, 15, count)
+        text = line.partition("!")[0].rstrip()
+        mark = text[79] if len(text) == 80 and text[78] == " " else ""
+        if mark in ("2", "3", "4") and mark != str(place):
+            raise LineError(number, f"line {place} of the record is missing; this one is marked {mark}")
+        values = _numbers_in_columns(text, place)
         if values is None:
-            values = _loose_numbers(number, text, place)
+            values = _numbers_out_of_columns(number, text, place)
             shifted.append(number)
-        elif place == 4 and "." in text[60:75] and (last := try_number(text[60:75])) is not None:
-            values.append(last)
         numbers += values
     return numbers, shifted
+
+
+def _numbers_in_columns(text: str, place: int) -> list[float] | None:
+    """Read fields of 15 columns. On line 4, the fifth is optional."""
+    if place < 4:
+        return fixed_numbers(text, 15, 5)
+    values = fixed_numbers(text, 15, 4)
+    if values is not None and "." in text[60:75] and (fifth := try_number(text[60:75])) is not None:
+        values.append(fifth)
+    return values
 
 
 def intervals(
     numbers: Sequence[float], Tmin: float, Tmid: float, Tmax: float
 ) -> tuple[tuple[Interval, ...], str]:
-    """Return the intervals, from low to high, and any doubt. A set that is not used may be all zeros."""
+    """Return the intervals, from low to high, and any warning. An unused set may be all zeros."""
     high, low = numbers[:7], numbers[7:14]
-    if not any(high) and not any(low):
+    has_high, has_low = any(high), any(low)
+    if not has_high and not has_low:
         raise InputError("all its coefficients are zero")
     if not Tmin < Tmid < Tmax:
-        chosen, other = (low, high) if Tmid >= Tmax else (high, low)
-        return (NASA7.interval(chosen if any(chosen) else other, Tmin, Tmax),), ""
-    if (not any(high) and Tmax - Tmid < 1) or (not any(low) and Tmid - Tmin < 1):  # Tmid is a limit, rounded
-        return (NASA7.interval(low if any(low) else high, Tmin, Tmax),), ""
-    both = [(low, Tmin, Tmid), (high, Tmid, Tmax)]
-    doubts = [
-        f"the coefficients for {a:g}-{b:g} K are all zero, so that range is left out"
-        for c, a, b in both
-        if not any(c)
-    ]
-    return tuple(NASA7.interval(*each) for each in both if any(each[0])), "".join(doubts)
+        uses_low = has_low and (Tmid >= Tmax or not has_high)
+        return (NASA7.interval(low if uses_low else high, Tmin, Tmax),), ""
+    if has_low and has_high:
+        return (NASA7.interval(low, Tmin, Tmid), NASA7.interval(high, Tmid, Tmax)), ""
+    used, span, empty = (low, (Tmin, Tmid), (Tmid, Tmax)) if has_low else (high, (Tmid, Tmax), (Tmin, Tmid))
+    if empty[1] - empty[0] < 1:  # Tmid is just one of the limits, rounded
+        return (NASA7.interval(used, Tmin, Tmax),), ""
+    warning = Note("the coefficients for {} are all zero, so that range is left out", kelvin_span(*empty))
+    return (NASA7.interval(used, *span),), warning
 
 
 def listed_intervals(lines: Sequence[Line]) -> tuple[Interval, ...]:
     """Read CHEMKIN-Pro's `TEMP T1 T2 ...`, then two lines for each range, from the highest down."""
-    rows = []
-    for at, (number, line) in enumerate(lines):
-        text = line.partition("!")[0]
-        try:
-            rows.append(
-                [parse_number(word) for word in split_numbers(text[:75] if at else text.lstrip()[5:])]
-            )
-        except InputError as error:
-            raise LineError(number, error) from None
-    ends, *rows = rows
+    (first_number, first_line), *others = lines
+    ends = _numbers_on_line(first_number, first_line.partition("!")[0].lstrip()[5:])
+    rows = [_numbers_on_line(number, line.partition("!")[0][:75]) for number, line in others]
     if len(ends) < 2 or ends != sorted(ends) or [len(row) for row in rows] != [5, 2] * (len(ends) - 1):
-        raise LineError(lines[0][0], "TEMP needs rising limits, then lines of 5 and 2 numbers for each range")
+        cause = "TEMP needs rising limits, then lines of 5 and 2 numbers for each range"
+        raise LineError(first_number, cause)
     sets = reversed([first + second for first, second in zip(rows[::2], rows[1::2], strict=True)])
     return tuple(NASA7.interval(numbers, *span) for numbers, span in zip(sets, pairwise(ends), strict=True))
 
 
-def _limits(line: str) -> re.Match[str] | None:
+def _numbers_on_line(number: int, text: str) -> list[float]:
+    try:
+        return [parse_number(word) for word in split_numbers(text)]
+    except InputError as error:
+        raise LineError(number, error) from None
+
+
+def _find_limits(line: str) -> re.Match[str] | None:
+    """Find the phase letter, Tmin and Tmax as groups 1 to 3: near their columns, or else after the name."""
     text = line[:120]
     if re.search(r"\.[0-9]+\.", text[45:75]):
         found = _TOUCHING_LIMITS.match(text, 44)
         if found and try_number(found[2]) is not None and try_number(found[3]):
             return found
-    patterns = (
-        (_LIMITS, 40),
-        (_LIMITS, len(text) - len(text.lstrip().partition(" ")[2])),
-        (_BARE_LIMITS, 44),
-    )
-    candidates = (found for pattern, start in patterns for found in pattern.finditer(text, start))
-    return next((found for found in candidates if parse_number(found[3]) >= 10), None)
+    after_name = len(text) - len(text.lstrip().partition(" ")[2])
+    for pattern, start in ((_LIMITS, 40), (_LIMITS, after_name), (_BARE_LIMITS, 44)):
+        for found in pattern.finditer(text, start):
+            if parse_number(found[3]) >= 10:
+                return found
+    return None
 
 
-def _front(text: str) -> tuple[str, str, Pairs | None, str]:
+def _name_and_elements(text: str) -> tuple[str, str, Pairs | None, str]:
     """Return name, code, elements and any repair, from what stands before the phase letter."""
     shift = len(text) - 44
-    for start in sorted({24, 24 + shift}) if abs(shift) <= 2 else ():
+    starts = sorted({24, 24 + shift}) if abs(shift) <= 2 else []  # where the elements may begin
+    for start in starts:
         pairs = composition.in_fields(text[start:], 5)
         if pairs or not shift:
             word = _first_word(text[:start])
             cut = max(start - 6, text.find(word) + len(word))
             repair = "its first line is shifted out of its columns" if shift else ""
             if pairs is None and (pairs := composition.in_words(text[start:])):
-                repair = _read_as(pairs)
+                repair = _repair_message(pairs)
             return " ".join(text[:cut].split()), text[cut:start].strip(), pairs, repair
-    return _front_without_columns(text.strip())
+    return _name_and_elements_by_words(text.strip())
 
 
-def _front_without_columns(text: str) -> tuple[str, str, Pairs | None, str]:
+def _name_and_elements_by_words(text: str) -> tuple[str, str, Pairs | None, str]:
+    """Like `_name_and_elements`, for a line that has lost its columns altogether."""
     word, phrase = _first_word(text), text.partition("  ")[0]
     pairs = composition.at_end(text[len(word) :], word)
     if not pairs:
         return word, "", None, ""
     is_name = len(phrase) < 18 and not composition.at_end(phrase[len(word) :])
-    return phrase if is_name else word, "", pairs, _read_as(pairs)
+    return phrase if is_name else word, "", pairs, _repair_message(pairs)
 
 
-def _read_as(pairs: Pairs) -> str:
+def _repair_message(pairs: Pairs) -> str:
     return f"its elements are out of their columns and were read as {composition.to_formula(pairs)}"
 
 
 def _first_word(text: str) -> str:
-    """A name may touch its date in column 19, or run on over it."""
+    """Return the name's first word, which may touch the date in column 19, or be longer than 18."""
     word = (text.split() or [""])[0]
     return word[:18] if len(word) > 18 and _CODE.fullmatch(text[18:24]) else word
 
 
-def _tail(
-    line: str, start: int, pairs: Pairs | None, Tmin: float, Tmax: float
-) -> tuple[float | None, float | None, str, Pairs]:
+def _after_limits(line: str, start: int, pairs: Pairs | None, Tmin: float, Tmax: float) -> _AfterLimits:
     """Read what follows the limits: Tmid or the molar mass, then any more elements."""
-    text = line[:start] + line[start:].partition("!")[0].rstrip("& ")
-    is_marked = text[79:80] == "1" and not text[80:81].isdigit()
-    beyond = _real(composition.in_fields(text[80:], 10)) if is_marked else []
-    tail = text[start:79] if is_marked else re.sub(r"(?<=[ .])[0-9]?1$", "", text[start:])
+    tail, beyond_80 = _split_at_line_mark(line, start)
     found = _TAIL.match(tail)
     assert found
-    value = parse_number(found["number"]) if found["number"] else None
-    decimals = len((found["number"] or "").partition(".")[2])
-    if found["letter"] and decimals < 3:  # no Tmid, but a fifth element
-        return None, None, "", _fifth(tail) + beyond
-    if value and (found["letter"] or _is_mass(value, decimals, pairs, Tmin, Tmax)):
-        return None, value / 1e3, found["letter"] or "", beyond
-    if not re.match(r"(?:[,GLSCglsc]?)(?: |$)", found["rest"]) and not _fifth(found["rest"]):
+    letter, number, rest = found.groups(default="")
+    value = parse_number(number) if number else 0.0
+    decimals = len(number.partition(".")[2])
+    if letter and decimals < 3:  # no Tmid, but a fifth element
+        return _AfterLimits(_fifth_element(tail) + beyond_80)
+    if value and (letter or _is_molar_mass(value, decimals, pairs, Tmin, Tmax)):
+        return _AfterLimits(beyond_80, molar_mass=value / 1e3, quality=letter)
+    fifth = _fifth_element(rest)
+    if not fifth and not re.match(r"(?:[,GLSCglsc]?)(?: |$)", rest):
         raise InputError(f"{quoted(tail.split()[0])} is not a middle temperature")
-    return value if value and value >= 10 else None, None, "", _fifth(found["rest"]) + beyond
+    return _AfterLimits(fifth + beyond_80, Tmid=value if value >= 10 else None)
 
 
-def _fifth(text: str) -> Pairs:
-    return _real(composition.in_words(re.sub(r"(?<=[0-9.]) +[0-9]$", "", text.rstrip())))
+def _split_at_line_mark(line: str, start: int) -> tuple[str, Pairs]:
+    """Return the text from `start` up to the line mark 1, and any elements listed beyond column 80."""
+    text = line[:start] + line[start:].partition("!")[0].rstrip("& ")
+    if text[79:80] == "1" and not text[80:81].isdigit():
+        return text[start:79], _if_real_elements(composition.in_fields(text[80:], 10))
+    return re.sub(r"(?<=[ .])[0-9]?1$", "", text[start:]), []
 
 
-def _real(pairs: Pairs | None) -> Pairs:
-    """Past the limits there may be a remark that only looks like elements."""
+def _fifth_element(text: str) -> Pairs:
+    without_line_mark = re.sub(r"(?<=[0-9.]) +[0-9]$", "", text.rstrip())
+    return _if_real_elements(composition.in_words(without_line_mark))
+
+
+def _if_real_elements(pairs: Pairs | None) -> Pairs:
+    """Return `pairs`, or none if they come from a remark that only looks like elements."""
     return pairs if pairs and composition.to_formula(pairs).is_real else []
 
 
-def _is_mass(value: float, decimals: int, pairs: Pairs | None, Tmin: float, Tmax: float) -> bool:
-    """Two of three signs will do: five decimals, lying outside the limits, and fitting the formula."""
-    signs = (decimals >= 4 and value % 1 != 0) + (not Tmin <= value <= Tmax)
-    return signs == 2 or (signs == 1 and composition.weighs(composition.to_formula(pairs or []), value / 1e3))
+def _is_molar_mass(value: float, decimals: int, pairs: Pairs | None, Tmin: float, Tmax: float) -> bool:
+    """Tell a molar mass from Tmid by two of three signs: many decimals, outside the limits, the formula."""
+    has_many_decimals = decimals >= 4 and value % 1 != 0
+    is_outside_limits = not Tmin <= value <= Tmax
+    if has_many_decimals == is_outside_limits:
+        return has_many_decimals
+    return composition.has_molar_mass(composition.to_formula(pairs or []), value / 1e3)
 
 
-def _loose_numbers(number: int, text: str, place: int) -> list[float]:
+def _numbers_out_of_columns(number: int, text: str, place: int) -> list[float]:
+    """Read a record's line 2, 3 or 4 by its spaces and signs, and refuse one that has lost any digits."""
+    before_mark, *after_mark = re.split(rf"(?<![EeDd]) +{place}(?: |$)", text)
     try:
-        marked = re.split(rf"(?<![EeDd]) +{place}(?: |$)", text)
-        tokens = split_numbers(re.sub(r"N/A *$", "", marked[0]))
+        tokens = split_numbers(re.sub(r"N/A *$", "", before_mark))
         values = [parse_number(token) for token in tokens]
     except InputError as error:
         raise LineError(number, error) from None
     wanted = 4 if place == 4 else 5
-    if len(values) not in (wanted, 5) or any(
-        value and "." not in token for token, value in zip(tokens, values, strict=True)
-    ):
-        raise LineError(
-            number, f"line {place} of the record should have {wanted} coefficients, not {len(values)}"
-        )
-    if len(marked) == 1 and len(tokens[-1].lstrip("+-")) < len(tokens[-2].lstrip("+-")) and values[-1]:
+    has_integer = any(value and "." not in token for token, value in zip(tokens, values, strict=True))
+    if len(values) not in (wanted, 5) or has_integer:
+        cause = f"line {place} of the record should have {wanted} coefficients, not {len(values)}"
+        raise LineError(number, cause)
+    is_last_shorter = len(tokens[-1].lstrip("+-")) < len(tokens[-2].lstrip("+-"))
+    if not after_mark and is_last_shorter and values[-1]:
         raise LineError(number, f"the line is cut short at {quoted(tokens[-1])}")
     return values

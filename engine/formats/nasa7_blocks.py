@@ -8,14 +8,15 @@ from thermoterm.engine.formats.text import Line
 
 
 class Block(NamedTuple):
-    """A first line, its `&` lines and the rest; or, with no first line, lines that are no record."""
+    """One record or, if `header` is None, a run of lines between records."""
 
     header: Line | None
-    elements: str
+    elements: str  # from the lines that continue the header after `&`
     lines: Sequence[Line]
 
 
 def blocks(lines: Sequence[Line]) -> Iterator[Block]:
+    """Yield each record, and the other lines between them, in the file's order."""
     numeric = [is_coefficients(line) or is_ranges(line) for _, line in lines] + [False]
     at = done = 0
     while at < len(lines):
@@ -24,26 +25,36 @@ def blocks(lines: Sequence[Line]) -> Iterator[Block]:
             continue
         if done < at:
             yield Block(None, "", lines[done:at])
-        start = at + 1
-        while start < len(lines) and _bare(lines[start - 1]).endswith("&") and not numeric[start]:
-            start += 1
+        start = _end_of_header(lines, numeric, at)
         end = _end_of_record(lines, numeric, start)
-        yield Block(lines[at], " ".join(map(_bare, lines[at + 1 : start])), lines[start:end])
+        yield Block(lines[at], " ".join(map(_without_comment, lines[at + 1 : start])), lines[start:end])
         at = done = end
     if done < len(lines):
         yield Block(None, "", lines[done:])
 
 
+def _end_of_header(lines: Sequence[Line], numeric: list[bool], header_at: int) -> int:
+    """Return the index after a header and any lines that `&` joins to it."""
+    end = header_at + 1
+    while end < len(lines) and _without_comment(lines[end - 1]).endswith("&") and not numeric[end]:
+        end += 1
+    return end
+
+
 def _end_of_record(lines: Sequence[Line], numeric: list[bool], start: int) -> int:
-    """A line that is not numbers still counts where it stands in their place, so that it is reported."""
+    """Return the index after a record's coefficients.
+
+    A garbled line in the place of coefficients counts as one of them, so that the fault is reported there.
+    """
     size = 3
     if start < len(lines) and is_ranges(lines[start][1]):
-        size = max(2 * len(_bare(lines[start]).split()) - 3, 1)
+        ranges = len(_without_comment(lines[start]).split()) - 2  # the words are TEMP and the limits
+        size = max(1 + 2 * ranges, 1)
     for at in range(start, min(start + size, len(lines))):
         if not numeric[at] and (is_header(lines[at][1]) or (at == start and not numeric[at + 1])):
             return at
     return min(start + size, len(lines))
 
 
-def _bare(line: Line) -> str:
+def _without_comment(line: Line) -> str:
     return line[1].partition("!")[0].rstrip()

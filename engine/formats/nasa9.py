@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import record_name
@@ -23,6 +24,8 @@ from thermoterm.engine.units.numbers import (
     try_number,
 )
 
+# A record is a title line, a second line (count of intervals, code, elements, phase, molar mass, ΔfH),
+# and then for each interval a range line (limits, count of terms, exponents) and two lines of coefficients.
 _SECOND_LINE = re.compile(r" {0,2}([0-9]{1,2}) +(?=.{0,12}[^\W\d] *-?[0-9]*\.[0-9])(?![0-9]*\.)")
 _LOOSE_SECOND_LINE = re.compile(r"(.*?) ([0-9]{1,2}) *([0-9]*\.[0-9]+?) *(-?(?<![0-9])[0-9]+\.?[0-9]*)")
 _RANGE_LINE = re.compile(
@@ -42,7 +45,7 @@ _KEYWORD = re.compile(r" *(?:thermo|end)\b", re.IGNORECASE)
 
 
 def recognise(text: str) -> bool:
-    """NASA-9 records under CHEMKIN's keywords are left to that reader."""
+    """Recognise NASA's own layout. NASA-9 records under CHEMKIN's keywords are left to that reader."""
     head = plain_signs(text[: 2**22])
     return bool(_ANY_RANGE_LINE.search(head) or _REACTANT.search(head)) and not _CHEMKIN.search(head)
 
@@ -52,28 +55,33 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     P0 = standard_pressure(text, BAR, options, reading)
     lines = [(number, line) for number, line in numbered_lines(text) if line.lstrip()[0] not in "!#"]
     rest = take_records(lines, file, P0, R_NASA, reading)
-    _report_rest(rest, file, reading)
-    end = next((number for number, line in rest if line.upper().split()[:2] == ["END", "PRODUCTS"]), None)
-    records = [replace(r, reactant_only=True) if end and r.line > end else r for r in reading.records]
-    if not any(_KEYWORD.match(line) for _, line in rest[:3]) and _has_long_names(text, records, dict(lines)):
-        records = burcat.with_short_names([_described(record) for record in records], reading)
+    _report_stray_lines(rest, file, reading)
+    records = _with_reactants_marked(reading.records, rest)
+    has_keyword = any(_KEYWORD.match(line) for _, line in rest[:3])
+    if not has_keyword and _is_burcat_file(text, records, dict(lines)):
+        records = burcat.with_short_names([_with_burcat_names(record) for record in records], reading)
     reading.records = records
     return reading
 
 
+def _with_reactants_marked(records: list[Substance], other_lines: Sequence[Line]) -> list[Substance]:
+    """Records below END PRODUCTS are reactants only."""
+    for number, line in other_lines:
+        if line.upper().split()[:2] == ["END", "PRODUCTS"]:
+            return [replace(r, reactant_only=True) if r.line > number else r for r in records]
+    return records
+
+
 def take_records(lines: Sequence[Line], file: str, P0: float, scale: float, reading: Reading) -> list[Line]:
-    """Read the records among `lines`, and return the other lines."""
-    starts = [at for at in range(1, len(lines)) if _is_second_line(lines[at][1])]
+    """Add the NASA-9 records among `lines` to `reading`, and return the other lines.
+
+    Records are found by their second lines, as a title may be any text. `scale` is the file's gas constant.
+    """
+    second_lines = [at for at in range(1, len(lines)) if _is_second_line(lines[at][1])]
     rest, done = list[Line](), 0
-    for at, following in zip(starts, [*starts[1:], len(lines) + 1][: len(starts)], strict=True):
+    for at, following in zip_longest(second_lines, second_lines[1:]):
         rest += lines[done : max(at - 1, done)]
-        count = int(lines[at][1].split()[0])
-        has_title = following > len(lines) or not _NUMERIC.match(lines[following - 1][1])
-        body = [
-            line
-            for line in lines[at + 1 : min(following - has_title, at + 1 + (3 * count or 1))]
-            if not _KEYWORD.match(line[1])
-        ]
+        body = _body(lines, at, following)
         number, title = lines[at - 1]
         try:
             if at <= done or _NUMERIC.match(title) or _KEYWORD.match(title):
@@ -83,6 +91,20 @@ def take_records(lines: Sequence[Line], file: str, P0: float, scale: float, read
             reading.skip(file, number, "" if _NUMERIC.match(title) else title.split()[0], error)
         done = at + 1 + len(body)
     return rest + list(lines[done:])
+
+
+def _body(lines: Sequence[Line], at: int, next_second_line: int | None) -> list[Line]:
+    """Return the lines that the second line `at` announces, stopping short of the next record."""
+    end = at + 1 + _body_length(int(lines[at][1].split()[0]))
+    if next_second_line is not None:
+        next_has_title = not _NUMERIC.match(lines[next_second_line - 1][1])
+        end = min(end, next_second_line - 1 if next_has_title else next_second_line)
+    return [line for line in lines[at + 1 : end] if not _KEYWORD.match(line[1])]
+
+
+def _body_length(intervals: int) -> int:
+    """A reactant with no intervals has one line, with the temperature of its enthalpy."""
+    return 3 * intervals if intervals else 1
 
 
 def _is_second_line(line: str) -> bool:
@@ -100,13 +122,11 @@ def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, sca
         code, formula, phase_number, molar_mass, dfH298 = _second_line(head[1])
     except InputError as error:
         raise LineError(head[0], error) from None
-    if len(body) != (3 * count or 1):
-        raise LineError(
-            (body or [head])[-1][0],
-            f"{count} intervals need {3 * count or 1} more lines, but there are {len(body)}",
-        )
+    if len(body) != _body_length(count):
+        cause = f"{count} intervals need {_body_length(count)} more lines, but there are {len(body)}"
+        raise LineError((body or [head])[-1][0], cause)
     intervals = tuple(_interval(body[3 * i : 3 * i + 3]) for i in range(count))
-    first = body[0][1].split()
+    range_line = body[0][1]
     phase = burcat.phase_in_label(title[1][:18].strip() or label) if phase_number else "gas"
     return Substance(
         name=record_name(label, formula, phase),
@@ -117,16 +137,25 @@ def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, sca
         citation=title[1].strip()[len(label) :].strip(),
         P0=P0,
         dfH298=dfH298,
-        H298_H0=(try_number(first[-1]) or None) if len(first) > 10 or len(body[0][1]) > 70 else None,
+        H298_H0=_stated_H298_H0(range_line),
         stated_molar_mass=molar_mass / 1e3,
-        assigned_T=None if intervals else parse_number(first[0]),
+        assigned_T=None if intervals else parse_number(range_line.split()[0]),
         extra={"code": code, "phase_number": phase_number},
         file=file,
         line=title[0],
     )
 
 
+def _stated_H298_H0(range_line: str) -> float | None:
+    """Return the number that follows the exponents, if the line has one and it is not zero."""
+    words = range_line.split()
+    if len(words) <= 10 and len(range_line) <= 70:
+        return None
+    return try_number(words[-1]) or None
+
+
 def _second_line(line: str) -> tuple[str, Formula, int, float, float]:
+    """Return code, formula, phase number, molar mass (g/mol) and ΔfH: by columns, or else by spaces."""
     pairs = composition.in_fields(line[10:50], 8)
     molar_mass, dfH298 = try_number(line[52:65]), try_number(line[65:80])
     if (
@@ -158,14 +187,17 @@ def _interval(lines: Sequence[Line]) -> Interval:
     terms = int(found[3])
     exponents = tuple(map(float, split_numbers(found[4])))[:terms]
     last = _coefficients(*lower, least=max(terms - 3, 2))
-    coefficients = (*_coefficients(*upper, least=min(terms, 5)), 0.0, 0.0, 0.0, 0.0)[:5] + tuple(last[:-2])
+    first = _coefficients(*upper, least=min(terms, 5))
+    *more, h, s = last
+    coefficients = (*first, *[0.0] * (5 - len(first)), *more)
     if len(exponents) < terms or max(map(abs, exponents)) > 20:
         raise LineError(number, f"it should list {terms} exponents between -20 and 20")
     low, high = parse_number(found[1]), parse_number(found[2])
-    return Interval(low, high, exponents, coefficients[:terms], last[-2], last[-1])
+    return Interval(low, high, exponents, coefficients[:terms], h, s)
 
 
 def _coefficients(number: int, line: str, least: int) -> list[float]:
+    """Read five fields of 16 columns, of which the third may be blank; or else `least` to five numbers."""
     filled = line[:32] + "0.0".rjust(16) + line[48:] if len(line) >= 80 and line[32:48].isspace() else line
     if (values := fixed_numbers(filled, 16, 5)) is not None:
         return values
@@ -181,21 +213,11 @@ def _coefficients(number: int, line: str, least: int) -> list[float]:
     return values
 
 
-def _report_rest(lines: Sequence[Line], file: str, reading: Reading) -> None:
-    """Numbers that belong to no record are a lost record; other text may only be a remark."""
-    runs: list[list[Line]] = []
-    for at, (number, line) in enumerate(lines):
-        if _KEYWORD.match(line) or (
-            at and lines[at - 1][1].strip().lower() == "thermo" and _NUMERIC.match(line)
-        ):
-            continue
-        if runs and number - runs[-1][-1][0] <= 2 and (_NUMERIC.match(line) or len(runs[-1]) == 1):
-            runs[-1].append((number, line))
-        else:
-            runs.append([(number, line)])
-    for run in runs:
-        number, line = run[0]
-        if sum(bool(_NUMERIC.match(text)) for _, text in run) > 1:
+def _report_stray_lines(lines: Sequence[Line], file: str, reading: Reading) -> None:
+    """Report lines outside the records: a block of numbers is a lost record, other text only a warning."""
+    for block in _stray_blocks(lines):
+        number, line = block[0]
+        if sum(bool(_NUMERIC.match(text)) for _, text in block) > 1:
             name = "" if _NUMERIC.match(line) else line.split()[0]
             cause = "these numbers belong to no record; a second line, or its count of intervals, is wrong"
             reading.report("skipped", file, number, name, cause)
@@ -203,15 +225,30 @@ def _report_rest(lines: Sequence[Line], file: str, reading: Reading) -> None:
             reading.report("warning", file, number, "", f"{quoted(line.strip(), 40)} is not part of a record")
 
 
-def _has_long_names(text: str, records: list[Substance], lines: dict[int, str]) -> bool:
-    """In Burcat's file of this layout, a name goes on past its first word."""
-    spilled = sum(
-        len(lines[record.line][:16].split()) > 1 for record in records if len(lines[record.line]) > 40
-    )
-    return burcat.has_title(text[:5000]) or (spilled > len(records) / 4 and "HF298" in text)
+def _stray_blocks(lines: Sequence[Line]) -> list[list[Line]]:
+    """Group nearby lines that may be one damaged record: any two lines, then lines of numbers."""
+    blocks: list[list[Line]] = []
+    for at, (number, line) in enumerate(lines):
+        is_default_ranges = at > 0 and lines[at - 1][1].strip().lower() == "thermo" and _NUMERIC.match(line)
+        if is_default_ranges or _KEYWORD.match(line):
+            continue
+        is_near = bool(blocks) and number - blocks[-1][-1][0] <= 2
+        if is_near and (_NUMERIC.match(line) or len(blocks[-1]) == 1):
+            blocks[-1].append((number, line))
+        else:
+            blocks.append([(number, line)])
+    return blocks
 
 
-def _described(record: Substance) -> Substance:
+def _is_burcat_file(text: str, records: list[Substance], lines: dict[int, str]) -> bool:
+    """Tell Burcat's NEWNASA from NASA's file: by its title, or by names of several words and `HF298`."""
+    titles = [lines[record.line] for record in records]
+    long_names = sum(len(title) > 40 and len(title[:16].split()) > 1 for title in titles)
+    return burcat.has_title(text[:5000]) or (long_names > len(records) / 4 and "HF298" in text)
+
+
+def _with_burcat_names(record: Substance) -> Substance:
+    """Take the label, the phase and the common name from the whole title line."""
     title = f"{record.label} {record.citation}"
     phase = record.phase if record.is_gas else burcat.phase_in_label(title)
     return replace(

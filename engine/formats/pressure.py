@@ -1,17 +1,18 @@
-"""Which standard pressure a file's entropies are at, and saying so."""
+"""Choosing the standard pressure of a file's entropies, and noting which was used."""
 
 import re
 
 from thermoterm.engine.constants import ATM, BAR, T_REF
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats.reading import Reading, ReadOptions
+from thermoterm.engine.units.notes import Measure, Note, message_of, pascal
 from thermoterm.engine.units.ranges import PRESSURE, parse_value
 
 _STATED = re.compile(
     r"^[ \t!#;\"]{0,8}standard[ -](?:state )?pressure ?[:=] ?([0-9][0-9.,e+]{0,20} ?(?:[kM]?Pa|bar|atm))\b",
     re.IGNORECASE | re.MULTILINE,
 )
-# J/(mol K) at 298.15 K; NASA's value at 1 bar, and R ln 1.01325 less
+# S of O2 in J/(mol K) at 298.15 K: NASA's value at 1 bar, and that value less R ln 1.01325 at 1 atm
 _OXYGEN_ENTROPY = {BAR: 205.149, ATM: 205.040}
 
 
@@ -21,33 +22,41 @@ def standard_pressure(text: str, usual: float, options: ReadOptions, reading: Re
         try:
             P0 = parse_value(found[1].replace(",", "."), PRESSURE)
         except InputError as error:
-            raise DataError(f"The standard pressure in the file's heading is wrong: {error}") from None
+            message = Note("The standard pressure in the file's heading is wrong: {}", message_of(error))
+            raise DataError(message) from None
         note_stated(P0, options, reading)
         return P0
     if options.P0:
-        reading.note(f"Standard pressure: {describe(options.P0)}, as you set it.")
+        reading.note(Note("Standard pressure: {}, as you set it.", named_pressure(options.P0)))
         return options.P0
-    reading.note(f"Standard pressure: {describe(usual)} assumed, as is usual for this format.")
+    reading.note(Note("Standard pressure: {} assumed, as is usual for this format.", named_pressure(usual)))
+    reading.is_pressure_assumed = True
     return usual
 
 
 def note_stated(P0: float, options: ReadOptions, reading: Reading) -> None:
-    unused = f", not the {describe(options.P0)} that you set" if options.P0 and options.P0 != P0 else ""
-    reading.note(f"Standard pressure: {describe(P0)}, as the file states{unused}.")
+    """Note that the file states its standard pressure, which overrides the user's."""
+    overridden = ""
+    if options.P0 and options.P0 != P0:
+        overridden = Note(", not the {} that you set", named_pressure(options.P0))
+    reading.note(Note("Standard pressure: {}, as the file states{}.", named_pressure(P0), overridden))
 
 
-def note_oxygen(reading: Reading) -> None:
-    """Say so if the entropy of O2 speaks for the other usual pressure."""
+def note_oxygen_entropy(reading: Reading) -> None:
+    """Add a note if the entropy of O2 is the value at 1 bar where 1 atm was assumed, or the reverse."""
     oxygen = next((s for s in reading.records if s.name == "O2(g)" and s.covers(T_REF)), None)
-    if oxygen and oxygen.P0 in _OXYGEN_ENTROPY:
-        S = oxygen.require_curve().at(T_REF)[2]
-        other = BAR if oxygen.P0 == ATM else ATM
-        if abs(S - _OXYGEN_ENTROPY[other]) < 0.02:
-            reading.note(
-                f"The entropy of O2 in this source, {S:.3f} J/(mol K), is the value at {describe(other)}. "
-                "Set the standard pressure if the other records are too."
-            )
+    if not oxygen or oxygen.P0 not in _OXYGEN_ENTROPY:
+        return
+    S = oxygen.require_curve().at(T_REF)[2]
+    other = BAR if oxygen.P0 == ATM else ATM
+    if abs(S - _OXYGEN_ENTROPY[other]) < 0.02:
+        template = (
+            "The entropy of O2 in this source, {}, is the value at {}. "
+            "Set the standard pressure if the other records are at that pressure too."
+        )
+        reading.note(Note(template, Measure(S, "J/(mol K)", ".3f"), named_pressure(other)))
 
 
-def describe(P: float) -> str:
-    return "1 atm" if P == ATM else f"{P / BAR:g} bar"
+def named_pressure(P0: float) -> str | Measure:
+    """Return a standard pressure for a `Note`. The two conventions keep their names in any units."""
+    return {ATM: "1 atm", BAR: "1 bar"}.get(P0) or pascal(P0)

@@ -1,4 +1,4 @@
-"""What every reader is given and gives back."""
+"""What every reader is given (`ReadOptions`) and gives back (`Reading`), and the errors that it may raise."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import joined, message_of
 
-Kind = Literal["skipped", "duplicate", "repaired", "warning"]
+IssueKind = Literal["skipped", "duplicate", "repaired", "warning"]
+RESTORED_SIGN = "restored-sign"  # the `Note.kind` of the cause where a JANAF row got its minus signs back
 _MOST_NOTES = 100
 
 
@@ -20,45 +22,64 @@ class ReadOptions:
 class ReadIssue(NamedTuple):
     """A record that was dropped, or kept with a repair or a doubt."""
 
-    kind: Kind
+    kind: IssueKind
     file: str
     line: int
     name: str
     cause: str
 
-    def __str__(self) -> str:
+    @property
+    def message(self) -> str:
+        """The line that the user sees: `file:line: kind name: cause`."""
         place = f"{self.file}:{self.line}" if self.line else self.file
-        what = self.name if self.kind == "warning" else f"{self.kind} {self.name}".rstrip()
-        return ": ".join(filter(None, [place, what, self.cause]))
+        subject = self.name if self.kind == "warning" else f"{self.kind} {self.name}".rstrip()
+        return joined(": ", filter(None, [place, subject, self.cause]))
+
+    def __str__(self) -> str:
+        return self.message
 
 
-class NoDataError(DataError):
-    """The file holds no thermodynamic data that we know of, which in a folder is no fault."""
+class FileError(DataError):
+    """A fault that costs a whole file. Without a line, `cause` is worded to follow the file's name."""
+
+    def __init__(self, file: str, cause: str, line: int = 0) -> None:
+        super().__init__(joined(": ", [f"{file}:{line}", cause]) if line else joined(" ", [file, cause]))
+        self.file, self.cause, self.line = file, cause, line
+
+    def __reduce__(self) -> tuple[type["FileError"], tuple[str, str, int]]:
+        return type(self), (self.file, self.cause, self.line)
+
+
+class NoDataError(FileError):
+    """The file holds no thermodynamic data in a known format. In a folder, that is only a warning."""
 
 
 class LineError(InputError):
     """A fault that costs one record, with the line that it is on."""
 
-    def __init__(self, line: int, cause: object) -> None:
-        super().__init__(str(cause))
+    def __init__(self, line: int, cause: str | Exception) -> None:
+        super().__init__(_text_of(cause))
         self.line = line
 
 
 @dataclass
 class Reading:
+    """The records of a file or folder, with all that the user must be told about reading them."""
+
     format: str
     records: list[Substance] = field(default_factory=list)  # in file order, without the duplicates
     problems: list[ReadIssue] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # assumptions, such as the standard pressure
     about: dict[str, str] = field(default_factory=dict)  # title, origin, licence
     transport: dict[str, tuple[float, float]] = field(default_factory=dict)  # Lennard-Jones pairs by label
+    is_pressure_assumed: bool = False  # neither the file nor the user stated the standard pressure
 
     def keep(self, record: Substance) -> None:
         self.records.append(record)
         self.require_within_limits(record.file)
 
-    def report(self, kind: Kind, file: str, line: int, name: str, cause: object) -> None:
-        self.problems.append(ReadIssue(kind, file, line, name[:60], str(cause)))
+    def report(self, kind: IssueKind, file: str, line: int, name: str, cause: str | Exception) -> None:
+        self.problems.append(ReadIssue(kind, file, line, name[:60], _text_of(cause)))
         self.require_within_limits(file)
 
     def skip(self, file: str, line: int, name: str, error: InputError) -> None:
@@ -66,6 +87,7 @@ class Reading:
         self.report("skipped", file, error.line if isinstance(error, LineError) else line, name, error)
 
     def note(self, text: str) -> None:
+        """Add a note about the whole file, unless it is there already."""
         if text not in self.notes and len(self.notes) < _MOST_NOTES:
             self.notes.append(text)
 
@@ -81,3 +103,7 @@ class Reading:
         return (
             f"{len(self.records)} read, {self.count('duplicate')} duplicate, {self.count('skipped')} skipped"
         )
+
+
+def _text_of(cause: str | Exception) -> str:
+    return cause if isinstance(cause, str) else message_of(cause)

@@ -27,46 +27,45 @@ def to_record(substance: Substance) -> dict[str, Any]:
     record: dict[str, Any] = {"name": substance.name}
     if substance.label not in ("", substance.name):
         record["label"] = substance.label
-    record["formula"] = {symbol: _short(count) for symbol, count in substance.formula.items()}
+    record["formula"] = {symbol: _int_if_whole(count) for symbol, count in substance.formula.items()}
     record["phase"] = substance.phase
-    for key in (*_TEXTS, *_SWITCHES, *_LISTS, *_TABLES):
-        if value := getattr(substance, key):
-            record[key] = list(value) if key in _LISTS else dict(value) if key in _TABLES else value
+    for keys, plain_type in ((_TEXTS, str), (_SWITCHES, bool), (_LISTS, list), (_TABLES, dict)):
+        for key in keys:
+            if value := getattr(substance, key):
+                record[key] = plain_type(value)
+    return record | _stated_numbers(substance) | _curve_record(substance.curve)
+
+
+def _stated_numbers(substance: Substance) -> dict[str, Any]:
+    """Return the numbers that a record holds beside its curve."""
+    numbers: dict[str, Any] = {}
     if substance.stated_molar_mass is not None:
-        record["molar_mass_g"] = float(f"{substance.stated_molar_mass * 1e3:.13g}")
-    record |= {key: getattr(substance, key) for key in _NUMBERS if getattr(substance, key) is not None}
+        numbers["molar_mass_g"] = float(f"{substance.stated_molar_mass * 1e3:.13g}")
+    for key in _NUMBERS:
+        if (value := getattr(substance, key)) is not None:
+            numbers[key] = value
     if substance.P0 != BAR:
-        record["P0"] = substance.P0
+        numbers["P0"] = substance.P0
     if substance.lennard_jones:
-        record["lennard_jones"] = list(substance.lennard_jones)
+        numbers["lennard_jones"] = list(substance.lennard_jones)
     if substance.measured:
-        record["measured"] = [point._asdict() for point in substance.measured]
-    return record | _curve_record(substance.curve)
+        numbers["measured"] = [point._asdict() for point in substance.measured]
+    return numbers
 
 
 def from_record(record: Mapping[str, Any], source: str = "", file: str = "", line: int = 0) -> Substance:
     """Build a substance from values that a person may have edited; raise InputError at the first fault."""
-    _only_keys(record, _KEYS)
-    name, phase = _typed(record, "name", str).strip(), _typed(record, "phase", str)
+    _require_known_keys(record, _KEYS)
+    name, phase = _field(record, "name", str).strip(), _field(record, "phase", str)
     if not name:
         raise InputError("name is empty")
     if phase not in PHASES:
         raise InputError(f"phase is {quoted(phase)}; use one of {', '.join(PHASES)}")
-    values: dict[str, Any] = {key: _typed(record, key, str) for key in _TEXTS if key in record}
-    values |= {key: _number(record[key], key) for key in _NUMBERS if key in record}
-    values |= {key: _typed(record, key, bool) for key in _SWITCHES if key in record}
-    values |= {key: tuple(map(str, _typed(record, key, list))) for key in _LISTS if key in record}
-    values |= {key: _typed(record, key, dict) for key in _TABLES if key in record}
-    if "molar_mass_g" in record:
-        values["stated_molar_mass"] = _number(record["molar_mass_g"], "molar_mass_g") / 1e3
-    if "lennard_jones" in record:
-        values["lennard_jones"] = _numbers(record, "lennard_jones", 2)
-    if "measured" in record:
-        values["measured"] = tuple(map(_measurement, _tables(record, "measured")))
+    values = _optional_fields(record)
     P0 = _number(record.get("P0", BAR), "P0")
     if P0 <= 0:
         raise InputError("P0 must be above 0 Pa")
-    label = _typed(record, "label", str) if "label" in record else name
+    label = _field(record, "label", str) if "label" in record else name
     formula, curve = _formula(record), _curve(record)
     substance = Substance(name, formula, phase, curve, label, source, P0=P0, file=file, line=line, **values)
     if not substance.fluid:
@@ -74,6 +73,29 @@ def from_record(record: Mapping[str, Any], source: str = "", file: str = "", lin
     from thermoterm.engine.fluids.ideal_gas import with_ideal_gas
 
     return with_ideal_gas(substance)
+
+
+def _optional_fields(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the optional values that the record has, checked, as keyword arguments of `Substance`."""
+    values: dict[str, Any] = {}
+    for key, value in record.items():
+        if key in _TEXTS:
+            values[key] = _field(record, key, str)
+        elif key in _NUMBERS:
+            values[key] = _number(value, key)
+        elif key in _SWITCHES:
+            values[key] = _field(record, key, bool)
+        elif key in _LISTS:
+            values[key] = tuple(map(str, _field(record, key, list)))
+        elif key in _TABLES:
+            values[key] = _field(record, key, dict)
+        elif key == "molar_mass_g":
+            values["stated_molar_mass"] = _number(value, key) / 1e3
+        elif key == "lennard_jones":
+            values[key] = _numbers(record, key, 2)
+        elif key == "measured":
+            values[key] = tuple(map(_measurement, _tables(record, key)))
+    return values
 
 
 def _curve_record(curve: Curve | None) -> dict[str, Any]:
@@ -88,59 +110,65 @@ def _curve_record(curve: Curve | None) -> dict[str, Any]:
         if interval.transition:
             item["transition"] = True
         if interval.exponents != shared:
-            item["exponents"] = list(map(_short, interval.exponents))
+            item["exponents"] = list(map(_int_if_whole, interval.exponents))
         intervals.append(item | {"cp": list(interval.coefficients), "h": interval.h, "s": interval.s})
-    return {"scale": curve.scale, "exponents": list(map(_short, shared)), "interval": intervals}
+    return {"scale": curve.scale, "exponents": list(map(_int_if_whole, shared)), "interval": intervals}
 
 
 def _curve(record: Mapping[str, Any]) -> Curve | None:
     if "table" in record and "interval" in record:
         raise InputError("give either a table or intervals, not both")
     if "table" in record:
-        rows = [_numbers({"a table row": row}, "a table row", 4) for row in _typed(record, "table", list)]
-        if not rows or rows[0][0] <= 0 or [row[0] for row in rows] != sorted(row[0] for row in rows):
-            raise InputError("table needs rows of [T, Cp, S, H] in rising T, above 0 K")
-        T, Cp, S, H = zip(*rows, strict=True)
-        return Tabulated(T, Cp, H, S)
+        return _tabulated(_field(record, "table", list))
     if "interval" not in record:
         return None
     intervals = tuple(_interval(item, record) for item in _tables(record, "interval"))
     return Polynomial(intervals, _number(record.get("scale", 1), "scale"))
 
 
+def _tabulated(table: list[Any]) -> Tabulated:
+    rows = [_numbers({"a table row": row}, "a table row", 4) for row in table]
+    temperatures = [row[0] for row in rows]
+    if not rows or temperatures[0] <= 0 or temperatures != sorted(temperatures):
+        raise InputError("table needs rows of [T, Cp, S, H] in rising T, above 0 K")
+    T, Cp, S, H = zip(*rows, strict=True)
+    return Tabulated(T, Cp, H, S)
+
+
 def _interval(item: Mapping[str, Any], record: Mapping[str, Any]) -> Interval:
-    _only_keys(item, ["T", "transition", "exponents", "cp", "h", "s"])
+    _require_known_keys(item, ["T", "transition", "exponents", "cp", "h", "s"])
     exponents = _numbers(item if "exponents" in item else record, "exponents")
     if any(abs(p) > 20 for p in exponents):
         raise InputError("exponents must lie between -20 and 20")
     Tmin, Tmax = _numbers(item, "T", 2)
     h, s = (_number(item.get(key), key) for key in "hs")
-    transition = "transition" in item and _typed(item, "transition", bool)
+    transition = "transition" in item and _field(item, "transition", bool)
     return Interval(Tmin, Tmax, exponents, _numbers(item, "cp", len(exponents)), h, s, transition)
 
 
 def _formula(record: Mapping[str, Any]) -> Formula:
     if isinstance(record.get("formula"), str):
         return parse_formula(record["formula"])
-    counts = _typed(record, "formula", dict)
+    counts = _field(record, "formula", dict)
     if not all(symbol.isalpha() for symbol in counts):
         raise InputError("the keys of formula must be element symbols")
     return Formula((symbol, _number(count, f"the count of {symbol}")) for symbol, count in counts.items())
 
 
 def _measurement(item: Mapping[str, Any]) -> Measurement:
-    _only_keys(item, list(Measurement._fields))
+    _require_known_keys(item, list(Measurement._fields))
     T, value = (_number(item.get(key), key) for key in ("T", "value"))
-    return Measurement(_typed(item, "quantity", str), T, value, str(item.get("reference", "")))
+    return Measurement(_field(item, "quantity", str), T, value, str(item.get("reference", "")))
 
 
-def _only_keys(table: Mapping[str, Any], known: list[str]) -> None:
+def _require_known_keys(table: Mapping[str, Any], known: list[str]) -> None:
     for key in table:
         if key not in known:
             raise InputError(f"unknown key {quoted(key)}.{did_you_mean(key, known)}")
 
 
-def _typed(table: Mapping[str, Any], key: str, kind: type) -> Any:
+def _field(table: Mapping[str, Any], key: str, kind: type) -> Any:
+    """Return `table[key]`; raise InputError if it is missing or of another type."""
     if key not in table:
         raise InputError(f"{key} is missing")
     if not isinstance(table[key], kind):
@@ -150,7 +178,7 @@ def _typed(table: Mapping[str, Any], key: str, kind: type) -> Any:
 
 
 def _tables(table: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
-    return [_typed({f"each {key}": item}, f"each {key}", dict) for item in _typed(table, key, list)]
+    return [_field({f"each {key}": item}, f"each {key}", dict) for item in _field(table, key, list)]
 
 
 def _number(value: object, what: str) -> float:
@@ -160,11 +188,11 @@ def _number(value: object, what: str) -> float:
 
 
 def _numbers(table: Mapping[str, Any], key: str, count: int | None = None) -> tuple[float, ...]:
-    values = _typed(table, key, list)
+    values = _field(table, key, list)
     if count not in (None, len(values)):
         raise InputError(f"{key} must have {count} numbers, not {len(values)}")
     return tuple(_number(value, f"each value of {key}") for value in values)
 
 
-def _short(value: float) -> float:
+def _int_if_whole(value: float) -> float:
     return int(value) if math.isfinite(value) and value == int(value) else value

@@ -13,7 +13,7 @@ from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.cells import Row
 from thermoterm.engine.formats.phases import guess_phase, phase_of_word
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
-from thermoterm.engine.formats.reading import Kind, LineError, Reading, ReadOptions
+from thermoterm.engine.formats.reading import IssueKind, LineError, Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout
 from thermoterm.engine.thermo.substance import Substance
 
@@ -32,7 +32,7 @@ class Table:
     trusts_case: bool = True  # False if its names are all in capitals, as NACL is
     elements: set[str] = field(default_factory=set)  # of the names that spell only one formula
 
-    def report(self, kind: Kind, line: int, name: str, cause: str) -> None:
+    def report(self, kind: IssueKind, line: int, name: str, cause: str) -> None:
         self.reading.report(kind, self.file, line, name, cause)
 
 
@@ -69,7 +69,7 @@ def survey_names(labels: Sequence[str], table: Table) -> None:
 def formula_of(species: Species, table: Table) -> Formula:
     """Take the formula column or else the name."""
 
-    def report(kind: Kind, cause: str) -> None:
+    def report(kind: IssueKind, cause: str) -> None:
         table.report(kind, species.rows[0].line, species.label, cause)
 
     stated = first_text(species, table, "formula")

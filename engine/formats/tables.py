@@ -28,23 +28,27 @@ class TableRow(NamedTuple):
 
 
 def tabulated(rows: Sequence[TableRow], H_shift: float = 0.0) -> Tabulated:
-    """Build the curve from rows in rising T. Of several at one T, the outer two are the transition."""
+    """Build the curve from rows in rising T. Of several at one T, the first and last make a transition."""
     kept: list[TableRow] = []
     for _, group in groupby((row for row in rows if row.T > 0), key=lambda row: row.T):
-        first, *rest = group
-        kept += [first, rest[-1]] if rest and rest[-1][2:5] != first[2:5] else [first]
+        same_T = list(group)
+        first, last = same_T[0], same_T[-1]
+        kept.append(first)
+        if (last.Cp, last.S, last.H) != (first.Cp, first.S, first.H):
+            kept.append(last)
     if not kept:
         raise InputError("it has no row with T above 0 K, Cp, S and H")
-    T, Cp, S = (tuple(row[at] for row in kept) for at in (1, 2, 3))
-    return Tabulated(T, Cp, tuple(round(row.H + H_shift, 6) for row in kept), S)
+    _, T, Cp, S, H, *_ = zip(*kept, strict=True)
+    return Tabulated(T, Cp, tuple(round(value + H_shift, 6) for value in H), S)
 
 
 def printed_columns(rows: Sequence[TableRow]) -> dict[str, list[float]]:
-    """Return what `check` compares with the curve, or nothing more than T and line if there is none."""
+    """Return T, line numbers and the filled columns of `PRINTED`, for `check` to compare with the curve."""
     columns = {key: [getattr(row, key) for row in rows] for key in ("T", "line", *PRINTED)}
     return {key: values for key, values in columns.items() if not all(map(math.isnan, values))}
 
 
 def at_room_temperature(rows: Sequence[TableRow]) -> TableRow | None:
+    """Return the row at 298.15 K, which the table may give as 298 K."""
     near = [row for row in rows if abs(row.T - T_REF) < ROOM_SLACK]
     return min(near, key=lambda row: abs(row.T - T_REF), default=None)

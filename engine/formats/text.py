@@ -1,21 +1,22 @@
-"""Bytes to text and back, for every reader."""
+"""Decoding a file of unknown encoding, splitting it into lines, and editing it in that encoding."""
 
 import codecs
 import re
 from collections.abc import Iterable, Iterator
 
 from thermoterm.engine.errors import DataError
+from thermoterm.engine.formats.reading import FileError
 from thermoterm.engine.units.numbers import plain_signs
 
 Line = tuple[int, str]  # its number, from 1, and its text
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_GUESSED = {"cp1251": "Windows Cyrillic", "cp866": "DOS Cyrillic", "cp1252": "Western European"}
+_CODE_PAGES = {"cp1251": "Windows Cyrillic", "cp866": "DOS Cyrillic", "cp1252": "Western European"}
 _SAMPLE = 2**22  # bytes that a code page is judged by
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
 _LONGEST_LINE = 1000  # no layout in columns comes near; more would only slow the patterns down
@@ -26,18 +27,20 @@ def decode(data: bytes, file: str) -> tuple[str, str]:
     mark, encoding = _encoding(data)
     text = data[len(mark) :].decode(encoding, "replace").rstrip("\0\x1a")
     if "\0" in text[:4096]:
-        raise DataError(f"{file} is not a text file, nor an archive or workbook that thermoterm reads.")
+        raise FileError(file, "is not a text file, nor an archive or workbook that thermoterm reads.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, encoding
 
 
 def encoding_doubts(encoding: str, names: Iterable[str]) -> list[str]:
-    """Return what to say if any of the names that were read may be garbled."""
+    """Return a note for the user if a guessed encoding may have garbled any of `names`."""
     unusual = "".join(name for name in names if not name.isascii())
-    if unusual and encoding in _GUESSED:
-        return [f"The text is not UTF-8 and was read as {_GUESSED[encoding]} ({encoding})."]
-    return ["Some bytes of the text could not be read, and show as \ufffd."] * ("\ufffd" in unusual)
+    if unusual and encoding in _CODE_PAGES:
+        return [f"The text is not UTF-8 and was read as {_CODE_PAGES[encoding]} ({encoding})."]
+    if "\ufffd" in unusual:
+        return ["Some bytes of the text could not be read, and show as \ufffd."]
+    return []
 
 
 def edit_bytes(data: bytes, edits: Iterable[tuple[int, int, int, str]]) -> bytes:
@@ -48,13 +51,14 @@ def edit_bytes(data: bytes, edits: Iterable[tuple[int, int, int, str]]) -> bytes
     mark, encoding = _encoding(data)
     errors = "surrogatepass" if encoding[:6] in ("utf-16", "utf-32") else "surrogateescape"
     try:
+        # Lines and their ends alternate in `parts`.
         parts = _LINE_END.split(data[len(mark) :].decode(encoding, errors))
         for line, start, end, new in sorted(edits, reverse=True):
             old = parts[2 * line - 2]
             parts[2 * line - 2] = old[:start] + new + old[end:]
         return mark + "".join(parts).encode(encoding, errors)
     except UnicodeError as error:
-        raise DataError(f"The file is not sound {encoding}, so it cannot be changed in place.") from error
+        raise DataError(f"The file is not valid {encoding}, so it cannot be changed in place.") from error
 
 
 def numbered_lines(text: str) -> list[Line]:
@@ -72,9 +76,11 @@ def lazy_lines(text: str) -> Iterator[str]:
 
 
 def _encoding(data: bytes) -> tuple[bytes, str]:
-    for mark, encoding in _MARKS.items():
+    """Return the byte-order mark, which may be empty, and the name of the codec."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return mark, encoding
+    # In UTF-16 with no mark, every second byte of Latin text is zero.
     head = data[:2000]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) <= len(head) / 100:
@@ -88,15 +94,19 @@ def _encoding(data: bytes) -> tuple[bytes, str]:
 
 
 def _code_page(data: bytes) -> str:
-    """Russian comes in whole words of high bytes; a Western accent stands among plain letters."""
+    """Guess the encoding of text that is not valid UTF-8.
+
+    Russian comes in whole words of bytes above 127, while a Western accent stands among plain letters.
+    """
     as_utf8 = data.decode(errors="replace")
-    stray = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * stray:
-        return "utf-8"
+    non_ascii = len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))
+    if non_ascii > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a few stray bytes
 
     def count(pattern: bytes) -> int:
         return sum(map(len, re.findall(pattern, data)))
 
+    # Cyrillic capitals typed for Latin ones in a formula, as in Н2О
     look_alikes = rb"[\xc0\xc2\xc5\xca\xcc\xcd\xce\xd0\xd1\xd2\xd5](?![a-z\xc0-\xff])"
     scores = {
         "cp1252": count(rb"[a-z][\xc0-\xff]|[\xc0-\xff][a-z]"),

@@ -19,9 +19,14 @@ def parse_versioned(data: bytes, file: str, newest: int) -> dict[str, Any]:
     version = values.pop("version", newest)
     if isinstance(version, bool) or not isinstance(version, int) or version < 1:
         raise DataError(f"{file}: version must be a whole number, such as {newest}.")
-    if version > newest:
-        raise DataError(
-            f"{file} has format version {version}, newer than the {newest} that this thermoterm reads. "
-            "Upgrade thermoterm."
-        )
+    require_known_version(file, version, newest)
     return values
+
+
+def require_known_version(file: str, version: int, newest: int) -> None:
+    """Refuse a file that a later release wrote, as this one might misread it."""
+    if version > newest:
+        from thermoterm.engine.formats.reading import FileError
+
+        cause = f"has format version {version}, newer than the {newest} that this thermoterm reads."
+        raise FileError(file, f"{cause} Upgrade thermoterm.")

@@ -1,19 +1,22 @@
-"""Our own format for a source: flat TOML, one `[[substance]]` table a record."""
+"""Our own format for a source: flat TOML, with one `[[substance]]` table for each record."""
 
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from thermoterm.engine.errors import DataError, InputError
+from thermoterm.engine.errors import InputError
 from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
 from thermoterm.engine.formats.record import from_record, to_record
+from thermoterm.engine.formats.toml_file import require_known_version
 from thermoterm.engine.formats.toml_text import assignment
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import message_of
 
 FORMAT = "thermoterm-source"
 VERSION = 1
 _RECORD_START = re.compile(r"^(?=[ \t]*\[\[[ \t]*substance[ \t]*\]\])", re.MULTILINE)
+_TOMLLIB_PLACE = re.compile(r" \(at line (\d+), column \d+\)")
 _LEGEND = """\
 # Units: K, Pa, J, mol. In an interval, with p running over `exponents`:
 #   Cp = scale * sum(cp T^p)
@@ -29,7 +32,7 @@ def recognise(text: str) -> bool:
 
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
-    """Parse each record by itself, so that a damaged one costs only that one."""
+    """Parse each record by itself, so that a syntax error in one does not lose the others."""
     reading = Reading("toml")
     head, *chunks = _RECORD_START.split(text)
     _read_head(head, file, reading)
@@ -55,6 +58,7 @@ def write(records: Iterable[Substance], about: Mapping[str, str]) -> str:
 
 
 def write_record(substance: Substance) -> str:
+    """Return one `[[substance]]` table. A curve that is derived from a fluid's Cp equation is not stored."""
     if substance.fluid:
         from thermoterm.engine.fluids.ideal_gas import without_ideal_gas
 
@@ -70,17 +74,15 @@ def write_record(substance: Substance) -> str:
 
 
 def _read_head(head: str, file: str, reading: Reading) -> None:
+    """Check the version and read `[about]`, from the text above the first record."""
     values: dict[str, Any] = {}
     try:
         values = tomllib.loads(head)
     except (ValueError, RecursionError) as error:
         reading.problems.append(_problem(error, file, 1, "")._replace(kind="warning"))
     stated = re.search(r"^\s*version\s*=\s*([0-9]{1,9})", head, re.MULTILINE)
-    if stated and int(stated[1]) > VERSION:
-        raise DataError(
-            f"{file} has format version {stated[1]}, newer than the {VERSION} that this thermoterm reads. "
-            "Upgrade thermoterm."
-        )
+    if stated:
+        require_known_version(file, int(stated[1]), VERSION)
     for key in sorted(set(values) - {"format", "version", "about"}):
         cause = "not understood; a record starts with [[substance]]"
         reading.problems.append(ReadIssue("skipped", file, 1, key, cause))
@@ -89,7 +91,8 @@ def _read_head(head: str, file: str, reading: Reading) -> None:
 
 
 def _problem(error: Exception, file: str, first_line: int, name: str) -> ReadIssue:
-    place = re.search(r" \(at line (\d+), column \d+\)", str(error))
-    if place:
-        return ReadIssue("skipped", file, first_line + int(place[1]) - 1, name, str(error)[: place.start()])
-    return ReadIssue("skipped", file, first_line, name, str(error))
+    """Report a skipped record. tomllib gives the line of a syntax error only in its message."""
+    line, cause = first_line, message_of(error)
+    if isinstance(error, tomllib.TOMLDecodeError) and (place := _TOMLLIB_PLACE.search(cause)):
+        line, cause = first_line + int(place[1]) - 1, cause[: place.start()]
+    return ReadIssue("skipped", file, line, name, cause)

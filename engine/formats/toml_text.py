@@ -1,4 +1,4 @@
-"""Writing TOML values. tomlkit takes seconds for a whole source, so it is kept for edits in place."""
+"""Writing TOML values. tomlkit would take seconds for a whole source, so only edits in place use it."""
 
 import json
 import re

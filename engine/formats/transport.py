@@ -16,8 +16,10 @@ _ROW = re.compile(
 
 
 def recognise(text: str) -> bool:
+    """Tell whether at least half of the first lines are rows of transport data."""
     lines = [line for _, line in numbered_lines(text[:200_000]) if not line.lstrip().startswith("!")][:50]
-    return 2 * sum(bool(_ROW.match(line)) for line in lines) >= len(lines) > 0
+    rows = sum(bool(_ROW.match(line)) for line in lines)
+    return bool(lines) and 2 * rows >= len(lines)
 
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
@@ -27,19 +29,23 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
 
 
 def read_lines(lines: Iterable[Line], file: str, reading: Reading) -> None:
-    """A row is name, geometry, well depth in K, diameter in Å, and three numbers that we do not use."""
+    """Fill `reading.transport` from rows of name, geometry, well depth (K), diameter (Å) and three more."""
     for number, line in lines:
         words = line.partition("!")[0].split()
         if not words or (len(words) <= 2 and words[0].upper().startswith(("END", "TRAN"))):
             continue
         try:
-            pair = _pair(words)
+            pair = _lennard_jones(words)
         except InputError as error:
             reading.report("warning", file, number, words[0], f"its transport data are not used: {error}")
             continue
         if reading.transport.setdefault(words[0], pair) != pair:
             reading.report(
-                "warning", file, number, words[0], "has other transport data above, which are used"
+                "warning",
+                file,
+                number,
+                words[0],
+                "has different transport data on an earlier line, which are used",
             )
 
 
@@ -58,7 +64,8 @@ def attach(reading: Reading) -> None:
     )
 
 
-def _pair(words: list[str]) -> tuple[float, float]:
+def _lennard_jones(words: list[str]) -> tuple[float, float]:
+    """Return σ in m and ε/k in K from the words of one row."""
     if len(words) < 7:
         raise InputError(f"a name and 6 numbers are needed, not {len(words) - 1}")
     geometry, depth, diameter = map(parse_number, words[1:4])

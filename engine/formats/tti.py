@@ -9,28 +9,32 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile
 
 from thermoterm.engine.chemistry.elements import proper_symbol
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import shown_name
 from thermoterm.engine.chemistry.notation import plain_text
 from thermoterm.engine.constants import ATM, CALORIE
-from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.polynomial_forms import PolynomialForm
 from thermoterm.engine.formats.pressure import standard_pressure
-from thermoterm.engine.formats.reading import Reading, ReadIssue, ReadOptions
+from thermoterm.engine.formats.reading import FileError, Reading, ReadIssue, ReadOptions
 from thermoterm.engine.formats.text import numbered_lines
 from thermoterm.engine.formats.transport import ANGSTROM
+from thermoterm.engine.formats.tti_zero import NASA_STEPS
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import PHASES, Phase, Substance
+from thermoterm.engine.units.notes import message_of
 from thermoterm.engine.units.numbers import parse_number, split_numbers
 
 VERSION = 1
 _MARK = re.compile(r"^[ \t]*TTI[ \t]+([0-9]{1,9})[ \t]*$", re.IGNORECASE | re.MULTILINE)
-_IN_RECORD = ("FORMULA", "PHASE", "MASS", "LJ", "CITATION", "RANGE", "TRANSITION")
+_RECORD_KEYWORDS = ("FORMULA", "PHASE", "MASS", "LJ", "CITATION", "RANGE", "TRANSITION")
 
 
 def _form(count: int) -> PolynomialForm:
+    """Return the form with the coefficients a1 to a`count`."""
     terms = {f"a{i}": (i - 1.0, i / 1000**i) for i in range(1, count + 1)}
     return PolynomialForm("TTI", ("aS", "aI", *terms), terms, ("aI", 1), "aS", ("a1", -math.log(1000) / 1000))
 
@@ -54,59 +58,71 @@ def recognise(text: str) -> bool:
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
     if (mark := _MARK.search(text)) and int(mark[1]) > VERSION:
-        raise DataError(
-            f"{file} has TTI layout {mark[1]}, newer than the {VERSION} read here. Upgrade thermoterm."
+        raise FileError(
+            file, f"has TTI layout {mark[1]}, newer than the {VERSION} read here. Upgrade thermoterm."
         )
     reading = Reading("tti")
     P0 = standard_pressure(text, ATM, options, reading)
     steps: dict[str, float] = {}
-    for block in list(_blocks(text, file, steps, reading)):
-        record = _Record(block, steps)
+    for block in _blocks(text, file, steps, reading):
+        record = _RecordReader(block, steps)
         try:
             reading.records.append(replace(record.substance(), P0=P0, file=file, line=block.line))
         except InputError as error:
-            reading.problems.append(ReadIssue("skipped", file, record.line, block.name, str(error)))
+            reading.problems.append(ReadIssue("skipped", file, record.line, block.name, message_of(error)))
     return reading
 
 
-def _blocks(text: str, file: str, steps: dict[str, float], reading: Reading) -> Iterator[_Block]:
-    """Yield the records, and fill in `steps` from the ELEMENT lines."""
-    archive, block, begun, ended = "", None, False, False
-    for number, line in numbered_lines(text):
-        word, _, rest = line.strip().partition(" ")
-        word, rest = word.upper(), rest.strip()
-        if word[0] == "!" or not (begun := begun or word == "TTI"):
-            continue
-        ended = word == "END"
-        if word == "SUBSTANCE":
-            yield (block := _Block(number, rest, archive))
-        elif word in ("TTI", "ARCHIVE", "END"):
-            archive, block = rest.upper() if word == "ARCHIVE" else "", None
-        elif word == "ELEMENT":
+def _blocks(text: str, file: str, steps: dict[str, float], reading: Reading) -> list[_Block]:
+    """Return the lines of each record, and fill in `steps` from the ELEMENT lines."""
+
+    def warn(number: int, name: str, cause: str) -> None:
+        reading.problems.append(ReadIssue("warning", file, number, name, cause))
+
+    blocks: list[_Block] = []
+    archive, block, keyword = "", None, ""
+    for number, keyword, rest in dropwhile(lambda item: item[1] != "TTI", _keyword_lines(text)):
+        if keyword == "SUBSTANCE":
+            block = _Block(number, rest, archive)
+            blocks.append(block)
+        elif keyword == "ARCHIVE":
+            archive, block = rest.upper(), None
+        elif keyword in ("TTI", "END"):
+            archive, block = "", None
+        elif keyword == "ELEMENT":
             symbol, _, value = rest.partition(" ")
             try:
                 steps[proper_symbol(plain_text(symbol))] = parse_number(value)
             except InputError as error:
-                reading.problems.append(ReadIssue("warning", file, number, symbol, str(error)))
+                warn(number, symbol, message_of(error))
         elif block:
-            block.items.append((number, word, rest))
+            block.items.append((number, keyword, rest))
         else:
-            reading.problems.append(ReadIssue("warning", file, number, "", "this line is in no SUBSTANCE"))
-    if not ended:
-        reading.problems.append(ReadIssue("warning", file, 0, "", "there is no END, so it may be cut short"))
+            warn(number, "", "this line is in no SUBSTANCE")
+    if keyword != "END":
+        warn(0, "", "there is no END, so the file may be cut short")
+    return blocks
 
 
-class _Record:
-    """Reads one block; after a fault, `line` is where it was."""
+def _keyword_lines(text: str) -> Iterator[tuple[int, str, str]]:
+    """Yield the number, the keyword in capitals and the rest of each line that is not a comment."""
+    for number, line in numbered_lines(text):
+        keyword, _, rest = line.strip().partition(" ")
+        if not keyword.startswith("!"):
+            yield number, keyword.upper(), rest.strip()
+
+
+class _RecordReader:
+    """Makes a substance of one block. After an InputError, `line` is the line of the fault."""
 
     def __init__(self, block: _Block, steps: dict[str, float]) -> None:
         self.block, self.steps, self.line = block, steps, block.line
 
     def substance(self) -> Substance:
         for line, word, _ in self.block.items:
-            if word not in _IN_RECORD:
+            if word not in _RECORD_KEYWORDS:
                 self.line = line
-                raise InputError(f"{quoted(word)} is none of {', '.join(_IN_RECORD)}")
+                raise InputError(f"{quoted(word)} is none of {', '.join(_RECORD_KEYWORDS)}")
         name = self.block.name
         if not name or self.block.archive not in ("G", "K"):
             raise InputError("a record needs a name, and ARCHIVE G or ARCHIVE K above it")
@@ -125,6 +141,7 @@ class _Record:
         )
 
     def value(self, key: str) -> str:
+        """Return the text after a keyword that may stand once in a record, or "" if it is absent."""
         found = [(line, rest) for line, word, rest in self.block.items if word == key]
         self.line, text = found[-1] if found else (self.block.line, "")
         if len(found) > 1:
@@ -141,7 +158,7 @@ class _Record:
         return Formula(zip(map(proper_symbol, words[::2]), map(parse_number, words[1::2]), strict=True))
 
     def phase(self) -> Phase:
-        allowed = PHASES[:1] if self.block.archive == "G" else PHASES[1:]
+        allowed = [phase for phase in PHASES if (phase == "gas") == (self.block.archive == "G")]
         stated = self.value("PHASE").lower() or allowed[-1]
         for phase in allowed:
             if phase == stated:
@@ -163,13 +180,11 @@ class _Record:
 
     def step(self, symbol: str) -> float:
         """Return an element's H(298.15 K) − H(293.15 K) in calories: the file's value, or NASA's."""
-        from thermoterm.engine.convert.zero import element_step
-
         if symbol in self.steps:
             return self.steps[symbol]
-        if (step := element_step(symbol)) is None:
+        if symbol not in NASA_STEPS:
             raise InputError(f"the enthalpy zero needs a line ELEMENT {symbol}, with H(298.15) - H(293.15)")
-        return step / CALORIE
+        return NASA_STEPS[symbol] / CALORIE
 
 
 def _numbers(text: str, key: str, count: int) -> list[float]:

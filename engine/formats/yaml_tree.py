@@ -13,6 +13,8 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 class Map(dict[str, Any]):
+    """A YAML mapping, with the line that it starts on."""
+
     line = 0
 
 
@@ -27,12 +29,9 @@ def parse(text: str) -> Any:
     try:
         return _build(yaml.parse(text, Loader=_Loader))
     except yaml.MarkedYAMLError as error:
-        is_open = (
-            "flow" in (error.context or "")
-            or "quoted" in (error.context or "")
-            or "simple key" in (error.context or "")
-        )
-        mark = error.context_mark if is_open else error.problem_mark
+        # An unclosed bracket or quote is noticed lines later; point at where it was opened.
+        is_unclosed = any(word in (error.context or "") for word in ("flow", "quoted", "simple key"))
+        mark = error.context_mark if is_unclosed else error.problem_mark
         cause = " ".join(filter(None, [error.problem, error.context]))
         raise YamlError(mark.line + 1 if mark else 1, f"not valid YAML: {cause}") from None
     except (yaml.YAMLError, UnicodeError) as error:
@@ -40,8 +39,9 @@ def parse(text: str) -> Any:
 
 
 def _build(events: Any) -> Any:
+    """Assemble PyYAML's events into a tree, with a stack of the lists and mappings that are still open."""
     open_items: list[list[Any]] = [[]]
-    open_nodes: list[Any] = []
+    start_events: list[Any] = []
     anchors: dict[str, Any] = {}
     for event in events:
         kind = type(event)
@@ -51,13 +51,13 @@ def _build(events: Any) -> Any:
             open_items[-1].append(anchors.get(event.anchor, ""))
             continue
         elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
-            if len(open_nodes) > _DEEPEST:
+            if len(start_events) > _DEEPEST:
                 raise YamlError(event.start_mark.line + 1, f"nested more than {_DEEPEST} deep")
-            open_nodes.append(event)
+            start_events.append(event)
             open_items.append([])
             continue
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
-            event, items = open_nodes.pop(), open_items.pop()
+            event, items = start_events.pop(), open_items.pop()
             node = _mapping(items, event.start_mark.line + 1) if kind is yaml.MappingEndEvent else items
         elif kind is yaml.DocumentEndEvent:
             break
@@ -70,6 +70,7 @@ def _build(events: Any) -> Any:
 
 
 def _mapping(items: list[Any], line: int) -> Map:
+    """Make a mapping of alternating keys and values, and apply a `<<` merge key."""
     node = Map(
         (key, value) for key, value in zip(items[::2], items[1::2], strict=True) if isinstance(key, str)
     )

@@ -5,6 +5,7 @@ import pytest
 from thermoterm import DataError, convert
 from thermoterm.engine.formats import tti
 from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.formats.tti_zero import NASA_STEPS
 from thermoterm.engine.store.store import open_store
 
 # aS, aI, a1, a2, a3 as published
@@ -105,3 +106,14 @@ def test_a_cut_or_newer_file_is_not_taken_on_trust():
     assert "cut short" in read(TYPED.removesuffix("end\n")).problems[0].cause
     with pytest.raises(DataError, match="newer"):
         read(TYPED.replace("TTI 1", "TTI 2"))
+
+
+def test_the_table_of_element_steps_is_that_of_the_bundled_nasa_records():
+    steps = {}
+    for record in open_store("nasa").active[0].substances():
+        if len(record.formula) == 1 and record.covers(298.15) and abs(record.state(298.15).H) < 10:
+            ((symbol, count),) = record.formula.items()
+            step = record.state(298.15).H - record.state(293.15, extrapolate=True).H
+            steps.setdefault(symbol, step / count)
+    assert pytest.approx(steps, rel=1e-10) == NASA_STEPS
+    assert NASA_STEPS["Ar"] == pytest.approx(2.5 * 8.31451 * 5)  # a monatomic gas over 5 K

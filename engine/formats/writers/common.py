@@ -5,9 +5,10 @@ import unicodedata
 from collections.abc import Mapping
 
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.formats.pressure import describe
+from thermoterm.engine.formats.pressure import named_pressure
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note
 
 
 def needs_functions(substance: Substance) -> str:
@@ -37,7 +38,9 @@ def intervals(record: Substance) -> tuple[Interval, ...]:
 
 def heading(about: Mapping[str, str], P0: float | None, mark: str) -> list[str]:
     """Return comment lines that keep the source's credit, and state the pressure as our readers expect."""
-    lines = ["Written by thermoterm.", *([f"Standard pressure: {describe(P0)}"] if P0 else [])]
+    lines = ["Written by thermoterm."]
+    if P0:
+        lines.append(Note("Standard pressure: {}", named_pressure(P0)))
     lines += [f"{key}: {about[key]}" for key in ("title", "origin", "licence") if key in about]
     return [f"{mark} {ascii_line(line)}"[:250] for line in lines]
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from thermoterm.engine.constants import ATM, CALORIE
-from thermoterm.engine.convert.zero import DULONG_PETIT, element_step, step_among
 from thermoterm.engine.formats import tti
 from thermoterm.engine.formats.transport import ANGSTROM
+from thermoterm.engine.formats.tti_zero import DULONG_PETIT_STEP, NASA_STEPS, step_from_records
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.thermo.substance import Substance
 
@@ -17,7 +17,8 @@ _LEGEND = """\
 
 
 def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
-    steps = {symbol: _step(symbol, records) for symbol in sorted({s for r in records for s in r.formula})}
+    symbols = sorted({symbol for record in records for symbol in record.formula})
+    steps = {symbol: _step(symbol, records) for symbol in symbols}
     lines = [f"TTI {tti.VERSION}", *common.heading(about, ATM, "!"), _LEGEND, ""]
     lines += [f"ELEMENT {symbol:2} {step:.4f}" for symbol, step in steps.items()]
     for archive in "GK":
@@ -29,8 +30,12 @@ def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
 
 
 def _step(symbol: str, records: Sequence[Substance]) -> float:
-    """In calories, to the digits written. Any value conserves reaction enthalpies, as all share it."""
-    return round((element_step(symbol) or step_among(symbol, records) or DULONG_PETIT) / CALORIE, 4)
+    """Return an element's H(298.15) − H(293.15) in calories, rounded as it is written.
+
+    Even a rough value leaves reaction enthalpies exact, because all the records use the same one.
+    """
+    joules = NASA_STEPS.get(symbol) or step_from_records(symbol, records) or DULONG_PETIT_STEP
+    return round(joules / CALORIE, 4)
 
 
 def _record(record: Substance, steps: Mapping[str, float]) -> list[str]:
@@ -47,15 +52,19 @@ def _record(record: Substance, steps: Mapping[str, float]) -> list[str]:
     zero = -sum(count * steps[symbol] for symbol, count in record.formula.items())
     for interval in common.intervals(record):
         numbers = (interval.Tmin, interval.Tmax, *form.numbers(interval, zero))
-        lines += ["TRANSITION"] * interval.transition
+        if interval.transition:
+            lines.append("TRANSITION")
         lines.append(f"RANGE {' '.join(f'{number + 0.0:.14g}' for number in numbers)}")
     return lines
 
 
 def _caveats(record: Substance) -> list[str]:
-    if all(map(element_step, record.formula)):
+    if all(symbol in NASA_STEPS for symbol in record.formula):
         return []
-    return ["For elements that NASA lacks, the zero was moved by the source's own record or else by Cp = 3R"]
+    return [
+        "For elements that NASA lacks, the shift to TTI's zero of enthalpy is from the source's own record "
+        "of the element, or else from Cp = 3R"
+    ]
 
 
 WRITER = Writer(write, common.needs_functions, caveats=_caveats)
