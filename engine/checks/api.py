@@ -22,7 +22,7 @@ from thermoterm.engine.store import catalog
 from thermoterm.engine.store.store import Sources, open_store
 
 if TYPE_CHECKING:
-    from thermoterm.engine.checks.rewrite import Correction
+    from thermoterm.engine.checks.fixes.corrected_copy import Correction
     from thermoterm.engine.store.source import Source
     from thermoterm.engine.thermo.substance import Substance
 
@@ -49,7 +49,7 @@ class CheckResult:
 
     def write_fixed(self, path: PathText) -> Correction:
         """Write a copy of the checked file with the findings' fixes, then read it back and check it."""
-        from thermoterm.engine.checks.rewrite import Correction, write_corrected
+        from thermoterm.engine.checks.fixes.corrected_copy import Correction, write_corrected
 
         if len(self._paths) != 1:
             raise InputError("A corrected copy is made of one source or file. Name the one to fix.")

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from thermoterm.engine.checks import (
-    between,
-    columns,
-    correlations,
+from thermoterm.engine.checks.rule import Rule
+from thermoterm.engine.checks.rules import (
+    between_records,
     fluids,
     joins,
     physical,
     structure,
-    tables,
+    table_columns,
+    table_rows,
+    trends,
 )
-from thermoterm.engine.checks.rule import Rule
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 
 KINDS: dict[str, tuple[Rule, ...]] = {
@@ -40,14 +40,19 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         joins.jump,
         joins.misprint,
         joins.transition_gibbs,
-        tables.table_enthalpy,
-        tables.table_entropy,
-        columns.table_gibbs,
-        columns.table_sign,
-        columns.log_kf,
+        table_rows.table_enthalpy,
+        table_rows.table_entropy,
+        table_columns.table_gibbs,
+        table_columns.table_sign,
+        table_columns.log_kf,
     ),
-    "between": (between.phase_entropy, between.cluster_entropy, between.ion_enthalpy, between.other_source),
-    "correlations": (correlations.additivity, correlations.homologous_series),
+    "between": (
+        between_records.phase_entropy,
+        between_records.cluster_entropy,
+        between_records.ion_enthalpy,
+        between_records.other_source,
+    ),
+    "correlations": (trends.additivity, trends.homologous_series),
     "fluids": (fluids.compressibility, fluids.acentric, fluids.boiling, fluids.ideal_gas, fluids.density),
 }
 RULES = {rule.name: rule for rules in KINDS.values() for rule in rules}

@@ -10,9 +10,9 @@ import numpy as np
 
 from thermoterm.engine.checks.catalog import KINDS
 from thermoterm.engine.checks.counterparts import same_formula
-from thermoterm.engine.checks.evidence import Evidence
 from thermoterm.engine.checks.finding import Diagnosis, Finding, NotApplicable
-from thermoterm.engine.checks.repair import Verdict, diagnose
+from thermoterm.engine.checks.fixes.constraints import Evidence
+from thermoterm.engine.checks.fixes.search import Verdict, diagnose
 from thermoterm.engine.checks.rule import Excused, Fault, Rule
 from thermoterm.engine.formats.reading import ReadIssue
 from thermoterm.engine.progress import Progress, no_progress

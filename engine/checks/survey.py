@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermoterm.engine import limits
-from thermoterm.engine.checks.cells import extra_columns
 from thermoterm.engine.checks.coefficients import Coefficients, term_values
+from thermoterm.engine.checks.table_cells import extra_columns
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Tabulated
 

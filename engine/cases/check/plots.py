@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thermoterm.engine.checks import physical
-from thermoterm.engine.checks.cells import TITLES, extra_columns
 from thermoterm.engine.checks.coefficients import Coefficients
+from thermoterm.engine.checks.rules import physical
 from thermoterm.engine.checks.survey import sample_temperatures
+from thermoterm.engine.checks.table_cells import TITLES, extra_columns
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.report import Axis, Mark, Plot, Series
 from thermoterm.engine.thermo.curves import Polynomial, Tabulated

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from thermoterm.engine.checks.api import CheckResult
     from thermoterm.engine.checks.finding import Finding
-    from thermoterm.engine.checks.rewrite import Correction
+    from thermoterm.engine.checks.fixes.corrected_copy import Correction
 
 _FIELDS = ("substance", "rule", "severity", "message", "cause", "fix", "source", "file", "line", "T", "size")
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from thermoterm.engine.checks import misprints
-from thermoterm.engine.checks.cells import cell_line, diagnose_cell, last_place
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.rule import Fault, Faults, rule
+from thermoterm.engine.checks.table_cells import cell_line, diagnose_cell, last_place
 from thermoterm.engine.constants import R
 
 if TYPE_CHECKING:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thermoterm.engine.checks import physical
 from thermoterm.engine.checks.coefficients import Coefficients, half_last_place, significant_digits
 from thermoterm.engine.checks.counterparts import comparison_temperatures
 from thermoterm.engine.checks.finding import Edit
-from thermoterm.engine.checks.joins import MEETING, is_transition, jump, natural_units
-from thermoterm.engine.checks.structure import formation_enthalpy, shared_range, states_own_enthalpy
+from thermoterm.engine.checks.rules import physical
+from thermoterm.engine.checks.rules.joins import MEETING, is_transition, jump, natural_units
+from thermoterm.engine.checks.rules.structure import formation_enthalpy, shared_range, states_own_enthalpy
 from thermoterm.engine.checks.survey import sample_temperatures
 from thermoterm.engine.constants import T_REF, R
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.atomic import write_atomically
-from thermoterm.engine.checks.tokens import locate, replacement
+from thermoterm.engine.checks.fixes.number_text import locate, replacement
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats.archives import is_workbook, members
 from thermoterm.engine.formats.text import decode, edit_bytes

@@ -13,14 +13,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.checks import misprints, proposals
+from thermoterm.engine.checks import misprints
 from thermoterm.engine.checks.finding import Diagnosis
-from thermoterm.engine.checks.proposals import Proposal, SlipFix
+from thermoterm.engine.checks.fixes import proposals
+from thermoterm.engine.checks.fixes.proposals import Proposal, SlipFix
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from thermoterm.engine.checks.evidence import Evidence
+    from thermoterm.engine.checks.fixes.constraints import Evidence
     from thermoterm.engine.checks.rule import Symptom
     from thermoterm.engine.thermo.curves import Array
 

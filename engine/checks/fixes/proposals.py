@@ -12,7 +12,7 @@ from thermoterm.engine.checks.coefficients import half_last_place
 from thermoterm.engine.checks.misprints import Slip
 
 if TYPE_CHECKING:
-    from thermoterm.engine.checks.evidence import Evidence
+    from thermoterm.engine.checks.fixes.constraints import Evidence
     from thermoterm.engine.thermo.curves import Array
 
 _MOST_PAIRED = 40  # numbers; the pairs of more take long and would fit by chance

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thermoterm.engine.checks.cells import TITLES, cell_edit, cell_line, explained, last_place
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.misprints import LOST_SIGN
 from thermoterm.engine.checks.rule import Fault, Faults, rule
+from thermoterm.engine.checks.table_cells import TITLES, cell_edit, cell_line, explained, last_place
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.thermo.curves import Tabulated
 

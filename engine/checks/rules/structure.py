@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.checks.coefficients import significant_digits
-from thermoterm.engine.checks.columns import restored_signs
 from thermoterm.engine.checks.counterparts import is_excited
 from thermoterm.engine.checks.misprints import decade, diagnose_number
 from thermoterm.engine.checks.rule import Fault, Faults, rule
+from thermoterm.engine.checks.rules.table_columns import restored_signs
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.thermo.curves import Interval, Polynomial

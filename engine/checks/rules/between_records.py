@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from thermoterm.engine.checks import misprints
 from thermoterm.engine.checks.counterparts import comparison_temperatures, same_substance
 from thermoterm.engine.checks.finding import Diagnosis
-from thermoterm.engine.checks.joins import MEETING, PRESSURE_STEP, QUANTITIES, is_pressure_step
 from thermoterm.engine.checks.rule import Fault, Faults, rule
-from thermoterm.engine.checks.structure import shared_range
+from thermoterm.engine.checks.rules.joins import MEETING, PRESSURE_STEP, QUANTITIES, is_pressure_step
+from thermoterm.engine.checks.rules.structure import shared_range
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import ATM, BAR, T_REF
 from thermoterm.engine.thermo.curves import Polynomial

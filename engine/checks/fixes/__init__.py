@@ -1,0 +1,1 @@
+"""Searching a faulty record for its misprint, and writing a corrected copy of its file."""
