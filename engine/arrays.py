@@ -1,7 +1,8 @@
-"""Array types, and the habit of keeping one row per point."""
+"""Array types, and helpers for arrays that have one row for each point."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, Self, TypeAlias
 
@@ -49,6 +50,6 @@ def solve_each(matrices: Floats, right: Floats) -> Floats:
 
 
 def chunks(rows: int, width: int, values: int) -> list[slice]:
-    """Cut `rows` of `width` values into nearly equal runs of at most about `values` values."""
-    count = min(rows, -(-rows * max(width, 1) // values))
+    """Cut `rows` of `width` values into nearly equal slices of at most about `values` values."""
+    count = min(rows, math.ceil(rows * max(width, 1) / values))
     return [slice(rows * i // count, rows * (i + 1) // count) for i in range(count)]

@@ -1,4 +1,4 @@
-"""The one family of errors that bad input raises. Each message is fit to show as it is."""
+"""The errors that bad input raises. Each message is written to be shown to the user as it is."""
 
 
 class ThermotermError(Exception):

@@ -1,4 +1,4 @@
-"""Hard limits, far above real use. Past one, input is refused before it costs time or memory."""
+"""Hard limits, far above real use. Input past a limit is refused before it costs time or memory."""
 
 from thermoterm.engine.errors import InputError
 

@@ -1,7 +1,8 @@
 """What a calculation hands to the screen, the terminal and every export: SI numbers with their units.
 
-Units that `display_units` converts: K, Pa, J, J/K, J/mol, J/(mol K), J/kg, J/(kg K) and kg/mol.
-Any other is shown as it is; a temperature difference has the unit ΔK.
+Units that `units/display.py` converts: K, Pa, J, J/K, J/mol, J/(mol K), J/kg, J/(kg K) and kg/mol.
+Any other is shown as it is; a temperature difference has the unit ΔK. Text that quotes a quantity should be
+a `Note` (units/notes.py), so that it is converted too.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ Point = tuple[float, float]
 
 
 class Fact(NamedTuple):
-    """One labelled value above the tables. In text with the unit K, each `298-500 K` is converted."""
+    """One labelled value above the tables. Only a number has a unit."""
 
     label: str
     value: float | str
@@ -67,7 +68,7 @@ class Series:
     y: Values
     style: Literal["line", "points", "edge"] = "line"
     extrapolated: Values | None = None
-    shown: bool = True  # at first; the user can choose others
+    shown: bool = True  # when the plot opens; the user can choose others
     molar_mass: float | None = None  # of y, where it differs from the axis's
 
 
@@ -105,19 +106,19 @@ class Plot:
     x: Axis
     y: Axis
     series: Sequence[Series]
-    caption: str = ""  # an assumption that must travel with the figure
+    caption: str = ""  # an assumption, shown wherever the figure is
     marks: Sequence[Mark] = ()
     labels: Sequence[Label] = ()
     regions: Sequence[Region] = ()
-    probe: Callable[[float, float], str] | None = None  # names what is at (x, y); frees the cursor in y
-    other_x: Sequence[tuple[Axis, Values]] = ()  # replacements for an x that all series share
+    probe: Callable[[float, float], str] | None = None  # names what is at (x, y); lets the cursor move in y
+    other_x: Sequence[tuple[Axis, Values]] = ()  # other choices of x axis, if all series share their x
     slices: Slices | None = None
     finer: Callable[[], Plot] | None = None  # the same at a higher resolution, for figures
 
 
 @dataclass(frozen=True)
 class Report:
-    """Tables, plots and JSON are built when asked for.
+    """The result of a case. Its tables, plots and JSON are built only when they are asked for.
 
     The first table and plot are the default ones, but files get the table called "data" if there is one.
     """

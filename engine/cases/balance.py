@@ -1,4 +1,4 @@
-"""`balance`: coefficients, without data."""
+"""`balance`: the coefficients of an equation, which need no data."""
 
 from dataclasses import dataclass
 
@@ -20,11 +20,11 @@ class BalanceCase(Case):
 
         result = balance(self.equation)
         if result.independent:
-            listed = Table([Column("reaction", result.independent)])
+            reactions = Table([Column("reaction", result.independent)])
             return Report(
                 f"{len(result.independent)} independent reactions",
                 lambda: {"independent": result.independent},
-                tables={"reactions": lambda: listed},
+                tables={"reactions": lambda: reactions},
             )
         assert result.equation and result.coefficients
         terms = parse_equation(self.equation)

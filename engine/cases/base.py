@@ -1,4 +1,4 @@
-"""A case is a calculation's inputs, as typed. Its fields make its flags, its TOML and its form."""
+"""A case is a calculation's inputs, as typed. Its fields define its flags, its TOML and its app form."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ Holds = Literal["text", "substance", "source", "path", "output"]
 
 
 class Option(NamedTuple):
+    """The description of one field of a case; see `option`."""
+
     name: str
     default: Value = ""
     help: str = ""
@@ -49,36 +51,38 @@ def option(
 ) -> Any:
     """Declare a field of a case; its default gives its type: text, a switch, or a tuple of text.
 
-    The flag is `-T` for a one-letter name and `--long-name` otherwise, unless `flags` says.
+    The flag is `-T` for a one-letter name and `--long-name` otherwise, unless `flags` gives others.
     A tuple's flag may repeat, and with `several` takes many values at once.
     `main` fields, and positional ones, are on the app's short form. A case with a field that
     holds "output" takes `-o` for it, and prints its report beside that file.
     """
     described = Option(
-        "",
-        default,
-        help,
-        label,
-        example,
-        positional,
-        required,
-        main or positional,
-        several,
-        choices,
-        holds,
-        flags,
+        name="",  # filled in by Case.options
+        default=default,
+        help=help,
+        label=label,
+        example=example,
+        positional=positional,
+        required=required,
+        main=main or positional,
+        several=several,
+        choices=choices,
+        holds=holds,
+        flags=flags,
     )
     return field(default=default, metadata={"option": described})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
+    """Base of every calculation. A subclass declares its inputs with `option`, and implements `run`."""
+
     command: ClassVar[str]  # "equil", "diagram map"
     example: ClassVar[str]  # the arguments of one typical call
 
     @classmethod
     def options(cls) -> list[Option]:
-        """The case's own fields first, then those it inherits."""
+        """Describe the fields: the case's own first, then those it inherits."""
         options = []
         for item in sorted(fields(cls), key=lambda item: item.name not in cls.__annotations__):
             described: Option = item.metadata["option"]
@@ -93,9 +97,8 @@ class Case:
             value = getattr(self, item.name)
             if item.required and not (value.strip() if isinstance(value, str) else value):
                 raise InputError(f"{item.label} is needed: {item.help}.")
-            for text in (value if isinstance(value, tuple) else [value]) if item.choices and value else []:
-                if text not in item.choices:
-                    raise InputError(f"{item.label} cannot be {quoted(text)}. Use {', '.join(item.choices)}.")
+            if item.choices and value:
+                _require_choices(item, value if isinstance(value, tuple) else (value,))
 
     def claim_output(self, paths: list[str]) -> tuple[Self, list[str]]:
         """Take the first `-o` for the field that holds "output", if any; the rest export the report."""
@@ -109,6 +112,12 @@ class Case:
         raise NotImplementedError
 
 
+def _require_choices(item: Option, values: tuple[str, ...]) -> None:
+    for text in values:
+        if text not in item.choices:
+            raise InputError(f"{item.label} cannot be {quoted(text)}. Use {', '.join(item.choices)}.")
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadingCase(Case):
     """A case that may read data files."""
@@ -118,7 +127,8 @@ class ReadingCase(Case):
 
     def read_options(self) -> ReadOptions:
         from thermoterm.engine.formats.reading import ReadOptions
-        from thermoterm.engine.units.ranges import PRESSURE, parse_value
+        from thermoterm.engine.units.quantities import PRESSURE
+        from thermoterm.engine.units.ranges import parse_value
 
         P0 = parse_value(self.standard_pressure, PRESSURE) if self.standard_pressure else None
         return ReadOptions(P0=P0, transport=self.transport or None)

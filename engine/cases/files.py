@@ -68,16 +68,10 @@ def examples() -> dict[str, Path]:
 
 
 def case_from_values(values: dict[str, Any], file: str) -> Case:
+    """Make a case from the keys of a TOML file, which `file` names in messages."""
     command = values.get("command")
     if not isinstance(command, str) or command not in CASES:
-        if command is None:
-            meant = [key for key in values if did_you_mean(key, ["command"])]
-            fault = (
-                f"unknown key {quoted(meant[0])}. Did you mean command?" if meant else "command is missing."
-            )
-        else:
-            fault = f"unknown command {quoted(command)}.{did_you_mean(str(command), list(CASES))}"
-        raise DataError(f'{file}: {fault} A case needs a line such as command = "equil".')
+        raise DataError(f'{file}: {_command_fault(values)} A case needs a line such as command = "equil".')
     kind = case_type(command)
     options = {option.name: option for option in kind.options()}
     fields = {}
@@ -88,6 +82,16 @@ def case_from_values(values: dict[str, Any], file: str) -> Case:
             hint = did_you_mean(key, [*options, "title", "about", "version"]) or f" Use {', '.join(options)}."
             raise DataError(f"{file}: {command} has no key {quoted(key)}.{hint}")
     return kind(**fields)
+
+
+def _command_fault(values: dict[str, Any]) -> str:
+    if "command" in values:
+        command = values["command"]
+        return f"unknown command {quoted(command)}.{did_you_mean(str(command), list(CASES))}"
+    for key in values:
+        if did_you_mean(key, ["command"]):
+            return f"unknown key {quoted(key)}. Did you mean command?"
+    return "command is missing."
 
 
 def _value(value: Any, option: Option, file: str) -> Value:
@@ -102,7 +106,8 @@ def _value(value: Any, option: Option, file: str) -> Value:
         items = [_text(item, option, file) for item in (value if isinstance(value, list) else [value])]
     if isinstance(option.default, tuple):
         return tuple(filter(None, items))
-    return (" " if any("=" in item for item in items) else ",").join(items)
+    is_feed = any("=" in item for item in items)
+    return " ".join(items) if is_feed else ",".join(items)
 
 
 def _text(value: Any, option: Option, file: str) -> str:
@@ -112,19 +117,19 @@ def _text(value: Any, option: Option, file: str) -> str:
 
 
 def _with_paths(case: Case, change: Callable[[str], str]) -> Case:
+    """Apply `change` to each path in a case. The name of a source in the store is not a path."""
+
     def changed(text: str, option: Option) -> str:
-        return (
-            text
-            if not text or (option.holds == "source" and text in catalog.stored_paths())
-            else change(text)
-        )
+        if not text or (option.holds == "source" and text in catalog.stored_paths()):
+            return text
+        return change(text)
 
     changes: dict[str, Any] = {}
     for option in case.options():
         if option.holds in ("source", "path", "output"):
             value = getattr(case, option.name)
-            many = isinstance(value, tuple)
-            changes[option.name] = (
-                tuple(changed(v, option) for v in value) if many else changed(value, option)
-            )
+            if isinstance(value, tuple):
+                changes[option.name] = tuple(changed(text, option) for text in value)
+            else:
+                changes[option.name] = changed(value, option)
     return replace(case, **changes)

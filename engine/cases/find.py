@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from thermoterm.engine.cases.base import ReadingCase, option
+from thermoterm.engine.chemistry.states import PHASES
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Column, Report, Table
 
@@ -15,7 +16,7 @@ class FindCase(ReadingCase):
 
     text: str = option("", "a formula in any order, part of a name, or a CAS number", positional=True)
     elements: str = option("", "only what these elements can make", example="C,H,O", main=True)
-    phase: str = option("", "only this phase", choices=("gas", "liquid", "solid", "condensed"), main=True)
+    phase: str = option("", "only this phase", choices=PHASES, main=True)
     source: tuple[str, ...] = option((), "search only this source or data file; may repeat", holds="source")
 
     def run(self, progress: Progress = no_progress) -> Report:
@@ -35,12 +36,11 @@ class FindCase(ReadingCase):
             return {"substances": [{key: getattr(entry, key) for key in keys} for entry in entries]}
 
         def table() -> Table:
-            return Table(
-                [
-                    Column(key, [getattr(e, key) for e in entries], "K" if key[0] == "T" else "")
-                    for key in keys
-                ]
-            )
+            columns = []
+            for key in keys:
+                unit = "K" if key in ("Tmin", "Tmax") else ""
+                columns.append(Column(key, [getattr(entry, key) for entry in entries], unit))
+            return Table(columns)
 
         return Report(
             f"{len(entries)} substance{'' if len(entries) == 1 else 's'}",

@@ -60,17 +60,17 @@ class Balancer:
         """Return the independent reactions, as far as possible with every species on its own side."""
         basis = null_space(self.matrix, len(self.terms))
         if not basis:
-            raise self._one_sided() or self._contradiction()
+            raise self._one_sided_error() or self._conservation_error()
         if len(basis) == 1:
             return [self._only_solution(smallest_integers(basis[0]))]
-        candidates = self._rays() + basis
+        candidates = self._one_way_reactions() + basis
         _, independent = row_reduce(list(zip(*candidates, strict=True)))
         return [smallest_integers(candidates[i]) for i in independent]
 
     def keeping_typed(self) -> tuple[Vector, str]:
-        """Return one reaction that keeps what typed coefficients it can, and what to tell the user."""
+        """Return coefficients that balance, keeping the typed ones if possible, and a note for the user."""
         typed = [Fraction(1) if term.coefficient is None else term.coefficient for term in self.terms]
-        if all(typed) and not any(sum(map(Fraction.__mul__, law, typed)) for law in self.matrix):
+        if all(typed) and self._balances(typed):
             return typed, ""
         if completed := self._completed():
             return completed, "The missing coefficients were computed."
@@ -87,6 +87,9 @@ class Balancer:
             note = "The coefficients were computed to balance the equation."
         return [Fraction(x) for x in solutions[0]], note
 
+    def _balances(self, coefficients: Vector) -> bool:
+        return not any(sum(a * x for a, x in zip(law, coefficients, strict=True)) for law in self.matrix)
+
     def _completed(self) -> Vector | None:
         """Fill in the coefficients that were not typed, if the typed ones settle them."""
         width = len(self.terms)
@@ -99,35 +102,41 @@ class Balancer:
         return values if pivots == list(range(width)) and min(values) > 0 else None
 
     def _only_solution(self, vector: list[int]) -> list[int]:
-        lead = sum((x > 0) - (x < 0) for x in vector) or next(x for x in vector if x)
-        vector = [x if lead > 0 else -x for x in vector]
+        """Return the one solution with positive coefficients, or say which species prevents that."""
+        vector = _mostly_positive(vector)
         if 0 in vector:
             idle = [term for term, x in zip(self.terms, vector, strict=True) if not x]
-            raise self._one_sided() or self._about(idle, "would need a coefficient of zero; leave it out.")
+            raise self._one_sided_error() or self._error_about(
+                idle, "would need a coefficient of zero; leave it out."
+            )
         if wrong := [term for term, x in zip(self.terms, vector, strict=True) if x < 0]:
-            raise self._about(wrong, f"is on the wrong side. It balances as {self.write(vector)}")
+            raise self._error_about(wrong, f"is on the wrong side. It balances as {self.write(vector)}")
         return vector
 
-    def _rays(self) -> list[Vector]:
-        """Return, for each species, a simplest reaction that has it and moves nothing across."""
-        rays, stuck = [], []
+    def _one_way_reactions(self) -> list[Vector]:
+        """Return, for each species, a simplest reaction that includes it and has no negative coefficient."""
+        reactions, stuck = [], []
         for i, term in enumerate(self.terms):
             pinned = [Fraction(i == j) for j in range(len(self.terms))]
-            ray = nonnegative_solution([*self.matrix, pinned], [Fraction(0)] * len(self.matrix) + [pinned[i]])
-            if ray is None:
+            target = [Fraction(0)] * len(self.matrix) + [Fraction(1)]
+            reaction = nonnegative_solution([*self.matrix, pinned], target)
+            if reaction is None:
                 stuck.append(term)
             else:
-                rays.append(ray)
+                reactions.append(reaction)
         if stuck:
-            raise self._one_sided() or self._about(stuck, "is on the wrong side, or takes no part.")
-        return rays
+            raise self._one_sided_error() or self._error_about(
+                stuck, "is on the wrong side, or takes no part."
+            )
+        return reactions
 
-    def _about(self, terms: list[Term], complaint: str) -> InputError:
+    def _error_about(self, terms: list[Term], complaint: str) -> InputError:
         names = ", ".join(term.name for term in terms)
         subject = names if len(terms) == 1 else f"Each of {names}"
         return InputError(f"{subject} {complaint}", self.text, terms[0].position)
 
-    def _one_sided(self) -> InputError | None:
+    def _one_sided_error(self) -> InputError | None:
+        """Return the error for an element that appears on one side only, if there is one."""
         for symbol, law in self.laws.items():
             if symbol != ELECTRON and (min(law) >= 0 or max(law) <= 0):
                 term = next(term for term, count in zip(self.terms, law, strict=True) if count)
@@ -135,7 +144,8 @@ class Balancer:
                 return InputError(f"{symbol} appears on one side only {advice}", self.text, term.position)
         return None
 
-    def _contradiction(self) -> InputError:
+    def _conservation_error(self) -> InputError:
+        """Return the error that names a smallest set of elements that cannot all be conserved."""
         atoms = [symbol for symbol in self.laws if symbol != ELECTRON]
         if self._solvable(atoms):
             return InputError("The atoms balance, but the charge cannot. Check the charges, or add e-.")
@@ -147,3 +157,9 @@ class Balancer:
 
     def _solvable(self, symbols: list[str]) -> bool:
         return bool(null_space([self.laws[symbol] for symbol in symbols], len(self.terms)))
+
+
+def _mostly_positive(vector: list[int]) -> list[int]:
+    """Choose the sign that makes most entries positive or, in a tie, the first that is not zero."""
+    signs = [1 if x > 0 else -1 for x in vector if x]
+    return vector if (sum(signs) or signs[0]) > 0 else [-x for x in vector]

@@ -27,8 +27,8 @@ def periodic_layout() -> dict[tuple[int, int], str]:
     """Return symbols by (row, column), with the lanthanides and actinides in two rows below."""
     cells = {}
     for element in elements().values():
-        first = {6: 57, 7: 89}.get(element.period, 1000)
-        if first < element.number < first + 15:
+        first = {6: 57, 7: 89}.get(element.period)  # La and Ac, which stay in the main table
+        if first and first < element.number < first + 15:
             cells[element.period + 2, element.number - first + 2] = element.symbol
         elif element.symbol not in ("D", "T"):
             cells[element.period - 1, element.group - 1] = element.symbol

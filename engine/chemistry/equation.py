@@ -16,6 +16,7 @@ Meaning = TypeVar("Meaning")
 _ARROWS = r"<=+>|<-+>|=+>|->|=+|[→⟶⇌⇋↔⟷⇄⇆⇒⇔⟹]"
 _SPACED_ARROW = re.compile(rf"(?<=\s)(?:--+>|{_ARROWS})(?=\s|$)")
 _ARROW = re.compile(rf"(?<=\s)--+>|{_ARROWS}")
+# A coefficient has no exponent, unlike other numbers, since 2D2 and 1e- are a count and a species.
 _AMOUNT = r"[0-9]+\s*/\s*[0-9]+|[0-9]*[¼-¾⅐-⅞]|[0-9]+,[0-9]+(?=[\sA-Z])|[0-9]*\.[0-9]+|[0-9]+\.?"
 _COEFFICIENT = re.compile(rf"(?:\(({_AMOUNT})\)|({_AMOUNT})(?![0-9.,/-]))\s*[*·×]?\s*")
 _TERM_FOLLOWS = re.compile(rf"\s*(?:(?:\((?:{_AMOUNT})\)|{_AMOUNT})\s*\*?\s*)?(?!{TAG}|{WORD})[^\s+0-9./]")
@@ -30,7 +31,7 @@ class Term(NamedTuple):
 
 
 def parse_equation(text: str) -> list[Term]:
-    """Split an equation into terms, without judging their names.
+    """Split an equation into terms, without checking their names.
 
     >>> [term.name for term in parse_equation("2Fe+3Cl2=2FeCl3")]
     ['Fe', 'Cl2', 'FeCl3']
@@ -59,12 +60,14 @@ def read_terms(text: str, terms: Sequence[Term], read: Callable[[str], Meaning])
 
 def format_equation(terms: Iterable[tuple[str, Fraction | float]]) -> str:
     """Write (name, coefficient) pairs as an equation; reactants have negative coefficients."""
-    sides: tuple[list[str], list[str]] = ([], [])
+    reactants: list[str] = []
+    products: list[str] = []
     for name, nu in terms:
         if nu:
             shown = abs(nu) != 1 or name[:1].isdigit()
-            sides[nu > 0].append(f"{format_coefficient(nu if nu > 0 else -nu)} {name}" if shown else name)
-    return " = ".join(" + ".join(side) for side in sides)
+            side = products if nu > 0 else reactants
+            side.append(f"{format_coefficient(nu if nu > 0 else -nu)} {name}" if shown else name)
+    return f"{' + '.join(reactants)} = {' + '.join(products)}"
 
 
 def format_coefficient(value: Fraction | float) -> str:
@@ -76,6 +79,7 @@ def format_coefficient(value: Fraction | float) -> str:
 
 
 def _find_arrow(plain: str, typed: str) -> tuple[int, int]:
+    """Return where the arrow starts and ends. One between spaces wins, as a name may hold = or ->."""
     arrows = list(_SPACED_ARROW.finditer(plain)) or list(_ARROW.finditer(plain))
     if not arrows:
         raise InputError("Put '=' or '->' between the reactants and the products.", typed, len(typed))
@@ -92,11 +96,15 @@ def _find_arrow(plain: str, typed: str) -> tuple[int, int]:
 
 
 def _spans(plain: str, start: int, end: int) -> list[tuple[int, int]]:
+    """Return where each term of one side starts and ends."""
     spans, depth, begun = [], 0, start
     for at in range(start, end):
         char = plain[at]
-        depth += (char in "([{") - (char in ")]}")
-        if char == "+" and _separates(plain[begun:at], plain[at + 1 : min(end, at + 80)], depth):
+        if char in "([{":
+            depth += 1
+        elif char in ")]}":
+            depth -= 1
+        elif char == "+" and _separates(plain[begun:at], plain[at + 1 : min(end, at + 80)], depth):
             spans.append((begun, at))
             begun, depth = at + 1, 0
     return [*spans, (begun, end)]

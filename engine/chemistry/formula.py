@@ -1,4 +1,4 @@
-"""A composition: atoms of each element, and electrons beyond the neutral atoms'."""
+"""A composition: the atoms of each element, and the charge as a count of extra electrons."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal

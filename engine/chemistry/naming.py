@@ -1,4 +1,4 @@
-"""The name that a record is shown by, and what a source's name tells of formula and phase."""
+"""The name that a record is shown by, and the formula that a source's name spells."""
 
 import re
 
@@ -33,12 +33,13 @@ def record_name(label: str, formula: Formula, phase: Phase) -> str:
     'Al2O3(cr)'
     """
     name = shown_name(label, formula, phase == "gas")
-    is_bare = phase != "gas" and not any(split_name(name)[1:]) and try_formula(name) is not None
+    parts = split_name(name)
+    is_bare = phase != "gas" and not (parts.qualifier or parts.tag) and try_formula(name) is not None
     return f"{name}({RECORD_TAGS[phase]})" if is_bare else name
 
 
 def qualified(name: str, qualifier: str) -> str:
-    """Add what tells a record from its namesakes.
+    """Add a qualifier to a name, to tell the record from others of the same name.
 
     >>> qualified("C3H4(g)", "allene"), qualified("C3H4,cyclo(g)", "#2"), qualified("ZnS(cr)", "#2")
     ('C3H4,allene(g)', 'C3H4,cyclo#2(g)', 'ZnS,#2(cr)')
@@ -49,7 +50,7 @@ def qualified(name: str, qualifier: str) -> str:
 
 
 def formulas_in_name(label: str, trust_case: bool = True) -> list[Formula]:
-    """Return the formula that a name spells or, if its letter case is off, each that it could."""
+    """Return the formula that a name spells or, if it is all in one case, each that it could."""
     stem = split_name(plain_text(label[:200])).stem.replace("=", "").strip("*")
     stem = re.sub(r"^(?:[a-z]{1,5}|[0-9,]+)-(?=[A-Z(])", "", stem)  # n-C4H10, 1,3-C4H6
     formula, has_one_case = try_formula(stem), stem.islower() or stem.isupper()
@@ -66,10 +67,11 @@ def _in_proper_case(stem: str, formula: Formula) -> str:
     if stem.isascii() and stem.isupper() and all(len(symbol) == 1 for symbol in formula):
         return stem
     spellings = case_spellings(plain_text(stem), list(formula.atoms))
-    if spellings in ([], [stem]):
+    if spellings == [stem]:
         return stem
-    for spelling in spellings:
-        spelt = try_formula(spelling.replace("-", ""))
-        if spelt is not None and spelt.atoms == formula.atoms:
-            return spelling
-    return stem
+    return next((spelling for spelling in spellings if _has_atoms_of(spelling, formula)), stem)
+
+
+def _has_atoms_of(spelling: str, formula: Formula) -> bool:
+    spelt = try_formula(spelling.replace("-", ""))
+    return spelt is not None and spelt.atoms == formula.atoms

@@ -83,16 +83,13 @@ def parse_formula(text: str) -> Formula:
     name = split_name(plain)
     if re.match(r"[0-9]+($|[A-Z(])", name.qualifier) and name.stem[-1].isdigit():
         raise InputError("Write a decimal subscript with a point, not a comma.", text, plain.index(","))
-    if name.stem == "e":
-        return Formula({ELECTRON: 1})
     body, charge = _split_charge(name.stem)
-    if body in ("e", "E") and charge == -1:
+    if name.stem == "e" or (body in ("e", "E") and charge == -1):
         return Formula({ELECTRON: 1})
-    body = split_tag(body)[0] if charge else body
-    if "·" not in body and "*" not in body:
-        body = _WATER_DOT.sub(r"·\1", body)
-    counts = _Parser(body, text, start).adducts(depth=0)
-    if max(counts.values()) > 1e12 or min(counts.values()) < 1e-12 or abs(charge) > 1e6:
+    if charge:
+        body = split_tag(body)[0]  # the tag may come before the charge: Fe(g)+
+    counts = _Parser(_with_hydrate_dot(body), text, start).adducts(depth=0)
+    if not _are_plausible(counts, charge):
         raise InputError(f"A count in {quoted(text)} is too large or too small to be meant.")
     return Formula({**{symbol: float(count) for symbol, count in counts.items()}, ELECTRON: -charge})
 
@@ -106,13 +103,24 @@ def try_formula(text: str) -> Formula | None:
         return None
 
 
+def _with_hydrate_dot(body: str) -> str:
+    """Read a full stop before water as the dot of a hydrate, unless the formula has a proper dot."""
+    return body if "·" in body or "*" in body else _WATER_DOT.sub(r"·\1", body)
+
+
+def _are_plausible(counts: dict[str, Fraction], charge: float) -> bool:
+    return min(counts.values()) >= 1e-12 and max(counts.values()) <= 1e12 and abs(charge) <= 1e6
+
+
 def _split_charge(stem: str) -> tuple[str, float]:
+    """Take a charge such as `+2`, `^2+`, `(2+)`, `²⁺` or `++` off the end of a formula."""
     found = _CHARGE.search(stem)
     if not found:
         return stem, 0.0
     written = next(group for group in found.groups() if group).translate(_SUPERSCRIPTS)
     size = re.search(_SIZE, written)
-    return stem[: found.start()], (float(size[0]) if size else len(written)) * (1 if "+" in written else -1)
+    magnitude = float(size[0]) if size else len(written)
+    return stem[: found.start()], magnitude if "+" in written else -magnitude
 
 
 class _Parser:
@@ -125,6 +133,7 @@ class _Parser:
         return InputError(message, self.typed, self.offset + (self.at if at is None else at))
 
     def adducts(self, depth: int) -> dict[str, Fraction]:
+        """Read parts joined by dots, each with a leading count: `CaSO4·0.5H2O`."""
         total = self.groups(depth)
         while self.body[self.at :].lstrip()[:1] in ("·", "*"):
             self.at = len(self.body) - len(self.body[self.at :].lstrip()) + 1
@@ -137,6 +146,7 @@ class _Parser:
         return total
 
     def groups(self, depth: int) -> dict[str, Fraction]:
+        """Read a run of elements and brackets, each with its subscript."""
         total: dict[str, Fraction] = {}
         while True:
             if self.body[self.at : self.at + 1] in _CLOSERS:
@@ -211,6 +221,7 @@ def case_spellings(text: str, symbols: list[str], most: int = 32) -> list[str]:
     ['CO2', 'Co2']
     """
     by_lower = {symbol.lower(): symbol for symbol in symbols}
+    # Working from the end, tails[at] holds the spellings of text[at:].
     tails: dict[int, list[str]] = {len(text): [""]}
     for at in reversed(range(len(text))):
         if not text[at].isalpha():

@@ -37,12 +37,12 @@ def null_space(matrix: Matrix, width: int) -> list[Vector]:
 def nonnegative_solution(matrix: Matrix, target: Sequence[Fraction]) -> Vector | None:
     """Return a basic x ≥ 0 with matrix x = target, if any: simplex phase one, with Bland's rule."""
     width = len(matrix[0])
-    rows = [[-x if b < 0 else x for x in (*row, b)] for row, b in zip(matrix, target, strict=True)]
-    basis = list(range(width, width + len(rows)))
+    # The tableau has the target, made non-negative, as its last column, and the objective as its last row.
+    rows = [[*row, b] if b >= 0 else [-x for x in (*row, b)] for row, b in zip(matrix, target, strict=True)]
+    basis = list(range(width, width + len(rows)))  # one artificial variable for each row
     rows.append([sum(column, Fraction(0)) for column in zip(*rows, strict=True)])
-    while (entering := next((j for j in range(width) if rows[-1][j] > 0), None)) is not None:
-        ratios = [(r[-1] / r[entering], basis[i], i) for i, r in enumerate(rows[:-1]) if r[entering] > 0]
-        leaving = min(ratios)[2]
+    while (entering := _entering_column(rows[-1])) is not None:
+        leaving = _leaving_row(rows[:-1], basis, entering)
         _pivot(rows, leaving, entering)
         basis[leaving] = entering
     if rows[-1][-1]:
@@ -57,6 +57,16 @@ def smallest_integers(vector: Sequence[Fraction]) -> list[int]:
     whole = [int(x * scale) for x in vector]
     common = gcd(*whole)
     return [x // common for x in whole]
+
+
+def _entering_column(objective: Vector) -> int | None:
+    return next((column for column, gain in enumerate(objective[:-1]) if gain > 0), None)
+
+
+def _leaving_row(rows: list[Vector], basis: list[int], entering: int) -> int:
+    """The ratio test. A tie goes to the lowest basic variable, which prevents cycling."""
+    limiting = [i for i, row in enumerate(rows) if row[entering] > 0]
+    return min(limiting, key=lambda i: (rows[i][-1] / rows[i][entering], basis[i]))
 
 
 def _pivot(rows: list[Vector], index: int, column: int) -> None:

@@ -1,4 +1,4 @@
-"""A property as a function of temperature, in one of the forms that handbooks number."""
+"""A property as a function of temperature, by one of the equations that DIPPR and ChemSep number."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 Coefficients = tuple[float, ...]
 # Takes the coefficients A to E, T and the critical temperature.
-Form = Callable[[Coefficients, float, float], float]
+Equation = Callable[[Coefficients, float, float], float]
 
 
 def _polynomial(k: Coefficients, T: float, Tc: float) -> float:
@@ -46,7 +46,7 @@ def _wagner(k: Coefficients, T: float, Tc: float) -> float:
 
 POLYNOMIALS = (1, 2, 3, 4, 5, 100)
 NEED_TC = (106, "wagner")
-FORMS: dict[int | str, Form] = {
+FORMS: dict[int | str, Equation] = {
     **dict.fromkeys(POLYNOMIALS, _polynomial),
     10: _antoine,
     16: _offset_exponential,
@@ -71,7 +71,7 @@ class Correlation:
         return self.Tmin <= T <= self.Tmax
 
     def __call__(self, T: float) -> float:
-        """Return the value in SI whatever the limits say, or NaN where the form has none."""
+        """Return the value in SI even outside the valid range, or NaN where the equation has none."""
         try:
             value = self.factor * FORMS[self.equation](self.coefficients, T, self.Tc)
         except (ArithmeticError, ValueError):

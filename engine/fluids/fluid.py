@@ -8,34 +8,32 @@ from typing import Any
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.notation import split_name
-from thermoterm.engine.constants import CALORIE
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.fluids.correlation import FORMS, NEED_TC, Correlation
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.ranges import PRESSURE
+from thermoterm.engine.units.quantities import MOLAR_DENSITY, MOLAR_ENTHALPY, MOLAR_HEAT_CAPACITY, PRESSURE
 
 CLASSES = ("quantum gas", "light gas", "hydrocarbon", "associating", "other")
 T_STANDARD = 288.706  # K; 60 °F, where specific gravities are stated
 
 _POSITIVE = ("Tc", "Pc", "Vc", "Zc", "Tb", "Tm", "Ttriple", "Ptriple", "standard_density", "T_standard")
 _SIGNED = ("omega", "S298", "dfG298")
-_HEAT_CAPACITY = {"J/(mol K)": 1.0, "J/(kmol K)": 1e-3, "cal/(mol K)": CALORIE}
-# The first unit is the default. NaN stands for a division by the molar mass.
-_UNITS = {
-    "vapour_pressure": {"Pa": 1.0} | {name: unit.factor for name, unit in PRESSURE.units.items()},
-    "liquid_density": {"mol/m3": 1.0, "kmol/m3": 1e3, "kg/m3": math.nan},
-    "heat_of_vaporisation": {"J/mol": 1.0, "kJ/mol": 1e3, "J/kmol": 1e-3},
-    "gas_cp": _HEAT_CAPACITY,
-    "second_gas_cp": _HEAT_CAPACITY,
+# key of a correlation: its quantity, and its unit if the file states none
+_CORRELATIONS = {
+    "vapour_pressure": (PRESSURE, "Pa"),
+    "liquid_density": (MOLAR_DENSITY, "mol/m3"),
+    "heat_of_vaporisation": (MOLAR_ENTHALPY, "J/mol"),
+    "gas_cp": (MOLAR_HEAT_CAPACITY, "J/(mol K)"),
+    "second_gas_cp": (MOLAR_HEAT_CAPACITY, "J/(mol K)"),
 }
-_KEYS = [*_POSITIVE, *_SIGNED, *_UNITS, "class", "structure"]
-_QUANTUM_TC, _LIGHT_TC = 50.0, 200.0  # K; neon and methane are the last of each class
+_KEYS = [*_POSITIVE, *_SIGNED, *_CORRELATIONS, "class", "structure"]
+_QUANTUM_TC, _LIGHT_TC = 50.0, 200.0  # K; just above the Tc of neon and of methane
 _HYDROGEN_BOND = re.compile(r"OH|NH|(?<!C)H2N|(?<![A-Za-z0-9)])H[ON]|^(H2O2?|D2O|HF|N2H4)$")
 
 
 @dataclass(frozen=True)
 class Fluid:
-    """In K, Pa, J and mol, with None for what the record lacks."""
+    """A fluid's constants and correlations in K, Pa, J and mol, with None for what the record lacks."""
 
     substance: Substance
     kind: str  # one of CLASSES
@@ -56,7 +54,7 @@ class Fluid:
     liquid_density: Correlation | None = None  # mol/m3
     heat_of_vaporisation: Correlation | None = None
     gas_cp: Correlation | None = None
-    second_gas_cp: Correlation | None = None  # another fit of the same, to check it against
+    second_gas_cp: Correlation | None = None  # a second fit of the gas's Cp, for checking the first
 
     @classmethod
     def of(cls, substance: Substance) -> "Fluid":
@@ -69,11 +67,12 @@ class Fluid:
             if key in table
         }
         Tc = values.get("Tc")
-        values |= {key: _correlation(substance, key, Tc) for key in _UNITS if key in table}
-        return cls(substance, _kind(substance, Tc), **values)
+        values |= {key: _correlation(substance, key, Tc) for key in _CORRELATIONS if key in table}
+        return cls(substance, _fluid_class(substance, Tc), **values)
 
 
-def _kind(substance: Substance, Tc: float | None) -> str:
+def _fluid_class(substance: Substance, Tc: float | None) -> str:
+    """Return the class that the record states, or else the one that its Tc and structure suggest."""
     if (stated := substance.fluid.get("class")) is not None:
         if stated not in CLASSES:
             raise InputError(f"fluid.class is {quoted(stated)}; use one of {', '.join(CLASSES)}")
@@ -102,11 +101,20 @@ def _correlation(substance: Substance, key: str, Tc: float | None) -> Correlatio
     Tmin, Tmax = _numbers(table, "T", where, range(2, 3), "the lowest and the highest temperature in K")
     if not 0 < Tmin < Tmax <= limits.TEMPERATURE:
         raise InputError(f"{where}.T must rise, from above 0 K to at most {limits.TEMPERATURE:g} K")
-    unit = table.get("unit", next(iter(_UNITS[key])))
-    if not isinstance(unit, str) or unit not in _UNITS[key]:
-        raise InputError(f"{where}.unit is {quoted(unit)}; use one of {', '.join(_UNITS[key])}")
-    factor = 1 / substance.molar_mass if math.isnan(_UNITS[key][unit]) else _UNITS[key][unit]
+    factor = _factor_to_molar_si(substance, key)
     return Correlation(equation, (*coefficients, 0, 0, 0, 0)[:5], Tmin, Tmax, factor, Tc or math.nan)
+
+
+def _factor_to_molar_si(substance: Substance, key: str) -> float:
+    quantity, default = _CORRELATIONS[key]
+    text = substance.fluid[key].get("unit", default)
+    unit = quantity.unit(text) if isinstance(text, str) else None
+    if unit is None:
+        offered = ", ".join(dict.fromkeys([default, *quantity.units]))
+        raise InputError(f"fluid.{key}.unit is {quoted(text)}; use one of {offered}")
+    if unit.base.startswith("kg"):
+        return unit.factor / substance.molar_mass
+    return unit.factor * substance.molar_mass if "kg" in unit.base else unit.factor
 
 
 def _only_keys(table: Mapping[str, Any], known: list[str], where: str) -> None:

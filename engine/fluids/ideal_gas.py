@@ -9,6 +9,7 @@ from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.fluids.integrate import anchored, curve_from_cp
 from thermoterm.engine.thermo.curves import ROUND_START, Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, message_of
 
 
 def with_ideal_gas(substance: Substance) -> Substance:
@@ -36,6 +37,7 @@ def lacking(fluid: Fluid) -> list[str]:
 
 
 def ideal_gas_curve(fluid: Fluid) -> Polynomial | None:
+    """Integrate the gas's Cp from its H and S at 298.15 K; None if the record lacks any of the three."""
     Cp, H298, S298 = fluid.gas_cp, fluid.substance.dfH298, fluid.S298
     if Cp is None or H298 is None or S298 is None or lacking(fluid):
         return None
@@ -46,4 +48,4 @@ def ideal_gas_curve(fluid: Fluid) -> Polynomial | None:
     try:
         return curve_from_cp(Cp, [Cp.Tmin, Cp.Tmax], H298, S298)
     except InputError as error:
-        raise InputError(f"fluid.gas_cp: {error}") from None
+        raise InputError(Note("fluid.gas_cp: {}", message_of(error))) from None

@@ -1,4 +1,4 @@
-"""From any Cp(T) to a power-series curve, in plain Python so that reading a record needs no NumPy."""
+"""Fitting any Cp(T) with power series. It is plain Python, so that reading a record needs no NumPy."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,13 +8,15 @@ from itertools import pairwise
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.thermo.curves import Interval, Polynomial
+from thermoterm.engine.units.notes import Note, kelvin_span
 
 TOLERANCE = 2e-5  # of Cp; below the five digits that correlations are printed with
 
 _EXPONENTS = (-2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.0)
-_NODES = [(1 - math.cos(math.pi * i / 6)) / 2 for i in range(7)]  # with both ends, so pieces join in Cp
-_NARROWEST = 1.1  # Tmax/Tmin; below it the power basis loses more digits than a split gains
-_INSIDE = 1e-10  # how far within its ends a piece is sampled, as Cp may step there
+# Chebyshev-Lobatto nodes on [0, 1]. They include both ends, so Cp is continuous from piece to piece.
+_NODES = [(1 - math.cos(math.pi * i / 6)) / 2 for i in range(7)]
+_NARROWEST = 1.1  # Tmax/Tmin; in a narrower piece, rounding error outweighs what a further split gains
+_INSIDE = 1e-10  # relative; a piece is sampled just inside its ends, as Cp may step there
 
 
 def curve_from_cp(
@@ -40,17 +42,20 @@ def anchored(pieces: Sequence[Interval], H298: float, S298: float) -> Polynomial
 
 
 def _pieces(Cp: Callable[[float], float], low: float, high: float) -> Iterator[Interval]:
+    """Yield intervals that match Cp from `low` to `high`, halving the range in log T until they do."""
     start, end = low * (1 + _INSIDE), high * (1 - _INSIDE)
     nodes = [start + (end - start) * node for node in _NODES]
     values = [Cp(T) for T in nodes]
     if not all(map(math.isfinite, values)):
-        raise InputError(f"the heat capacity has no finite value somewhere in {low:g}-{high:g} K")
+        raise InputError(
+            Note("the heat capacity has no finite value somewhere in {}", kelvin_span(low, high))
+        )
     if high < low * _NARROWEST:
-        yield _through(nodes[::2], values[::2], low, high)
+        yield _interpolating(nodes[::2], values[::2], low, high)
         return
-    piece = _through(nodes, values, low, high)
+    piece = _interpolating(nodes, values, low, high)
     between = ((a + b) / 2 for a, b in pairwise(nodes))
-    if high > 1e3 * low or not all(_close(piece, Cp, T) for T in between):
+    if high > 1e3 * low or not all(_matches(piece, Cp, T) for T in between):
         middle = float(f"{math.sqrt(low * high):.3g}")
         yield from _pieces(Cp, low, middle)
         yield from _pieces(Cp, middle, high)
@@ -58,13 +63,13 @@ def _pieces(Cp: Callable[[float], float], low: float, high: float) -> Iterator[I
         yield piece
 
 
-def _close(piece: Interval, Cp: Callable[[float], float], T: float) -> bool:
+def _matches(piece: Interval, Cp: Callable[[float], float], T: float) -> bool:
     fitted = sum(c * T**p for p, c in zip(piece.exponents, piece.coefficients, strict=True))
     return math.isclose(fitted, Cp(T), rel_tol=TOLERANCE)
 
 
-def _through(nodes: list[float], values: list[float], low: float, high: float) -> Interval:
-    """Interpolate T² Cp by Newton's divided differences, and multiply out."""
+def _interpolating(nodes: list[float], values: list[float], low: float, high: float) -> Interval:
+    """Interpolate T² Cp by Newton's divided differences, and expand the result in powers of T."""
     differences = [T * T * value for T, value in zip(nodes, values, strict=True)]
     for order in range(1, len(nodes)):
         for i in reversed(range(order, len(nodes))):

@@ -1,23 +1,26 @@
 """A fluid's constants as typed on a command line or in a form: `Pc=22.064MPa`."""
 
-from thermoterm.engine.constants import CALORIE
+from dataclasses import replace
+
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
-from thermoterm.engine.units.ranges import PRESSURE, TEMPERATURE, Quantity, parse_value, units_of
+from thermoterm.engine.units.quantities import (
+    DENSITY,
+    MOLAR_ENTROPY,
+    MOLAR_VOLUME,
+    NUMBER,
+    PRESSURE,
+    TEMPERATURE,
+)
+from thermoterm.engine.units.ranges import parse_molar, parse_value
 
-
-def _positive(name: str, example: str, units: dict[str, float]) -> Quantity:
-    return Quantity(name, units_of(next(iter(units)), **units), example, lowest=0, open_below=True)
-
-
-_VOLUMES = {"m3/mol": 1.0, "m3/kmol": 1e-3, "L/mol": 1e-3, "cm3/mol": 1e-6, "mL/mol": 1e-6}
 _QUANTITIES = {
     **dict.fromkeys(("Tc", "Tb", "Tm", "Ttriple", "T_standard"), TEMPERATURE),
     **dict.fromkeys(("Pc", "Ptriple"), PRESSURE),
-    "Vc": _positive("critical volume", "55.9cm3/mol", _VOLUMES),
-    "Zc": _positive("critical compressibility", "0.229", {"": 1.0}),
-    "omega": Quantity("acentric factor", units_of("", **{"": 1.0}), "0.344", lowest=-1, highest=5),
-    "standard_density": _positive("density", "999kg/m3", {"kg/m3": 1.0, "g/cm3": 1e3, "g/mL": 1e3}),
-    "S298": _positive("entropy", "188.8", {"J/(molK)": 1.0, "J/mol/K": 1.0, "cal/mol/K": CALORIE}),
+    "Vc": replace(MOLAR_VOLUME, name="critical volume"),
+    "Zc": replace(NUMBER, name="critical compressibility", example="0.229", lowest=0, open_below=True),
+    "omega": replace(NUMBER, name="acentric factor", example="0.344", lowest=-1, highest=5),
+    "standard_density": DENSITY,
+    "S298": replace(MOLAR_ENTROPY, example="188.8", lowest=0, open_below=True),
 }
 
 
@@ -26,4 +29,6 @@ def parse_constant(key: str, text: str) -> float:
     if key not in _QUANTITIES:
         advice = did_you_mean(key, list(_QUANTITIES)) or f" Use {', '.join(_QUANTITIES)}."
         raise InputError(f"{quoted(key)} is not a constant of a fluid.{advice}")
+    if key == "S298":
+        return parse_molar(text, _QUANTITIES[key])
     return parse_value(text, _QUANTITIES[key])

@@ -1,1 +1,1 @@
-"""Sources, name look-up, search and safe writes."""
+"""The sources of data, and finding substances in them by name, formula or elements."""

@@ -22,6 +22,7 @@ from thermoterm.engine.thermo.substance import Substance, join_records
 
 
 def source_in_memory(name: str, reading: Reading, notes: Sequence[str] = ()) -> Source:
+    """Make a source of records that are already read."""
     groups = group_records([replace(record, source=name) for record in reading.records])
     index = "".join(index_line(join_records(group), place) for place, group in enumerate(groups))
     return Source(name, index, groups.__getitem__, reading.problems, notes, reading.about)
@@ -66,7 +67,7 @@ def file_stamp(path: Path) -> tuple[int, ...]:
 
 @cache
 def _code_stamp() -> tuple[int, ...]:
-    """An upgrade may change what the cache should hold."""
+    """Return when the modules that shape the cache last changed, so that an upgrade makes it stale."""
     engine = Path(__file__).parent.parent
     modules = (
         "store/cache.py",
@@ -74,11 +75,13 @@ def _code_stamp() -> tuple[int, ...]:
         "formats/record.py",
         "thermo/curves.py",
         "chemistry/formula.py",
+        "chemistry/states.py",
     )
     return tuple(file_stamp(engine / module)[1] for module in modules)
 
 
 def _pack(reading: Reading, stamp: list[int]) -> bytes:
+    """Return the content of a cache file. Each substance's line starts with its checksum, in 8 hex digits."""
     lines, bodies, offset = [], [], 0
     for group in group_records(reading.records):
         body = json.dumps([[record.line, to_record(record)] for record in group], default=str).encode()
@@ -92,6 +95,7 @@ def _pack(reading: Reading, stamp: list[int]) -> bytes:
 
 
 def _unpack(name: str, path: Path, data: mmap.mmap, stamp: list[int], cache_path: Path) -> Source:
+    """Open a cache file, or raise ValueError if it is stale or its index is damaged."""
     start = data.find(b"\n") + 1
     heading = json.loads(data[:start])
     first_body = start + heading["index"]
@@ -104,6 +108,7 @@ def _unpack(name: str, path: Path, data: mmap.mmap, stamp: list[int], cache_path
         at = first_body + place
         body = data[at + 8 : data.find(b"\n", at)]
         if data[at : at + 8] != b"%08x" % zlib.crc32(body):
+            # The line is damaged: drop the cache, and take this substance from the TOML file.
             with suppress(OSError):
                 cache_path.unlink()
             position = [entry.place for entry in source.entries].index(place)

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.notation import split_name, try_formula
+from thermoterm.engine.store.identity import SHORTEST_NAME
 from thermoterm.engine.thermo.substance import Substance
 
-_SEPARATOR = "\x1f"
-_FLATTEN = dict.fromkeys(range(32), " ")
+# A line has fields parted by tabs. Control characters part the items within a field, so text may hold none.
+_ALIAS_SEPARATOR = "\x1f"
+_CONTROLS_TO_SPACES = dict.fromkeys(range(32), " ")
 
 
 class Entry(NamedTuple):
@@ -19,38 +21,57 @@ class Entry(NamedTuple):
     elements: tuple[str, ...]
     product: bool  # may appear in an equilibrium
     aliases: tuple[str, ...]  # common names and the CAS number, in lower case
-    place: int  # which line of the source's bodies
+    place: int  # where the source keeps the record; see Source
     source: str
 
 
 def index_line(substance: Substance, place: int) -> str:
     """Write an entry, followed by every lower-case key that finds it."""
-    name = split_name(substance.name)
-    aliases = [*substance.aliases, substance.cas, name.qualifier if len(name.qualifier) > 3 else ""]
-    aliases = list(dict.fromkeys(alias.lower().translate(_FLATTEN) for alias in aliases if alias))
-    barred = substance.reactant_only or substance.relative_enthalpy or substance.is_solute
-    product = substance.formula.is_real and bool(substance.spans) and not barred
+    aliases = _aliases(substance)
     texts = [substance.name, substance.label, str(substance.formula), substance.phase]
-    keys = [*texts[:3], name.stem, f"{name.stem},{name.qualifier}" if name.qualifier else "", *aliases]
-    if "." in name.stem and (spelt := try_formula(name.stem)):
-        keys.append(str(spelt))  # Fe.947O is stored as Fe0.95O
     fields = [
-        *(text.translate(_FLATTEN) for text in texts),
+        *(text.translate(_CONTROLS_TO_SPACES) for text in texts),
         *("" if T is None else repr(T) for T in (substance.Tmin, substance.Tmax)),
         " ".join(substance.formula),
-        "1" if product else "",
-        _SEPARATOR.join(aliases),
+        "1" if _is_product(substance) else "",
+        _ALIAS_SEPARATOR.join(aliases),
         str(place),
-        "".join(key_pattern(key) for key in dict.fromkeys(key.lower() for key in keys if key)),
+        "".join(map(key_pattern, _keys(substance, aliases))),
     ]
     return "\t".join(fields) + "\n"
 
 
+def _is_product(substance: Substance) -> bool:
+    barred = substance.reactant_only or substance.relative_enthalpy or substance.is_solute
+    return substance.formula.is_real and bool(substance.spans) and not barred
+
+
+def _aliases(substance: Substance) -> list[str]:
+    aliases = [*substance.aliases, substance.cas]
+    qualifier = split_name(substance.name).qualifier
+    if len(qualifier) >= SHORTEST_NAME:
+        aliases.append(qualifier)
+    return list(dict.fromkeys(alias.lower().translate(_CONTROLS_TO_SPACES) for alias in aliases if alias))
+
+
+def _keys(substance: Substance, aliases: list[str]) -> list[str]:
+    name = split_name(substance.name)
+    keys = [substance.name, substance.label, str(substance.formula), name.stem]
+    if name.qualifier:
+        keys.append(f"{name.stem},{name.qualifier}")
+    keys += aliases
+    if "." in name.stem and (spelt := try_formula(name.stem)):
+        keys.append(str(spelt))  # Fe.947O is stored as Fe0.95O
+    return list(dict.fromkeys(key.lower() for key in keys if key))
+
+
 def key_pattern(key: str) -> str:
-    return f"\x1e{key.lower().translate(_FLATTEN)}\x1d"
+    """Return a key as the index has it, between marks that let a text search match it whole."""
+    return f"\x1e{key.lower().translate(_CONTROLS_TO_SPACES)}\x1d"
 
 
 def keys_of(line: str) -> list[str]:
+    """Return the keys of an index line, without their marks."""
     return line.rpartition("\t")[2][1:-1].split("\x1d\x1e")
 
 
@@ -65,7 +86,7 @@ def parse_entry(line: str, source: str) -> Entry:
         float(Tmax) if Tmax else None,
         tuple(elements.split()),
         bool(product),
-        tuple(aliases.split(_SEPARATOR)) if aliases else (),
+        tuple(aliases.split(_ALIAS_SEPARATOR)) if aliases else (),
         int(place),
         source,
     )

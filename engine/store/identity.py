@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.substance import Substance
 
 Evidence = Literal["cas", "name", "formula", "none", "different"]
-_SHORTEST_NAME = 4  # letters; a shorter qualifier, such as cis, names nothing by itself
+SHORTEST_NAME = 4  # letters; a shorter qualifier, such as cis, names nothing by itself
 
 
 class Identity(NamedTuple):
@@ -52,7 +52,7 @@ def identity_of(*records: Substance) -> Identity:
     for record in records:
         stem, qualifier, _ = split_name(record.name)
         names.update([_untagged(record), *record.aliases])
-        if len(qualifier) >= _SHORTEST_NAME:
+        if len(qualifier) >= SHORTEST_NAME:
             names.add(qualifier)
         if not is_sum_formula(stem, record.formula):
             structures.add(stem.lower())

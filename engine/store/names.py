@@ -1,6 +1,5 @@
 """From a typed name to index entries. The rules are in docs/commands.md, under Names."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -10,13 +9,19 @@ from thermoterm.engine.chemistry.states import GRAPHITE_TAGS, PURE_PHASES
 from thermoterm.engine.chemistry.states import phases_of_tag as phases_of_tag
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
+from thermoterm.engine.store.identity import names_each_element_once
 
-Finder = Callable[[str], list[Entry]]
+Finder = Callable[[str], list[Entry]]  # returns the entries that have a key
+
+# Typed, these mean a substance through its transitions, even where one record has the tag: NASA's Fe(c).
+_TAGS_OF_ALL_POLYMORPHS = ("c", "cr", "s")
 
 
 class Match(NamedTuple):
+    """The entries that a name means."""
+
     entries: list[Entry]
-    isomers: Sequence[Entry] = ()  # of the same formula, but not meant
+    isomers: Sequence[Entry] = ()  # other entries of the same formula, which the name does not mean
 
 
 def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
@@ -31,32 +36,49 @@ def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
     return Match([])
 
 
-def same_species(entry: Entry) -> str:
-    """Return what the phases of one isomer share."""
+def isomer_key(entry: Entry) -> str:
+    """Return a key that the phases of one isomer share within a source."""
     name = split_name(entry.name)
     return f"{name.stem},{name.qualifier[:6]}"  # NASA cuts a liquid's name short: C4H10(L),isobut
 
 
 def _match(text: str, find: Finder, exact_first: bool) -> Match:
     rest, tag = split_tag(text)
-    phases = phases_of_tag(tag)
     named = [entry for entry in find(text) if text in (entry.name, entry.label)]
-    bare = not tag and "," not in text and try_formula(text) is not None
-    through_phases = tag in ("c", "cr", "s") and not exact_first and not any(e.phase == "gas" for e in named)
-    if named and not bare and not through_phases:
+    if named and _means_one_record(text, tag, named, exact_first):
         return Match([entry for entry in named if entry.name == text] or named)
-    if tag.lower() in GRAPHITE_TAGS and rest.lower() not in ("c", "carbon"):
-        phases = ()
-    if tag and not phases:
-        return Match(_respelt(text, find))
-    family = _family(rest, find)
-    if not phases:
-        pure = _in_phases(family, PURE_PHASES)  # a solute is only meant where its tag is typed
-        return pure if pure.entries else Match(named or _respelt(text, find))
-    chosen = _in_phases(family, phases)
-    if not chosen.entries and _is_sum_formula(rest):
-        return Match(list(chosen.isomers) or named)
-    return chosen if chosen.entries else Match(named)
+    if not tag:
+        return _match_untagged(text, named, find)
+    phases = phases_of_tag(tag)
+    if not phases or (tag.lower() in GRAPHITE_TAGS and rest.lower() not in ("c", "carbon")):
+        return Match(_with_other_formula_spelling(text, find))
+    return _match_phases(rest, phases, named, find)
+
+
+def _means_one_record(text: str, tag: str, named: list[Entry], exact_first: bool) -> bool:
+    """Tell whether a record's exact name means only that record, and not all phases or polymorphs."""
+    if not tag:
+        return "," in text or try_formula(text) is None
+    if tag in _TAGS_OF_ALL_POLYMORPHS and not exact_first:
+        return any(entry.phase == "gas" for entry in named)  # there it marks an excited state
+    return True
+
+
+def _match_untagged(text: str, named: list[Entry], find: Finder) -> Match:
+    """Match every pure phase. A solute is meant only where its tag is typed."""
+    family = _in_phases(_all_phases(text, find), PURE_PHASES)
+    if family.entries:
+        return family
+    return _in_phases(Match(named or _with_other_formula_spelling(text, find)), PURE_PHASES)
+
+
+def _match_phases(untagged: str, phases: Sequence[str], named: list[Entry], find: Finder) -> Match:
+    chosen = _in_phases(_all_phases(untagged, find), phases)
+    if chosen.entries:
+        return chosen
+    if chosen.isomers and _is_sum_formula(untagged):
+        return Match(list(chosen.isomers))
+    return Match(named)
 
 
 def _in_phases(match: Match, phases: Sequence[str]) -> Match:
@@ -64,21 +86,29 @@ def _in_phases(match: Match, phases: Sequence[str]) -> Match:
     return Match(entries, [entry for entry in match.isomers if entry.phase in phases])
 
 
-def _family(text: str, find: Finder) -> Match:
+def _all_phases(text: str, find: Finder) -> Match:
     """Return every phase of what a name without a tag means."""
     formula = try_formula(text) if "," not in text else None
-    if formula is not None:
-        key = str(formula)
-        isomers = [e for e in find(key) if e.formula == key or _spelt_as(e, formula)]
-        spelt = [e for e in isomers if split_name(e.name).stem == text or text.lower() in e.aliases]
-        plainly = [entry for entry in spelt if not split_name(entry.name).qualifier]
-        if _is_sum_formula(text):
-            spelt = plainly  # C4H10 is any butane, but HNC and CH3OCH3 name a structure
-        if spelt:
-            return Match(spelt, [entry for entry in isomers if entry not in spelt])
-        if isomers:
-            return Match(isomers)
+    if formula is not None and (found := _by_formula(text, formula, find)).entries:
+        return found
     return Match(_by_word(text, find))
+
+
+def _by_formula(text: str, formula: Formula, find: Finder) -> Match:
+    """Match the entries of a formula that are spelt as `text` is or, if there are none, all of them."""
+    key = str(formula)
+    isomers = [entry for entry in find(key) if entry.formula == key or _named_with_formula(entry, formula)]
+    spelt = [entry for entry in isomers if _is_spelt(entry, text)]
+    if not spelt:
+        return Match(isomers)
+    return Match(spelt, [entry for entry in isomers if entry not in spelt])
+
+
+def _is_spelt(entry: Entry, text: str) -> bool:
+    name = split_name(entry.name)
+    if name.qualifier and _is_sum_formula(text):
+        return False  # C4H10 is any butane, but HNC and CH3OCH3 name a structure
+    return name.stem == text or text.lower() in entry.aliases
 
 
 def _by_word(text: str, find: Finder) -> list[Entry]:
@@ -95,15 +125,17 @@ def _by_word(text: str, find: Finder) -> list[Entry]:
     return found
 
 
-def _respelt(text: str, find: Finder) -> list[Entry]:
+def _with_other_formula_spelling(text: str, find: Finder) -> list[Entry]:
     """Match a record's own tag after another spelling of its formula: `O3Al2(a)`."""
     wanted = split_name(text)
     formula = try_formula(wanted.stem)
-    entries = [entry for entry in find(str(formula)) if entry.formula == str(formula)] if formula else []
-    return [entry for entry in entries if split_name(entry.name)[1:] == wanted[1:] and any(wanted[1:])]
+    if not formula or not (wanted.qualifier or wanted.tag):
+        return []
+    entries = [entry for entry in find(str(formula)) if entry.formula == str(formula)]
+    return [entry for entry in entries if split_name(entry.name)._replace(stem=wanted.stem) == wanted]
 
 
-def _spelt_as(entry: Entry, formula: Formula) -> bool:
+def _named_with_formula(entry: Entry, formula: Formula) -> bool:
     """Tell whether a name has this formula though the record rounds it, as `Fe.947O(cr)` does."""
     return set(entry.elements) == set(formula) and try_formula(split_name(entry.name).stem) == formula
 
@@ -114,5 +146,4 @@ def _spells_formula(entry: Entry) -> bool:
 
 
 def _is_sum_formula(text: str) -> bool:
-    symbols = re.findall("[A-Z][a-z]?", text)
-    return len(symbols) == len(set(symbols)) and "(" not in text
+    return names_each_element_once(text) and "(" not in text

@@ -10,15 +10,16 @@ from weakref import WeakKeyDictionary
 
 from thermoterm.engine.chemistry.elements import ELECTRON, is_element
 from thermoterm.engine.chemistry.notation import plain_text, split_tag
+from thermoterm.engine.chemistry.states import CONDENSED_PHASES, PHASES, phase_of_word, phases_of_tag
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
-from thermoterm.engine.store.names import Match, match_name, phases_of_tag
+from thermoterm.engine.store.names import Match, match_name
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.substance import PHASES
 
-_SEARCHES_KEPT, _FEW_HITS = 200, 500
+_SEARCHES_KEPT = 200
+_FEW_HITS = 500  # with fewer, filtering the hits of the previous keystroke is quicker than a new scan
 
 
 def parse_elements(text: str) -> list[str]:
@@ -42,13 +43,13 @@ def search(store: Store, text: str = "", elements: str = "", phase: str = "") ->
 
 
 class Matches(NamedTuple):
-    entries: Iterator[Entry]  # the first screenful costs little, however many there are
+    entries: Iterator[Entry]  # lazy, so the first screenful costs little however many there are
     forms: int  # how many records the text means as a name
 
 
 def search_lazily(store: Store, text: str = "", elements: str = "", phase: str = "") -> Matches:
-    if phase and phase not in PHASES:
-        raise InputError(f"Unknown phase {quoted(phase)}. Use {', '.join(PHASES)}.")
+    """Like `search`, but find each entry only when it is asked for."""
+    wanted = _phases_wanted(phase)
     sources = list(store.sources())
     text = " ".join(plain_text(text[:200]).split())
     found, forms = _ranked(sources, text) if text else (chain.from_iterable(s.entries for s in sources), 0)
@@ -57,14 +58,22 @@ def search_lazily(store: Store, text: str = "", elements: str = "", phase: str =
     if elements.strip():
         found = _made_of(found, parse_elements(elements))
     if phase:
-        wanted = PHASES[1:] if phase == "condensed" else (phase,)
         found = (entry for entry in found if entry.phase in wanted)
     return Matches(found, forms)
 
 
+def _phases_wanted(word: str) -> tuple[str, ...]:
+    if not word:
+        return PHASES
+    phase = phase_of_word(word)
+    if phase is None:
+        raise InputError(f"Unknown phase {quoted(word)}. Use {', '.join(PHASES)}.")
+    return CONDENSED_PHASES if phase == "condensed" else (phase,)
+
+
 def names_starting(store: Store, text: str, most: int) -> list[str]:
     """Return the shown names that could finish `text`, shortest first."""
-    entries = islice(_containing(list(store.sources()), text, tiers=2), most)
+    entries = islice(_containing(list(store.sources()), text, starts_only=True), most)
     return list(dict.fromkeys(entry.name for entry in entries))
 
 
@@ -73,7 +82,7 @@ def prepare_search(store: Store) -> None:
     for source in store.sources():
         source.prepare_keys()
         if source not in _PREPARED:
-            _PREPARED[source] = _Words(source.entries)
+            _PREPARED[source] = _NameIndex(source.entries)
 
 
 def _made_of(entries: Iterable[Entry], symbols: Sequence[str]) -> Iterator[Entry]:
@@ -82,23 +91,40 @@ def _made_of(entries: Iterable[Entry], symbols: Sequence[str]) -> Iterator[Entry
 
 
 def _ranked(sources: Sequence[Source], text: str) -> Matches:
-    stem, tag = split_tag(text)
-    phases = phases_of_tag(tag)
-    named = [(source, match) for source in sources if (match := _exact(source, text)).entries]
-    forms = _room_temperature_first(named[0][0], named[0][1].entries) if named else []
-    exact = dict.fromkeys([*forms, *(entry for _, match in named for entries in match for entry in entries)])
+    """Return what the text means as a name, and then the entries that only resemble it."""
+    exact, forms = _exact_matches(sources, text)
+    others = (entry for entry in _resembling(sources, text) if entry not in exact)
+    phases = phases_of_tag(split_tag(text)[1])
+    if phases:
+        others = (entry for entry in others if entry.phase in phases)
+    return Matches(chain(exact, others), forms)
+
+
+def _exact_matches(sources: Sequence[Source], text: str) -> tuple[dict[Entry, None], int]:
+    """Return every source's matches and their isomers, and how many the first source with any has."""
+    entries: list[Entry] = []
+    forms = 0
+    for source in sources:
+        match = _match_in(source, text)
+        if match.entries and not entries:
+            forms = len(match.entries)
+            entries += _room_temperature_first(source, match.entries)
+        if match.entries:
+            entries += [*match.entries, *match.isomers]
+    return dict.fromkeys(entries), forms
+
+
+def _resembling(sources: Sequence[Source], text: str) -> Iterable[Entry]:
+    """Return the compounds of a system such as `Fe-O`, or else the entries whose names contain the text."""
     symbols = re.split(r"[ ,-]+", text.strip(" ,"))
-    near: Iterable[Entry]
     if len(symbols) > 1 and all(map(is_element, symbols)):
-        system = _made_of((entry for source in sources for entry in source.entries), symbols)
-        near = sorted(system, key=lambda entry: (ELECTRON in entry.elements, -len(entry.elements)))
-    else:
-        near = _containing(sources, stem if phases else text)
-    others = (entry for entry in near if entry not in exact and (not phases or entry.phase in phases))
-    return Matches(chain(exact, others), len(forms))
+        system = _made_of(chain.from_iterable(source.entries for source in sources), symbols)
+        return sorted(system, key=lambda entry: (ELECTRON in entry.elements, -len(entry.elements)))
+    stem, tag = split_tag(text)
+    return _containing(sources, stem if phases_of_tag(tag) else text)
 
 
-def _exact(source: Source, text: str) -> Match:
+def _match_in(source: Source, text: str) -> Match:
     try:
         return match_name(text, source.with_key)
     except InputError:
@@ -115,21 +141,24 @@ def _room_temperature_first(source: Source, entries: list[Entry]) -> list[Entry]
     return sorted(entries, key=stability) if len(entries) > 1 else entries
 
 
-def _containing(sources: Sequence[Source], text: str, tiers: int = 3) -> Iterator[Entry]:
+def _containing(sources: Sequence[Source], text: str, starts_only: bool = False) -> Iterator[Entry]:
     """Yield the entries that start with `text` as typed, those that do in any case, and then the rest."""
     lower = text.lower()
-    lists = [_PREPARED.get(source) or _Words(source.containing(lower)) for source in sources]
+    indexes = [_PREPARED.get(source) or _NameIndex(source.containing(lower)) for source in sources]
+    passes = [(f"\n{text}", False), (f"\n{lower}", True)]  # each name follows a line break
+    if not starts_only:
+        passes.append((lower, True))
     seen = set()
-    for tier, needle in enumerate([f"\n{text}", f"\n{lower}", lower][:tiers]):
-        for words in lists:
-            for entry in words.having(needle, any_name=tier > 0):
+    for needle, any_name in passes:
+        for names in indexes:
+            for entry in names.having(needle, any_name):
                 if id(entry) not in seen:
                     seen.add(id(entry))
                     yield entry
 
 
-class _Words:
-    """Names, shortest first, run together so that one string search goes through them all."""
+class _NameIndex:
+    """The names of entries, shortest first, joined into one text so that one string search covers them."""
 
     def __init__(self, entries: list[Entry]) -> None:
         self.entries = sorted(entries, key=_order)
@@ -138,35 +167,38 @@ class _Words:
         self._hits: dict[tuple[str, bool], list[int]] = {}  # of searches that were read to their end
 
     def having(self, needle: str, any_name: bool) -> Iterator[Entry]:
+        """Yield the entries with `needle` in their shown name or, with `any_name`, in any of their names."""
         hits = []
-        for index in self._places(needle, any_name):
+        for index in self._hit_indices(needle, any_name):
             hits.append(index)
             yield self.entries[index]
         if len(self._hits) >= _SEARCHES_KEPT:
             self._hits = {}
         self._hits[needle, any_name] = hits
 
-    def _places(self, needle: str, any_name: bool) -> Iterator[int]:
-        """As the user types on, only the hits of the shorter text need a look."""
-        (text, ends), start = self.all if any_name else self.shown, 0
+    def _hit_indices(self, needle: str, any_name: bool) -> Iterator[int]:
+        """Yield the indices of the hits. As the user types on, only the previous hits need checking."""
+        text, ends = self.all if any_name else self.shown
         earlier = self._hits.get((needle, any_name), self._hits.get((needle[:-1], any_name)))
         if earlier is not None and len(earlier) < _FEW_HITS:
             yield from (i for i in earlier if needle in text[ends[i - 1] if i else 0 : ends[i]])
             return
+        start = 0
         while 0 <= (hit := text.find(needle, start)) < len(text):
             index = bisect_right(ends, hit)
             yield index
             start = ends[index]
 
 
-_PREPARED: WeakKeyDictionary[Source, _Words] = WeakKeyDictionary()
+_PREPARED: WeakKeyDictionary[Source, _NameIndex] = WeakKeyDictionary()
 
 
 def _joined(texts: list[str]) -> tuple[str, list[int]]:
+    """Return the texts as one, and where each ends in it."""
     return "".join(texts), list(accumulate(map(len, texts)))
 
 
 def _order(entry: Entry) -> tuple[int, str, bool, float]:
-    """Put the forms of one substance together, from cold to hot, and those with no curve last."""
+    """Put the phases of one substance together, from cold to hot, and those with no curve last."""
     stem = split_tag(entry.name)[0]
     return len(stem), stem, entry.Tmin == entry.Tmax, entry.Tmax or 0.0

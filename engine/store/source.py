@@ -9,7 +9,10 @@ from thermoterm.engine.thermo.substance import Substance, continues, join_record
 
 
 class Source:
-    """`load` gives the records behind an entry's place; there are several if one continues another."""
+    """`index` has a line for each substance (see entry.py), and `load` returns the records at its `place`.
+
+    A substance has several records if each continues the one before to higher temperatures.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,7 @@ class Source:
         return list(self._by_key.get(key_pattern(key)[1:-1], ()))
 
     def prepare_keys(self) -> None:
-        """Make `with_key` immediate; worth its cost only where many look-ups follow."""
+        """Build a dictionary for `with_key`. That pays only if many look-ups follow."""
         if self._by_key is None:
             by_key: dict[str, list[Entry]] = {}
             for line, entry in zip(self._index.split("\n"), self.entries, strict=False):

@@ -1,4 +1,4 @@
-"""Sources in order, as one place to look substances up."""
+"""The store: sources in order of preference, in which names are looked up."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -14,17 +14,21 @@ from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.cache import file_stamp
 from thermoterm.engine.store.entry import Entry
-from thermoterm.engine.store.names import Match, match_name, same_species
+from thermoterm.engine.store.names import Match, isomer_key, match_name
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
 
 Sources = str | PathLike[str] | Iterable[str | PathLike[str]] | None
 _PROBLEMS_SHOWN = 10
+_MOST_PIECES_IN_A_NAME = 6
 
 
 class Store:
-    """`active` sources serve everything; the others serve only names that the active ones lack."""
+    """The `active` sources supply the species of an equilibrium, and are searched first for a name.
+
+    The `others` are opened only for a name that the active ones lack. `faults` say which could not be opened.
+    """
 
     def __init__(
         self, active: Sequence[Source], others: dict[str, Path] | None = None, faults: Sequence[str] = ()
@@ -52,7 +56,7 @@ class Store:
 
     @property
     def notes(self) -> list[str]:
-        """What was assumed, and counted, in reading files in place."""
+        """What was assumed and how many records were found, for the files that were read in place."""
         return [note for source in self.active for note in source.notes]
 
     @property
@@ -72,24 +76,21 @@ class Store:
 
     def material(self, name: str, extrapolate: bool = False) -> Material:
         """Return what a typed name means: `CaCO3`, `Na2O(c)`, `water`, or `CH4@burcat` for one source."""
-        entries, isomers = self._match(name, exact_first=False)
+        entries, isomers = self._require_match(name, exact_first=False)
         entries = [entry for entry in entries if not self.substance(entry).combined] or entries
-        substances, notes = [self.substance(entry) for entry in entries], []
-        if len({same_species(entry) for entry in entries}) > 1 and any(s.is_gas for s in substances):
-            listed = ", ".join(entry.name for entry in entries)
-            notes.append(f"{name} has isomers: {listed}. The most stable is used; name one to choose it.")
-        elif isomers:
-            notes.append(f"{name} has isomers: {', '.join(entry.name for entry in isomers)}.")
-        if entries[0].source not in self.source_names:
-            notes.append(f"{name} was taken from the source {entries[0].source}.")
+        substances = [self.substance(entry) for entry in entries]
+        notes = _isomer_notes(name, entries, isomers)
+        first = entries[0]
+        if first.source not in self.source_names:
+            notes.append(f"{name} was taken from the source {first.source}.")
         typed = try_formula(name)
         if typed and "." in name and typed != substances[0].formula:
-            notes.append(f"{entries[0].source} gives {entries[0].name} the formula {entries[0].formula}.")
+            notes.append(f"{first.source} gives {first.name} the formula {first.formula}.")
         return Material(name, substances, notes, extrapolate)
 
     def select(self, names: Iterable[str]) -> list[Substance]:
         """Return the records for `--only` or `--omit`: a bare formula is all of its phases."""
-        found = [self._match(name, exact_first=True).entries for name in self.split_names(names)]
+        found = [self._require_match(name, exact_first=True).entries for name in self.split_names(names)]
         return [self.substance(entry) for entry in dict.fromkeys(e for entries in found for e in entries)]
 
     def formula(self, name: str) -> Formula:
@@ -97,11 +98,11 @@ class Store:
         typed = try_formula(name)
         tag = split_name(name).tag
         if typed is not None and tag and not is_known_tag(tag) and not self.knows(name):
-            self._require_form(name, tag, typed)
+            self._require_common_name(name, tag, typed)
         if typed is not None and "," not in name and not self._named_otherwise(name, typed):
             return typed
         try:
-            return self.substance(self._match(name, exact_first=False).entries[0]).formula
+            return self.substance(self._require_match(name, exact_first=False).entries[0]).formula
         except UnknownNameError:
             if typed is None:
                 raise
@@ -118,7 +119,7 @@ class Store:
         return self.count(name) > 0
 
     def spelling(self, name: str, source: str) -> str:
-        """Return what to type for a source's record: its name, with `@source` if that means another."""
+        """Return what to type for a source's record: its name, with `@source` if that is needed."""
         found = self._lookup(name, exact_first=False).entries if source and self.knows(name) else []
         return f"{name}@{source}" if source and {entry.source for entry in found} != {source} else name
 
@@ -131,7 +132,7 @@ class Store:
         names: list[str] = []
         for item in [items] if isinstance(items, str) else items:
             for part in item.split(";"):
-                names += [name for words in self._cut(part, " ") for name in self._cut(words, ",")]
+                names += [name for words in self._split_at(part, " ") for name in self._split_at(words, ",")]
         return names
 
     def candidates(self, elements: Collection[str]) -> list[Substance]:
@@ -141,19 +142,20 @@ class Store:
 
     @cached_property
     def _products(self) -> list[Entry]:
-        return [e for e in _unshadowed([source.entries for source in self.active]) if e.product]
+        return [e for e in _by_precedence([source.entries for source in self.active]) if e.product]
 
-    def _cut(self, text: str, separator: str) -> list[str]:
+    def _split_at(self, text: str, separator: str) -> list[str]:
+        """Split at `separator`, but keep together the longest run of pieces that is a known name."""
         pieces = [piece for piece in text.strip(" ,").split(separator) if piece.strip()]
         names = []
         while pieces:
-            sizes = range(min(len(pieces), 6), 1, -1)
+            sizes = range(min(len(pieces), _MOST_PIECES_IN_A_NAME), 1, -1)
             size = next((n for n in sizes if self.knows(separator.join(pieces[:n]))), 1)
             names.append(separator.join(pieces[:size]).strip())
             del pieces[:size]
         return names
 
-    def _require_form(self, name: str, tag: str, formula: Formula) -> None:
+    def _require_common_name(self, name: str, tag: str, formula: Formula) -> None:
         """Refuse a tag that no record has, unless it is a common name of the formula: `SiO2(quartz)`."""
         if any(entry.formula == str(formula) for source in self.sources() for entry in source.with_key(tag)):
             return
@@ -172,7 +174,7 @@ class Store:
             return False
         return bool(entries) or any(source.with_key(name) for source in self.active)
 
-    def _match(self, name: str, exact_first: bool) -> Match:
+    def _require_match(self, name: str, exact_first: bool) -> Match:
         found = self._lookup(name, exact_first)
         if not found.entries:
             from thermoterm.engine.store.suggest import unknown_name
@@ -181,11 +183,12 @@ class Store:
         return found
 
     def _lookup(self, name: str, exact_first: bool) -> Match:
+        """Look in the source after `@` if there is one; else in the active sources, then in each other."""
         limits.require_within(len(name), limits.FORMULA_LENGTH, "characters in a name")
 
         def among(sources: Sequence[Source], text: str) -> Match:
             def find(key: str) -> list[Entry]:
-                return _unshadowed([source.with_key(key) for source in sources])
+                return _by_precedence([source.with_key(key) for source in sources])
 
             return match_name(text, find, exact_first)
 
@@ -196,13 +199,26 @@ class Store:
                     return among([source], text)
         if (found := among(self.active, name)).entries:
             return found
-        return next((found for s in self.sources() if (found := among([s], name)).entries), Match([]))
+        for source in self.sources():
+            if (found := among([source], name)).entries:
+                return found
+        return Match([])
 
 
-def _unshadowed(by_source: list[list[Entry]]) -> list[Entry]:
-    """A later source adds only the formula-and-state pairs that earlier ones lack.
+def _isomer_notes(name: str, entries: list[Entry], isomers: Sequence[Entry]) -> list[str]:
+    has_gas = any(entry.phase == "gas" for entry in entries)
+    if has_gas and len({isomer_key(entry) for entry in entries}) > 1:
+        names = ", ".join(entry.name for entry in entries)
+        return [f"{name} has isomers: {names}. The most stable is used; name one to choose it."]
+    if isomers:
+        return [f"{name} has isomers: {', '.join(entry.name for entry in isomers)}."]
+    return []
 
-    An edit that has the name of a later record replaces that record alone.
+
+def _by_precedence(by_source: list[list[Entry]]) -> list[Entry]:
+    """Merge the entries of several sources: a later one adds only the formulas and states not yet given.
+
+    The exception is a user's edit with the name of a later record: it replaces that record alone.
     """
     kept: list[Entry] = []
     taken: set[tuple[str, str]] = set()
@@ -211,19 +227,27 @@ def _unshadowed(by_source: list[list[Entry]]) -> list[Entry]:
         fresh = [e for e in entries if (e.formula, e.phase) not in taken and e.name not in replaced]
         kept += fresh
         if entries and entries[0].source == places.USER_SOURCE:
-            replaced = {e.name for e in fresh} & {
-                e.name for later in by_source[position + 1 :] for e in later
-            }
+            replaced = _shared_names(fresh, by_source[position + 1 :])
             fresh = [entry for entry in fresh if entry.name not in replaced]
         taken.update((entry.formula, phase) for entry in fresh for phase in compatible_phases(entry.phase))
     return kept
 
 
+def _shared_names(edits: list[Entry], later_sources: list[list[Entry]]) -> set[str]:
+    later_names = {entry.name for entries in later_sources for entry in entries}
+    return {entry.name for entry in edits} & later_names
+
+
 def open_store(sources: Sources = None, options: ReadOptions | None = None) -> Store:
     """Open the given sources, or the default ones. The same Store comes back until a file changes."""
-    listed = [sources] if isinstance(sources, str | PathLike) else sources or ()
-    if names := list(dict.fromkeys(fspath(name) for name in listed)):
-        return _store(tuple(dict.fromkeys(catalog.open_source(name, options) for name in names)), (), ())
+    given = [sources] if isinstance(sources, str | PathLike) else sources or ()
+    names = dict.fromkeys(fspath(name) for name in given)
+    if not names:
+        return _default_store()
+    return _store(tuple(dict.fromkeys(catalog.open_source(name, options) for name in names)), (), ())
+
+
+def _default_store() -> Store:
     stored = catalog.stored_paths()
     active, faults = [], []
     order = catalog.default_order(stored)

@@ -1,4 +1,4 @@
-"""The message for a name that means nothing, with near matches."""
+"""The message for an unknown name, with near matches."""
 
 import re
 from collections.abc import Sequence
@@ -17,14 +17,15 @@ from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.source import Source
 
-_MOST = 8
+_MOST_OFFERED = 8
 
 
 def unknown_name(name: str, sources: Sequence[Source]) -> UnknownNameError:
     where = ", ".join(source.name for source in sources)
     message, position = f"No substance is called {quoted(name)} in {where}.", 0
     if near := near_matches(name, sources):
-        message += f" Did you mean {', '.join(near[:-1])}{' or ' if near[:-1] else ''}{near[-1]}?"
+        offers = f"{', '.join(near[:-1])} or {near[-1]}" if len(near) > 1 else near[0]
+        message += f" Did you mean {offers}?"
     else:
         try:
             parse_formula(name)
@@ -36,17 +37,29 @@ def unknown_name(name: str, sources: Sequence[Source]) -> UnknownNameError:
 
 
 def near_matches(name: str, sources: Sequence[Source]) -> list[str]:
-    """Offer other letter cases or phases; failing that, the same elements or a like spelling."""
+    """Offer other letter cases or phases; failing that, the same elements or a similar spelling."""
     stem = split_name(plain_text(name)).stem[:60]
+    near = _other_cases(stem, sources) or _same_elements(stem, sources) or _similar_spelling(stem, sources)
+    return list(dict.fromkeys(near))[:_MOST_OFFERED]
+
+
+def _other_cases(stem: str, sources: Sequence[Source]) -> list[str]:
+    """Return the formulas that `stem` spells in another letter case, or with the letter O for a zero.
+
+    If `stem` is right as it stands, its tag was wrong, so the names of its phases are returned.
+    """
+    symbols = list(elements())
     near = []
-    for spelling in dict.fromkeys(case_spellings(stem.replace("0", "O"), list(elements())) + _cases(stem)):
+    for spelling in dict.fromkeys(
+        case_spellings(stem.replace("0", "O"), symbols) + case_spellings(stem, symbols)
+    ):
         key = str(try_formula(spelling) or spelling)
         entries = [entry for source in sources for entry in source.with_key(key) if entry.formula == key]
-        if entries:
-            near += [entry.name for entry in entries] if spelling == stem else [_as_stored(spelling, entries)]
-    if not near:
-        near = _same_elements(stem, sources) or _like_spelling(stem, sources)
-    return list(dict.fromkeys(near))[:_MOST]
+        if spelling == stem:
+            near += [entry.name for entry in entries]
+        elif entries:
+            near.append(_as_stored(spelling, entries))
+    return near
 
 
 def _as_stored(spelling: str, entries: list[Entry]) -> str:
@@ -54,16 +67,12 @@ def _as_stored(spelling: str, entries: list[Entry]) -> str:
     return spelling if spelling in stems or try_formula(stems[0]) is None else stems[0]
 
 
-def _cases(stem: str) -> list[str]:
-    return case_spellings(stem, list(elements()))
-
-
 def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
     formula = try_formula(stem)
     if formula is None:
         return []
-    start = re.split("(?<=.)[^a-z]", str(formula))[0]
-    entries = [e for s in sources for e in s.with_key_start(start) if set(e.elements) == set(formula)]
+    first_symbol = re.split("(?<=.)[^a-z]", str(formula))[0]
+    entries = [e for s in sources for e in s.with_key_start(first_symbol) if set(e.elements) == set(formula)]
     by_formula = {entry.formula: split_name(entry.name).stem for entry in reversed(entries)}
 
     def distance(key: str) -> float:
@@ -73,10 +82,10 @@ def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
     return [by_formula[key] for key in sorted(by_formula, key=distance)[:5]]
 
 
-def _like_spelling(stem: str, sources: Sequence[Source]) -> list[str]:
+def _similar_spelling(stem: str, sources: Sequence[Source]) -> list[str]:
     words: dict[str, str] = {}
     for source in sources:
-        # One slip leaves the start or the end whole; comparing with every name would take seconds.
+        # One typing error leaves the start or the end intact; comparing with every name would take seconds.
         for entry in source.with_key_start(stem[:3]) + source.with_key_end(stem[-3:]):
             for word in (entry.name.removesuffix("(g)"), *entry.aliases):
                 words.setdefault(word.lower(), word)

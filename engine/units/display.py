@@ -5,16 +5,19 @@ import re
 from typing import Any, NamedTuple
 
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.units.ranges import ENERGY_FACTORS, PRESSURE, TEMPERATURE
+from thermoterm.engine.units.quantities import UNITS, find_row, symbols_of
 
+_UNIT = {row.symbol: row.unit for row in UNITS}
+# For each field of Units, the symbols that it may hold.
 CHOICES = {
-    "temperature": ("K", "C"),
-    "energy": tuple(ENERGY_FACTORS),
-    "basis": ("mol", "kg"),
-    "pressure": ("bar", "atm", "Pa", "kPa", "MPa"),
+    "temperature": symbols_of("K"),
+    "energy": symbols_of("J"),
+    "basis": tuple(dict.fromkeys(("mol", "kg", *symbols_of("mol", "kg")))),
+    "pressure": symbols_of("Pa"),
 }
-_ENERGIES = {"J": "{}", "J/mol": "{}/{}", "J/kg": "{}/kg"}
-_ENTROPIES = {"J/K": "{}/K", "J/(mol K)": "{}/({} K)", "J/(kg K)": "{}/(kg K)"}
+# SI unit: its label, to be filled with the chosen energy and amount
+_ENERGY_LABELS = {"J": "{}", "J/mol": "{}/{}", "J/kg": "{}/{}"}
+_ENTROPY_LABELS = {"J/K": "{}/K", "J/(mol K)": "{}/({} K)", "J/(kg K)": "{}/({} K)"}
 
 
 class Conversion(NamedTuple):
@@ -25,14 +28,20 @@ class Conversion(NamedTuple):
     offset: float = 0.0
 
     def apply(self, value: Any) -> Any:
-        return value if self[1:] == (1, 0) else value * self.factor + self.offset
+        """Convert a number or an array from SI."""
+        if self.factor == 1 and self.offset == 0:
+            return value
+        return value * self.factor + self.offset
 
     def undo(self, value: float) -> float:
         return (value - self.offset) / self.factor
 
 
+_FIXED_CONVERSIONS = {"kg/mol": Conversion("g/mol", 1e3), "ΔK": Conversion("K")}
+
+
 class Units(NamedTuple):
-    """Entropy and Cp stay in J or cal when energies are in kJ or kcal, as printed tables have them."""
+    """The user's choice of units. Entropy and Cp stay in J or cal when energies are in kJ or kcal."""
 
     temperature: str = "K"
     energy: str = "kJ"
@@ -45,26 +54,35 @@ class Units(NamedTuple):
     def conversion(self, unit: str, molar_mass: float | None = None) -> Conversion:
         """Return how to show an SI unit. Without a molar mass, a molar value stays molar."""
         if unit == "K":
-            celsius = self.temperature == "C"
-            return Conversion("°C" if celsius else "K", 1.0, -TEMPERATURE.units[self.temperature].offset)
+            _, factor, offset = _UNIT[self.temperature]
+            return Conversion(
+                f"°{self.temperature}" if offset else self.temperature, 1 / factor, -offset / factor
+            )
         if unit == "Pa":
-            return Conversion(self.pressure, 1 / PRESSURE.units[self.pressure].factor)
-        if form := _ENERGIES.get(unit) or _ENTROPIES.get(unit):
-            energy = self.energy if unit in _ENERGIES else self.energy.removeprefix("k")
-            if self.basis == "kg" and "mol" in unit and molar_mass and math.isfinite(molar_mass):
-                return Conversion(form.format(energy, "kg"), 1 / ENERGY_FACTORS[energy] / molar_mass)
-            return Conversion(form.format(energy, "mol"), 1 / ENERGY_FACTORS[energy])
-        return {"kg/mol": Conversion("g/mol", 1e3), "ΔK": Conversion("K")}.get(unit, Conversion(unit))
+            return Conversion(self.pressure, 1 / _UNIT[self.pressure].factor)
+        if unit in _ENERGY_LABELS:
+            return self._per_amount(unit, _ENERGY_LABELS[unit], self.energy, molar_mass)
+        if unit in _ENTROPY_LABELS:
+            return self._per_amount(unit, _ENTROPY_LABELS[unit], self.energy.lstrip("kM"), molar_mass)
+        return _FIXED_CONVERSIONS.get(unit) or Conversion(unit)
+
+    def _per_amount(self, unit: str, label: str, energy: str, molar_mass: float | None) -> Conversion:
+        factor, basis = 1 / _UNIT[energy].factor, _UNIT[self.basis]
+        if basis.base in unit:
+            return Conversion(label.format(energy, self.basis), factor * basis.factor)
+        if "mol" in unit and molar_mass and math.isfinite(molar_mass):
+            return Conversion(label.format(energy, self.basis), factor / molar_mass * basis.factor)
+        return Conversion(label.format(energy, "kg" if "kg" in unit else "mol"), factor)
 
 
 def parse_units(text: str, start: Units | None = None) -> Units:
     """Read a list such as `C,kcal,kg,atm` or `kJ/kg`; what it leaves out stays as in `start`."""
-    known = {unit.lower(): (kind, unit) for kind, units in CHOICES.items() for unit in units}
+    field_of_symbol = {symbol: field for field, symbols in CHOICES.items() for symbol in symbols}
     units = start or Units()
     for word in re.finditer(r"[^\s,;/°]+", text):
-        if word[0].lower() not in known:
-            offered = "; ".join(", ".join(choices) for choices in CHOICES.values())
+        row = find_row(word[0])
+        if row is None or row.symbol not in field_of_symbol:
+            offered = "; ".join(", ".join(symbols) for symbols in CHOICES.values())
             raise InputError(f"Unknown unit {quoted(word[0])}. Choose from {offered}.", text, word.start())
-        kind, unit = known[word[0].lower()]
-        units = units._replace(**{kind: unit})
+        units = units._replace(**{field_of_symbol[row.symbol]: row.symbol})
     return units

@@ -87,16 +87,25 @@ def parse_unit(text: str) -> Unit | None:
     if len(text) > 100:
         return None
     text = plain_signs(text).replace("³", "3").replace("^3", "3")
-    if unit := _simple_unit(text):
-        return unit
-    words = _words(text)
-    if len(words) < 2:
-        return None
-    dividend = _simple_unit(words[0])
-    divisors = [Unit("K") if word.lower() in _DEGREE_WORDS else _simple_unit(word) for word in words[1:]]
-    if dividend is None or dividend.offset or None in divisors:
-        return None
-    return _divided(dividend, [unit for unit in divisors if unit])
+    row = find_row(text)
+    return row.unit if row else _compound_unit(text)
+
+
+def find_row(text: str) -> UnitRow | None:
+    """Return the row of `UNITS` that `text` spells, if it is not a compound."""
+    word = "".join(text.split()).replace("°", "").replace("º", "")
+    if degrees := re.match(r"(?i)deg(?:rees?)?[._]*", word):
+        row = _ROWS.get(word[degrees.end() :].lower())
+        return row if row and row.unit.base == "K" else None
+    row = _ROWS.get(word.lower())
+    if row and row.symbol in _MILLI_OR_MEGA and not (word.islower() or word.isupper()):
+        return row if word[0].isupper() == row.symbol[0].isupper() else None
+    return row
+
+
+def symbols_of(*bases: str) -> tuple[str, ...]:
+    """Return the symbols of the rows that have one of these SI units."""
+    return tuple(row.symbol for row in UNITS if row.unit.base in bases)
 
 
 def percent_basis(text: str) -> str:
@@ -108,18 +117,16 @@ def percent_basis(text: str) -> str:
     return next((symbol for symbol, pattern in _PERCENT_OF.items() if re.fullmatch(pattern, squeezed)), "")
 
 
-def _simple_unit(text: str) -> Unit | None:
-    word = "".join(text.split()).replace("°", "").replace("º", "")
-    row = _ROWS.get(word.lower())
-    if row is None and word[:3].lower() == "deg":
-        row = _ROWS.get(re.sub(r"^deg(?:rees?)?[._]*", "", word.lower()))
-        return row.unit if row and row.unit.base == "K" else None
-    if row is None:
+def _compound_unit(text: str) -> Unit | None:
+    units = []
+    for word in _words(text):
+        row = _ROWS["k"] if units and word.lower() in _DEGREE_WORDS else find_row(word)
+        if row is None:
+            return None
+        units.append(row.unit)
+    if len(units) < 2 or units[0].offset:
         return None
-    has_both_cases = not (word.islower() or word.isupper())
-    if row.symbol in _MILLI_OR_MEGA and has_both_cases and word[0].isupper() != row.symbol[0].isupper():
-        return None
-    return row.unit
+    return _divided(units[0], units[1:])
 
 
 def _words(text: str) -> list[str]:
@@ -188,7 +195,7 @@ def units_named(*spellings: str) -> dict[str, Unit]:
 
 
 def _all_units(*bases: str) -> dict[str, Unit]:
-    return {row.symbol: row.unit for row in UNITS if row.unit.base in bases}
+    return units_named(*symbols_of(*bases))
 
 
 def _positive(name: str, units: dict[str, Unit], example: str) -> Quantity:
@@ -230,5 +237,6 @@ MOLAR_ENTROPY = Quantity(
 )
 MOLAR_HEAT_CAPACITY = replace(MOLAR_ENTROPY, name="heat capacity", example="37.1 or 8.87 cal/(mol K)")
 MOLAR_VOLUME = _positive("molar volume", units_named("m3/mol", "m3/kmol", "L/mol", "cm3/mol"), "55.9cm3/mol")
+MOLAR_DENSITY = _positive("density", units_named("mol/m3", "kmol/m3", "kg/m3"), "55.3kmol/m3")
 DENSITY = _positive("density", units_named("kg/m3", "g/cm3", "g/mL"), "999kg/m3")
 DIAMETER = _positive("diameter", units_named("Å", "nm", "m"), "3.46 A")

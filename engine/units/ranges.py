@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.units.notes import Measure, Note, kelvin
 from thermoterm.engine.units.numbers import FIELD_NUMBER, plain_signs, to_float
 from thermoterm.engine.units.quantities import AMOUNT as AMOUNT
 from thermoterm.engine.units.quantities import ENERGY_FACTORS as ENERGY_FACTORS
@@ -21,10 +22,12 @@ def units_of(base: str, **factors: float) -> dict[str, Unit]:
 
 _VALUE = re.compile(rf"\s*({FIELD_NUMBER})(.*)$", re.DOTALL)
 _COUNT = re.compile(r"\s*(log|lin)\s*([0-9]{1,15})(.*)$", re.IGNORECASE | re.DOTALL)
-_DEFAULT_STEPS = 50
+_DEFAULT_STEPS = 50  # of a range that gives only start:stop
 
 
 class Range(NamedTuple):
+    """The values that a typed number, list or range stands for."""
+
     values: list[float]  # SI
     unit: str  # the SI unit: an amount may be "mol" or "kg"
     continuous: bool  # start:stop:step, not a list
@@ -32,10 +35,13 @@ class Range(NamedTuple):
 
 
 class _Part(NamedTuple):
+    """One item of a list, or the start, stop or step of a range."""
+
     number: float
-    unit: Unit | None
+    unit: Unit  # its own, or else the one that it shares with the other parts
     position: int
     spacing: str = ""  # "log" or "lin" where the number counts points
+    has_own_unit: bool = False
 
 
 def parse_range(text: str, quantity: Quantity) -> Range:
@@ -49,14 +55,14 @@ def parse_range(text: str, quantity: Quantity) -> Range:
     if ":" not in text:
         parts = _parts(text, ",", quantity)
         values = [_si(part, text, quantity) for part in parts]
-        return Range(values, _unit(parts[0]).base, continuous=False)
+        return Range(values, parts[0].unit.base, continuous=False)
     parts = _parts(text, ":", quantity)
     if len(parts) > 3:
         raise InputError("A range is start:stop:step; remove this part.", text, parts[3].position)
     start, stop = (_si(part, text, quantity) for part in parts[:2])
-    step = parts[2] if len(parts) == 3 else _Part(_DEFAULT_STEPS + 1, None, 0, "lin")
-    values = _spaced(start, stop, step, text) if step.spacing else _stepped(start, stop, step, text)
-    return Range(values, _unit(parts[0]).base, continuous=True, logarithmic=step.spacing == "log")
+    step = parts[2] if len(parts) == 3 else _Part(_DEFAULT_STEPS + 1, quantity.default, 0, "lin")
+    values = _by_count(start, stop, step, text) if step.spacing else _by_step(start, stop, step, text)
+    return Range(values, parts[0].unit.base, continuous=True, logarithmic=step.spacing == "log")
 
 
 def parse_value(text: str, quantity: Quantity) -> float:
@@ -79,9 +85,8 @@ def parse_molar(text: str, quantity: Quantity, molar_mass: float | None = None) 
 
 def require_temperature(T: float) -> float:
     if not 0 < T <= limits.TEMPERATURE:
-        raise InputError(
-            f"A temperature must be above 0 K and at most {limits.TEMPERATURE:g} K; got {T:g} K."
-        )
+        template = "A temperature must be above {} and at most {}; got {}."
+        raise InputError(Note(template, kelvin(0), kelvin(limits.TEMPERATURE), kelvin(T)))
     return T
 
 
@@ -97,58 +102,66 @@ def round_grid(low: float, high: float, steps: int) -> list[float]:
 
 
 def _parts(text: str, separator: str, quantity: Quantity) -> list[_Part]:
+    """Cut the text into its numbers. Those without a unit take the last unit given, or the default."""
     parts, position = [], 0
     for index, piece in enumerate(plain_signs(text).split(separator)):
-        counted = _COUNT.match(piece) if separator == ":" and index == 2 else None
-        found = counted or _VALUE.match(piece)
-        if not found:
-            message = (
-                f"Expected a number in the {quantity.name} {quoted(text)}. Write it as {quantity.example}."
-            )
-            raise InputError(message, text, position)
-        *_, number, suffix = found.groups()
-        unit = quantity.unit(suffix) if suffix.strip() else None
-        if suffix.strip() and not unit:
-            raise InputError(_bad_unit(suffix.strip(), quantity), text, position + len(piece) - len(suffix))
-        value = to_float(number)
-        parts.append(_Part(value, unit, position, counted[1].lower() if counted else ""))
+        is_step = separator == ":" and index == 2
+        parts.append(_part(piece, position, is_step, text, quantity))
         position += len(piece) + 1
-    given = [part.unit for part in parts if part.unit]
+    given = [part.unit for part in parts if part.has_own_unit]
     if len({unit.base for unit in given}) > 1:
         raise InputError(f"The {quantity.name} {quoted(text)} mixes kinds of unit; use one.")
     shared = given[-1] if given else quantity.default
-    return [part._replace(unit=part.unit or shared) for part in parts]
+    return [part if part.has_own_unit else part._replace(unit=shared) for part in parts]
+
+
+def _part(piece: str, position: int, is_step: bool, text: str, quantity: Quantity) -> _Part:
+    if is_step and (count := _COUNT.match(piece)):
+        spacing, number, suffix = count.groups()
+    elif value := _VALUE.match(piece):
+        spacing, (number, suffix) = "", value.groups()
+    else:
+        message = f"Expected a number in the {quantity.name} {quoted(text)}. Write it as {quantity.example}."
+        raise InputError(message, text, position)
+    if not suffix.strip():
+        return _Part(to_float(number), quantity.default, position, spacing.lower())
+    unit = quantity.unit(suffix)
+    if unit is None:
+        raise InputError(_bad_unit(suffix.strip(), quantity), text, position + len(piece) - len(suffix))
+    return _Part(to_float(number), unit, position, spacing.lower(), has_own_unit=True)
 
 
 def _bad_unit(suffix: str, quantity: Quantity) -> str:
-    if suffix[0].isalpha() or suffix[0] == "°":
-        known = ", ".join(filter(None, quantity.units))
-        return f"Unknown {quantity.name} unit {quoted(suffix)}. " + (
-            f"Use {known}." if known else "Give none."
-        )
-    return f"Unexpected {quoted(suffix)} in the {quantity.name}. Write it as {quantity.example}."
-
-
-def _unit(part: _Part) -> Unit:
-    assert part.unit
-    return part.unit
+    if not (suffix[0].isalpha() or suffix[0] == "°"):
+        return f"Unexpected {quoted(suffix)} in the {quantity.name}. Write it as {quantity.example}."
+    known = ", ".join(filter(None, quantity.units))
+    advice = f"Use {known}." if known else "Give none."
+    return f"Unknown {quantity.name} unit {quoted(suffix)}. {advice}"
 
 
 def _si(part: _Part, text: str, quantity: Quantity) -> float:
-    unit = _unit(part)
+    """Convert a part to SI, and refuse it if it is outside the quantity's bounds."""
+    unit = part.unit
     value = _tidy(part.number * unit.factor + unit.offset) if unit.offset else part.number * unit.factor
     if value < quantity.lowest or (quantity.open_below and value == quantity.lowest):
-        bound = f"{'above' if quantity.open_below else 'at least'} {quantity.lowest:g} {unit.base}"
+        relation, bound = "above" if quantity.open_below else "at least", quantity.lowest
     elif 0 < value < quantity.smallest:
-        bound = f"at least {quantity.smallest:g} {unit.base}"
+        relation, bound = "at least", quantity.smallest
     elif abs(value) > quantity.highest:
-        bound = f"at most {quantity.highest:g} {unit.base}"
+        relation, bound = "at most", quantity.highest
     else:
         return value
-    raise InputError(f"The {quantity.name} must be {bound}; got {value:g} {unit.base}.", text, part.position)
+    values = quantity.name, relation, _in_message(bound, quantity, unit), _in_message(value, quantity, unit)
+    raise InputError(Note("The {} must be {} {}; got {}.", *values), text, part.position)
 
 
-def _spaced(start: float, stop: float, count: _Part, text: str) -> list[float]:
+def _in_message(value: float, quantity: Quantity, unit: Unit) -> Measure | str:
+    """A temperature follows the user's units. Other bounds are those of docs/limits.md, in SI."""
+    is_temperature = any(known.offset for known in quantity.units.values())
+    return kelvin(value) if is_temperature else f"{value:g} {unit.base}".strip()
+
+
+def _by_count(start: float, stop: float, count: _Part, text: str) -> list[float]:
     limits.require_within(count.number, limits.RANGE_POINTS, "points in a range")
     steps = int(count.number) - 1
     if steps < 1:
@@ -163,8 +176,8 @@ def _spaced(start: float, stop: float, count: _Part, text: str) -> list[float]:
     return [start, *map(_tidy, inner), stop]
 
 
-def _stepped(start: float, stop: float, step: _Part, text: str) -> list[float]:
-    size = step.number * _unit(step).factor
+def _by_step(start: float, stop: float, step: _Part, text: str) -> list[float]:
+    size = step.number * step.unit.factor
     if not size or not math.isfinite(size) or (size < 0 and stop > start):
         raise InputError("The step must be above zero.", text, step.position)
     size = math.copysign(size, stop - start)

@@ -3,7 +3,8 @@ import pytest
 from thermoterm import InputError
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.units.display import parse_units
-from thermoterm.engine.units.ranges import AMOUNT, PRESSURE, TEMPERATURE, parse_range
+from thermoterm.engine.units.quantities import AMOUNT, PRESSURE, TEMPERATURE
+from thermoterm.engine.units.ranges import parse_range
 
 
 @pytest.mark.parametrize(
@@ -71,8 +72,8 @@ def test_display_units():
     assert units.conversion("Pa").apply(202650) == pytest.approx(2)
     assert units.conversion("J/mol", 0.5)[:2] == ("kcal/kg", pytest.approx(2 / 4184))
     assert units.conversion("J/(mol K)")[:2] == ("cal/(mol K)", pytest.approx(1 / 4.184))
-    with pytest.raises(InputError, match="Unknown unit 'psi'"):
-        parse_units("K,psi")
+    with pytest.raises(InputError, match="Unknown unit 'ft'"):
+        parse_units("K,ft")
 
 
 def test_molar_masses_agree_with_nasa():
