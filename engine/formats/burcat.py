@@ -9,13 +9,14 @@ from typing import NamedTuple
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import qualified, record_name
 from thermoterm.engine.chemistry.notation import split_name
+from thermoterm.engine.chemistry.states import Phase, phase_of_word
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.duplicates import same_numbers
-from thermoterm.engine.formats.phases import condensed_phase, phase_of_word
+from thermoterm.engine.formats.phases import condensed_phase
 from thermoterm.engine.formats.reading import Reading
 from thermoterm.engine.formats.text import Line
-from thermoterm.engine.thermo.substance import Phase, Substance, continues
+from thermoterm.engine.thermo.substance import Substance, continues
 
 TERMS = "Free for non-commercial use with a citation; see the heading of the original file."
 _TITLE = re.compile(r"third\s+millenn?ium", re.IGNORECASE)
@@ -106,10 +107,14 @@ def formula_in_prose(text: str, molar_mass: float | None) -> Formula | None:
 
 
 def phase_in_label(label: str) -> Phase:
-    """Tell liquid from solid in `ZnO liq`, `IR (l) Iridium` or `Br2(L)`."""
+    """Return the phase of a record that is not a gas, from `Br2(L)`, `ZnO liq` or `IR (l) Iridium`."""
     first, *rest = _tidied(label).split() or [""]
-    named = [phase for word in rest[:3] if (phase := phase_of_word(word)) in ("liquid", "solid")]
-    return condensed_phase(first) if split_name(first).tag or not named else named[0] or "condensed"
+    if not split_name(first).tag:
+        for word in rest[:3]:
+            phase = phase_of_word(word)
+            if phase in ("liquid", "solid") or (phase == "aqueous" and "aq" in word.lower()):
+                return phase  # AO and AI, as words apart, would more likely be an author's initials
+    return condensed_phase(first)
 
 
 def with_short_names(records: Sequence[Substance], reading: Reading) -> list[Substance]:

@@ -11,25 +11,27 @@ from typing import Any
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.naming import record_name
 from thermoterm.engine.chemistry.notation import split_name
+from thermoterm.engine.chemistry.states import Phase, phase_of_word
 from thermoterm.engine.constants import ATM, T_REF, R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.headings import molar_unit
-from thermoterm.engine.formats.phases import condensed_phase, guess_phase, phase_of_word
+from thermoterm.engine.formats.phases import condensed_phase, guess_phase, is_solute_name
 from thermoterm.engine.formats.polynomial_forms import FORMS, anchored, with_transitions
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
 from thermoterm.engine.formats.reading import FileError, NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.transport import ANGSTROM
 from thermoterm.engine.thermo.curves import Interval, Polynomial
-from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
 from thermoterm.engine.units.numbers import parse_number, try_number
-from thermoterm.engine.units.ranges import PRESSURE
+from thermoterm.engine.units.quantities import PRESSURE
 
 Node = dict[str, Any]
 _MODEL = re.compile(r"\bmodel\"?: *[\"']?(?:NASA[79]|Shomate|constant-cp)\b", re.IGNORECASE)
 _SECTION = re.compile(r"^(?:species|phases): *(?:#.*)?\n", re.MULTILINE)
 _GASES = ("ideal-gas", "plasma", "redlich-kwong", "peng-robinson", "pure-fluid")
+_SOLUTIONS = ("hmw-electrolyte", "debye-huckel", "ideal-molal-solution")  # of solutes in water
 _SURFACES = ("ideal-surface", "edge", "coverage-dependent-surface")
 _OPEN_RANGE = (100.0, 6000.0)  # K; for a constant Cp that states no limits
 _MOST_REPAIRS = 20  # each costs a new pass over the file
@@ -177,7 +179,9 @@ def _phase(node: Node, record: Substance, model: str | None, among_solids: bool,
     """Take the phase from the `phase` key that we write, the Cantera phase that lists it, or its name."""
     if model in _SURFACES or "sites" in node:
         raise InputError("it is a surface species, and only gases and bulk phases are handled")
-    if isinstance(stated := node.get("phase"), str) and (phase := phase_of_word(stated)):
+    if is_solute_name(record.label) or (model in _SOLUTIONS and str(record.formula) != "H2O"):
+        return "aqueous"
+    if phase := phase_of_word(_text_or_empty(node.get("phase"))):
         return phase
     if model in _GASES:
         return "gas"
@@ -194,8 +198,10 @@ def _record(
     label, thermo = " ".join(_field(node, "name", str).split()), _field(node, "thermo", dict)
     counts = _field(node, "composition", dict)
     formula = composition.to_formula((symbol, _field(counts, symbol, str)) for symbol in counts)
-    if not label or not formula:
-        raise InputError("it has no name" if formula else "it has no elements")
+    if not formula:
+        raise InputError("it has no elements")
+    if not label:
+        raise InputError("it has no name")
     if "reference-pressure" in thermo:
         note_stated(P0 := _pressure(_field(thermo, "reference-pressure", str), units), options, reading)
     else:
@@ -257,7 +263,7 @@ def _molar(text: str, units: dict[str, str], per_kelvin: bool) -> float:
     number, _, written = text.strip().partition(" ")
     if not written:
         written = f"{units['energy']}/{units['quantity']}" + ("/K" if per_kelvin else "")
-    unit = molar_unit(written.replace("gmol", "mol"))
+    unit = molar_unit(written)
     if unit is None or unit.per_mass or unit.per_kelvin != per_kelvin:
         raise InputError(
             f"the unit {quoted(written)} is not understood; use J, kJ, cal or kcal per mol or kmol"

@@ -1,4 +1,4 @@
-"""CSV, TSV and XLSX as people save them, streamed as rows of text cells.
+"""Reading CSV, TSV and XLSX as people save them, as a stream of rows of text cells.
 
 >>> (sheet,) = sheets("Runs\\nT (K);P, bar\\n300;1,5\\n".encode(), "runs.csv")
 >>> [(row.line, sheet.number(row.cells[1])) for row in sheet.rows if row.cells[0] == "300"]
@@ -24,9 +24,10 @@ from thermoterm.engine.units.numbers import parse_number, plain_signs, try_numbe
 _SAMPLE_ROWS = 2000  # what the decimal mark is judged by
 _MOST_COLUMNS = 2000
 _LONGEST_ROW = 1_000_000
-_GROUPS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ",."}
-_SPACED_GROUPS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
+_THOUSANDS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ",."}
+_SPACED_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
 _DATA = re.compile("[0-9,;\t]")
+# A cell of a table in spaced columns: quoted text, or a word with any unit in brackets after it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^()]*(?:\([^()]*\))?\)|\[[^\]]*\]))?)')
 
 
@@ -36,47 +37,61 @@ class Row(NamedTuple):
 
 
 class Sheet:
-    """`rows` leaves out empty rows and can be gone through once."""
+    """A text file or one sheet of a workbook. `rows` leaves out empty rows, and can be read only once."""
 
     def __init__(self, name: str, rows: Iterator[Row], separator: str = "", encoding: str = "") -> None:
         self.name, self.separator, self.encoding = name, separator, encoding
         sample = list(islice(rows, _SAMPLE_ROWS))
         self.rows = chain(sample, rows)
-        self._marks = {"."}
+        self._decimal_marks = {"."}
         if any("," in "".join(row.cells) for row in sample):
-            self._marks = {mark for row in sample for cell in row.cells if (mark := _decimal_mark(cell))}
+            self._decimal_marks = {
+                mark for row in sample for cell in row.cells if (mark := _decimal_mark(cell))
+            }
 
     def number(self, cell: str) -> float:
-        """Read a cell with either decimal mark; raise InputError if it is no number, or could be two."""
-        if "," not in cell and "," not in self._marks and (value := try_number(cell)) is not None:
+        """Read a cell with either decimal mark; raise InputError if it is not a number, or is ambiguous."""
+        if "," not in cell and "," not in self._decimal_marks and (value := try_number(cell)) is not None:
             return value
         text = plain_signs(cell).strip().lstrip("'")
-        if _SPACED_GROUPS.fullmatch(text):
+        if _SPACED_THOUSANDS.fullmatch(text):
             return parse_number(re.sub("[ '’]", "", text).replace(",", "."))
-        mark = _decimal_mark(text) or self._likely_mark(text)
-        plain = text.replace("." if mark == "," else ",", "").replace(",", ".")
-        whole = text.rpartition(mark)[0] if mark in text else text
-        other = "." if mark == "," else ","
-        if (value := try_number(plain)) is None or (other in text and not _GROUPS[other].fullmatch(whole)):
+        value = _number_with_mark(text, _decimal_mark(text) or self._mark_from_sheet(text))
+        if value is None:
             raise InputError(f"{quoted(cell, 30)} is not a number" if cell else "a number is missing")
         return value
 
-    def _likely_mark(self, text: str) -> str:
-        """Decide `1,234` and `1.234` by the other numbers in the sheet."""
-        if _GROUPS[","].fullmatch(text):
-            if text.count(",") > 1 or (self._marks == {"."} and self.separator == ","):
+    def _mark_from_sheet(self, text: str) -> str:
+        """Return the decimal mark for a cell such as `1,234` or `1.234`, by the sheet's other numbers."""
+        marks = self._decimal_marks
+        if _THOUSANDS[","].fullmatch(text):
+            if text.count(",") > 1 or (marks == {"."} and self.separator == ","):
                 return "."
-            if self._marks == {","} or (not self._marks and self.separator == ";"):
+            if marks == {","} or (not marks and self.separator == ";"):
                 return ","
-        elif _GROUPS["."].fullmatch(text) and (text.count(".") > 1 or self._marks == {","}):
+            raise _ambiguous(text)
+        if _THOUSANDS["."].fullmatch(text):
             if text.count(".") > 1:
                 return ","
-        else:
-            return "."
-        raise InputError(
-            f"{quoted(text)} could have a decimal mark or a thousands separator; "
-            "write all numbers with one decimal mark and no separators"
-        )
+            if marks == {","}:
+                raise _ambiguous(text)
+        return "."
+
+
+def _number_with_mark(text: str, decimal_mark: str) -> float | None:
+    """Read a number in which the other mark, if it occurs, must separate thousands."""
+    other = "." if decimal_mark == "," else ","
+    whole_part = text.rpartition(decimal_mark)[0] if decimal_mark in text else text
+    if other in text and not _THOUSANDS[other].fullmatch(whole_part):
+        return None
+    return try_number(text.replace(other, "").replace(",", "."))
+
+
+def _ambiguous(text: str) -> InputError:
+    return InputError(
+        f"{quoted(text)} could have a decimal mark or a thousands separator; "
+        "write all numbers with one decimal mark and no separators"
+    )
 
 
 def read_sheets(path: Path) -> Iterator[Sheet]:
@@ -103,35 +118,53 @@ def find_separator(text: str) -> str:
     """Return the first of tab, semicolon, bar and comma that most lines have; else a space."""
     if stated := re.match(r'"?sep=([,;|\t])', text, re.IGNORECASE):
         return stated[1]
-    lines = (line for line in lazy_lines(text[:200_000]) if line[0] != "#" and _DATA.search(line))
-    sample = [re.sub(r'"[^"]*"', "_", line) if '"' in line else line for line in islice(lines, 150)][-75:]
-    counts = {mark: sum(mark in line.strip() for line in sample) for mark in "\t;|,"}
-    if counts[","] and all(re.search(r"[0-9] +[-0-9]", line) and ", " not in line for line in sample[-3:]):
-        counts[","] *= not all(cell.count(",") <= 1 for line in sample[-3:] for cell in line.split())
+    sample = _sample_lines(text)
+    counts = {mark: sum(mark in line for line in sample) for mark in "\t;|,"}
+    if all(map(_is_spaced_with_decimal_commas, sample[-3:])):
+        counts[","] = 0
     most = max(counts.values())
-    return next(mark for mark, n in counts.items() if 2 * n > most) if 3 * most > len(sample) else " "
+    if 3 * most <= len(sample):
+        return " "
+    return next(mark for mark, count in counts.items() if 2 * count > most)
+
+
+def _sample_lines(text: str) -> list[str]:
+    """Return lines of data to judge the separator by: past any title, and with quoted text blanked."""
+    lines = (line for line in lazy_lines(text[:200_000]) if line[0] != "#" and _DATA.search(line))
+    return [re.sub(r'"[^"]*"', "_", line).strip() for line in list(islice(lines, 150))[-75:]]
+
+
+def _is_spaced_with_decimal_commas(line: str) -> bool:
+    has_spaced_numbers = re.search(r"[0-9] +[-0-9]", line) and ", " not in line
+    return bool(has_spaced_numbers) and all(cell.count(",") <= 1 for cell in line.split())
 
 
 def _decimal_mark(cell: str) -> str:
-    """Return the mark if this cell alone settles it."""
+    """Return the decimal mark if this cell alone settles it, as `1,5` does and `1,500` does not; else ""."""
     mark = cell[max(cell.rfind(","), cell.rfind("."))] if "," in cell or "." in cell else ""
-    if not mark or len(cell) > 60 or _GROUPS[mark].fullmatch(plain_signs(cell)):
+    if not mark or len(cell) > 60 or _THOUSANDS[mark].fullmatch(plain_signs(cell)):
         return ""
     return mark if try_number(cell.replace(",", "").replace(".", "")) is not None else ""
 
 
 def _text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
-    if separator == " ":
-        for number, line in enumerate(lazy_lines(text), 1):
-            words = [line] if line.lstrip()[:1] == "#" else (a or b for a, b in _WORD.findall(line[:20_000]))
-            yield Row(number, _trimmed(words))
-        return
-    reader, number = (
-        csv.reader(map(_screened, lazy_lines(text)), delimiter=separator, skipinitialspace=True),
-        1,
-    )
+    return _spaced_rows(text) if separator == " " else _csv_rows(text, separator, file)
+
+
+def _spaced_rows(text: str) -> Iterator[Row]:
+    for number, line in enumerate(lazy_lines(text), 1):
+        if line.lstrip().startswith("#"):
+            yield Row(number, [line.strip()])
+        else:
+            yield Row(number, _trimmed(in_quotes or word for in_quotes, word in _WORD.findall(line[:20_000])))
+
+
+def _csv_rows(text: str, separator: str, file: str) -> Iterator[Row]:
+    reader = csv.reader(map(_checked_line, lazy_lines(text)), delimiter=separator, skipinitialspace=True)
+    number = 1
     try:
         for cells in reader:
+            # A quoted cell may span lines, but one that holds further rows comes from a stray quote.
             if reader.line_num > number and any(c.partition("\n")[2].count(separator) > 2 for c in cells):
                 raise csv.Error("it swallows the rows below")
             yield Row(number, _trimmed(cells))
@@ -140,7 +173,7 @@ def _text_rows(text: str, separator: str, file: str) -> Iterator[Row]:
         raise FileError(file, f"a quote is not closed, or a cell is too long ({error}).", number) from None
 
 
-def _screened(line: str) -> str:
+def _checked_line(line: str) -> str:
     if len(line) > _LONGEST_ROW:
         raise csv.Error(f"a row of more than {_LONGEST_ROW:,} characters")
     return line.replace('"', "'") if line[0] == "#" else line  # a remark need not close its quotes
@@ -154,6 +187,7 @@ def _trimmed(cells: Iterable[str]) -> list[str]:
 
 
 def _within_limit(rows: Iterator[Row], file: str) -> Iterator[Row]:
+    """Yield the rows that are not empty, up to the limit on rows."""
     for row in rows:
         if row.line > limits.ROWS:
             raise archives.LimitError(f"Too many rows in {file}: the limit is {limits.ROWS:,}. Split it.")
@@ -195,7 +229,7 @@ def _workbook_rows(page: Any, file: str) -> Iterator[Row]:
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
         text = repr(value)
-        return text + "0" if _GROUPS["."].fullmatch(text) else text  # so that 1.234 is never in doubt
+        return text + "0" if _THOUSANDS["."].fullmatch(text) else text  # so that 1.234 is never in doubt
     return "" if value is None else str(value)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import record_name
+from thermoterm.engine.chemistry.states import Phase
 from thermoterm.engine.constants import ATM, BAR, R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition, nasa7, nasa9, transport
@@ -14,13 +15,13 @@ from thermoterm.engine.formats.burcat import Prose
 from thermoterm.engine.formats.mechanism import Sections, split_sections
 from thermoterm.engine.formats.nasa7 import Header, is_coefficients
 from thermoterm.engine.formats.nasa7_blocks import blocks
-from thermoterm.engine.formats.phases import guess_phase
+from thermoterm.engine.formats.phases import guess_phase, is_solute_name
 from thermoterm.engine.formats.polynomial_forms import R_NASA
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import IssueKind, LineError, NoDataError, Reading, ReadOptions
 from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial
-from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.numbers import plain_signs, try_number
 
 Reporter = Callable[[IssueKind, str], None]
@@ -191,13 +192,17 @@ def _formula(header: Header, elements: str, prose: Prose, report: Reporter) -> F
 
 
 def _phase(header: Header, formula: Formula, curve: Curve, report: Reporter) -> Phase:
+    if is_solute_name(header.name.split()[0]):
+        return "aqueous"
     if not header.phase:
         phase = guess_phase(header.name.split()[0], formula, curve)
         report("repaired", f"column 45 has no G, L, S or C; taken as {phase}")
         return phase
-    if header.phase in "GL":
-        return "gas" if header.phase == "G" else "liquid"
+    if header.phase == "G":
+        return "gas"
     named = burcat.phase_in_label(header.name)
+    if header.phase == "L" and named != "aqueous":
+        return "liquid"
     return "solid" if header.phase == "S" and named == "condensed" else named
 
 

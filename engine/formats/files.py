@@ -148,6 +148,8 @@ def _without_unsound_records(reading: Reading) -> Reading:
                 "warning", record.file, record.line, record.label, "its limits leave it no temperature range"
             )
     reading.records = sound
+    if reading.format != "toml" and any(record.is_solute for record in sound):
+        reading.note("A record tagged (aq) is taken as a solute, whatever phase the file gives it.")
     reading.require_within_limits(sound[0].file if sound else "the file")
     return reading
 

@@ -14,21 +14,23 @@ from itertools import cycle, pairwise
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import qualified, record_name
+from thermoterm.engine.chemistry.states import RECORD_TAGS, TYPED_TAGS, Phase, phase_of_word
 from thermoterm.engine.constants import ATM
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import composition
+from thermoterm.engine.formats.phases import PHASE_WORD, is_solute_name
 from thermoterm.engine.formats.polynomial_forms import GURVICH, with_transitions
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
 from thermoterm.engine.formats.text import Line
 from thermoterm.engine.thermo.curves import Interval, Polynomial
-from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin_span
 from thermoterm.engine.units.numbers import parse_number, plain_signs
 
-_PHASES: dict[str, Phase] = {"g": "gas", "l": "liquid", "s": "solid"}
 _PHASE_AND_ELEMENTS = re.compile(
-    r"^[ \t]*[gls][ \t]*(?:;.*)?\n\s{0,40}[0-9]{1,2}[ \t]+[^\W\d]{1,2}[ \t]+[-−]?[0-9]",
+    rf"^[ \t]*(?:{PHASE_WORD})[ \t]*(?:;.*)?\n"
+    r"\s{0,40}[0-9]{1,2}[ \t]+[^\W\d]{1,2}[ \t]+[-−]?[0-9]",
     re.IGNORECASE | re.MULTILINE,
 )
 _ELEMENTS = re.compile(r"[0-9]{1,2}\s+[^\W\d]{1,2}\s+[-−]?[0-9.]")
@@ -63,7 +65,7 @@ def _record_starts(lines: Sequence[Line]) -> list[int]:
     """Find records by their lines of phase and elements, so that blank lines need not be right."""
     starts = []
     for at in range(2, len(lines) - 1):
-        if lines[at][1].lower() in _PHASES and _ELEMENTS.match(lines[at + 1][1]):
+        if phase_of_word(lines[at][1]) and _ELEMENTS.match(lines[at + 1][1]):
             has_name = at >= 3 and not _NUMBERS_ONLY.fullmatch(lines[at - 3][1])
             starts.append(at - 3 if has_name else at - 2)
     return starts
@@ -82,12 +84,9 @@ def _split_at_blank(lines: Sequence[Line]) -> list[Sequence[Line]]:
 
 
 def _record(lines: Sequence[Line], file: str, P0: float) -> Substance:
-    at = next((at for at in (3, 2) if at < len(lines) and lines[at][1].lower() in _PHASES), None)
-    if at is None or len(lines) < at + 5:
-        raise InputError(
-            "a record needs its phase (g, l or s) on line 4, then elements, enthalpies and ranges"
-        )
-    label, phase = lines[0][1], _PHASES[lines[at][1].lower()]
+    at, stated_phase = _phase_line(lines)
+    label = lines[0][1]
+    phase = "aqueous" if is_solute_name(label.partition("/")[0]) else stated_phase
     formula = _formula(lines[at + 1])
     molar_mass, dfH298, H298_H0 = _numbers(lines[at + 2], 3)
     intervals = _intervals(lines[at + 3], lines[at + 4 :], 1e3 * (dfH298 - H298_H0))
@@ -108,6 +107,14 @@ def _record(lines: Sequence[Line], file: str, P0: float) -> Substance:
         file=file,
         line=lines[0][0],
     )
+
+
+def _phase_line(lines: Sequence[Line]) -> tuple[int, Phase]:
+    """Return the index of the phase's line, and the phase. With no Russian name, it is a line higher."""
+    for at in (3, 2):
+        if at + 5 <= len(lines) and (phase := phase_of_word(lines[at][1])):
+            return at, phase
+    raise InputError("a record needs its phase (g, l or s) on line 4, then elements, enthalpies and ranges")
 
 
 def _citation(details: list[str]) -> str:
@@ -179,9 +186,9 @@ def _in_our_spelling(label: str, phase: Phase) -> str:
     stem, tag = found[1], found[2] or ""
     if phase == "gas":
         return f"{stem},{tag}" if tag else stem
-    if phase == "liquid":
-        return f"{stem}(L)" if not tag else f"{stem}(l-{tag})"
-    return f"{stem}(s-{tag})" if tag else f"{stem}(cr)"
+    if is_solute_name(stem):
+        return stem
+    return f"{stem}({TYPED_TAGS[phase]}-{tag})" if tag else f"{stem}({RECORD_TAGS[phase]})"
 
 
 def _russian(name: str) -> str:

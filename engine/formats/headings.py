@@ -6,23 +6,18 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine.units.numbers import plain_signs
-from thermoterm.engine.units.ranges import ENERGY_FACTORS
+from thermoterm.engine.units.quantities import parse_unit
 
-_RUSSIAN = {
-    "кдж": "kj",
-    "дж": "j",
-    "ккал": "kcal",
-    "кал": "cal",
-    "кмоль": "kmol",
-    "моль": "mol",
-    "град": "k",
-    "кг": "kg",
-    "г": "g",
-    "к": "k",
+# SI unit: whether it is per kelvin, and per mass. A heading may leave out "per mole".
+_MOLAR_BASES = {
+    "J": (False, False),
+    "J/mol": (False, False),
+    "J/kg": (False, True),
+    "J/K": (True, False),
+    "J/(mol K)": (True, False),
+    "J/(kg K)": (True, True),
 }
-_ENERGIES = {name.lower(): factor for name, factor in ENERGY_FACTORS.items()}
-_AMOUNTS = {"mol": (1.0, False), "kmol": (1e-3, False), "kg": (1.0, True), "g": (1e3, True)}
-_MOLAR = re.compile(r"(k? ?j|k?cal) ?(?:(k|c|deg) )?(?:(k?mol|k?g)e?)? ?(k|c|deg)?")
+_CUT = re.compile(r" ?[(\[]|, ?| ?/ ?|_| in | ")  # what may stand between a name and its unit
 
 
 class MolarUnit(NamedTuple):
@@ -34,16 +29,19 @@ class MolarUnit(NamedTuple):
 def readings(heading: str) -> Iterator[tuple[str, str, bool]]:
     """Yield each way to cut a heading into a name and a unit, the longest name first.
 
-    The flag tells that a bracket or a comma marks the cut, so the rest is surely meant as a unit.
+    The third value is True where a bracket or a comma marks the cut, so the rest is surely meant as a unit.
     """
     text = " ".join(plain_signs(heading[:200]).split())
     yield text, "", False
-    for cut in reversed(list(re.finditer(r" ?[(\[]|, ?| ?/ ?|_| in | ", text))):
-        name, unit, opener = text[: cut.start()], text[cut.end() :], cut[0].strip()
-        is_closed = opener in ("(", "[") and unit[-1:] in (")", "]")
-        is_outside = name.count("(") + name.count("[") == name.count(")") + name.count("]")
-        if name and unit and is_outside and (is_closed or opener not in ("(", "[")):
-            yield name, unit[:-1] if is_closed else unit, is_closed or opener == ","
+    for cut in reversed(list(_CUT.finditer(text))):
+        name, unit, mark = text[: cut.start()], text[cut.end() :], cut[0].strip()
+        is_within_brackets = name.count("(") + name.count("[") != name.count(")") + name.count("]")
+        if not name or not unit or is_within_brackets:
+            continue
+        if mark not in ("(", "["):
+            yield name, unit, mark == ","
+        elif unit.endswith((")", "]")):
+            yield name, unit[:-1], True
 
 
 def split_heading(heading: str, is_unit: Callable[[str], object]) -> tuple[str, str]:
@@ -58,29 +56,25 @@ def split_heading(heading: str, is_unit: Callable[[str], object]) -> tuple[str, 
 
 @lru_cache(maxsize=256)
 def molar_unit(text: str) -> MolarUnit | None:
-    """Read an energy per amount, perhaps per kelvin, however its powers and brackets are written.
+    """Read the unit of a molar or specific enthalpy, entropy or heat capacity; None for any other text.
 
     >>> molar_unit("kJ mol⁻¹ K⁻¹"), molar_unit("cal/mol").factor
     (MolarUnit(factor=1000.0, per_kelvin=True, per_mass=False), 4.184)
     """
-    plain = re.sub(
-        r"\^?\{?[-−–⁻][1¹]\}?|\bper\b|[/()\[\]·⋅∙•*×._°º-]",
-        " ",
-        _in_latin(re.sub("(?<!^)K(?=mol)", "K ", text)),
-    )
-    found = _MOLAR.fullmatch(" ".join(plain.split()))
-    if not found or (found[2] and found[4]):
+    unit = parse_unit(text)
+    if unit is None or unit.base not in _MOLAR_BASES:
         return None
-    per_kelvin, amount = bool(found[2] or found[4]), found[3] or "mol"
-    factor, per_mass = _AMOUNTS[amount]
-    return MolarUnit(_ENERGIES[found[1].replace(" ", "")] * factor, per_kelvin, per_mass)
+    return MolarUnit(unit.factor, *_MOLAR_BASES[unit.base])
 
 
+@lru_cache(maxsize=256)
 def energy_factor(unit: str) -> float | None:
-    """Return joules per the energy that a compound unit such as `cal/(mol K²)` starts with."""
-    found = re.search(r"(?<![a-z])(k?j|k?cal)(?![a-z])", _in_latin(unit))
-    return _ENERGIES[found[1]] * (1e-3 if "kmol" in unit else 1) if found else None
+    """Return the factor to J/mol of a coefficient's unit, which may hold any power of K and of ten.
 
-
-def _in_latin(unit: str) -> str:
-    return re.sub("|".join(_RUSSIAN), lambda word: _RUSSIAN[word[0]], unit.lower())
+    >>> energy_factor("10^-3 cal/(mol K²)"), energy_factor("J K/kmol"), energy_factor("K")
+    (4.184, 0.001, None)
+    """
+    for word in re.findall("[A-Za-zА-Яа-я]+", unit):
+        if (energy := parse_unit(word)) and energy.base == "J":
+            return energy.factor * (1e-3 if re.search("kmol|кмоль", unit) else 1)
+    return None

@@ -10,15 +10,16 @@ from itertools import pairwise, takewhile
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import shown_name
 from thermoterm.engine.chemistry.notation import plain_text, try_formula
+from thermoterm.engine.chemistry.states import GRAPHITE_TAGS, RECORD_TAGS, Phase, phase_of_word
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import janaf_signs, tables
 from thermoterm.engine.formats.cells import Row, Sheet, text_sheet
-from thermoterm.engine.formats.phases import is_gaseous_element
+from thermoterm.engine.formats.phases import PHASE_WORD, is_gaseous_element
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import RESTORED_SIGN, IssueKind, LineError, Reading, ReadOptions
 from thermoterm.engine.formats.tables import TableRow
-from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin
 from thermoterm.engine.units.numbers import try_number
 
@@ -27,12 +28,12 @@ _HEADINGS = re.compile(
     r"^[\s\"#]{0,9}T ?[(/]K\)?[\s\",;]{1,30}Cp[\s\",;]{1,30}S[\s\",;]{1,30}[-−–]\[G[-−–]H\(Tr\)\]/T",
     re.IGNORECASE | re.MULTILINE,
 )
-_TITLE = re.compile(r"(.*?)\s*(\S+)\((cr|l|g|ref|fl|cr, ?l|l, ?g)\)", re.IGNORECASE)
+# Besides one state, a table may be an element's reference state, a real fluid, or two states in turn.
+_TITLE = re.compile(rf"(.*?)\s*(\S+)\((ref|fl|cr, ?l|l, ?g|{PHASE_WORD})\)", re.IGNORECASE)
 _T_TOUCHING_CP = re.compile(r"([0-9]+[.,][0-9]{3})([0-9]+[.,][0-9]{3})")
 _FORMATION = ("dfH", "dfG", "logKf")
 _TO_SI = (1, 1, 1, 1, 1e3, 1e3, 1e3, 1)  # by column; enthalpies and ΔfG are printed in kJ/mol
 _INTO_GAS = "The table runs on into the gas at one pressure, so it takes no part in an equilibrium."
-_PHASES: dict[str, Phase] = {"g": "gas", "l": "liquid", "cr": "solid"}
 Reporter = Callable[[IssueKind, int, str], None]
 
 
@@ -99,7 +100,7 @@ def _record_from_title(title: str, remarks: str) -> Substance:
     formula = _formula(found[2]) if found else None
     if not found or formula is None:
         raise InputError("the line above the headings should end in a formula and phase, such as H2O1(g)")
-    state = found[3].lower().replace(" ", "")
+    state = found[3].lower().replace(", ", ",")
     words, stem = _words_and_stem(found[1], formula)
     common_name, *qualifiers = (part.strip() for part in words.split(","))
     phase = _phase(state, remarks, formula)
@@ -136,7 +137,7 @@ def _phase(state: str, remarks: str, formula: Formula) -> Phase:
     """A table of several phases is "condensed"; so is an element's `ref` table if it has a transition."""
     if state == "ref" and "<-->" not in remarks:
         return "gas" if is_gaseous_element(formula) else "solid"
-    return _PHASES.get(state, "condensed")
+    return phase_of_word(state) or "condensed"
 
 
 def _formula(text: str) -> Formula | None:
@@ -148,10 +149,8 @@ def _formula(text: str) -> Formula | None:
 def _name(stem: str, variety: str, state: str, phase: Phase) -> str:
     if phase == "gas":
         return f"{stem},{variety}(g)" if variety else f"{stem}(g)"
-    if state == "cr":
-        return f"{stem}({variety or 'cr'})"
-    if state == "l":
-        return f"{stem}(L)"
+    if phase_of_word(state) and state not in GRAPHITE_TAGS:
+        return f"{stem}({variety if variety and phase == 'solid' else RECORD_TAGS[phase]})"
     if variety.endswith("bar"):  # water has a table for each of several pressures
         return f"{stem}({state},{variety})"
     return f"{stem}({state})"

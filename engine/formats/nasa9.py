@@ -7,9 +7,11 @@ from itertools import zip_longest
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import record_name
+from thermoterm.engine.chemistry.states import Phase
 from thermoterm.engine.constants import BAR
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import burcat, composition
+from thermoterm.engine.formats.phases import is_solute_name
 from thermoterm.engine.formats.polynomial_forms import R_NASA
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import LineError, Reading, ReadOptions
@@ -127,7 +129,7 @@ def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, sca
         raise LineError((body or [head])[-1][0], cause)
     intervals = tuple(_interval(body[3 * i : 3 * i + 3]) for i in range(count))
     range_line = body[0][1]
-    phase = burcat.phase_in_label(title[1][:18].strip() or label) if phase_number else "gas"
+    phase = _phase(title[1], phase_number)
     return Substance(
         name=record_name(label, formula, phase),
         formula=formula,
@@ -144,6 +146,14 @@ def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, sca
         file=file,
         line=title[0],
     )
+
+
+def _phase(title: str, phase_number: int) -> Phase:
+    """The phase number is 0 for a gas. Which condensed phase it is shows only in the name."""
+    label = title.split()[0]
+    if is_solute_name(label):
+        return "aqueous"
+    return burcat.phase_in_label(title[:18].strip() or label) if phase_number else "gas"
 
 
 def _stated_H298_H0(range_line: str) -> float | None:

@@ -6,10 +6,14 @@ from thermoterm.engine.constants import ATM, BAR, T_REF
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.units.notes import Measure, Note, message_of, pascal
-from thermoterm.engine.units.ranges import PRESSURE, parse_value
+from thermoterm.engine.units.numbers import UNSIGNED
+from thermoterm.engine.units.quantities import PRESSURE
+from thermoterm.engine.units.ranges import parse_value
 
 _STATED = re.compile(
-    r"^[ \t!#;\"]{0,8}standard[ -](?:state )?pressure ?[:=] ?([0-9][0-9.,e+]{0,20} ?(?:[kM]?Pa|bar|atm))\b",
+    r"^[ \t!#;\"]{0,8}standard[ -](?:state )?pressure ?[:=] ?"
+    # A number with a decimal comma, or a garbled one, is caught too; it must not pass as no statement.
+    rf"(?P<number>{UNSIGNED}|[0-9][0-9.,e+]{{0,20}}) ?(?P<unit>[^\W\d]+)\b",
     re.IGNORECASE | re.MULTILINE,
 )
 # S of O2 in J/(mol K) at 298.15 K: NASA's value at 1 bar, and that value less R ln 1.01325 at 1 atm
@@ -18,9 +22,10 @@ _OXYGEN_ENTROPY = {BAR: 205.149, ATM: 205.040}
 
 def standard_pressure(text: str, usual: float, options: ReadOptions, reading: Reading) -> float:
     """Return what a comment in the file states, else what the user set, else the format's `usual`."""
-    if found := _STATED.search(text, 0, 20_000):
+    statements = _STATED.finditer(text, 0, 20_000)
+    if found := next((each for each in statements if PRESSURE.unit(each["unit"])), None):
         try:
-            P0 = parse_value(found[1].replace(",", "."), PRESSURE)
+            P0 = parse_value(found["number"].replace(",", ".") + found["unit"], PRESSURE)
         except InputError as error:
             message = Note("The standard pressure in the file's heading is wrong: {}", message_of(error))
             raise DataError(message) from None

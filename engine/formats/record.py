@@ -6,10 +6,12 @@ from typing import Any
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula
+from thermoterm.engine.chemistry.states import PHASES, Phase, phase_of_word
 from thermoterm.engine.constants import BAR
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
+from thermoterm.engine.formats.phases import is_solute_name
 from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial, Tabulated
-from thermoterm.engine.thermo.substance import PHASES, Measurement, Substance
+from thermoterm.engine.thermo.substance import Measurement, Substance
 
 _TEXTS = ("citation", "estimated", "cas")
 _NUMBERS = ("dfH298", "H298_H0", "assigned_T")
@@ -56,11 +58,7 @@ def _stated_numbers(substance: Substance) -> dict[str, Any]:
 def from_record(record: Mapping[str, Any], source: str = "", file: str = "", line: int = 0) -> Substance:
     """Build a substance from values that a person may have edited; raise InputError at the first fault."""
     _require_known_keys(record, _KEYS)
-    name, phase = _field(record, "name", str).strip(), _field(record, "phase", str)
-    if not name:
-        raise InputError("name is empty")
-    if phase not in PHASES:
-        raise InputError(f"phase is {quoted(phase)}; use one of {', '.join(PHASES)}")
+    name, phase = _name_and_phase(record)
     values = _optional_fields(record)
     P0 = _number(record.get("P0", BAR), "P0")
     if P0 <= 0:
@@ -73,6 +71,19 @@ def from_record(record: Mapping[str, Any], source: str = "", file: str = "", lin
     from thermoterm.engine.fluids.ideal_gas import with_ideal_gas
 
     return with_ideal_gas(substance)
+
+
+def _name_and_phase(record: Mapping[str, Any]) -> tuple[str, Phase]:
+    name, word = _field(record, "name", str).strip(), _field(record, "phase", str)
+    if not name:
+        raise InputError("name is empty")
+    phase = phase_of_word(word)
+    if phase is None:
+        raise InputError(f"phase is {quoted(word)}; use one of {', '.join(PHASES)}")
+    # Earlier releases stored a solute as a solid, or as a gas called `NaCl(aq)(g)`.
+    if is_solute_name(without_gas_tag := name.removesuffix("(g)")):
+        return without_gas_tag, "aqueous"
+    return name, phase
 
 
 def _optional_fields(record: Mapping[str, Any]) -> dict[str, Any]:

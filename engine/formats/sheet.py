@@ -1,26 +1,28 @@
 """Spreadsheets of thermodynamic data: finding each table in a sheet, and each species in a table."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice, zip_longest
+from itertools import chain, filterfalse, islice, zip_longest
 from pathlib import PurePath
 
 from thermoterm.engine.chemistry.notation import try_formula
+from thermoterm.engine.chemistry.states import phase_of_word
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats import janaf, sheet_coefficients, sheet_table
 from thermoterm.engine.formats.cells import Row, Sheet, sheets, text_sheet
-from thermoterm.engine.formats.phases import phase_of_word
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout, find_columns
-from thermoterm.engine.formats.sheet_species import Species, Table, name_in, survey_names
+from thermoterm.engine.formats.sheet_species import Species, Table, learn_letter_case, name_in
 from thermoterm.engine.units.numbers import try_number
 
 _SUMMARIES = ("total", "sum", "mean", "average", "итого", "всего")
-_ROWS_ABOVE = 60  # how far down the first headings may stand
+_MOST_ROWS_ABOVE = 60  # how far down the first headings may stand
 
 
 @dataclass
-class _Found:
+class _FoundTable:
+    """A row of headings, with the titles above it and the rows below it."""
+
     layout: Layout
     above: list[Row]
     rows: list[Row] = field(default_factory=list)
@@ -28,10 +30,10 @@ class _Found:
 
 def recognise(text: str) -> bool:
     try:
-        sheet = text_sheet("\n".join(text[:100_000].split("\n")[: 4 * _ROWS_ABOVE]), "")
+        sheet = text_sheet("\n".join(text[:100_000].split("\n")[: 4 * _MOST_ROWS_ABOVE]), "")
     except DataError:  # a quote left open; the headings above it still tell
         return recognise(text[:100_000].replace('"', "")) if '"' in text[:100_000] else False
-    return any(_layout(sheet, row) for row in islice(sheet.rows, _ROWS_ABOVE) if row.cells[0][:1] != "!")
+    return any(_layout(sheet, row) for row in islice(sheet.rows, _MOST_ROWS_ABOVE) if row.cells[0][:1] != "!")
 
 
 def read(text: str, file: str, options: ReadOptions) -> Reading:
@@ -69,7 +71,7 @@ def _read_sheet(sheet: Sheet, file: str, options: ReadOptions, reading: Reading)
 
 
 def _read_table(table: Table, rows: list[Row], label: str) -> None:
-    """`label` names the rows that have no name of their own."""
+    """Read each species of one table. `label` names the rows that have no name of their own."""
     if spelling := sheet_coefficients.find_spelling(table.layout.columns):
         sheet_coefficients.require_columns(table, spelling)
     else:
@@ -79,7 +81,7 @@ def _read_table(table: Table, rows: list[Row], label: str) -> None:
     if table.layout.unused:
         table.reading.note(f"These columns are not used: {quoted(', '.join(table.layout.unused), 200)}.")
     listed = _species(rows, table, label)
-    survey_names([species.label for species in listed], table)
+    learn_letter_case([species.label for species in listed], table)
     for species in listed:
         try:
             if spelling:
@@ -97,57 +99,70 @@ def _layout(sheet: Sheet, row: Row) -> Layout | None:
     columns = find_columns(row.cells)
     if sheet.separator == " " and 3 * len(columns) < len(row.cells):  # a sentence
         return None
-    has_range, has_form = "Tmax" in columns or "Trange" in columns, sheet_coefficients.find_spelling(columns)
-    is_table = "T" in columns and ("Cp" in columns or ("S" in columns and len(columns) > 2))
-    is_fit = (has_range and (has_form or "a1" in columns)) or (has_form and len(columns) > 5)
-    return Layout(sheet, row, columns) if is_table or is_fit else None
+    return Layout(sheet, row, columns) if _are_of_values(columns) or _are_of_coefficients(columns) else None
+
+
+def _are_of_values(keys: Collection[str]) -> bool:
+    return "T" in keys and ("Cp" in keys or ("S" in keys and len(keys) > 2))
+
+
+def _are_of_coefficients(keys: Collection[str]) -> bool:
+    """Incomplete headings count too, so that the user is told what they lack."""
+    has_range = "Tmax" in keys or "Trange" in keys
+    if sheet_coefficients.find_spelling(keys):
+        return has_range or len(keys) > 5
+    return has_range and "a1" in keys
 
 
 def _count_numbers(cells: list[str]) -> int:
     return sum(try_number(cell.replace(",", "")) is not None for cell in cells)
 
 
-def _tables(sheet: Sheet) -> Iterator[_Found]:
-    """A sheet may hold several tables, each under its own title and headings."""
-    found: _Found | None = None
+def _tables(sheet: Sheet) -> Iterator[_FoundTable]:
+    """Yield each table of a sheet. Rows of text are titles if headings follow, else part of the table."""
+    table: _FoundTable | None = None
     texts: list[Row] = []
     for row in sheet.rows:
         if layout := _layout(sheet, row):
-            if found:
-                yield found
-            found, texts = _Found(layout, texts), []
-        elif not found or row.cells[0].startswith("#") or _is_text(row, sheet):
-            if not (found and not found.rows and found.layout.take_units(row)):
+            if table:
+                yield table
+            table, texts = _FoundTable(layout, texts), []
+        elif not table:
+            texts.append(row)
+        elif _is_comment(row) or _is_text(row, sheet):
+            is_units = not table.rows and table.layout.take_units(row)
+            if not is_units:
                 texts.append(row)
         else:
-            found.rows += [*(text for text in texts if not text.cells[0].startswith("#")), row]
+            table.rows += [*filterfalse(_is_comment, texts), row]
             texts = []
-    if found:
-        found.rows += [text for text in texts if not text.cells[0].startswith("#")]
-        yield found
+    if table:
+        table.rows += filterfalse(_is_comment, texts)
+        yield table
+
+
+def _is_comment(row: Row) -> bool:
+    return row.cells[0].startswith("#")
 
 
 def _is_text(row: Row, sheet: Sheet) -> bool:
-    """A title may hold a number, but data hold several."""
+    """Tell a title or remark from data. Split at spaces, a title may have a number among its words."""
     numbers = _count_numbers(row.cells)
     return not numbers or (sheet.separator == " " and 2 * numbers < len(row.cells))
 
 
 def _species(rows: list[Row], table: Table, label: str) -> list[Species]:
-    """Gather each species' rows. An empty name, as under a merged cell, is the one above."""
+    """Gather each species' rows. An empty name, phase or formula, as in a merged cell, is the one above."""
     layout, phase, formula = table.layout, "", ""
     groups: dict[tuple[str, str, str], Species] = {}
     for row, following in zip_longest(rows, rows[1:]):
-        named, text = _name(row, layout), " ".join(filter(None, row.cells))
-        if named.lower().rstrip(":") in _SUMMARIES or _is_text(row, layout.sheet):
-            heads_rows = following and not _is_text(following, layout.sheet) and not _name(following, layout)
-            if heads_rows and (named or try_formula(text)):
-                label, phase, formula = named or text, layout.text(row, "phase"), ""
-            else:
-                table.report("warning", row.line, "", f"{quoted(text, 40)} is not a row of data")
+        name = _name(row, layout)
+        if name.lower().rstrip(":") in _SUMMARIES or _is_text(row, layout.sheet):
+            if subheading := _subheading(row, following, table):
+                label, phase, formula = subheading, layout.text(row, "phase"), ""
             continue
-        if named and named != label:
-            label, phase, formula = named, "", ""
+        if name and name != label:
+            label, phase, formula = name, "", ""
         phase, formula = layout.text(row, "phase") or phase, layout.text(row, "formula") or formula
         if _spills_over(row, layout):
             cause = f"it has {len(row.cells)} cells under {layout.width} headings; is there a stray comma?"
@@ -158,11 +173,24 @@ def _species(rows: list[Row], table: Table, label: str) -> list[Species]:
     return list(groups.values())
 
 
+def _subheading(row: Row, following: Row | None, table: Table) -> str:
+    """Return the name that a row of text gives to the unnamed rows below it; else warn, and return ""."""
+    layout = table.layout
+    name, text = _name(row, layout), " ".join(filter(None, row.cells))
+    is_above_unnamed_data = (
+        following and not _is_text(following, layout.sheet) and not _name(following, layout)
+    )
+    if is_above_unnamed_data and (name or try_formula(text)):
+        return name or text
+    table.report("warning", row.line, "", f"{quoted(text, 40)} is not a row of data")
+    return ""
+
+
 def _name(row: Row, layout: Layout) -> str:
     return " ".join(layout.text(row, "species" if "species" in layout else "formula").split())
 
 
 def _spills_over(row: Row, layout: Layout) -> bool:
-    """A remark beside the table is harmless; more numbers mean that the cells have slipped."""
+    """Tell whether a row's cells have slipped past the last heading. A remark there is harmless."""
     beyond = row.cells[layout.width :]
     return bool(beyond) and (layout.sheet.separator in (",", " ") or _count_numbers(beyond) > 0)

@@ -1,8 +1,7 @@
-"""What each heading of a spreadsheet of thermodynamic data means, and its cells in SI."""
+"""Recognising the columns of a spreadsheet of thermodynamic data, and reading their cells in SI."""
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.notation import plain_text
@@ -11,8 +10,10 @@ from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.cells import Row, Sheet
 from thermoterm.engine.formats.headings import energy_factor, molar_unit, readings
 from thermoterm.engine.formats.reading import LineError
-from thermoterm.engine.units.ranges import PRESSURE, TEMPERATURE, Unit
+from thermoterm.engine.units.quantities import PRESSURE, TEMPERATURE
 
+# Our key for a column: the pattern of its headings, in lower case and without spaces or brackets.
+# A degree sign may have been typed as 0, and Δ has become d.
 _ROOM = r"(?:t?298(?:15)?k?|tr|tref)"
 _TEXTS = {
     "species": "species|speciesname|name|substance|compound|label|вещество|название",
@@ -52,10 +53,11 @@ _PATTERNS = {
     for key, p in group.items()
 }
 _POWER = r"(?:10\^?\(?([+-]?[0-9]{1,2})\)?|1e([+-]?[0-9]{1,2}))"
+# A coefficient's name, perhaps with a power of ten before or after it: a1, 10^3 b, c/1e5.
 _COEFFICIENT = re.compile(
     rf"(?:{_POWER}[*·×x]?)??([a-g]|a[0-9]|b[12]|f[0-7]|f-[12]|fln)(?:([*·×x/]){_POWER})?"
 )
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 _NEED_UNIT = ("dfH298", "H298-H0", "dHtr")
 _ESCAPED = ("'=", "'+", "'-", "'@", "'#")  # so that a spreadsheet takes them as text
 _EMPTY = {"", "-", "--", "n/a", "na", "nan", "none", "null", "inf", "+inf", "infinite", "∞"}
@@ -74,14 +76,15 @@ def find_columns(cells: Sequence[str]) -> dict[str, list[Column]]:
     for at, heading in enumerate(cells):
         for name, unit, is_marked in readings(heading.lstrip("# ")):
             key, power = _meaning(name)
-            if key and (not unit or _fits(key, unit) or (is_marked and key not in _TEXTS)):
+            if key and (not unit or _is_unit_of(key, unit) or (is_marked and key not in _TEXTS)):
                 columns.setdefault(key, []).append(Column(at, heading, unit, power))
                 break
     return columns
 
 
 def _meaning(name: str) -> tuple[str, int]:
-    text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), name)
+    """Return the key of a heading's name, or "", and the power of ten that a coefficient is scaled by."""
+    text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), name)
     spellings = dict.fromkeys([text.lower(), plain_text(text).lower()])
     for spelling in spellings:
         if found := _COEFFICIENT.fullmatch(re.sub(r"[\s_]", "", spelling)):
@@ -94,22 +97,34 @@ def _meaning(name: str) -> tuple[str, int]:
     return "", 0
 
 
-def _fits(key: str, unit: str) -> bool:
+def _is_unit_of(key: str, unit: str) -> bool:
+    """Tell whether `unit` is a unit that the column `key` could have."""
     if key in _TEMPERATURES:
-        return _temperature_unit(unit) is not None
+        return TEMPERATURE.unit(unit) is not None
     if key in _ENTROPIES or key in _ENTHALPIES:
         return molar_unit(unit) is not None or unit in ("R", "RT")
-    return (
-        PRESSURE.unit(unit) is not None
-        if key == "P0"
-        else key not in _PATTERNS and energy_factor(unit) is not None
-    )
+    if key == "P0":
+        return PRESSURE.unit(unit) is not None
+    is_coefficient = key not in _PATTERNS
+    return is_coefficient and energy_factor(unit) is not None
 
 
-@lru_cache(maxsize=64)
-def _temperature_unit(text: str) -> Unit | None:
-    spelt = re.sub("^(?:deg(?:rees?)?[ ._]?|o(?=[CС]))", "", text.strip(), flags=re.IGNORECASE)
-    return TEMPERATURE.unit({"kelvin": "K", "celsius": "C", "к": "K"}.get(spelt.lower(), spelt))
+def _has_wrong_unit(key: str, unit: str) -> bool:
+    """Tell whether a quantity's stated unit is unknown, or is an enthalpy's on an entropy or the reverse."""
+    if not unit or key not in _PATTERNS or key == "logKf":
+        return False
+    if not _is_unit_of(key, unit):
+        return True
+    molar = molar_unit(unit)
+    return molar is not None and molar.per_kelvin != (key in _ENTROPIES)
+
+
+def _example_unit(key: str) -> str:
+    if key in _TEMPERATURES:
+        return "K or °C"
+    if key in _ENTROPIES:
+        return "J/mol/K"
+    return "bar" if key == "P0" else "kJ/mol"
 
 
 class Layout:
@@ -133,43 +148,37 @@ class Layout:
             for key, unit in cells.items()
             if unit and key not in _TEXTS and not self.columns[key].unit
         }
-        if not any(_fits(key, unit) for key, unit in units.items()):
+        if not any(_is_unit_of(key, unit) for key, unit in units.items()):
             return False
         self.columns |= {key: self.columns[key]._replace(unit=unit) for key, unit in units.items()}
         return True
 
-    def require_clear(self, keys: Sequence[str]) -> None:
-        """Refuse a table in which a column that is needed stands twice, or has a unit that we do not know."""
-        for key in (key for key in keys if key in self.columns):
-            column, others = self.columns[key], self._all.get(key, [])[1:]
-            if same := [other for other in others if other.unit == column.unit or key in ("Cp", "S")]:
-                headings = f"{quoted(column.heading)} and {quoted(same[0].heading)}"
-                raise LineError(
-                    self.line,
-                    f"the columns {headings} both hold {key}; keep one, with a row for each species",
-                )
-            unit = column.unit
-            if not unit and key in _NEED_UNIT:
-                cause = f"{quoted(column.heading)} could be in J or kJ; add its unit, as in '{key} (kJ/mol)'"
+    def require_unambiguous(self, keys: Sequence[str]) -> None:
+        """Refuse a table in which one of these columns stands twice, or lacks a unit that we can read."""
+        for key in keys:
+            if key in self.columns:
+                self._require_single(key)
+                self._require_unit(key)
+
+    def _require_single(self, key: str) -> None:
+        """A column may be repeated in another unit. Two of Cp or S are more likely two species."""
+        column = self.columns[key]
+        for other in self._all.get(key, [])[1:]:
+            if other.unit == column.unit or key in ("Cp", "S"):
+                headings = f"{quoted(column.heading)} and {quoted(other.heading)}"
+                cause = f"the columns {headings} both hold {key}; keep one, with a row for each species"
                 raise LineError(self.line, cause)
-            molar = molar_unit(unit)
-            wrong_kind = molar and key not in _TEMPERATURES and molar.per_kelvin != (key in _ENTROPIES)
-            if unit and key in _PATTERNS and key != "logKf" and (wrong_kind or not _fits(key, unit)):
-                example = (
-                    "K or °C"
-                    if key in _TEMPERATURES
-                    else "J/mol/K"
-                    if key in _ENTROPIES
-                    else "bar"
-                    if key == "P0"
-                    else "kJ/mol"
-                )
-                raise LineError(
-                    self.line,
-                    f"the unit in {quoted(column.heading)} is not understood; write one such as {example}",
-                )
+
+    def _require_unit(self, key: str) -> None:
+        heading, unit = quoted(self.columns[key].heading), self.columns[key].unit
+        if not unit and key in _NEED_UNIT:
+            raise LineError(self.line, f"{heading} could be in J or kJ; add its unit, as in '{key} (kJ/mol)'")
+        if _has_wrong_unit(key, unit):
+            cause = f"the unit in {heading} is not understood; write one such as {_example_unit(key)}"
+            raise LineError(self.line, cause)
 
     def text(self, row: Row, key: str) -> str:
+        """Return the cell under the column `key`, or "" if the table or the row has none."""
         column = self.columns.get(key)
         cell = row.cells[column.at] if column and column.at < len(row.cells) else ""
         return cell[1:] if cell[:2] in _ESCAPED else cell
@@ -193,17 +202,25 @@ class Layout:
         return value
 
     def in_si(self, value: float, row: Row, key: str, molar_mass: float | None) -> float:
+        """Convert a number from the unit of the column `key`, to SI and per mole."""
         unit = self.columns[key].unit
         if key in _TEMPERATURES or key == "P0":
-            scale = (PRESSURE.unit(unit or "bar") if key == "P0" else _temperature_unit(unit or "K")) or Unit(
-                ""
-            )
+            quantity = PRESSURE if key == "P0" else TEMPERATURE
+            scale = (unit and quantity.unit(unit)) or quantity.default
             return round(value * scale.factor + scale.offset, 9)
+        if unit == "RT" and "T" in self:
+            return value * R * self.required(row, "T")
         if unit in ("R", "RT"):
-            return value * R * (self.required(row, "T") if unit == "RT" and "T" in self else 1)
-        molar = molar_unit(unit)
-        if molar and molar.per_mass and not molar_mass:
-            raise LineError(
-                row.line, f"{quoted(self.columns[key].heading)} is per mass, which needs a formula"
-            )
-        return value * molar.factor * (molar_mass or 1 if molar.per_mass else 1) if molar else value
+            return value * R
+        return self._per_mole(value, row, key, molar_mass)
+
+    def _per_mole(self, value: float, row: Row, key: str, molar_mass: float | None) -> float:
+        column = self.columns[key]
+        molar = molar_unit(column.unit)
+        if molar is None:
+            return value
+        if not molar.per_mass:
+            return value * molar.factor
+        if not molar_mass:
+            raise LineError(row.line, f"{quoted(column.heading)} is per mass, which needs a formula")
+        return value * molar.factor * molar_mass

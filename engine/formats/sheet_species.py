@@ -1,4 +1,4 @@
-"""Who a spreadsheet's rows are about: name, formula, phase and standard pressure."""
+"""Identifying the species of a spreadsheet's rows: name, formula, phase and standard pressure."""
 
 import re
 from collections.abc import Sequence
@@ -8,10 +8,11 @@ from typing import NamedTuple
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import formulas_in_name, record_name
 from thermoterm.engine.chemistry.notation import split_name, split_tag, try_formula
+from thermoterm.engine.chemistry.states import Phase, phase_of_word
 from thermoterm.engine.errors import quoted
 from thermoterm.engine.formats import composition
 from thermoterm.engine.formats.cells import Row
-from thermoterm.engine.formats.phases import guess_phase, phase_of_word
+from thermoterm.engine.formats.phases import guess_phase, is_solute_name
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
 from thermoterm.engine.formats.reading import IssueKind, LineError, Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout
@@ -55,58 +56,52 @@ def mass_of(formula: Formula) -> float | None:
     return formula.molar_mass if formula.is_real else None
 
 
-def survey_names(labels: Sequence[str], table: Table) -> None:
+def learn_letter_case(labels: Sequence[str], table: Table) -> None:
     """Learn from all the names how to read one that could be two formulas, such as `co` or `SIO2`."""
-    plain = [_plain_label(label) for label in labels]
-    spellings = [formulas_in_name(label) for label in plain]
-    stems = (split_name(label).stem for label, found in zip(plain, spellings, strict=True) if found)
-    table.trusts_case = not any(stem.isupper() and not try_formula(stem) and stem.isalnum() for stem in stems)
-    if not table.trusts_case:
-        spellings = [formulas_in_name(label, trust_case=False) for label in plain]
-    table.elements = {symbol for found in spellings if len(found) == 1 for symbol in found[0]}
+    names = [_in_our_spelling(label) for label in labels]
+    table.trusts_case = not any(map(_is_formula_in_capitals, names))
+    formulas = [formulas_in_name(name, table.trusts_case) for name in names]
+    table.elements = {symbol for found in formulas if len(found) == 1 for symbol in found[0]}
+
+
+def _is_formula_in_capitals(name: str) -> bool:
+    """Tell whether a name, such as NACL, is a formula only once its letter case is changed."""
+    stem = split_name(name).stem
+    return stem.isupper() and stem.isalnum() and not try_formula(stem) and bool(formulas_in_name(name))
 
 
 def formula_of(species: Species, table: Table) -> Formula:
-    """Take the formula column or else the name."""
-
-    def report(kind: IssueKind, cause: str) -> None:
-        table.report(kind, species.rows[0].line, species.label, cause)
-
+    """Return the formula in the formula column, or else the one that the name spells; empty if neither."""
+    line = species.rows[0].line
     stated = first_text(species, table, "formula")
-    text = _plain_label(stated or species.label)
+    text = _in_our_spelling(stated or species.label)
     found = formulas_in_name(text, bool(stated) or table.trusts_case)
-    chosen = [formula for formula in found if len(found) == 1 or table.elements.issuperset(formula.atoms)]
-    if len(chosen) == 1:
+    likely = found if len(found) == 1 else [f for f in found if table.elements.issuperset(f.atoms)]
+    if len(likely) == 1:
         if not stated and (len(found) > 1 or not try_formula(text)):
-            report("repaired", f"its name is read as {chosen[0]}; add a formula column if that is wrong")
-        return chosen[0]
+            cause = f"its name is read as {likely[0]}; add a formula column if that is wrong"
+            table.report("repaired", line, species.label, cause)
+        return likely[0]
     if pairs := composition.in_words(stated):
         return composition.to_formula(pairs)
-    cause = f"could be {' or '.join(map(str, found[:4]))}" if found else "is not a formula"
-    advice = "mend its letter case" if found else "mend it" if stated else "add a formula column"
-    report("warning", f"it can be viewed but cannot react, as {quoted(text)} {cause}; {advice}")
+    table.report("warning", line, species.label, _no_formula_cause(text, found, bool(stated)))
     return Formula()
 
 
-def finish(draft: Substance, species: Species, table: Table, usual_P0: float) -> Substance:
-    """Give a record that has its formula and curve everything else."""
-    label, word = _plain_label(species.label), first_text(species, table, "phase")
-    phase = phase_of_word(word) if word else guess_phase(label, draft.formula, draft.curve)
-    if phase is None:
-        if not re.fullmatch(r"[\w'-]{1,20}", word):
-            raise LineError(
-                species.rows[0].line, f"the phase {quoted(word)} is not gas, liquid, solid or condensed"
-            )
-        label, phase = (
-            label
-            if split_name(label).tag
-            else f"{label}({word if re.fullmatch('[IV]+', word) else word.lower()})",
-            "solid",
-        )
-    if not word and not split_name(label).tag:
-        table.reading.note("A name with no phase is taken as a gas, unless its entropy is too low for one.")
-    if phase == "gas" and phase_of_word(split_tag(label)[1]) == "gas":
-        label = split_tag(label)[0]
+def _no_formula_cause(text: str, candidates: list[Formula], is_in_formula_column: bool) -> str:
+    if candidates:
+        fault = f"could be {' or '.join(map(str, candidates[:4]))}; correct its letter case"
+    else:
+        fault = f"is not a formula; {'correct it' if is_in_formula_column else 'add a formula column'}"
+    return f"it can be viewed but cannot react, as {quoted(text)} {fault}"
+
+
+def identified(draft: Substance, species: Species, table: Table, usual_P0: float) -> Substance:
+    """Complete a record that has only its formula and data: name, phase, pressure, citation and place."""
+    label, phase = _label_and_phase(draft, species, table)
+    stem, tag = split_tag(label)
+    if phase == "gas" and phase_of_word(tag) == "gas":
+        label = stem  # `record_name` adds (g)
     return replace(
         draft,
         name=record_name(label, draft.formula, phase),
@@ -120,24 +115,45 @@ def finish(draft: Substance, species: Species, table: Table, usual_P0: float) ->
     )
 
 
+def _label_and_phase(draft: Substance, species: Species, table: Table) -> tuple[str, Phase]:
+    """A word in the phase column that names no state is a polymorph, and becomes the name's tag."""
+    label, word = _in_our_spelling(species.label), first_text(species, table, "phase")
+    has_tag = bool(split_name(label).tag)
+    if is_solute_name(label):
+        return label, "aqueous"
+    if not word:
+        if not has_tag:
+            table.reading.note(
+                "A name with no phase is taken as a gas, unless its entropy is too low for one."
+            )
+        return label, guess_phase(label, draft.formula, draft.curve)
+    if phase := phase_of_word(word):
+        return label, phase
+    if not re.fullmatch(r"[\w'-]{1,20}", word):
+        cause = f"the phase {quoted(word)} is not gas, liquid, solid, condensed or aqueous"
+        raise LineError(species.rows[0].line, cause)
+    tag = word if re.fullmatch("[IV]+", word) else word.lower()
+    return label if has_tag else f"{label}({tag})", "solid"
+
+
 def name_in(texts: Sequence[str]) -> str:
     """Name a table that has no species column after the formula in its title, sheet or file name."""
     for text in texts:
-        for word in re.split(r"[\s_:;]+|-(?=[a-zA-Z]{2})|,\s", text[:300]):
-            word = (
-                word.strip(",.#")
-                if word.count("(") == word.count(")") and word[:1] != "("
-                else word.strip("(),.")
-            )
-            stem = split_name(word).stem
-            is_whole = word == text.strip()
-            if (
-                (is_whole or re.search(r"[0-9(]|[A-Z].*[A-Z]", word))
-                and stem[:1].isupper()
-                and try_formula(stem)
-            ):
-                return word
+        if formula := _formula_in_title(text):
+            return formula
     return next((" ".join(text.split())[:60] for text in texts if text.strip()), "table")
+
+
+def _formula_in_title(title: str) -> str:
+    """Among other words, a formula needs a digit, a bracket or two capitals: `In` and `As` are English."""
+    for piece in re.split(r"[\s_:;]+|-(?=[a-zA-Z]{2})|,\s", title[:300]):
+        owns_brackets = piece.count("(") == piece.count(")") and not piece.startswith("(")
+        word = piece.strip(",.#" if owns_brackets else "(),.")
+        stem = split_name(word).stem
+        may_be_formula = word == title.strip() or re.search(r"[0-9(]|[A-Z].*[A-Z]", word)
+        if may_be_formula and stem[:1].isupper() and try_formula(stem):
+            return word
+    return ""
 
 
 def _pressure(species: Species, table: Table, usual: float) -> float:
@@ -150,7 +166,7 @@ def _pressure(species: Species, table: Table, usual: float) -> float:
     return P0
 
 
-def _plain_label(label: str) -> str:
+def _in_our_spelling(label: str) -> str:
     """Respell IVTANTHERMO's `O(+g)` and `C(c;graphite)`."""
     found = _IVTANTHERMO_TAG.search(label)
     if not found or not (found[1] or found[3]):

@@ -1,4 +1,4 @@
-"""Spreadsheets of T, Cp, S and H."""
+"""Spreadsheets of values: T, Cp, S and H, with a row for each temperature."""
 
 import math
 from contextlib import suppress
@@ -14,10 +14,18 @@ from thermoterm.engine.formats.cells import Row
 from thermoterm.engine.formats.phases import is_gaseous_element
 from thermoterm.engine.formats.reading import LineError
 from thermoterm.engine.formats.sheet_columns import Layout
-from thermoterm.engine.formats.sheet_species import Species, Table, finish, first_value, formula_of, mass_of
+from thermoterm.engine.formats.sheet_species import (
+    Species,
+    Table,
+    first_value,
+    formula_of,
+    identified,
+    mass_of,
+)
 from thermoterm.engine.formats.tables import TableRow
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.ranges import ENERGY_FACTORS
+from thermoterm.engine.units.notes import Note, kelvin, message_of
+from thermoterm.engine.units.quantities import ENERGY_FACTORS
 
 _ENTHALPIES = ("H", "H-H298", "H-H0")
 
@@ -29,7 +37,7 @@ def require_columns(table: Table) -> None:
         raise LineError(layout.line, f"a coefficient is missing from the headings; the forms have {forms}")
     if lacking := [key for key in ("Cp", "S") if key not in layout]:
         raise LineError(layout.line, f"a table needs a column such as '{lacking[0]} (J/mol/K)'")
-    layout.require_clear(["T", "Cp", "S", *_ENTHALPIES, "dfH298", "H298-H0", "P0", *tables.PRINTED])
+    layout.require_unambiguous(["T", "Cp", "S", *_ENTHALPIES, "dfH298", "H298-H0", "P0", *tables.PRINTED])
     for key, unit in (("T", "K"), ("Cp", "J/mol/K"), ("S", "J/mol/K")):
         if not layout.columns[key].unit:
             table.reading.note(
@@ -38,26 +46,27 @@ def require_columns(table: Table) -> None:
 
 
 def read_species(species: Species, table: Table) -> None:
+    """Add the record of one species to the reading; two records if its table is there twice."""
     formula = formula_of(species, table)
     by_line = {row.line: row for row in species.rows}
-    for rows in _runs(_rows(species, table, formula)):
+    for rows in _split_at_restarts(_rows(species, table, formula)):
         if len(rows) == 1 and not formula:
             raise LineError(rows[0].line, "one row with no formula is not a table")
-        if any(low.T > high.T for low, high in pairwise(rows)):
-            line = next(high.line for low, high in pairwise(rows) if low.T > high.T)
+        if line := next((high.line for low, high in pairwise(rows) if low.T > high.T), None):
             table.report("warning", line, species.label, "T is out of order here; the rows were sorted")
         own = Species(species.label, [by_line[line] for line in sorted(row.line for row in rows)])
-        table.reading.keep(
-            finish(_draft(sorted(rows, key=lambda row: row.T), own, table, formula), own, table, BAR)
-        )
+        draft = _draft(sorted(rows, key=lambda row: row.T), own, table, formula)
+        table.reading.keep(identified(draft, own, table, BAR))
 
 
 def _enthalpy_key(species: Species, layout: Layout) -> str:
+    """Return the key of the enthalpy column that this species fills, or "" if it has none."""
     filled = (key for key in _ENTHALPIES if any(layout.text(row, key) for row in species.rows))
     return next(filled, "")
 
 
 def _rows(species: Species, table: Table, formula: Formula) -> list[TableRow]:
+    """Return the species' readable rows in SI; a table in falling T is reversed."""
     layout, rows, mass = table.layout, [], mass_of(formula)
     key = _enthalpy_key(species, layout)
     for row in species.rows:
@@ -65,18 +74,17 @@ def _rows(species: Species, table: Table, formula: Formula) -> list[TableRow]:
             if parsed := _row(row, layout, key, mass):
                 rows.append(parsed)
         except LineError as error:
-            table.report("skipped", row.line, species.label, f"{error}, so this row is left out")
-    return (
-        rows[::-1]
-        if len(rows) > 1 and all(a.T >= b.T for a, b in pairwise(rows)) and rows[0].T > rows[-1].T
-        else rows
-    )
+            table.report(
+                "skipped", row.line, species.label, Note("{}, so this row is left out", message_of(error))
+            )
+    is_falling = bool(rows) and rows[0].T > rows[-1].T and all(a.T >= b.T for a, b in pairwise(rows))
+    return rows[::-1] if is_falling else rows
 
 
 def _row(row: Row, layout: Layout, key: str, mass: float | None) -> TableRow | None:
     T = layout.required(row, "T")
     if not 0 <= T <= limits.TEMPERATURE:
-        raise LineError(row.line, f"T is {T:g} K")
+        raise LineError(row.line, Note("T is {}", kelvin(T)))
     printed = dict.fromkeys(tables.PRINTED, math.nan)
     for name in (name for name in tables.PRINTED if name in layout):
         with suppress(LineError):  # a word such as TRANSITION may stand here
@@ -88,8 +96,8 @@ def _row(row: Row, layout: Layout, key: str, mass: float | None) -> TableRow | N
     return TableRow(row.line, T, Cp, S, layout.required(row, key, mass) if key else math.nan, **printed)
 
 
-def _runs(rows: list[TableRow]) -> list[list[TableRow]]:
-    """A species whose table starts over is there twice."""
+def _split_at_restarts(rows: list[TableRow]) -> list[list[TableRow]]:
+    """Split the rows where T returns to its first value, as the species is then listed twice."""
     runs: list[list[TableRow]] = []
     for row in rows:
         if not runs or (row.T == runs[-1][0].T and row.T < runs[-1][-1].T):
@@ -99,26 +107,20 @@ def _runs(rows: list[TableRow]) -> list[list[TableRow]]:
 
 
 def _draft(rows: list[TableRow], species: Species, table: Table, formula: Formula) -> Substance:
-    layout, key = table.layout, _enthalpy_key(species, table.layout)
-    rows, factor = _in_joules(rows, species, table, key) if key else (_integrated(rows, table), None)
-    dfH, dfG = (_unit(table, name, factor) for name in ("dfH", "dfG"))
-    rows = [row._replace(dfH=row.dfH * dfH, dfG=row.dfG * dfG) for row in rows]
+    """Make a record, as yet unnamed, whose H includes the formation enthalpy if the table gives one."""
+    key = _enthalpy_key(species, table.layout)
+    rows = _with_enthalpies_in_joules(rows, species, table, key)
     H_room = _room_enthalpy(rows)
     dfH298 = _formation_enthalpy(rows, species, table, formula)
     H298_H0 = first_value(species, table, "H298-H0", formula)
-    if H298_H0 is None and H_room is not None and (rows[0].T == 0 or key == "H-H0"):
-        H298_H0 = H_room - (rows[0].H if rows[0].T == 0 else 0.0)
+    if H298_H0 is None:
+        H298_H0 = _H298_H0_in_rows(rows, key, H_room)
     if key == "H" and not _is_increment(rows, H_room, dfH298, formula):
-        shift, relative = 0.0, False
+        shift, is_relative = 0.0, False
     else:
-        zero = 0.0 if key == "H-H298" else H298_H0 if key == "H-H0" and H_room is None else H_room
-        if zero is None:
-            raise LineError(
-                layout.line,
-                "its H cannot be referred to 298.15 K, which the table does not reach; add an H-H298 column",
-            )
-        shift, relative = (dfH298 or 0.0) - zero, dfH298 is None
-    if relative:
+        shift = (dfH298 or 0.0) - _column_at_room_temperature(key, H_room, H298_H0, table)
+        is_relative = dfH298 is None
+    if is_relative:
         table.reading.note(
             "A table with no formation enthalpy shows H − H(298.15); it can be compared, but cannot react."
         )
@@ -129,22 +131,60 @@ def _draft(rows: list[TableRow], species: Species, table: Table, formula: Formul
         tables.tabulated(rows, shift),
         dfH298=dfH298,
         H298_H0=H298_H0,
-        relative_enthalpy=relative,
+        relative_enthalpy=is_relative,
         extra={"columns": tables.printed_columns(rows)},
     )
 
 
+def _with_enthalpies_in_joules(
+    rows: list[TableRow], species: Species, table: Table, key: str
+) -> list[TableRow]:
+    """Convert H, ΔfH and ΔfG where their headings have no unit, or integrate H where it is missing."""
+    rows, factor = _in_joules(rows, species, table, key) if key else (_integrated(rows, table), None)
+    dfH_factor, dfG_factor = (_formation_factor(table, name, factor) for name in ("dfH", "dfG"))
+    return [row._replace(dfH=row.dfH * dfH_factor, dfG=row.dfG * dfG_factor) for row in rows]
+
+
+def _H298_H0_in_rows(rows: list[TableRow], key: str, H_room: float | None) -> float | None:
+    if H_room is None:
+        return None
+    if rows[0].T == 0:
+        return H_room - rows[0].H
+    return H_room if key == "H-H0" else None
+
+
+def _column_at_room_temperature(key: str, H_room: float | None, H298_H0: float | None, table: Table) -> float:
+    """Return the value of the enthalpy column at 298.15 K, from its heading, its rows or H298-H0."""
+    if key == "H-H298":
+        return 0.0
+    if H_room is not None:
+        return H_room
+    if key == "H-H0" and H298_H0 is not None:
+        return H298_H0
+    template = "its H cannot be referred to {}, which the table does not reach; add an H-H298 column"
+    raise LineError(table.layout.line, Note(template, kelvin(T_REF)))
+
+
 def _room_enthalpy(rows: list[TableRow]) -> float | None:
+    """Return the rows' H at 298.15 K, or None if they do not reach that temperature."""
     curve = tables.tabulated(rows)
     if room := tables.at_room_temperature(rows):
-        return room.H and room.H + room.Cp * (T_REF - room.T)
+        if room.H == 0:  # the table's own zero, even if it is printed at 298 K
+            return room.H
+        return room.H + room.Cp * (T_REF - room.T)
     low, high = curve.spans[0]
-    Cp, H, _ = curve.at(edge := max(T_REF, curve.T[0]))
-    return H + Cp * (T_REF - edge) if low <= T_REF <= high else None
+    if not low <= T_REF <= high:
+        return None
+    nearest = max(T_REF, curve.T[0])  # a table that starts at 300 K serves from 298.15 K
+    Cp, H, _ = curve.at(nearest)
+    return H + Cp * (T_REF - nearest)
 
 
-def _unit(table: Table, key: str, inferred: float | None) -> float:
-    """A formation column with no unit is only kept if H's unit was proved from Cp, and then shares it."""
+def _formation_factor(table: Table, key: str, inferred: float | None) -> float:
+    """Return what takes the column dfH or dfG to J/mol; NaN if its unit is unknown.
+
+    A column with no unit shares the unit that was `inferred` for H from Cp.
+    """
     if key not in table.layout or table.layout.columns[key].unit:
         return 1.0
     if not inferred:
@@ -157,6 +197,7 @@ def _unit(table: Table, key: str, inferred: float | None) -> float:
 def _formation_enthalpy(
     rows: list[TableRow], species: Species, table: Table, formula: Formula
 ) -> float | None:
+    """Return ΔfH(298.15 K): from its own column, from dfH at 298.15 K, or from a dfH that never varies."""
     if "dfH298" in table.layout:
         return first_value(species, table, "dfH298", formula)
     room, stated = tables.at_room_temperature(rows), {row.dfH for row in rows if not math.isnan(row.dfH)}
@@ -166,22 +207,29 @@ def _formation_enthalpy(
 
 
 def _is_increment(rows: list[TableRow], H_room: float | None, dfH298: float | None, formula: Formula) -> bool:
-    """Tell whether a column called just H counts from 0 K or from 298.15 K."""
+    """Tell whether a column headed just H counts from 0 K or 298.15 K, and so lacks the formation enthalpy.
+
+    Zero at 298.15 K is the true H only for an element in its reference state.
+    """
     if rows[0].T == 0 and rows[0].H == 0:
         return True
     if H_room is None or abs(H_room) > 10:
         return False
-    is_gas_like = (room := tables.at_room_temperature(rows)) is not None and room.S > 120
-    is_element = len(formula) == 1 and (
-        is_gaseous_element(formula) or not is_gas_like or set(formula) == {"Br"}
-    )
-    return bool(dfH298) or not is_element
+    return bool(dfH298) or not _may_be_reference_element(formula, tables.at_room_temperature(rows))
+
+
+def _may_be_reference_element(formula: Formula, room: TableRow | None) -> bool:
+    """Rule out compounds, and metal vapours by their entropy. Liquid Br2 has as much entropy as a gas."""
+    if len(formula) != 1:
+        return False
+    has_entropy_of_gas = room is not None and room.S > 120
+    return is_gaseous_element(formula) or not has_entropy_of_gas or set(formula) == {"Br"}
 
 
 def _in_joules(
     rows: list[TableRow], species: Species, table: Table, key: str
 ) -> tuple[list[TableRow], float | None]:
-    """Test the unit of H against dH = Cp dT, and find it that way if the heading has none."""
+    """Check the unit of H against dH = Cp dT. If the heading has none, find it so, and return its factor."""
     column = table.layout.columns[key]
     steps = [(a, b) for a, b in pairwise(rows) if 0 < a.T < b.T and a.H != b.H]
     ratio = median((a.Cp + b.Cp) / 2 * (b.T - a.T) / (b.H - a.H) for a, b in steps) if steps else math.nan
@@ -200,9 +248,9 @@ def _in_joules(
 
 
 def _integrated(rows: list[TableRow], table: Table) -> list[TableRow]:
-    """dH = Cp dT by the trapezoid rule, and T dS at a transition."""
+    """Fill in H: dH = Cp dT by the trapezoid rule, and T dS at a transition."""
     table.reading.note("The table has no H column, so H is integrated from Cp.")
-    done = [rows[0]._replace(H=1.0)]
+    done = [rows[0]._replace(H=1.0)]  # any start but 0, which would be taken for the table's own zero
     for low, high in pairwise(rows):
         step = (low.Cp + high.Cp) / 2 * (high.T - low.T) if high.T > low.T else high.T * (high.S - low.S)
         done.append(high._replace(H=done[-1].H + step))

@@ -7,11 +7,11 @@ from dataclasses import replace
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.formats.text import Line, numbered_lines
-from thermoterm.engine.units.numbers import parse_number
+from thermoterm.engine.units.numbers import NUMBER, parse_number
 
 ANGSTROM = 1e-10
 _ROW = re.compile(
-    r"^[ \t]*[^\s!]{1,60}[ \t]+[012](?:\.0*)?(?:[ \t]+[0-9.EeDd+-]{1,30}){5}[ \t]*(?:!|$)", re.MULTILINE
+    rf"^[ \t]*[^\s!]{{1,60}}[ \t]+[012](?:\.0*)?(?:[ \t]+{NUMBER}){{5}}[ \t]*(?:!|$)", re.MULTILINE
 )
 
 

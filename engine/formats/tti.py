@@ -15,8 +15,10 @@ from thermoterm.engine.chemistry.elements import proper_symbol
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import shown_name
 from thermoterm.engine.chemistry.notation import plain_text
+from thermoterm.engine.chemistry.states import PHASES, Phase, phase_of_word
 from thermoterm.engine.constants import ATM, CALORIE
 from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.formats.phases import is_solute_name
 from thermoterm.engine.formats.polynomial_forms import PolynomialForm
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import FileError, Reading, ReadIssue, ReadOptions
@@ -24,7 +26,7 @@ from thermoterm.engine.formats.text import numbered_lines
 from thermoterm.engine.formats.transport import ANGSTROM
 from thermoterm.engine.formats.tti_zero import NASA_STEPS
 from thermoterm.engine.thermo.curves import Interval, Polynomial
-from thermoterm.engine.thermo.substance import PHASES, Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import message_of
 from thermoterm.engine.units.numbers import parse_number, split_numbers
 
@@ -127,12 +129,13 @@ class _RecordReader:
         if not name or self.block.archive not in ("G", "K"):
             raise InputError("a record needs a name, and ARCHIVE G or ARCHIVE K above it")
         formula, phase = self.formula(), self.phase()
+        form = GAS if self.block.archive == "G" else CONDENSED
         mass, pair = self.numbers("MASS", 1), self.numbers("LJ", 2)
         return Substance(
             shown_name(plain_text(name), formula, phase == "gas"),
             formula,
             phase,
-            Polynomial(tuple(self.intervals(formula, GAS if phase == "gas" else CONDENSED)), CALORIE),
+            Polynomial(tuple(self.intervals(formula, form)), CALORIE),
             label=name,
             citation=self.value("CITATION"),
             stated_molar_mass=mass[0] / 1e3 if mass else None,
@@ -159,11 +162,11 @@ class _RecordReader:
 
     def phase(self) -> Phase:
         allowed = [phase for phase in PHASES if (phase == "gas") == (self.block.archive == "G")]
-        stated = self.value("PHASE").lower() or allowed[-1]
-        for phase in allowed:
-            if phase == stated:
-                return phase
-        raise InputError(f"PHASE in archive {self.block.archive} must be {' or '.join(allowed)}")
+        default = "gas" if self.block.archive == "G" else "condensed"
+        phase = phase_of_word(self.value("PHASE") or default)
+        if phase is None or phase not in allowed:
+            raise InputError(f"PHASE in archive {self.block.archive} must be {' or '.join(allowed)}")
+        return "aqueous" if is_solute_name(self.block.name) else phase
 
     def intervals(self, formula: Formula, form: PolynomialForm) -> list[Interval]:
         zero = -sum(count * self.step(symbol) for symbol, count in formula.items())
