@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from thermoterm.engine.cases.base import ReadingCase, option
@@ -14,8 +14,18 @@ if TYPE_CHECKING:
     from thermoterm.engine.convert.api import Conversion
     from thermoterm.engine.convert.record import Converted
 
-_KEYS = ("name", "exact", "mean_error_K", "max_error_K", "written", "reason", "Tmin", "Tmax", "written_as")
-_OVERLAID = 6
+_JSON_KEYS = (
+    "name",
+    "exact",
+    "mean_error_K",
+    "max_error_K",
+    "written",
+    "reason",
+    "Tmin",
+    "Tmax",
+    "written_as",
+)
+_MOST_PLOTTED = 6
 _T, _ERROR = Axis("T", "K"), Axis("error", "ΔK")
 
 
@@ -45,17 +55,18 @@ class ConvertCase(ReadingCase):
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.convert.api import convert
-        from thermoterm.engine.units.ranges import Quantity, parse_value, units_of
+        from thermoterm.engine.units.quantities import TEMPERATURE_DIFFERENCE
+        from thermoterm.engine.units.ranges import parse_value
         from thermoterm.engine.userstore.parsing import parse_span
 
-        kelvin = Quantity("tolerance", units_of("K", K=1), "1 or 0.2K", lowest=0, open_below=True)
+        tolerance = parse_value(self.tolerance or "1", replace(TEMPERATURE_DIFFERENCE, name="tolerance"))
         options = self.read_options()
         conversion = convert(
             self.source,
             self.to,
             self.output,
             only=self.only,
-            tolerance=parse_value(self.tolerance or "1", kelvin),
+            tolerance=tolerance,
             force=self.force,
             T=parse_span(self.T) if self.T else None,
             standard_pressure=options.P0,
@@ -69,11 +80,10 @@ class ConvertCase(ReadingCase):
         kept = [record for record in records if record.written]
         exact = sum(record.exact for record in kept)
         counts = f"{exact} exact, {len(kept) - exact} refitted, {len(records) - len(kept)} left out"
-        measured = sorted((r for r in records if r.max_error_K), key=lambda r: -(r.mean_error_K or 0))
-        drawn = measured or [record for record in records if record.Tmin != record.Tmax]
+        drawn = _worst_first(records)
 
         def data() -> dict[str, Any]:
-            rows = [{key: getattr(record, key) for key in _KEYS} for record in records]
+            rows = [{key: getattr(record, key) for key in _JSON_KEYS} for record in records]
             return {"records": rows, "output": output and str(output)}
 
         return Report(
@@ -81,7 +91,7 @@ class ConvertCase(ReadingCase):
             data,
             facts=[Fact("File", str(output) if output else "none written")],
             tables={"records": lambda: _table(records)},
-            plots={"error": lambda: _plot(drawn[:_OVERLAID], len(drawn))} if drawn else {},
+            plots={"error": lambda: _plot(drawn[:_MOST_PLOTTED], len(drawn))} if drawn else {},
             notes=conversion.notes,
             warnings=conversion.warnings,
             sources=[self.source],
@@ -89,31 +99,48 @@ class ConvertCase(ReadingCase):
         )
 
 
-def _table(records: list[Converted]) -> Table:
-    def result(record: Converted) -> str:
-        if not record.written:
-            return "left out"
-        return "exact" if record.exact else "forced" if record.reason else "refit"
+def _worst_first(records: list[Converted]) -> list[Converted]:
+    """Return the substances to plot: those with any error or, if all are exact, those with a curve."""
+    inexact = [record for record in records if record.max_error_K]
+    inexact.sort(key=lambda record: -(record.mean_error_K or 0))
+    return inexact or [record for record in records if _has_curve(record)]
 
+
+def _has_curve(record: Converted) -> bool:
+    return record.Tmin != record.Tmax
+
+
+def _result(record: Converted) -> str:
+    if not record.written:
+        return "left out"
+    if record.exact:
+        return "exact"
+    return "forced" if record.reason else "refit"
+
+
+def _table(records: list[Converted]) -> Table:
     columns = [
         Column("name", [record.name for record in records]),
-        Column("result", list(map(result, records))),
+        Column("result", list(map(_result, records))),
         Column("mean error", [record.mean_error_K for record in records], "ΔK", ".3f"),
         Column("max error", [record.max_error_K for record in records], "ΔK", ".3f"),
-        *(Column(key, [getattr(record, key) for record in records], "K") for key in ("Tmin", "Tmax")),
+        Column("Tmin", [record.Tmin for record in records], "K"),
+        Column("Tmax", [record.Tmax for record in records], "K"),
     ]
     if any(record.reason for record in records):
         columns.append(Column("reason", [record.reason for record in records]))
-    return Table(
-        columns, lambda row: _plot([records[row]], 1) if records[row].Tmin != records[row].Tmax else None
-    )
+    return Table(columns, lambda row: _plot([records[row]], 1) if _has_curve(records[row]) else None)
 
 
 def _plot(records: list[Converted], among: int) -> Plot:
+    """Plot one substance's errors in H and in S, or the larger of the two for each of several."""
     if len(records) == 1:
         T, H, S = records[0].errors()
         series = [Series("ΔH/Cp", T, H), Series("TΔS/Cp", T, S)]
         return Plot(_T, _ERROR, series, f"{records[0].name}: converted minus source")
-    series = [Series(record.name, (errors := record.errors()).T, errors.size) for record in records]
+    series = []
+    for record in records:
+        errors = record.errors()
+        series.append(Series(record.name, errors.T, errors.size))
     which = f", for the {len(records)} worst of {among}" if among > len(records) else ""
     return Plot(_T, _ERROR, series, f"The larger of |ΔH|/Cp and T|ΔS|/Cp{which}")

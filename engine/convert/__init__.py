@@ -1,1 +1,1 @@
-"""Moving substances from one form to another, with the error stated."""
+"""Converting substances from one polynomial form or file format to another, with the error stated."""

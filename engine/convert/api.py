@@ -1,13 +1,14 @@
-"""`convert`: a whole source into another format."""
+"""`convert`: write a whole source in another format."""
 
 import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from thermoterm.engine.atomic import write_atomically
-from thermoterm.engine.convert.messages import remarks
+from thermoterm.engine.convert.messages import notes_and_warnings
 from thermoterm.engine.convert.record import Converted, Settings, convert_records
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.formats import writers
@@ -18,6 +19,7 @@ from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.source import group_records
 from thermoterm.engine.store.store import Store, open_store
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, pascal
 
 File = str | os.PathLike[str]
 
@@ -57,8 +59,26 @@ def convert(
     name, transport = os.fspath(source), os.fspath(transport) if transport else None
     store = open_store([name], ReadOptions(standard_pressure, transport))
     path = _safe_output(Path(output).expanduser(), name, transport, to) if output else None
-    settings = Settings(to, writers.writer(to), tolerance, force, T)
-    groups = _chosen(store, only)
+    span = (float(T[0]), float(T[1])) if T else None
+    settings = Settings(to, writers.writer(to), tolerance, force, span)
+    groups = _chosen_substances(store, only)
+    outcomes, kept = _convert_all(groups, settings, progress)
+    records = list(chain.from_iterable(kept))
+    text = settings.writer.write(records, {"origin": store.active[0].name} | store.active[0].about)
+    notes, warnings = notes_and_warnings(groups, outcomes, kept, settings)
+    if path and records:
+        write_atomically(path, writers.file_content(text, to, path.suffix))
+    elif path:
+        warnings.append(f"Nothing could be converted, so {path} was not written.")
+    return Conversion(
+        outcomes, text, path if records else None, store.notes + notes, store.warnings + warnings
+    )
+
+
+def _convert_all(
+    groups: Sequence[Sequence[Substance]], settings: Settings, progress: Progress
+) -> tuple[list[Converted], list[list[Substance]]]:
+    """Return each substance's outcome, and its records to write, labelled as they will be in the file."""
     outcomes, kept = [], []
     for done, group in enumerate(groups):
         progress(done, len(groups))
@@ -67,20 +87,10 @@ def convert(
         kept.append(records)
     progress(len(groups), len(groups))
     kept = labelled(kept, settings.writer)
-    outcomes = [
-        replace(outcome, written_as=tuple(dict.fromkeys(record.label for record in records)))
-        for outcome, records in zip(outcomes, kept, strict=True)
-    ]
-    records = [record for records in kept for record in records]
-    text = settings.writer.write(records, {"origin": store.active[0].name} | store.active[0].about)
-    notes, warnings = remarks(groups, outcomes, kept, settings)
-    if path and records:
-        write_atomically(path, writers.file_content(text, to, path.suffix))
-    elif path:
-        warnings.append(f"Nothing could be converted, so {path} was not written.")
-    return Conversion(
-        outcomes, text, path if records else None, store.notes + notes, store.warnings + warnings
-    )
+    for at, records in enumerate(kept):
+        labels = dict.fromkeys(record.label for record in records)
+        outcomes[at] = replace(outcomes[at], written_as=tuple(labels))
+    return outcomes, kept
 
 
 def _validate(to: str, tolerance: float, T: Sequence[float] | None, P0: float | None) -> None:
@@ -92,16 +102,17 @@ def _validate(to: str, tolerance: float, T: Sequence[float] | None, P0: float | 
     if not 0 < tolerance < math.inf:
         raise InputError(f"The tolerance must be above 0 K; got {tolerance:g} K.")
     if T is not None and not (len(T) == 2 and 0 < T[0] < T[1]):
-        raise InputError("T must be the lowest and the highest temperature, above 0 K.")
+        raise InputError("T must be the lowest and the highest temperature, both above absolute zero.")
     if P0 is not None and not 0 < P0 < math.inf:
-        raise InputError(f"The standard pressure must be above 0 Pa; got {P0:g} Pa.")
+        raise InputError(Note("The standard pressure must be above zero; got {}.", pascal(P0)))
 
 
-def _chosen(store: Store, only: Iterable[str] | None) -> list[list[Substance]]:
+def _chosen_substances(store: Store, only: Iterable[str] | None) -> list[list[Substance]]:
     """Return each substance as the records that the source has for it, in the source's order."""
     chosen = sorted(store.select(only or ()), key=lambda substance: (substance.file, substance.line))
+    # A substance with no transition was not joined from several records, so the source need not be loaded.
     if chosen and not any(substance.curve and substance.curve.transitions for substance in chosen):
-        return [[substance] for substance in chosen]  # none was joined, so the rest need not be loaded
+        return [[substance] for substance in chosen]
     groups = group_records(store.active[0].records())
     if only:
         wanted = {(s.name, s.file, s.line) for s in chosen}
@@ -112,11 +123,10 @@ def _chosen(store: Store, only: Iterable[str] | None) -> list[list[Substance]]:
 
 
 def _safe_output(path: Path, source: str, transport: str | None, to: str) -> Path:
-    """Refuse, before the work, to write over what is read or where nothing can be written."""
+    """Check the output path before the work starts: it must be writable, and no part of any input."""
     real = Path(os.path.realpath(path))
     for name in filter(None, [catalog.stored_paths().get(source, source), transport]):
-        read = Path(os.path.realpath(os.path.expanduser(name)))
-        if os.path.exists(real) and (read in real.parents or (read.exists() and real.samefile(read))):
+        if _would_overwrite(real, Path(os.path.realpath(os.path.expanduser(name)))):
             raise InputError(f"{path} is being read, and is never overwritten. Choose another output file.")
     if real.parent in (places.sources_folder().resolve(), places.bundled_folder().resolve()):
         raise InputError(f"{path} is inside the store. Write it elsewhere, then import it.")
@@ -128,3 +138,10 @@ def _safe_output(path: Path, source: str, transport: str | None, to: str) -> Pat
             f"{to} is a text format; only {' and '.join(writers.SHEETS)} can be written as .xlsx."
         )
     return path
+
+
+def _would_overwrite(output: Path, source: Path) -> bool:
+    """Tell whether `output` is an existing file of `source`, which may be a folder, or a hard link to it."""
+    if not os.path.exists(output):
+        return False
+    return source in output.parents or (source.exists() and output.samefile(source))

@@ -1,4 +1,4 @@
-"""Exact changes to a curve."""
+"""Changes to a curve that need no refit: shifting, rescaling, rounding, clipping and merging."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,13 +23,15 @@ def rescaled(curve: Polynomial, scale: float) -> Polynomial:
 
 
 def rounded(curve: Polynomial, digits: int) -> Polynomial:
-    """Keep what a fixed column holds: so many digits, and temperatures to 0.001 K."""
+    """Keep what fixed columns hold: so many digits, two in the exponent, and temperatures to 0.001 K."""
+
+    def to_digits(x: float) -> float:
+        return float(f"{x:.{digits - 1}e}") if abs(x) > 1e-99 else 0.0
+
     intervals = (
-        _mapped(i, lambda x: float(f"{x:.{digits - 1}e}") * (abs(x) > 1e-99)) for i in curve.intervals
+        replace(_mapped(i, to_digits), Tmin=round(i.Tmin, 3), Tmax=round(i.Tmax, 3)) for i in curve.intervals
     )
-    return replace(
-        curve, intervals=tuple(replace(i, Tmin=round(i.Tmin, 3), Tmax=round(i.Tmax, 3)) for i in intervals)
-    )
+    return replace(curve, intervals=tuple(intervals))
 
 
 def with_exponents(curve: Polynomial, exponents: tuple[float, ...]) -> Polynomial | None:
@@ -47,7 +49,7 @@ def with_exponents(curve: Polynomial, exponents: tuple[float, ...]) -> Polynomia
 
 
 def clipped(curve: Polynomial, low: float, high: float) -> Polynomial:
-    """Return the intervals that serve within one span, meeting exactly and in order."""
+    """Cut a curve to the range from `low` to `high`, with its intervals in order and meeting exactly."""
     intervals: list[Interval] = []
     for interval in curve.usable:
         start = intervals[-1].Tmax if intervals else low
@@ -60,7 +62,7 @@ def clipped(curve: Polynomial, low: float, high: float) -> Polynomial:
 
 
 def merged(curve: Polynomial) -> Polynomial:
-    """Join neighbours that have the same numbers."""
+    """Join neighbouring intervals that have the same coefficients and constants."""
     intervals = list(curve.intervals[:1])
     for interval in curve.intervals[1:]:
         if replace(intervals[-1], Tmin=interval.Tmin, Tmax=interval.Tmax, transition=False) == interval:

@@ -10,8 +10,8 @@ from thermoterm.engine.thermo.substance import State, Substance
 from thermoterm.engine.units.ranges import round_grid
 
 _STEP = 100.0  # K
-_MARGIN = 0.01  # of the tolerance; rows are cheap
-_FINEST = 1.0  # K
+_MARGIN = 0.01  # interpolation may miss by this share of the tolerance; more rows cost little
+_FINEST = 1.0  # K; the least distance between rows
 
 
 def tabulated(source: Substance, low: float, high: float, tolerance: float) -> Substance:
@@ -27,11 +27,13 @@ def tabulated(source: Substance, low: float, high: float, tolerance: float) -> S
         rows.append(source.state(start, extrapolate=True, above=True))
         for T in sorted({end, *(T for T in inner if start < T < end)} - {start}):
             state = source.state(T, extrapolate=True)
-            rows += [state] if isinstance(curve, Tabulated) else _up_to(state, rows[-1], source, tolerance)
+            rows += (
+                [state] if isinstance(curve, Tabulated) else _rows_up_to(state, rows[-1], source, tolerance)
+            )
     return replace(source, curve=_table(rows), P0=BAR)
 
 
-def _up_to(last: State, first: State, source: Substance, tolerance: float) -> list[State]:
+def _rows_up_to(last: State, first: State, source: Substance, tolerance: float) -> list[State]:
     """Return the rows after `first`, halving the step where interpolation would miss."""
     if last.T - first.T < 2 * _FINEST:
         return [last]
@@ -39,7 +41,7 @@ def _up_to(last: State, first: State, source: Substance, tolerance: float) -> li
     _, H, S = _table([first, last]).at(middle.T)
     if max(abs(H - middle.H), middle.T * abs(S - middle.S)) <= _MARGIN * tolerance * abs(middle.Cp):
         return [last]
-    return _up_to(middle, first, source, tolerance) + _up_to(last, middle, source, tolerance)
+    return _rows_up_to(middle, first, source, tolerance) + _rows_up_to(last, middle, source, tolerance)
 
 
 def _table(rows: list[State]) -> Tabulated:

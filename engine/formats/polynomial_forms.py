@@ -123,5 +123,5 @@ def _is_transition(low: Interval, high: Interval, scale: float) -> bool:
         return False
     _, H_low, S_low = low.values(T, math.log(T))
     _, H_high, S_high = high.values(T, math.log(T))
-    heat = H_high - H_low
-    return heat * scale > _LEAST_TRANSITION_HEAT and abs(heat - T * (S_high - S_low)) < 0.05 * heat
+    heat, entropy = float(H_high - H_low), float(S_high - S_low)
+    return heat * scale > _LEAST_TRANSITION_HEAT and abs(heat - T * entropy) < 0.05 * heat

@@ -1,4 +1,7 @@
-"""Substances to text, one module a format. A writer is given curves that are already in its form."""
+"""Writing substances as text, with one module for each format.
+
+A writer only prints. `convert` first puts each curve into the format's form, and gives each record its label.
+"""
 
 from __future__ import annotations
 
@@ -14,23 +17,26 @@ SHEETS = ("shomate", "table")
 
 
 class Writer(NamedTuple):
-    write: Callable[[Sequence[Substance], Mapping[str, str]], str]  # records, and what their source is
-    obstacle: Callable[[Substance], str]  # why the format cannot hold a substance, if so
-    objection: Callable[[Substance], str] = lambda substance: ""  # why it is written only if forced
+    """One format: how to write it, and what it can hold. A reason is worded to follow "left out for"."""
+
+    write: Callable[[Sequence[Substance], Mapping[str, str]], str]  # from records and their source's `about`
+    why_impossible: Callable[[Substance], str]  # the reason if the format cannot hold a substance, else ""
+    why_forced_only: Callable[[Substance], str] = lambda substance: ""  # the reason if it needs --force
     caveats: Callable[[Substance], list[str]] = lambda record: []  # what a user should know about a record
-    label: Callable[[Substance], str] = lambda record: record.name  # how the format would spell its name
-    width: int | None = None  # of a name in fixed columns, which must also be one ASCII word
-    joins: bool = True  # records of one name over adjacent ranges are one substance
-    unique: bool = True
+    label: Callable[[Substance], str] = lambda record: record.name  # how the format would spell the name
+    name_width: int | None = None  # of a name in fixed columns, which must also be one ASCII word
+    joins_adjacent: bool = True  # records of one name over adjacent ranges read back as one substance
+    needs_unique_labels: bool = True
 
 
 def writer(to: str) -> Writer:
+    """Return the writer of one of `FORMATS`; its module is imported only now."""
     found: Writer = import_module(f"{__name__}.{to}").WRITER
     return found
 
 
 def file_content(text: str, to: str, suffix: str) -> str | bytes:
-    """A sheet is CSV unless its file's name asks for another kind."""
+    """Return what to save: a writer's text, or a sheet as TSV or XLSX if the file's suffix asks for that."""
     if to not in SHEETS:
         return text
     from thermoterm.engine.formats.writers.sheet import saved_as

@@ -15,26 +15,36 @@ def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
     gases = [record for record in records if record.is_gas]
     lines = [*common.heading(about, None, "#"), "generator: thermoterm", ""]
     if gases:
-        names = ",\n    ".join(_text(gas.label) for gas in gases)
+        names = ",\n    ".join(_quoted(gas.label) for gas in gases)
         symbols = sorted({symbol for gas in gases for symbol in gas.formula})
         lines += [*_unstable_elements(symbols), "phases:", "- name: gas", "  thermo: ideal-gas"]
-        lines += [f"  elements: [{', '.join(map(_text, symbols))}]", f"  species: [\n    {names}]"]
+        lines += [f"  elements: [{', '.join(map(_quoted, symbols))}]", f"  species: [\n    {names}]"]
         lines += ["  state: {T: 300.0, P: 1 atm}", ""]
-    return "\n".join([*lines, "species:", *(line for record in records for line in _species(record)), ""])
+    lines.append("species:")
+    for record in records:
+        lines += _species(record)
+    return "\n".join(lines) + "\n"
 
 
 def _unstable_elements(symbols: list[str]) -> list[str]:
-    """Cantera has no weight for an element without a stable isotope."""
-    unstable = [s for s in symbols if s in ("T", "Tc", "Pm") or (s != ELECTRON and elements()[s].number > 83)]
-    rows = [f"- {{symbol: {_text(s)}, atomic-weight: {atomic_mass(s) * 1e3:.7g}}}" for s in unstable]
+    """Return an `elements` section for those without a stable isotope, which Cantera has no weight for."""
+    rows = [
+        f"- {{symbol: {_quoted(symbol)}, atomic-weight: {atomic_mass(symbol) * 1e3:.7g}}}"
+        for symbol in symbols
+        if _is_unstable(symbol)
+    ]
     return ["elements:", *rows, ""] if rows else []
+
+
+def _is_unstable(symbol: str) -> bool:
+    return symbol in ("T", "Tc", "Pm") or (symbol != ELECTRON and elements()[symbol].number > 83)
 
 
 def _species(record: Substance) -> list[str]:
     intervals = common.intervals(record)
-    counts = ", ".join(f"{_text(symbol)}: {_number(count)}" for symbol, count in record.formula.items())
+    counts = ", ".join(f"{_quoted(symbol)}: {_number(count)}" for symbol, count in record.formula.items())
     lines = [
-        f"- name: {_text(record.label)}",
+        f"- name: {_quoted(record.label)}",
         f"  composition: {{{counts}}}",
         f"  phase: {record.phase}",  # Cantera passes over keys that it does not know
         "  thermo:",
@@ -45,12 +55,12 @@ def _species(record: Substance) -> list[str]:
         *(f"    - {_numbers([*i.coefficients, i.h, i.s])}" for i in intervals),
     ]
     if remark := common.remark(record):
-        lines.append(f"    note: {_text(remark)}")
+        lines.append(f"    note: {_quoted(remark)}")
     return lines
 
 
-def _text(text: str) -> str:
-    """Always quoted: bare, `NO` and `Y` are truth values to YAML 1.1."""
+def _quoted(text: str) -> str:
+    """Quote every name, because YAML 1.1 reads a bare `NO` or `Y` as a truth value."""
     return json.dumps(text, ensure_ascii=False)
 
 
@@ -64,4 +74,4 @@ def _numbers(values: Iterable[float]) -> str:
     return "\n      ".join(wrap(f"[{', '.join(map(_number, values))}]", 90, break_on_hyphens=False))
 
 
-WRITER = Writer(write, common.needs_real_elements, label=source_spelling, joins=False)
+WRITER = Writer(write, common.needs_real_elements, label=source_spelling, joins_adjacent=False)

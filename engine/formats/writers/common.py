@@ -1,4 +1,4 @@
-"""What several writers share."""
+"""What several writers share: reasons to leave a substance out, comment lines, and fixed columns."""
 
 import math
 import unicodedata
@@ -11,7 +11,8 @@ from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note
 
 
-def needs_functions(substance: Substance) -> str:
+def needs_absolute_enthalpy(substance: Substance) -> str:
+    """Like the other `needs_` functions, return why a substance must be left out, or "" if it need not."""
     if substance.relative_enthalpy:
         return "having no formation enthalpy"
     return needs_curve(substance)
@@ -24,7 +25,14 @@ def needs_curve(substance: Substance) -> str:
 
 
 def needs_real_elements(substance: Substance) -> str:
-    return needs_functions(substance) or ("" if substance.formula.is_real else "having made-up elements")
+    return needs_absolute_enthalpy(substance) or (
+        "" if substance.formula.is_real else "having made-up elements"
+    )
+
+
+def needs_pure_phase(substance: Substance) -> str:
+    """Other programs would take a solute in these formats for a pure solid or liquid."""
+    return "being a solute, which the format has no phase for" if substance.is_solute else ""
 
 
 def too_many_elements(substance: Substance, most: int) -> str:
@@ -46,7 +54,7 @@ def heading(about: Mapping[str, str], P0: float | None, mark: str) -> list[str]:
 
 
 def remark(record: Substance) -> str:
-    """Return the citation on one line, after anything that must not be lost with the metadata."""
+    """Return the citation on one line. An estimate is marked as one, as the format has no field for that."""
     estimate = f"ESTIMATE ({record.estimated})." if record.estimated else ""
     return one_line(f"{estimate} {record.citation}")
 
@@ -56,7 +64,7 @@ def one_line(text: str) -> str:
 
 
 def ascii_line(text: str) -> str:
-    """Fixed columns are counted in bytes."""
+    """Return `text` as one line of ASCII, because other programs count fixed columns in bytes."""
     plain = (
         char for char in unicodedata.normalize("NFKD", one_line(text)) if not unicodedata.combining(char)
     )
@@ -64,12 +72,13 @@ def ascii_line(text: str) -> str:
 
 
 def molar_mass_g(record: Substance) -> float:
-    """As the source states it, so that its masses carry over."""
+    """Return g/mol, as the source states it if it does; 0 if it is unknown."""
     mass = record.stated_molar_mass or record.molar_mass
     return 0.0 if math.isnan(mass) else mass * 1e3
 
 
 def known_enthalpy(record: Substance) -> float | None:
+    """Return ΔfH(298.15 K) as the source states it, or else from the curve."""
     return record.formation_enthalpy if record.dfH298 is None else record.dfH298
 
 
@@ -82,14 +91,25 @@ def enthalpy_to_state(record: Substance) -> float:
 
 
 def enthalpy_caveats(record: Substance) -> list[str]:
-    unknown = known_enthalpy(record) is None
-    return ["The stated ΔfH(298.15), on which H does not depend, is extrapolated"] if unknown else []
+    if known_enthalpy(record) is not None:
+        return []
+    return ["The stated ΔfH(298.15 K) is extrapolated, which does not affect H(T)"]
 
 
 def fixed(value: float, width: int, decimals: int) -> str:
-    """Fill a Fortran F field with at least so many decimals if they fit, and more if the value has them."""
-    texts = [f"{value:#.{places}f}" for places in range(width)]
-    texts = [text.replace("0.", ".", 1) if len(text) > width and abs(value) < 1 else text for text in texts]
-    fitting = [text for text in texts if len(text) <= width] or [f"{value:.{max(width - 7, 0)}E}"]
-    whole = (text for text in fitting[decimals:] if math.isclose(float(text), value, rel_tol=1e-12))
-    return next(whole, fitting[-1]).rjust(width)
+    """Fill a Fortran F field with at least so many decimals if they fit, and more if the value has them.
+
+    >>> fixed(1000, 10, 3), fixed(0.94712, 6, 2)
+    ('  1000.000', '.94712')
+    """
+    fitting = []  # by their number of decimals
+    for places in range(width):
+        text = f"{value:#.{places}f}"
+        if len(text) > width and abs(value) < 1:
+            text = text.replace("0.", ".", 1)
+        if len(text) <= width:
+            fitting.append(text)
+    if not fitting:
+        return f"{value:.{max(width - 7, 0)}E}".rjust(width)
+    exact = (text for text in fitting[decimals:] if math.isclose(float(text), value, rel_tol=1e-12))
+    return next(exact, fitting[-1]).rjust(width)

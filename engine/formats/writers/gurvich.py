@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.chemistry.states import TYPED_TAGS
 from thermoterm.engine.constants import ATM
 from thermoterm.engine.formats.polynomial_forms import GURVICH
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.thermo.substance import Substance
-
-_LETTERS = {"gas": "g", "liquid": "l", "solid": "s", "condensed": "s"}
 
 
 def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
@@ -16,20 +15,21 @@ def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
 
 
 def _record(record: Substance) -> str:
-    dfH, content = round(common.enthalpy_to_state(record) / 1e3, 6), round((record.H298_H0 or 0) / 1e3, 6)
+    dfH = round(common.enthalpy_to_state(record) / 1e3, 6)  # kJ/mol, as written
+    H298_H0 = round((record.H298_H0 or 0) / 1e3, 6)
     counts = (f"{'e' if symbol == ELECTRON else symbol} {n:.12g}" for symbol, n in record.formula.items())
     intervals = common.intervals(record)
     lines = [
         record.label,
         common.one_line(record.aliases[0] if record.aliases else record.label).replace(";", ","),
-        "0-?  0  00.00.00",
-        _LETTERS[record.phase],
+        "0-?  0  00.00.00",  # accuracy class, table number and date: all unknown
+        TYPED_TAGS["solid" if record.phase == "condensed" else record.phase],
         f"{len(record.formula)}      {'    '.join(counts)}",
-        f"{common.molar_mass_g(record):.8f}   {dfH:.6f}   {content:.6f}",
+        f"{common.molar_mass_g(record):.8f}   {dfH:.6f}   {H298_H0:.6f}",
         str(len(intervals)),
     ]
     for interval in intervals:
-        f = [f"{number + 0.0: .15e}" for number in GURVICH.numbers(interval, (dfH - content) * 1e3)]
+        f = [f"{number + 0.0: .15e}" for number in GURVICH.numbers(interval, (dfH - H298_H0) * 1e3)]
         lines += [f"{interval.Tmin:8}  {interval.Tmax:9}", "   ".join(f[:3]), "   ".join(f[3:6]), f[6]]
     remark = common.remark(record)
     return "\n".join([f"; {remark}", *lines] if remark else lines)
@@ -38,18 +38,22 @@ def _record(record: Substance) -> str:
 def _caveats(record: Substance) -> list[str]:
     caveats = common.enthalpy_caveats(record)
     if not record.H298_H0:
-        caveats.append("With no H(298.15) - H(0), Φ is referred to 298.15 K")
+        caveats.append("With no H(298.15) - H(0), Φ is referred to H(298.15) in place of H(0)")
     if record.phase == "condensed":
         caveats.append("Marked as solid, though the source says only condensed")
     return caveats
 
 
-def _obstacle(substance: Substance) -> str:
-    return common.needs_functions(substance) or common.too_many_elements(substance, 10)
+def _why_impossible(substance: Substance) -> str:
+    return (
+        common.needs_absolute_enthalpy(substance)
+        or common.needs_pure_phase(substance)
+        or common.too_many_elements(substance, 10)
+    )
 
 
 def _label(record: Substance) -> str:
     return record.name.replace("/", "_").replace(";", ",")
 
 
-WRITER = Writer(write, _obstacle, caveats=_caveats, label=_label)
+WRITER = Writer(write, _why_impossible, caveats=_caveats, label=_label)

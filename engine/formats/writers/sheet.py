@@ -1,4 +1,4 @@
-"""What the spreadsheet formats share: the columns that say whose row it is, and the kinds of file."""
+"""What the spreadsheet formats share: the columns about the species, and saving as CSV, TSV or XLSX."""
 
 import csv
 import io
@@ -9,17 +9,15 @@ from thermoterm.engine.formats.writers.common import known_enthalpy, remark
 from thermoterm.engine.thermo.substance import Substance
 
 Cell = str | float | None
-_FIRST, _LAST = (
-    ("species", "formula", "phase"),
-    ("dfH298 (kJ/mol)", "H298-H0 (kJ/mol)", "P0 (bar)", "citation"),
-)
+_FIRST_HEADINGS = ("species", "formula", "phase")
+_LAST_HEADINGS = ("dfH298 (kJ/mol)", "H298-H0 (kJ/mol)", "P0 (bar)", "citation")
 
 
 def sheet(headings: Sequence[str], blocks: Iterable[tuple[Substance, Iterable[Sequence[Cell]]]]) -> str:
     """Return CSV with each substance's rows; its citation stands on the first."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*_FIRST, *headings, *_LAST])
+    writer.writerow([*_FIRST_HEADINGS, *headings, *_LAST_HEADINGS])
     for record, rows in blocks:
         enthalpy = known_enthalpy(record)
         stated = [None if value is None else round(value / 1e3, 9) for value in (enthalpy, record.H298_H0)]
@@ -30,6 +28,7 @@ def sheet(headings: Sequence[str], blocks: Iterable[tuple[Substance, Iterable[Se
 
 
 def saved_as(text: str, suffix: str) -> str | bytes:
+    """Turn CSV into the kind of file that `suffix` names."""
     rows = csv.reader(io.StringIO(text))
     if suffix == ".xlsx":
         return _workbook(list(rows))
@@ -52,14 +51,15 @@ def _workbook(rows: list[list[str]]) -> bytes:
     book, file = Workbook(write_only=True), io.BytesIO()
     page = book.create_sheet("data")
     headings, *body = rows
-    is_text = [heading in (*_FIRST, "citation", "transition") for heading in headings]
+    is_text = [heading in (*_FIRST_HEADINGS, "citation", "transition") for heading in headings]
     page.append(headings)
     for row in body:
-        page.append(
-            [
-                (cell if text else float(cell)) if cell else None
-                for cell, text in zip(row, is_text, strict=True)
-            ]
-        )
+        page.append(list(map(_workbook_cell, row, is_text)))
     book.save(file)
     return file.getvalue()
+
+
+def _workbook_cell(cell: str, is_text: bool) -> Cell:
+    if not cell:
+        return None
+    return cell if is_text else float(cell)

@@ -18,4 +18,4 @@ def _rows(record: Substance) -> list[list[Cell]]:
     ]
 
 
-WRITER = Writer(write, common.needs_real_elements, joins=False)
+WRITER = Writer(write, common.needs_real_elements, joins_adjacent=False)

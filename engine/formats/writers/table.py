@@ -1,6 +1,6 @@
 """Cp, S and H against T as a spreadsheet. Two rows at one temperature are a step."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from thermoterm.engine.formats.writers import Writer, common
 from thermoterm.engine.formats.writers.sheet import Cell, sheet
@@ -10,33 +10,27 @@ from thermoterm.engine.thermo.substance import Substance
 
 def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
     """If any substance lacks a formation enthalpy, its H − H(298.15) stands in a column of its own."""
-    kinds = sorted({record.relative_enthalpy for record in records})
-    enthalpies = ["H-H298 (kJ/mol)" if relative else "H (kJ/mol)" for relative in kinds]
-    return sheet(
-        ["T (K)", "Cp (J/mol/K)", "S (J/mol/K)", *enthalpies], ((r, _rows(r, kinds)) for r in records)
-    )
+    enthalpies = sorted({_enthalpy_heading(record) for record in records})
+    headings = ["T (K)", "Cp (J/mol/K)", "S (J/mol/K)", *enthalpies]
+    return sheet(headings, ((record, _rows(record, enthalpies)) for record in records))
 
 
-def _rows(record: Substance, kinds: list[bool]) -> list[list[Cell]]:
-    table = record.curve
+def _enthalpy_heading(record: Substance) -> str:
+    return "H-H298 (kJ/mol)" if record.relative_enthalpy else "H (kJ/mol)"
+
+
+def _rows(record: Substance, enthalpy_headings: list[str]) -> Iterator[list[Cell]]:
+    table, own = record.curve, _enthalpy_heading(record)
     assert isinstance(table, Tabulated)
-    return [
-        [
-            T,
-            round(Cp, 6),
-            round(S, 7),
-            *(round(H / 1e3, 7) if k == record.relative_enthalpy else None for k in kinds),
-        ]
-        for T, Cp, S, H in zip(table.T, table.Cp, table.S, table.H, strict=True)
-    ]
+    for T, Cp, S, H in zip(table.T, table.Cp, table.S, table.H, strict=True):
+        enthalpies = [round(H / 1e3, 7) if heading == own else None for heading in enthalpy_headings]
+        yield [T, round(Cp, 6), round(S, 7), *enthalpies]
 
 
-def _obstacle(substance: Substance) -> str:
-    return (
-        common.needs_curve(substance)
-        if substance.relative_enthalpy
-        else common.needs_real_elements(substance)
-    )
+def _why_impossible(substance: Substance) -> str:
+    if substance.relative_enthalpy:
+        return common.needs_curve(substance)
+    return common.needs_real_elements(substance)
 
 
-WRITER = Writer(write, _obstacle, joins=False)
+WRITER = Writer(write, _why_impossible, joins_adjacent=False)

@@ -67,4 +67,4 @@ def _caveats(record: Substance) -> list[str]:
     ]
 
 
-WRITER = Writer(write, common.needs_functions, caveats=_caveats)
+WRITER = Writer(write, common.needs_absolute_enthalpy, caveats=_caveats)

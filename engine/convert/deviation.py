@@ -13,13 +13,13 @@ from thermoterm.engine.thermo.substance import Substance
 if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
 
-INSIDE = 1e-9  # how far within its ends a piece is sampled, as the curve may step there
+INSIDE = 1e-9  # relative distance from a join at which a curve is sampled, as it may step there
 _LEAST_CP = 0.1  # J/(mol K); a faulty source may have none
 _EVEN_POINTS, _LOG_POINTS = 400, 100
 
 
 class Errors(NamedTuple):
-    """Converted minus source."""
+    """Converted minus source, in kelvin, at each temperature T."""
 
     T: Array
     H: Array
@@ -27,13 +27,14 @@ class Errors(NamedTuple):
 
     @property
     def mean(self) -> float:
-        """The larger of the two means over temperature."""
+        """The mean over temperature of |H| or of |S|, whichever is larger."""
         if len(self.T) < 2:
             return self.worst
         return float(np.trapezoid(np.abs([self.H, self.S]), self.T).max() / (self.T[-1] - self.T[0]))
 
     @property
     def size(self) -> Array:
+        """The larger of the two errors at each temperature."""
         return np.maximum(np.abs(self.H), np.abs(self.S))
 
     @property
@@ -41,16 +42,14 @@ class Errors(NamedTuple):
         return float(self.size.max())
 
 
-class Yardstick:
-    """The source's values over one span, to measure any number of trial curves against."""
+class ErrorGauge:
+    """Holds the source's values over one span, to measure any number of trial curves against."""
 
     def __init__(self, source: Substance, low: float, high: float) -> None:
-        curve = source.require_curve()
-        joins = [i.Tmin for i in curve.usable] if isinstance(curve, Polynomial) else curve.transitions
-        sides = [T * (1 + side * INSIDE) for T in joins if low < T < high for side in (-1, 1)]
-        low = (
-            T_REF if T_REF < low <= ROUND_START and source.covers(T_REF) else low
-        )  # it will serve from there
+        joins = [T for T in joins_of(source) if low < T < high]
+        sides = [T * (1 - INSIDE) for T in joins] + [T * (1 + INSIDE) for T in joins]
+        if T_REF < low <= ROUND_START and source.covers(T_REF):
+            low = T_REF  # a curve that starts at 300 K is used from 298.15 K
         start, end = low * (1 + INSIDE), high * (1 - INSIDE)
         grids = np.linspace(start, end, _EVEN_POINTS), np.geomspace(start, end, _LOG_POINTS), sides
         self.T = np.unique(np.concatenate(grids))
@@ -63,4 +62,13 @@ class Yardstick:
 
 
 def usable_cp(Cp: Array) -> Array:
+    """Return a Cp that is safe to divide by."""
     return np.maximum(np.abs(Cp), _LEAST_CP)
+
+
+def joins_of(source: Substance) -> list[float]:
+    """Return the temperatures at which a curve may step: its intervals' starts, or a table's transitions."""
+    curve = source.require_curve()
+    return (
+        [interval.Tmin for interval in curve.usable] if isinstance(curve, Polynomial) else curve.transitions
+    )
