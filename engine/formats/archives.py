@@ -40,15 +40,6 @@ def members(path: Path) -> Iterator[Member]:
             yield Member(str(file), b"", error)
 
 
-def read_bytes(file: str) -> bytes:
-    """Return the unpacked bytes that a record's `file` stands for."""
-    holder = next((path for path in (Path(file), *Path(file).parents) if os.path.isfile(path)), Path(file))
-    for member in members(holder):
-        if Path(member.file) == Path(file):
-            return member.data
-    raise DataError(f"{file} is not a single file.")
-
-
 def read_file(path: Path) -> bytes:
     """Return a file's bytes as they are on disk; raise DataError if it is unreadable or too large."""
     try:

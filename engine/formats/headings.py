@@ -1,7 +1,7 @@
 """Column headings with a unit: `T (K)`, `Cp [J/(mol K)]`, `S, Дж/(моль·К)`, `T/K`, `dfH298_kJ`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class MolarUnit(NamedTuple):
     per_mass: bool
 
 
-def readings(heading: str) -> Iterator[tuple[str, str, bool]]:
+def heading_cuts(heading: str) -> Iterator[tuple[str, str, bool]]:
     """Yield each way to cut a heading into a name and a unit, the longest name first.
 
     The third value is True where a bracket or a comma marks the cut, so the rest is surely meant as a unit.
@@ -42,16 +42,6 @@ def readings(heading: str) -> Iterator[tuple[str, str, bool]]:
             yield name, unit, mark == ","
         elif unit.endswith((")", "]")):
             yield name, unit[:-1], True
-
-
-def split_heading(heading: str, is_unit: Callable[[str], object]) -> tuple[str, str]:
-    """Return the name, and the unit if the heading ends in one.
-
-    >>> split_heading("Ca(OH)2 (kg)", lambda text: text in ("g", "kg"))
-    ('Ca(OH)2', 'kg')
-    """
-    cuts = ((name, unit) for name, unit, _ in readings(heading) if unit and is_unit(unit))
-    return next(cuts, (" ".join(heading.split()), ""))
 
 
 @lru_cache(maxsize=256)

@@ -8,7 +8,7 @@ from thermoterm.engine.chemistry.notation import plain_text
 from thermoterm.engine.constants import R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.cells import Row, Sheet
-from thermoterm.engine.formats.headings import energy_factor, molar_unit, readings
+from thermoterm.engine.formats.headings import energy_factor, heading_cuts, molar_unit
 from thermoterm.engine.formats.reading import LineError
 from thermoterm.engine.units.quantities import PRESSURE, TEMPERATURE
 
@@ -74,7 +74,7 @@ def find_columns(cells: Sequence[str]) -> dict[str, list[Column]]:
     """Return the columns that we know by their meaning; a coefficient's key is its own name."""
     columns: dict[str, list[Column]] = {}
     for at, heading in enumerate(cells):
-        for name, unit, is_marked in readings(heading.lstrip("# ")):
+        for name, unit, is_marked in heading_cuts(heading.lstrip("# ")):
             key, power = _meaning(name)
             if key and (not unit or _is_unit_of(key, unit) or (is_marked and key not in _TEXTS)):
                 columns.setdefault(key, []).append(Column(at, heading, unit, power))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from thermoterm.engine.formats.headings import readings
+from thermoterm.engine.formats.headings import heading_cuts
 from thermoterm.engine.sweeps.quantities import QUANTITIES
 from thermoterm.engine.units.numbers import plain_signs
 from thermoterm.engine.units.ranges import AMOUNT, TEMPERATURE, Quantity, Unit
@@ -69,7 +69,7 @@ def read_heading(text: str, is_substance: Callable[[str], bool]) -> Heading | No
     >>> [read_heading(text, {"P", "CO", "CO(g)"}.__contains__)[:2] for text in ("P, atm", "P (mol)", "CO(g)")]
     [('P', ''), ('amounts', 'P'), ('amounts', 'CO(g)')]
     """
-    (whole, _, _), *cuts = readings(text.lstrip("'"))
+    (whole, _, _), *cuts = heading_cuts(text.lstrip("'"))
     if whole.endswith("(g)") and not whole.endswith(" (g)") and not whole.endswith(")(g)"):
         cuts = []
     for name, unit, _ in cuts:

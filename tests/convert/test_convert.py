@@ -119,12 +119,58 @@ def test_the_source_is_never_overwritten(source_of, tmp_path, home):
 
 
 @pytest.mark.parametrize(
-    "arguments",
-    [["--to", "chemkim"], ["--tolerance", "0"], ["-T", "900:300"], ["--only", "Xx"], ["-o", "/no/such/out"]],
+    ("arguments", "message"),
+    [
+        (["--to", "chemkim"], "chemkin"),
+        (["--tolerance", "0"], "tolerance must be above 0"),
+        (["-T", "900:300"], "from low to high"),
+        (["--only", "Xx"], "Xx"),
+        (["-o", "/no/such/out"], "there is no folder"),
+        (["-o", "out.xlsx"], "tti is a text format"),
+    ],
 )
-def test_bad_input(cli, arguments):
+def test_bad_input(cli, arguments, message):
     outcome = cli("convert", "supplement", "--to", "tti", *arguments)
     assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"to": "chemkim"}, "Did you mean chemkin"),
+        ({"tolerance": float("nan")}, "tolerance must be above 0"),
+        ({"T": (900, 300)}, "the lowest and the highest"),
+        ({"standard_pressure": -1}, "standard pressure must be above"),
+    ],
+)
+def test_bad_input_from_python(arguments, message):
+    with pytest.raises(InputError, match=message):
+        convert("supplement", **{"to": "tti"} | arguments)
+
+
+def test_a_range_in_whole_numbers():
+    (water,) = convert("nasa", "shomate", only=["H2O(g)"], T=(400, 2500)).records
+    assert (water.Tmin, water.Tmax, water.written) == (400, 2500, True)
+
+
+def test_what_a_format_cannot_hold_is_said(source_of):
+    marks = {"estimated": "Joback", "combined": True, "reactant_only": True, "lennard_jones": (3e-10, 100)}
+    source = source_of(replace(nasa("N2(g)"), **marks))
+    conversion = convert(source, "shomate")
+    assert conversion.warnings == ["These are estimates, which the format can only say in a comment: N2(g)."]
+    assert "ESTIMATE (Joback)" in conversion.text
+    for words in ("joining phases", "reactants only", "Lennard-Jones"):
+        assert any(words in note for note in conversion.notes)
+    assert not convert(source, "toml").warnings
+
+
+def test_several_substances_are_plotted_worst_first():
+    report = ConvertCase(source="nasa", to="tti", only=("Ar", "H2O(g)", "Ag+(g)"), force=True).run()
+    worst = {row["name"]: row["max_error_K"] for row in report.data()["records"]}
+    series = report.plots["error"]().series
+    assert [line.name for line in series[:2]] == ["Ag+(g)", "H2O(g)"]
+    assert max(series[0].y) == pytest.approx(worst["Ag+(g)"])
 
 
 def test_json_is_printed_beside_the_file(cli, tmp_path):

@@ -93,6 +93,9 @@ def test_a_typed_file_takes_the_elements_from_nasa():
         ("SI 1", "Au 1", 3, "ELEMENT Au"),
         ("range", "rnage", 5, "none of"),
         ("archive k", "archive x", 3, "ARCHIVE G"),
+        ("range", "phase gas\nrange", 5, "PHASE in archive K"),
+        ("range", "formula SI 1\nrange", 5, "FORMULA stands twice"),
+        ("range", "! range", 4, "no RANGE"),
     ],
 )
 def test_a_faulty_record_is_skipped_with_its_line(old, new, line, cause):
@@ -117,3 +120,13 @@ def test_the_table_of_element_steps_is_that_of_the_bundled_nasa_records():
             steps.setdefault(symbol, step / count)
     assert pytest.approx(steps, rel=1e-10) == NASA_STEPS
     assert NASA_STEPS["Ar"] == pytest.approx(2.5 * 8.31451 * 5)  # a monatomic gas over 5 K
+
+
+@pytest.mark.parametrize(("with_element", "joules"), [(True, 25.0 * 5), (False, 3 * 8.314463 * 5)])
+def test_the_step_of_an_element_that_nasa_lacks(with_element, joules, tmp_path):
+    rows = "AuCl(cr),900,50,0,-35,93\n" + ("Au(cr),900,25,0,0,47\n" if with_element else "")
+    (tmp_path / "gold.csv").write_text("species,Tmax,a,b,dfH298 (kJ/mol),S298\n" + rows)
+    conversion = convert(tmp_path / "gold.csv", "tti")
+    assert f"ELEMENT Au {joules / 4.184:.4f}\n" in conversion.text
+    assert any(note.startswith("For elements that NASA lacks") for note in conversion.notes)
+    assert pytest.approx(-35_000) == read(conversion.text).records[0].state(298.15).H

@@ -212,14 +212,14 @@ def test_burcat_prose_gives_names_and_cas_numbers(samples):
 
 def test_burcat_labels_cut_alike_are_still_two_species(sample, read):
     text = sample("burcat.thr").replace(
-        "CH4 Methane       g fit C  1.H  4.", "CO2 Carbon dioxideg fit C  1.O  2."
+        "CH4 Methane       g fit C  1.H  4.", "CO2 Carbon dioxid g fit C  1.O  2."
     )
-    names = [record.name for record in read(text).records]
-    assert (
-        names[1] == "CO2,Carbon-dioxid(g)"
-        and names[3].startswith("CO2,Carbon-dioxid")
-        and names[3] != names[1]
-    )
+    reading = read(text)
+    assert [record.name for record in reading.records[1:4:2]] == [
+        "CO2,Carbon-dioxid(g)",
+        "CO2,Carbon-dioxid#2(g)",
+    ]
+    assert "has the label of an earlier record" in reading.problems[0].cause
 
 
 def test_a_second_fit_of_one_gas_is_not_counted_twice(sample, read):
@@ -230,3 +230,46 @@ def test_a_second_fit_of_one_gas_is_not_counted_twice(sample, read):
         ("CH4,RRHO(g)", False),
         ("CH4,ANHARMONIC(g)", True),
     ]
+
+
+def test_the_formula_of_a_large_molecule_comes_from_burcats_prose(sample, read):
+    text = sample("burcat.thr").replace(
+        "CO2 Carbon dioxid g fit C  1.O  2.", "Fizz              g fit   WARNING!"
+    )
+    reading = read(text)
+    assert str(reading.records[1].formula) == "CO2"
+    assert "the formula CO2 is from its notes" in reading.problems[0].cause
+
+
+def test_a_cross_reference_is_not_a_lost_record(sample, read, faults):
+    reading = read(sample("therm.dat").replace("END", header("X see CO2") + "\nEND"))
+    assert (faults(reading), len(reading.records)) == ([("warning", 24, "X")], 5)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (
+            lambda lines: [lines[1], lines[1], lines[2]],
+            "line 2 of the record is missing; this one is marked 3",
+        ),
+        (lambda lines: ["0.0".rjust(15) * 5] * 3, "all its coefficients are zero"),
+        (lambda lines: ["TEMP 300. 1000. 3000.", *lines], "TEMP needs rising limits"),
+    ],
+)
+def test_faulty_coefficients(change, cause, body, read):
+    with pytest.raises(DataError, match=cause):
+        read("\n".join(["THERMO", header(), *change(body.splitlines())]))
+
+
+def test_a_line_of_prose_that_starts_with_species_opens_no_list(sample, read, values):
+    prose = "These fits were made for a set of four gases and one solid, and the list of\nspecies is below.\n"
+    reading = read(prose + sample("therm.dat"))
+    assert (values(reading), reading.problems) == (values(read(sample("therm.dat"))), [])
+
+
+def test_the_first_of_two_transport_rows_is_used(sample, read, tmp_path):
+    (tmp_path / "tran").write_text("O2 1 100 3 0 0 0\nO2 1 200 3 0 0 0\nCO2 5 200 3 0 0 0\n")
+    reading = read(sample("therm.dat"), transport=str(tmp_path / "tran"))
+    assert [record.lennard_jones for record in reading.records[:2]] == [pytest.approx((3e-10, 100)), None]
+    assert [(problem.line, problem.name) for problem in reading.problems] == [(2, "O2"), (3, "CO2")]

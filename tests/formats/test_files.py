@@ -12,7 +12,7 @@ import pytest
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError
-from thermoterm.engine.formats.archives import read_bytes
+from thermoterm.engine.formats.archives import members
 from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.formats.text import decode, edit_bytes
@@ -50,7 +50,8 @@ PACKERS = {
 def test_archives_are_read_in_memory(pack, sample, read, values, tmp_path):
     data = sample("therm.dat").encode()
     reading = read(pack(data))
-    assert (reading.problems, read_bytes(reading.records[0].file)) == ([], data)
+    assert reading.problems == []
+    assert list(members(tmp_path / "data")) == [(reading.records[0].file, data, None)]
     assert [path.name for path in tmp_path.iterdir()] == ["data"]
     assert values(reading) == values(read(data))
 
@@ -167,3 +168,53 @@ def test_a_stray_byte_survives_an_edit():
     data = "вода вода ".encode() + b"\x96\n1.5"
     assert decode(data, "a")[0].startswith("вода")
     assert edit_bytes(data, [(2, 0, 1, "2")]) == data.replace(b"1.5", b"2.5")
+
+
+def test_a_fault_of_one_file_in_an_archive_has_its_line(sample, read):
+    reading = read(zipped({"a": sample("therm.dat"), "b.yaml": "species:\n  x: 1\n y: [\n"}))
+    (problem,) = reading.problems
+    assert (problem.kind, problem.file[-6:], problem.line) == ("skipped", "b.yaml", 3)
+    assert problem.cause.startswith("not valid YAML")
+
+
+def test_oxygen_is_questioned_only_where_the_pressure_was_assumed(sample, read):
+    text = sample("nasa7.csv")
+    headings, rows = text.split("\n", 1)
+    reading = read(f"# Standard pressure: 1 atm\n{headings},assumed\n{rows}")
+    assert any("'assumed'" in note for note in reading.notes)
+    assert not any("entropy of O2" in note for note in reading.notes)
+
+
+def test_a_garbled_standard_pressure_is_refused(sample, read):
+    with pytest.raises(DataError, match="standard pressure in the file's heading"):
+        read("! Standard pressure: 1.0.1 bar\n" + sample("therm.dat"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "kind", "cause"),
+    [
+        ('"Ar(g)"', '" "', "skipped", "name is empty"),
+        ('"Ar(g)"', f'"{"A" * 501}"', "skipped", "longer than 500"),
+        ('"gas"', '"plasma"', "skipped", "phase is 'plasma'"),
+        ("[200, 1000]", "[200, 2e6]", "skipped", "upper limit is 2e+06 K"),
+        ("[200, 1000]", "[1000, 200]", "warning", "no temperature range"),
+        ("[200, 1000]", "[200]", "skipped", "T must have 2 numbers, not 1"),
+        ("[0]", "[21]", "skipped", "between -20 and 20"),
+        ("[0]", "[0]\nP0 = 0", "skipped", "P0 must be above"),
+        ("[0]", "[0]\ntable = []", "skipped", "not both"),
+        ("[0]", "[0]\ncombined = 1", "skipped", "combined must be true or false"),
+        ("h = 0", "h = nan", "skipped", "h must be a finite number"),
+        ("h = 0", "h = 0\nS = 1", "skipped", "unknown key 'S'. Did you mean s?"),
+        ("s = 0", "s = 0\n[other]", "skipped", "[other] does not belong"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_faulty_toml_record_costs_only_itself(old, new, kind, cause, read):
+    text = (
+        '[[substance]]\nname = "Ar(g)"\nformula = "Ar"\nphase = "gas"\nexponents = [0]\n'
+        "[[substance.interval]]\nT = [200, 1000]\ncp = [20.8]\nh = 0\ns = 0\n"
+    )
+    reading = read(text.replace(old, new) + text.replace("Ar", "Ne"))
+    (problem,) = reading.problems
+    assert (problem.kind, problem.line, reading.records[-1].name) == (kind, 1, "Ne(g)")
+    assert cause in problem.cause

@@ -1,6 +1,8 @@
 import pytest
 
+from thermoterm.engine.formats.reading import RESTORED_SIGN
 from thermoterm.engine.store.store import open_store
+from thermoterm.engine.units.notes import kind_of
 
 
 def without_signs(text, *temperatures):
@@ -17,6 +19,7 @@ def test_lost_signs_are_restored_and_said(T, line, sample, read, values, faults)
     reading = read(without_signs(sample("janaf-gas.txt"), T))
     assert values(reading) == values(read(sample("janaf-gas.txt")))
     assert faults(reading) == [("repaired", line, "CO2(g)")]
+    assert kind_of(reading.problems[0].cause) == RESTORED_SIGN
     (record,) = reading.records
     assert (record.dfH298, record.extra["restored"]) == (-393510, [[line, "dfH"], [line, "dfG"]])
     assert record.extra["columns"]["dfH"][line - 3] > 0  # as printed
@@ -77,3 +80,14 @@ def test_a_peak_in_cp_does_not_drive_its_neighbourhood_negative(sample, read):
         pytest.approx(0.02 * record.state(590).Cp, rel=1e-4)
         == record.state(590.01).H - record.state(589.99).H
     )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "cause"),
+    [("\n600\t", "\n60\t", 8, "T falls"), ("C1O2(g)", "Q1(g)", 1, "should end in a formula and phase")],
+)
+def test_a_damaged_table_costs_only_itself(old, new, line, cause, sample, read):
+    reading = read(sample("janaf-gas.txt").replace(old, new) + sample("janaf-melting.txt"))
+    (problem,) = reading.problems
+    assert (problem.kind, problem.line, len(reading.records)) == ("skipped", line, 1)
+    assert cause in problem.cause

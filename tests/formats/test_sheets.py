@@ -6,7 +6,7 @@ import pytest
 
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats.cells import read_sheets, sheets
-from thermoterm.engine.formats.headings import molar_unit, split_heading
+from thermoterm.engine.formats.headings import heading_cuts, molar_unit
 from thermoterm.engine.store.store import open_store
 
 # CO2 from NASA's thermo.inp: T, Cp, S, H − H(298.15) in J
@@ -108,6 +108,12 @@ def test_h_is_integrated_if_it_is_missing(read):
         (table("T,Cp (J/g/K),S,H"), "needs a formula"),
         (table().replace("400,", '"400,') + table(), "quote is not closed"),
         (HEADINGS, "no rows under them"),
+        (table("T,Cp,S,H", lambda T, Cp, S, H: (T, Cp, S, H / 50)), "'H' could be in J or kJ"),
+        (table("T,Cp,S,H-H0 (J/mol)", lambda T, *rest: (T + 200, *rest)), "cannot be referred to 298.15 K"),
+        ("species,Tmax,a,b\nCaO,900,50,0.004", "need a column such as 'S298"),
+        ("species,Tmax,a (J/g/K),b,S298\nCaO,900,0.9,0,38", "is per mass"),
+        ("species,T range,a,b,S298\nCaO,hot,50,0,38", "'hot' is not a range"),
+        ("species,Tmin,Tmax,a,b,S298\nCaO,298,500,50,0,38\n,600,900,50,0,", "starts at 600 K, not where"),
         ("species,a1,a2,a3,a4,a5,a6,a7\nH,2.5,0,0,0,0,1,1", "Tmin"),
         ("species,Tmin,Tmax,a1,a2,a3,a4,a5,a6,a7,a8\nH,1,9,2.5,0,0,0,0,1,1,1", "'a8' is no part"),
         ("species,Tmin,Tmax,a1,a2,a3,a4,a5,a6\nH,1,9,2.5,0,0,0,0,1", "a1-a7"),
@@ -241,4 +247,32 @@ def test_rows_stream_from_a_compressed_file(tmp_path):
 def test_units_and_headings_apart():
     assert molar_unit("J/kmol") == (1e-3, False, False)
     assert molar_unit("J/Kmol") == molar_unit("J/(K mol)") == (1, True, False)
-    assert split_heading("H2O(g) [kg]", lambda unit: unit in ("g", "kg")) == ("H2O(g)", "kg")
+    assert list(heading_cuts("H2O(g) [kg]"))[:2] == [("H2O(g) [kg]", "", False), ("H2O(g)", "kg", True)]
+
+
+def test_rows_out_of_order_are_sorted_and_said(read, faults):
+    headings, first, second, third = table().splitlines()
+    reading = read("\n".join([headings, first, third, second]), name="CO2")
+    assert (reading.records[0].curve.T, faults(reading)) == ((298.15, 400, 500), [("warning", 4, "CO2")])
+
+
+def test_a_row_at_absolute_zero_gives_the_enthalpy_content(read):
+    text = table("T,Cp,S,H (J/mol)\n0,0,0,0", lambda T, Cp, S, H: (T, Cp, S, H + 9365))
+    (record,) = read(text, name="CO2").records
+    assert (record.H298_H0, record.relative_enthalpy, record.state(500).H) == (9365, True, 8307)
+
+
+def test_a_table_from_300_kelvin_is_referred_to_room_temperature(read):
+    (record,) = read("T,Cp,S,H-H0 (J/mol)\n300,20,155,6000\n400,20,160.754,8000\n", name="Ar").records
+    assert pytest.approx((20 * 298.15, 20 * 101.85)) == (record.H298_H0, record.state(400).H)
+
+
+def test_a_name_on_a_row_of_its_own_heads_the_rows_below(read):
+    rows = table().partition("\n")[2]
+    reading = read(f"{HEADINGS}\nCO2\n{rows}CS2\n{rows}")
+    assert ([record.name for record in reading.records], reading.problems) == (["CO2(g)", "CS2(g)"], [])
+
+
+def test_gurvich_coefficients_without_an_enthalpy_content(read):
+    text = "species,Tmin,Tmax,f1,f2,f3,f4,f5,f6,f7,dfH298 (kJ/mol)\nAr(g),200,900,207,20,0,0,0,0,0,5\n"
+    assert pytest.approx(5000 + 20 * 101.85) == read(text).records[0].state(400).H  # Cp = f2
