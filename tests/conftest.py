@@ -1,7 +1,31 @@
+import json
 import os
+import re
 from pathlib import Path
 
 import pytest
+
+MISSING_PACKAGE = re.compile(r"could not import|not installed|\b(cantera|cea)\b", re.IGNORECASE)
+
+
+def fail_if_skipped_for_a_package(report):
+    """CI installs every optional package, so there a test that skips for want of one has failed."""
+    if os.environ.get("THERMOTERM_REQUIRE_EXTRAS") and report.skipped and isinstance(report.longrepr, tuple):
+        *_, reason = report.longrepr
+        if MISSING_PACKAGE.search(reason):
+            report.outcome, report.longrepr = "failed", f"{reason}. THERMOTERM_REQUIRE_EXTRAS forbids that."
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return fail_if_skipped_for_a_package((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    """A whole module may skip as it is imported."""
+    return fail_if_skipped_for_a_package((yield))
 
 
 @pytest.fixture(scope="session")
@@ -11,7 +35,7 @@ def shared_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def session_home(tmp_path_factory):
-    """Keep fixtures of a wider scope out of the real store too."""
+    """Keep module and session fixtures, which run before `home`, out of the user's real store."""
     os.environ["THERMOTERM_HOME"] = str(tmp_path_factory.mktemp("home"))
 
 
@@ -34,13 +58,13 @@ def corpus():
 
 
 class Outcome:
+    """What a command returned and printed."""
+
     def __init__(self, status, out, err):
         self.status, self.out, self.err = status, out, err
 
     @property
     def json(self):
-        import json
-
         return json.loads(self.out)
 
 
