@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
+from thermoterm.engine.chemistry.states import PURE_PHASES, phase_of_word
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.progress import Progress, no_progress
 
@@ -33,6 +34,15 @@ class Option(NamedTuple):
     choices: tuple[str, ...] = ()
     holds: Holds = "text"
     flags: tuple[str, ...] = ()
+
+    def choice(self, text: str) -> str:
+        """Return the choice that `text` spells in any letter case, or else `text` itself."""
+        spelt = self.phase(text) or text.lower()
+        return next((choice for choice in self.choices if choice.lower() == spelt), text)
+
+    def phase(self, text: str) -> str | None:
+        """If the choices are the phases, return the one that a word or tag such as `liq` names."""
+        return phase_of_word(text) if set(PURE_PHASES).issubset(self.choices) else None
 
 
 def option(
@@ -114,7 +124,7 @@ class Case:
 
 def _require_choices(item: Option, values: tuple[str, ...]) -> None:
     for text in values:
-        if text not in item.choices:
+        if (item.phase(text) or text) not in item.choices:
             raise InputError(f"{item.label} cannot be {quoted(text)}. Use {', '.join(item.choices)}.")
 
 
