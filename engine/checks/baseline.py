@@ -1,4 +1,4 @@
-"""Findings accepted as known, in a small TOML file that can be kept beside the data."""
+"""The baseline: findings that the user has accepted as known, in a TOML file to keep beside the data."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 FORMAT = "thermoterm-known-findings"
 VERSION = 1
-_GROWTH = 1.02  # a known fault that has grown by more is a new one
+_ALLOWED_GROWTH = 1.02  # a known fault that grows by a larger factor is reported again
 _HEAD = f"""\
 # Findings that `thermoterm check` passes over. One comes back if its size grows.
 # Delete an entry to see it again; comments are kept.
@@ -30,7 +30,7 @@ _HEAD = f"""\
 
 
 class BaselineEntry(NamedTuple):
-    """One entry. Line numbers are left out, so that it outlives edits elsewhere in the data."""
+    """One accepted finding. It has no line number, so that it still matches after other edits of the data."""
 
     substance: str
     rule: str
@@ -39,8 +39,10 @@ class BaselineEntry(NamedTuple):
     size: float | None
 
     def covers(self, finding: Finding) -> bool:
-        same_T = self.T is None or (finding.T is not None and math.isclose(self.T, finding.T, rel_tol=1e-5))
-        return same_T and (self.size is None or finding.size is None or finding.size <= _GROWTH * self.size)
+        """Tell whether a finding of this substance and rule is the accepted one. None matches any value."""
+        if self.T is not None and (finding.T is None or not math.isclose(self.T, finding.T, rel_tol=1e-5)):
+            return False
+        return self.size is None or finding.size is None or finding.size <= _ALLOWED_GROWTH * self.size
 
 
 def default_path() -> Path:
@@ -62,25 +64,27 @@ def split_known(
 ) -> tuple[list[Finding], list[Finding], list[BaselineEntry]]:
     """Return the new findings, the known ones, and the entries left over. An entry covers one finding."""
     unused = defaultdict(list)
+    # Each finding takes the smallest entry that covers it, which leaves the larger ones for larger faults.
     for entry in sorted(entries, key=lambda entry: math.inf if entry.size is None else entry.size):
         unused[entry.substance, entry.rule].append(entry)
     new, known = [], []
     for finding in findings:
-        waiting = unused[finding.substance, finding.rule]
-        if match := next((entry for entry in waiting if entry.covers(finding)), None):
-            waiting.remove(match)
+        candidates = unused[finding.substance, finding.rule]
+        if match := next((entry for entry in candidates if entry.covers(finding)), None):
+            candidates.remove(match)
             known.append(finding)
         else:
             new.append(finding)
-    return new, known, [entry for waiting in unused.values() for entry in waiting]
+    return new, known, [entry for candidates in unused.values() for entry in candidates]
 
 
 def accept(findings: Sequence[Finding], path: Path) -> None:
-    """Add findings to the end of a file, which is made if need be."""
+    """Add findings to the end of a baseline file, and create the file if it does not exist."""
     from thermoterm.engine.formats.text import decode
 
     text = _HEAD
-    if path.exists() and read_known(path) is not None:
+    if path.exists():
+        read_known(path)  # raises if this is some other file, which must not be changed
         text = decode(_content(path), str(path))[0].rstrip("\n") + "\n"
     elif path == default_path():
         try:
@@ -102,9 +106,8 @@ def _content(path: Path) -> bytes:
 
 
 def _entry(values: Any, where: str) -> BaselineEntry:
-    if not isinstance(values, Mapping) or not all(
-        isinstance(values.get(k), str) for k in ("substance", "rule")
-    ):
+    required = ("substance", "rule")
+    if not isinstance(values, Mapping) or not all(isinstance(values.get(key), str) for key in required):
         raise DataError(f"{where} needs substance and rule, each in quotes.")
     if not all(isinstance(values.get(key, 0), int | float) for key in ("T", "size")):
         raise DataError(f"{where}: T and size must be numbers, or be left out.")
@@ -113,8 +116,9 @@ def _entry(values: Any, where: str) -> BaselineEntry:
 
 
 def _entry_text(finding: Finding) -> str:
-    numbers = {"T": finding.T, "size": finding.size}
     values: dict[str, Any] = {"substance": finding.substance, "rule": finding.rule, "source": finding.source}
-    values |= {key: float(f"{value:.7g}") for key, value in numbers.items() if value is not None}
+    for key, number in (("T", finding.T), ("size", finding.size)):
+        if number is not None:
+            values[key] = float(f"{number:.7g}")
     values["message"] = finding.message
     return "[[finding]]\n" + "".join(assignment(key, value) + "\n" for key, value in values.items())

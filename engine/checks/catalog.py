@@ -1,4 +1,4 @@
-"""Every rule, by kind. Names are stable: scripts and files of known findings depend on them."""
+"""Every rule, by kind. The names are stable: users' scripts and files of known findings depend on them."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,13 +8,17 @@ from thermoterm.engine.checks.rules import (
     between_records,
     fluids,
     joins,
+    other_sources,
     physical,
+    reading,
     structure,
     table_columns,
     table_rows,
+    transitions,
     trends,
 )
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
+from thermoterm.engine.units.numbers import try_number
 
 KINDS: dict[str, tuple[Rule, ...]] = {
     "physical": (
@@ -23,23 +27,23 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         physical.enthalpy_positive,
         physical.gas_cp_minimum,
         physical.gas_cp_maximum,
-        joins.transition_heat,
+        transitions.transition_heat,
     ),
     "structure": (
         structure.interval_inverted,
         structure.interval_overlap,
         structure.interval_gap,
-        structure.duplicate,
+        reading.duplicate,
         structure.molar_mass,
         structure.formation_enthalpy,
         structure.reference_element,
-        structure.unreadable,
-        structure.repaired,
+        reading.unreadable,
+        reading.repaired,
     ),
     "joins": (
         joins.jump,
         joins.misprint,
-        joins.transition_gibbs,
+        transitions.transition_gibbs,
         table_rows.table_enthalpy,
         table_rows.table_entropy,
         table_columns.table_gibbs,
@@ -50,7 +54,7 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         between_records.phase_entropy,
         between_records.cluster_entropy,
         between_records.ion_enthalpy,
-        between_records.other_source,
+        other_sources.other_source,
     ),
     "correlations": (trends.additivity, trends.homologous_series),
     "fluids": (fluids.compressibility, fluids.acentric, fluids.boiling, fluids.ideal_gas, fluids.density),
@@ -58,33 +62,43 @@ KINDS: dict[str, tuple[Rule, ...]] = {
 RULES = {rule.name: rule for rules in KINDS.values() for rule in rules}
 
 
-def named_rules(names: Iterable[str]) -> set[str]:
-    """Return the rules that were typed, singly or by their kind."""
+def named_rules(typed: Iterable[str]) -> set[str]:
+    """Return the names of the rules that the user chose. The name of a kind stands for all its rules."""
     chosen: set[str] = set()
-    for name in (part for item in names for part in item.lower().replace(",", " ").split()):
-        chosen |= {rule.name for rule in KINDS[name]} if name in KINDS else {_rule(name).name}
+    for name in " ".join(typed).lower().replace(",", " ").split():
+        if name in KINDS:
+            chosen.update(rule.name for rule in KINDS[name])
+        else:
+            chosen.add(_rule_named(name).name)
     return chosen
 
 
 def checked_tolerances(given: Mapping[str, float | str]) -> dict[str, float]:
     """Return every rule's tolerance, with the given ones in place of the defaults."""
     tolerances = {name: rule.tolerance for name, rule in RULES.items()}
-    for name, text in given.items():
-        rule = _rule(name.strip().lower())
-        try:
-            value = float(text)
-        except (TypeError, ValueError):
-            value = math.nan
+    for name, typed in given.items():
+        rule = _rule_named(name.strip().lower())
+        value = _tolerance_value(typed)
         if not value >= 0:
             raise InputError(
-                f"The tolerance of {rule.name} must be a plain number, 0 or more, not {quoted(text)}. "
-                f"Its unit is {rule.unit}, as in {rule.name}={rule.tolerance:g}."
+                f"The tolerance of {rule.name} must be a plain number, 0 or more, not {quoted(typed)}. "
+                f"The default is {rule.name}={rule.tolerance:g} ({rule.unit})."
             )
         tolerances[rule.name] = value
     return tolerances
 
 
-def _rule(name: str) -> Rule:
+def _tolerance_value(typed: float | str) -> float:
+    """Return NaN for what is no number."""
+    if isinstance(typed, str) and (value := try_number(typed)) is not None:
+        return value
+    try:
+        return float(typed)  # a number from Python, or "inf", which lets every fault pass
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def _rule_named(name: str) -> Rule:
     if name not in RULES:
         advice = did_you_mean(name, [*RULES, *KINDS]) or f" The rules are {', '.join(RULES)}."
         raise InputError(f"There is no rule {quoted(name)}.{advice}")

@@ -3,145 +3,140 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.checks.digits import half_last_place, printed_digits
 from thermoterm.engine.checks.finding import Edit
 from thermoterm.engine.constants import R
 from thermoterm.engine.formats.polynomial_forms import FORMS
 from thermoterm.engine.thermo.curves import Interval, Polynomial
+from thermoterm.engine.units.notes import Note, kelvin_span
 
 if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
     from thermoterm.engine.thermo.substance import Substance
 
-_FEWEST_DIGITS = 3
 
+class _Place(NamedTuple):
+    """Where a coefficient stands in its record."""
 
-class Slot(NamedTuple):
-    name: str
+    name: str  # such as "a6"
     interval: int
-    position: int
+    position: int  # within the interval
 
 
 class Coefficients:
-    """Cp, H and S are linear in `values`, the numbers of all usable intervals in a row."""
+    """`values` holds the printed numbers of all usable intervals, end to end. Cp, H and S are linear in them.
+
+    A record keeps every polynomial as Σ c T^p. This class converts back to the file's own polynomial form
+    (NASA, Shomate, Gurvich and so on), because a misprint is a change in one of the file's numbers.
+    """
 
     def __init__(self, record: Substance) -> None:
         assert isinstance(record.curve, Polynomial)
-        self.curve, self.intervals = record.curve, record.curve.usable
-        self.forms = [_form_name(record, interval, self.curve.scale) for interval in self.intervals]
-        # Gurvich's coefficients count enthalpy from 0 K, and the record adds the rest.
-        self.enthalpy_offset = (record.dfH298 or 0) - (record.H298_H0 or 0) if "gurvich" in self.forms else 0
-        pairs = list(zip(self.intervals, self.forms, strict=True))
-        self.rows = [_numbers(interval, form, self.enthalpy_offset) for interval, form in pairs]
-        self.slots = [
-            Slot(name, index, position)
-            for index, (interval, form) in enumerate(pairs)
-            for position, name in enumerate(FORMS[form].names if form else _plain_names(interval))
-        ]
-        values = [value for row in self.rows for value in row]
+        self.curve = record.curve
+        self.intervals = record.curve.usable
+        self._forms = [_form_name(record, interval, self.curve.scale) for interval in self.intervals]
+        self.enthalpy_offset = 0.0  # J/mol that the record adds to the H of its printed numbers
+        if "gurvich" in self._forms:  # these coefficients count enthalpy from 0 K
+            self.enthalpy_offset = (record.dfH298 or 0) - (record.H298_H0 or 0)
+
+        self.by_interval: list[tuple[float, ...]] = []
+        self._places: list[_Place] = []
+        for index, (interval, form) in enumerate(zip(self.intervals, self._forms, strict=True)):
+            self.by_interval.append(_printed_numbers(interval, form, self.enthalpy_offset))
+            self._places += [_Place(name, index, n) for n, name in enumerate(_names(interval, form))]
+        values = [value for numbers in self.by_interval for value in numbers]
         self.values = np.array(values)
         self.digits = np.array(printed_digits(values))
-        self._half_last_places = half_last_place(self.values, self.digits)
+        self._rounding_errors = half_last_place(self.values, self.digits)
 
     def index_at(self, T: float, above: bool = False) -> int:
+        """Return the index of the interval at T. Where two meet it is the lower one, unless `above`."""
         return self.intervals.index(self.curve.interval_at(T, above))
 
-    def span(self, index: int) -> slice:
+    def slice_of(self, interval: int) -> slice:
         """Return where an interval's numbers stand in `values`."""
-        start = sum(map(len, self.rows[:index]))
-        return slice(start, start + len(self.rows[index]))
+        start = sum(map(len, self.by_interval[:interval]))
+        return slice(start, start + len(self.by_interval[interval]))
 
-    def effects(self, index: int, T: Array | float, width: int = 0) -> Array:
-        """Return what each of `values` adds, per unit, to an interval's Cp, H and S at T (the last axis)."""
-        exponents, form = self.intervals[index].exponents, self.forms[index]
-        terms = _terms_at(exponents, T) if isinstance(T, float) else _terms_last(exponents, T)
-        out = np.zeros((*terms.shape[:-1], width or len(self.values)))
-        out[..., self.span(index)] = self.curve.scale * (terms @ _form_matrix(form) if form else terms)
-        return out
+    def derivatives(self, interval: int, T: Array | float, width: int = 0) -> Array:
+        """Return the derivatives of an interval's Cp, H and S at T by each of `values`.
+
+        The first axis is the function, and the last is the coefficient, padded with zeros up to `width`.
+        """
+        exponents, form = self.intervals[interval].exponents, self._forms[interval]
+        terms = _cached_terms(exponents, T) if isinstance(T, float) else _terms_on_last_axis(exponents, T)
+        if form:
+            terms = terms @ _form_matrix(form)
+        derivatives = np.zeros((*terms.shape[:-1], width or len(self.values)))
+        derivatives[..., self.slice_of(interval)] = self.curve.scale * terms
+        return derivatives
 
     def rounding(self, T: float, above: bool = False) -> Array:
-        """Return how far the printed digits alone can move Cp, H and S at T."""
-        return np.asarray(abs(self.effects(self.index_at(T, above), float(T))) @ self._half_last_places)
+        """Return the most that the rounding of the printed numbers can move Cp, H and S at T."""
+        return np.asarray(abs(self.derivatives(self.index_at(T, above), float(T))) @ self._rounding_errors)
 
-    def edit(self, k: int, new: float) -> Edit:
-        name, index, position = self.slots[k]
-        interval, row = self.intervals[index], self.rows[index]
-        what = f"{name} of {interval.Tmin:g}-{interval.Tmax:g} K"
-        return Edit(what, row[position], new, f".{self.digits[k] - 1}E", row, position)
+    def edit(self, index: int, new: float) -> Edit:
+        """Return the edit that changes `values[index]` to `new`."""
+        place = self._places[index]
+        interval, numbers = self.intervals[place.interval], self.by_interval[place.interval]
+        what = Note("{} of {}", place.name, kelvin_span(interval.Tmin, interval.Tmax))
+        style = f".{self.digits[index] - 1}E"
+        return Edit(what, numbers[place.position], new, style, numbers, place.position, coefficient=index)
 
 
 def term_values(exponents: tuple[float, ...], T: Array | float) -> Array:
-    """Return Cp, H and S (the second axis) of each term by itself, then of the two constants."""
-    units = [Interval(0, 0, (p,), (1.0,), 0, 0) for p in exponents]
-    units += [Interval(0, 0, (), (), 1, 0), Interval(0, 0, (), (), 0, 1)]
+    """Return what a coefficient of 1 adds to Cp, H and S, for each term of Cp and then the constants h and s.
+
+    The axes are coefficient, function, and those of T.
+    """
+    unit_intervals = [Interval(0, 0, (p,), (1.0,), 0, 0) for p in exponents]
+    unit_intervals += [Interval(0, 0, (), (), 1, 0), Interval(0, 0, (), (), 0, 1)]
     T = np.asarray(T, dtype=float)
     log_T = np.log(T)
-    return np.array([unit.values(T, log_T) for unit in units])
-
-
-def significant_digits(value: float) -> int:
-    """Count digits up to the last that is not zero.
-
-    >>> significant_digits(-3.030e4), significant_digits(0.1 + 0.2)
-    (3, 1)
-    """
-    return len(f"{abs(value):.11e}"[:13].rstrip("0")) - 1
-
-
-def printed_digits(values: Iterable[float]) -> list[int]:
-    """Give each number the digits of its record, since trailing zeros are lost in reading.
-
-    The longest number sets no standard: it may have been pasted in from elsewhere.
-    """
-    own = [significant_digits(value) for value in values]
-    usual = max([_FEWEST_DIGITS, *sorted(own)[:-1]])
-    return [max(digits, usual) for digits in own]
-
-
-def half_last_place(values: Array, digits: Array) -> Array:
-    """Return the most that rounding can have moved each value; a zero is exact."""
-    size = abs(values)
-    decade = np.floor(np.log10(np.where(size > 0, size, 1)) + 1e-12)
-    return np.where(size > 0, 0.5 * 10.0 ** (decade + 1 - digits), 0)
+    return np.array([interval.values(T, log_T) for interval in unit_intervals])
 
 
 def _form_name(record: Substance, interval: Interval, scale: float) -> str:
-    """Name the layout that the numbers were printed in, or return nothing for our own."""
+    """Return the key in `FORMS` of the form that an interval was printed in; empty for a plain Σ c T^p."""
     in_units_of_R = math.isclose(scale, R, rel_tol=1e-3)
-    for name in ("nasa7", "nasa9") if in_units_of_R else (str(record.extra.get("form")),):
+    candidates = ("nasa7", "nasa9") if in_units_of_R else (str(record.extra.get("form")),)
+    for name in candidates:
         if name in FORMS and tuple(FORMS[name].exponents) == interval.exponents:
             return name
     return ""
 
 
-def _numbers(interval: Interval, form: str, H0: float) -> tuple[float, ...]:
+def _printed_numbers(interval: Interval, form: str, enthalpy_offset: float) -> tuple[float, ...]:
     if form in ("", "nasa7", "nasa9"):
-        return _parameters(interval)
-    return tuple(float(f"{number:.11g}") for number in FORMS[form].numbers(interval, H0))
+        return _stored_numbers(interval)
+    # Eleven digits drop the floating-point noise of converting to Σ c T^p and back.
+    return tuple(float(f"{number:.11g}") for number in FORMS[form].numbers(interval, enthalpy_offset))
 
 
-def _parameters(interval: Interval) -> tuple[float, ...]:
+def _stored_numbers(interval: Interval) -> tuple[float, ...]:
     return (*interval.coefficients, interval.h, interval.s)
 
 
-def _plain_names(interval: Interval) -> list[str]:
+def _names(interval: Interval, form: str) -> list[str]:
+    if form:
+        return list(FORMS[form].names)
     return [*(f"the T^{p:g} term" for p in interval.exponents), "h", "s"]
 
 
 @cache
-def _form_matrix(name: str) -> Array:
-    """Return the matrix that turns a form's printed numbers into an interval's."""
-    units = np.eye(len(FORMS[name].names)).tolist()
-    return np.array([_parameters(FORMS[name].interval(unit, 1.0, 2.0)) for unit in units]).T
+def _form_matrix(form: str) -> Array:
+    """Return the matrix that turns a form's printed numbers into an interval's stored numbers."""
+    unit_vectors = np.eye(len(FORMS[form].names)).tolist()
+    return np.array([_stored_numbers(FORMS[form].interval(unit, 1.0, 2.0)) for unit in unit_vectors]).T
 
 
-def _terms_last(exponents: tuple[float, ...], T: Array | float) -> Array:
+def _terms_on_last_axis(exponents: tuple[float, ...], T: Array | float) -> Array:
     return np.moveaxis(term_values(exponents, T), 0, -1)
 
 
-_terms_at = lru_cache(maxsize=512)(_terms_last)
+_cached_terms = lru_cache(maxsize=512)(_terms_on_last_axis)  # most records of a file join at the same T

@@ -1,100 +1,146 @@
-"""The slips by which one number becomes another, and how likely each is."""
+"""The kinds of misprint, how likely each is, and what a misprinted number may have been."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from thermoterm.engine.checks.digits import decade
 from thermoterm.engine.checks.finding import Diagnosis, Edit
 from thermoterm.engine.constants import CALORIE
 
 
-class Slip(NamedTuple):
-    cause: str
-    cost: float  # minus the logarithm of its chance, for one number
-    sharpness: float  # how many times smaller than itself the misfit that remains must be
+class Misprint(NamedTuple):
+    """A kind of misprint.
 
-
-LOST_SIGN = Slip("a lost sign", 1.0, 8)
-STRAY_SIGN = Slip("a wrong sign", 1.3, 8)
-EXPONENT = Slip("a wrong exponent", 2.5, 8)
-FAR_EXPONENT = Slip(EXPONENT.cause, 5.0, 8)
-TRANSPOSED = Slip("two transposed digits", 4.0, 100)
-DIGIT = Slip("a wrong digit", 6.0, 300)
-CALORIES = Slip("calories for joules", 3.0, 100)
-JOULES = Slip("joules for calories", 4.0, 100)
-ATMOSPHERE = "1 atm for 1 bar"
-
-Variant = tuple[float, Slip]
-
-
-def scalings(value: float, reach: int, near: float = 0) -> Iterator[Variant]:
-    """Yield what `value` may have been before its sign, or its exponent by up to `reach`, went wrong.
-
-    The exponents that bring it `near` another value are tried too, however far they are.
+    A kind with many variants, such as a wrong digit, comes near any value by chance. So it is believed
+    only if the correction is `sharpness` times larger than the residual that remains after it.
     """
-    yield -value, LOST_SIGN if value > 0 else STRAY_SIGN
-    power = decade(value)
-    mirrored = (-2 * power, -2 * power - 2)  # the exponent's own sign, in 1.2E+03 and in 0.12E+04
-    aimed = [decade(near) - power + miss for miss in (-1, 0, 1)] if near and math.isfinite(near) else []
-    for shift in sorted({*range(-reach, reach + 1), *mirrored, *aimed} - {0}):
+
+    cause: str  # as findings name it
+    cost: float  # −ln of its probability, for one number
+    sharpness: float
+
+
+LOST_SIGN = Misprint("a lost sign", 1.0, 8)
+WRONG_SIGN = Misprint("a wrong sign", 1.3, 8)
+EXPONENT = Misprint("a wrong exponent", 2.5, 8)
+FAR_EXPONENT = Misprint(EXPONENT.cause, 5.0, 8)  # wrong by more than 2
+TRANSPOSED = Misprint("two transposed digits", 4.0, 100)
+DIGIT = Misprint("a wrong digit", 6.0, 300)
+CALORIES = Misprint("calories for joules", 3.0, 100)
+JOULES = Misprint("joules for calories", 4.0, 100)
+UNIT_FACTORS = ((CALORIE, CALORIES), (1 / CALORIE, JOULES))  # the factor that undoes each
+ATMOSPHERE = "1 atm for 1 bar"  # a cause, though no number is misprinted
+
+
+class Candidate(NamedTuple):
+    """A value that may be the true one, and the misprint that would have spoilt it."""
+
+    value: float
+    misprint: Misprint
+
+
+def sign_candidate(printed: float) -> Candidate:
+    return Candidate(-printed, LOST_SIGN if printed > 0 else WRONG_SIGN)
+
+
+def sign_and_exponent_candidates(printed: float, reach: int, target: float = 0) -> list[Candidate]:
+    """Change the sign, the exponent's sign, or the exponent by up to `reach`.
+
+    With a `target`, the exponents that bring the number near it are tried too, however far off they are.
+    """
+    power = decade(printed)
+    flipped = (-2 * power, -2 * power - 2)  # the exponent's sign changes, in 1.2E+03 and in 0.12E+04
+    shifts = {*range(-reach, reach + 1), *flipped}
+    if target and math.isfinite(target):
+        distance = decade(target) - power
+        shifts.update((distance - 1, distance, distance + 1))
+    candidates = [sign_candidate(printed)]
+    for shift in sorted(shifts - {0}):
         if abs(power + shift) < 100 and abs(shift) < 300:
-            yield value * 10.0**shift, EXPONENT if abs(shift) <= 2 or shift in mirrored else FAR_EXPONENT
+            misprint = EXPONENT if abs(shift) <= 2 or shift in flipped else FAR_EXPONENT
+            candidates.append(Candidate(printed * 10.0**shift, misprint))
+    return candidates
 
 
-def transpositions(value: float, digits: int) -> list[Variant]:
-    """Return what `value` may have been before two neighbouring digits changed places."""
-    pairs = pairwise(_figures(value, digits))
-    return [(value + (b - a) * 0.9 * place, TRANSPOSED) for (a, place), (b, _) in pairs if a != b]
+def transposition_candidates(printed: float, digits: int) -> list[Candidate]:
+    """Exchange each pair of neighbouring digits, from the left."""
+    candidates = []
+    for (left, place), (right, _) in pairwise(_digits_and_places(printed, digits)):
+        if left != right:
+            candidates.append(Candidate(printed + (right - left) * 0.9 * place, TRANSPOSED))
+    return candidates
 
 
-def garblings(value: float, digits: int, near: float) -> Iterator[Variant]:
-    """Yield the transpositions, and for each place the mistyped digit that brings `value` nearest."""
-    yield from transpositions(value, digits)
-    for figure, place in _figures(value, digits):
-        other = figure + round((near - value) / place)
-        if other != figure and 0 <= other <= 9:
-            yield value + (other - figure) * place, DIGIT
+def digit_candidates(printed: float, digits: int, target: float) -> list[Candidate]:
+    """Exchange neighbouring digits, or replace one digit by that which comes nearest to `target`."""
+    candidates = transposition_candidates(printed, digits)
+    for digit, place in _digits_and_places(printed, digits):
+        change = round((target - printed) / place)
+        if change and 0 <= digit + change <= 9:
+            candidates.append(Candidate(printed + change * place, DIGIT))
+    return candidates
 
 
-def unit_slips(value: float) -> list[Variant]:
-    return [(value * CALORIE, CALORIES), (value / CALORIE, JOULES)]
+def unit_candidates(printed: float) -> list[Candidate]:
+    return [Candidate(printed * CALORIE, CALORIES), Candidate(printed / CALORIE, JOULES)]
 
 
-def likeliest_slip(value: float, expected: float, within: float, digits: int) -> Variant | None:
-    """Return the one misprint that turns `expected`, known to ± `within`, into `value`."""
-    if not value or not math.isfinite(value + expected):
+def unit_operation(misprint: Misprint) -> str:
+    """Return the verb for undoing a confusion of calories and joules."""
+    return "multiply" if misprint is CALORIES else "divide"
+
+
+def diagnose_number(number: Edit, expected: float, uncertainty: float) -> Diagnosis | None:
+    """Explain why a number is not `expected` ± `uncertainty`, if just one misprint does so.
+
+    `number` says where the number stands and how it is printed; its `new` value is ignored.
+    """
+    text = format(abs(number.old) / number.unit, number.style)
+    digits = sum(character.isdigit() for character in text.lstrip("0."))
+    best = _likeliest_candidate(number.old, expected, uncertainty, max(digits, 1))
+    if best is None:
         return None
-    if abs(value + expected) <= within < abs(value) / LOST_SIGN.sharpness:
-        return next(scalings(value, 0))
-    variants = [*scalings(value, 0, expected), *unit_slips(value), *garblings(value, digits, expected)]
-    fitting = sorted((v for v in variants if abs(v[0] - expected) <= within), key=lambda v: v[1].cost)
-    if not fitting or (len(fitting) > 1 and fitting[1][1].cost == fitting[0][1].cost):
+    return Diagnosis.of_edits(best.misprint.cause, [number._replace(new=best.value)])
+
+
+def lone_number(what: str, value: float, style: str, unit: float = 1.0) -> Edit:
+    """Describe a number that is looked for in its record by itself, with no neighbours."""
+    return Edit(what, value, value, style, among=(value,), unit=unit)
+
+
+def _likeliest_candidate(
+    printed: float, expected: float, uncertainty: float, digits: int
+) -> Candidate | None:
+    if not printed or not math.isfinite(printed + expected):
         return None
-    new, slip = fitting[0]
-    return fitting[0] if min(abs(new), abs(new - value)) >= slip.sharpness * within else None
-
-
-def diagnose_number(
-    what: str, value: float, expected: float, within: float, style: str, place: Edit | None = None
-) -> Diagnosis | None:
-    """Explain a number that other numbers predict. `place` says where it stands, if not by itself."""
-    place = place or Edit(what, value, value, style, (value,))
-    digits = sum(figure.isdigit() for figure in format(abs(value) / place.unit, style).lstrip("0."))
-    if not (found := likeliest_slip(value, expected, within, max(digits, 1))):
+    if abs(printed + expected) <= uncertainty < abs(printed) / LOST_SIGN.sharpness:
+        return sign_candidate(printed)
+    candidates = [
+        *sign_and_exponent_candidates(printed, 0, expected),
+        *unit_candidates(printed),
+        *digit_candidates(printed, digits, expected),
+    ]
+    fitting = [candidate for candidate in candidates if abs(candidate.value - expected) <= uncertainty]
+    if not fitting:
         return None
-    edit = place._replace(new=found[0])
-    return Diagnosis(found[1].cause, str(edit), (edit,))
+    best, *others = sorted(fitting, key=lambda candidate: candidate.misprint.cost)
+    if others and others[0].misprint.cost == best.misprint.cost:
+        return None
+    correction = min(abs(best.value), abs(best.value - printed))
+    return best if correction >= best.misprint.sharpness * uncertainty else None
 
 
-def _figures(value: float, digits: int) -> list[tuple[int, float]]:
-    """Return each digit with what a unit of it is worth, sign included."""
+def _digits_and_places(value: float, digits: int) -> list[tuple[int, float]]:
+    """Return each digit with its place value, which has the number's sign.
+
+    >>> _digits_and_places(-350.0, 2)
+    [(3, -100.0), (5, -10.0)]
+    """
     mantissa, _, power = f"{abs(value):.{digits - 1}e}".partition("e")
-    figures = enumerate(mantissa.replace(".", ""))
-    return [(int(f), math.copysign(10.0 ** max(int(power) - n, -300), value)) for n, f in figures]
-
-
-def decade(value: float) -> int:
-    return int(f"{value:.11e}".partition("e")[2])
+    return [
+        (int(digit), math.copysign(10.0 ** max(int(power) - n, -300), value))
+        for n, digit in enumerate(mantissa.replace(".", ""))
+    ]

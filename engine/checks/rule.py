@@ -1,4 +1,4 @@
-"""A rule: a function over a survey, with its name, severity and tolerance."""
+"""How a rule is declared, and what it yields."""
 
 from __future__ import annotations
 
@@ -15,29 +15,30 @@ if TYPE_CHECKING:
 
 
 class Fault(NamedTuple):
-    """What a rule yields. `size` is in the unit of its tolerance, and None for a yes-or-no rule."""
+    """What a rule yields for a record that breaks it. `run.py` makes a `Finding` of each fault."""
 
     subject: Substance | ReadIssue
     message: str
-    size: float | None = None
+    size: float | None = None  # in the unit of the rule's tolerance; None for a yes-or-no rule
     T: float | None = None
-    quantity: str = "Cp"
-    others: tuple[Substance, ...] = ()  # the records that it was compared with
+    quantity: str = "Cp"  # the function or column to plot
+    others: tuple[Substance, ...] = ()  # the records that the subject was compared with
     diagnosis: Diagnosis | None = None
-    line: int = 0  # if more exact than the record's
-    doubtful: bool = False  # may have an innocent reason, so no more than a warning
+    line: int = 0  # the line of the faulty number; 0 stands for the record's first line
+    doubtful: bool = False  # the fault may have an innocent reason, so it is only a warning
 
 
-class Excused(NamedTuple):
-    """What a rule yields for a record that it cannot judge."""
+class CannotJudge(NamedTuple):
+    """What a rule yields for a record that it does not apply to."""
 
     subject: Substance
     reason: str
 
 
-Symptom = Literal["", "join", "stated", "physical"]
-Faults = Iterator[Fault | Excused]
-Test = Callable[["Survey", float], Faults]
+# The ways in which a misprinted coefficient shows. A rule with a symptom starts a search for the misprint.
+Symptom = Literal["", "jump", "stated-enthalpy", "unphysical"]
+Faults = Iterator[Fault | CannotJudge]
+RuleFunction = Callable[["Survey", float], Faults]
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,18 @@ class Rule:
     name: str
     severity: Severity
     tolerance: float
-    unit: str
-    error_from: float  # a smaller fault is a warning, unless a misprint is shown to cause it
-    symptom: Symptom  # which part of the search for a misprint bears on its faults
-    test: Test
+    unit: str  # of the tolerance, of `error_from` and of a fault's size
+    error_from: float  # a smaller fault is only a warning, unless a fix is found for it
+    symptom: Symptom
+    find_faults: RuleFunction
 
     @property
     def summary(self) -> str:
-        return (inspect.getdoc(self.test) or "").partition("\n")[0]
+        return (inspect.getdoc(self.find_faults) or "").partition("\n")[0]
 
 
 def rule(
     name: str, severity: Severity, tolerance: float, unit: str, error_from: float = 0, symptom: Symptom = ""
-) -> Callable[[Test], Rule]:
-    """Make a rule of a function, whose first line of documentation is shown to users."""
-    return lambda test: Rule(name, severity, tolerance, unit, error_from, symptom, test)
+) -> Callable[[RuleFunction], Rule]:
+    """Declare a function as a rule. The first line of its docstring tells users what the rule requires."""
+    return lambda function: Rule(name, severity, tolerance, unit, error_from, symptom, function)

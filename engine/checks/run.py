@@ -3,118 +3,143 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thermoterm.engine.checks.catalog import KINDS
+from thermoterm.engine.checks.catalog import KINDS, RULES
 from thermoterm.engine.checks.counterparts import same_formula
-from thermoterm.engine.checks.finding import Diagnosis, Finding, NotApplicable
-from thermoterm.engine.checks.fixes.constraints import Evidence
-from thermoterm.engine.checks.fixes.search import Verdict, diagnose
-from thermoterm.engine.checks.rule import Excused, Fault, Rule
+from thermoterm.engine.checks.finding import Diagnosis, Finding, NotApplicable, Severity
+from thermoterm.engine.checks.fixes.constraints import Constraints
+from thermoterm.engine.checks.fixes.diagnosis import RecordDiagnosis, diagnose
+from thermoterm.engine.checks.rule import CannotJudge, Fault, Rule
+from thermoterm.engine.checks.rules.structure import reference_element
 from thermoterm.engine.formats.reading import ReadIssue
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.thermo.curves import Polynomial
+from thermoterm.engine.units.notes import joined
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.survey import Survey
     from thermoterm.engine.thermo.substance import Substance
 
-# A record whose own curve is broken would fail these too, and tell nothing new.
-_COMPARING = {rule.name for kind in ("between", "correlations") for rule in KINDS[kind]} | {
-    "reference-element"
-}
+_COMPARING_RULES = {rule.name for rule in (*KINDS["between"], *KINDS["correlations"], reference_element)}
 
 
 def apply_rules(
     survey: Survey, rules: Sequence[Rule], tolerances: Mapping[str, float], progress: Progress = no_progress
 ) -> tuple[list[Finding], list[NotApplicable]]:
+    """Return the findings, unranked, and the records that a rule could not judge."""
     faults: list[tuple[Rule, Fault]] = []
-    excused: list[NotApplicable] = []
-    # Misprinted coefficients overflow; an infinite value fails its rule, and that is all it should do.
+    not_applicable: list[NotApplicable] = []
+    steps = len(rules) + 1  # the last step is the search for misprints
+    # Misprinted coefficients can overflow. The infinite value then fails a rule; NumPy need not warn of it.
     with np.errstate(all="ignore"):
         for done, rule in enumerate(rules):
-            progress(done, len(rules) + 1)
-            for outcome in rule.test(survey, tolerances[rule.name]):
-                if isinstance(outcome, Excused):
+            progress(done, steps)
+            for outcome in rule.find_faults(survey, tolerances[rule.name]):
+                if isinstance(outcome, CannotJudge):
                     record = outcome.subject
-                    excused.append(NotApplicable(record.name, rule.name, outcome.reason, record.source))
+                    not_applicable.append(
+                        NotApplicable(record.name, rule.name, outcome.reason, record.source)
+                    )
                 else:
                     faults.append((rule, outcome))
-        verdicts: dict[Substance, Verdict] = {}
+        searched: dict[Substance, RecordDiagnosis] = {}
         findings = []
         for rule, fault in faults:
-            progress(len(rules), len(rules) + 1)
-            findings.append(_finding(survey, rule, fault, _diagnosis(survey, rule, fault, verdicts)))
-    return _without_echoes(findings, {rule.name: rule for rule in rules}), excused
+            progress(len(rules), steps)
+            diagnosis = _best_diagnosis(survey, rule, fault, searched)
+            findings.append(_finding(survey.name, rule, fault, diagnosis))
+    return _without_side_effects(findings), not_applicable
 
 
-def ranked(findings: Iterable[Finding], rules: Mapping[str, Rule]) -> list[Finding]:
-    """Put errors first, then the furthest past its rule's scale; one record's findings stay together."""
+def ranked(findings: Iterable[Finding]) -> list[Finding]:
+    """Put errors first, then the largest faults for their rule. One record's findings stay together."""
 
-    def weight(finding: Finding) -> float:
-        rule = rules[finding.rule]
+    def relative_size(finding: Finding) -> float:
+        rule = RULES[finding.rule]
         return 1.0 if finding.size is None else finding.size / (rule.error_from or rule.tolerance or 1)
 
     def group(finding: Finding) -> tuple[str, str, str]:
         return finding.severity, finding.source, finding.substance
 
-    by_weight = sorted(findings, key=weight, reverse=True)
-    position: dict[tuple[str, str, str], int] = {}
-    for finding in by_weight:
-        position.setdefault(group(finding), len(position))
-    return sorted(by_weight, key=lambda finding: (finding.severity != "error", position[group(finding)]))
+    by_size = sorted(findings, key=relative_size, reverse=True)
+    rank: dict[tuple[str, str, str], int] = {}  # a group ranks by its largest fault
+    for finding in by_size:
+        rank.setdefault(group(finding), len(rank))
+    return sorted(by_size, key=lambda finding: (finding.severity != "error", rank[group(finding)]))
 
 
-def _without_echoes(findings: Sequence[Finding], rules: Mapping[str, Rule]) -> list[Finding]:
-    """Drop comparisons with a broken curve, unless they name a cause that nothing else has."""
-    breaking = [
-        f for f in findings if rules[f.rule].symptom in ("join", "physical") and f.severity == "error"
-    ]
-    broken, mended = {f.records[0] for f in breaking}, {f.records[0] for f in breaking if f.fix}
-    return [
-        f
-        for f in findings
-        if f.rule not in _COMPARING or (mended if f.cause else broken).isdisjoint(f.records)
-    ]
+def _without_side_effects(findings: Sequence[Finding]) -> list[Finding]:
+    """Drop the comparisons that involve a broken curve: they fail only because the curve is broken.
+
+    A comparison that names a cause is kept, unless the broken curve already has a fix.
+    """
+    broken, fixable = set(), set()
+    for finding in findings:
+        if finding.severity == "error" and RULES[finding.rule].symptom in ("jump", "unphysical"):
+            broken.add(finding.records[0])
+            if finding.fix:
+                fixable.add(finding.records[0])
+
+    def is_side_effect(finding: Finding) -> bool:
+        explained = fixable if finding.cause else broken
+        return finding.rule in _COMPARING_RULES and not explained.isdisjoint(finding.records)
+
+    return [finding for finding in findings if not is_side_effect(finding)]
 
 
-def _diagnosis(
-    survey: Survey, rule: Rule, fault: Fault, verdicts: dict[Substance, Verdict]
-) -> Diagnosis | None:
-    record = fault.subject
+def _best_diagnosis(
+    survey: Survey, rule: Rule, fault: Fault, searched: dict[Substance, RecordDiagnosis]
+) -> Diagnosis:
+    """Choose between the rule's own diagnosis and that of the search for a misprinted coefficient.
+
+    A record is searched once, however many faults it has; `searched` keeps the results.
+    """
+    record, own = fault.subject, fault.diagnosis or Diagnosis()
     if not rule.symptom or isinstance(record, ReadIssue) or not isinstance(record.curve, Polynomial):
-        return fault.diagnosis
-    if record not in verdicts:
-        verdicts[record] = diagnose(
-            Evidence(record, survey.printed(record), same_formula(record, survey.others))
-        )
-    found = verdicts[record].on(rule.symptom, fault.T)
-    return max(
-        filter(None, [found, fault.diagnosis]), key=lambda why: (bool(why.fix), bool(why.cause)), default=None
-    )
+        return own
+    if record not in searched:
+        references = same_formula(record, survey.other_sources)
+        searched[record] = diagnose(Constraints(record, survey.coefficients(record), references))
+    found = searched[record].of_symptom(rule.symptom, fault.T)
+    if found is None:
+        return own
+    return max(found, own, key=lambda diagnosis: (bool(diagnosis.fix), bool(diagnosis.cause)))
 
 
-def _finding(survey: Survey, rule: Rule, fault: Fault, why: Diagnosis | None) -> Finding:
+def _severity(rule: Rule, fault: Fault, diagnosis: Diagnosis) -> Severity:
+    if diagnosis.fix:
+        return "error"
+    is_small = fault.size is not None and not fault.size >= rule.error_from
+    return "warning" if is_small or fault.doubtful else rule.severity
+
+
+def _message(fault: Fault, diagnosis: Diagnosis) -> str:
+    sentences = [fault.message]
+    if diagnosis.cause:
+        sentences.append(f"Cause: {diagnosis.cause}.")
+    if diagnosis.remark:
+        sentences.append(diagnosis.remark)
+    return joined(" ", sentences)
+
+
+def _finding(source: str, rule: Rule, fault: Fault, diagnosis: Diagnosis) -> Finding:
     subject = fault.subject
-    large = fault.size is None or fault.size >= rule.error_from
-    serious = rule.severity == "error" and large and not fault.doubtful
-    finding = Finding(
+    return Finding(
         substance=subject.name,
         rule=rule.name,
-        severity="error" if serious or (why and why.fix) else "warning",
-        message=fault.message,
-        source=survey.name,
+        severity=_severity(rule, fault, diagnosis),
+        message=_message(fault, diagnosis),
+        source=source,
         file=subject.file,
         line=fault.line or subject.line,
         T=None if fault.T is None else float(fault.T),
         size=None if fault.size is None else float(fault.size),
+        cause=diagnosis.cause or None,
+        fix=diagnosis.fix or None,
+        edits=diagnosis.edits,
         quantity=fault.quantity,
         records=() if isinstance(subject, ReadIssue) else (subject, *fault.others),
     )
-    if not why:
-        return finding
-    message = " ".join(filter(None, [fault.message, why.cause and f"Cause: {why.cause}.", why.remark]))
-    return replace(finding, message=message, cause=why.cause or None, fix=why.fix or None, edits=why.edits)

@@ -16,17 +16,17 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-
 # These patterns have no capturing groups.
 SIGN = "[-+−–—‐‑]"
 _MANTISSA = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
-_EXPONENT_LETTER = "[EeDdЕе]"  # the last two are Cyrillic
-_TIMES_TEN = rf" ?[x×·*] ?10(?:\^ ?{SIGN}?[0-9]+|[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
-UNSIGNED = rf"(?:{_MANTISSA}(?:{_EXPONENT_LETTER}{SIGN}?[0-9]+|{_TIMES_TEN})?)"
+EXPONENT_LETTER = "[EeDdЕе]"  # the last two are Cyrillic
+TIMES_TEN = rf" ?[x×·*] ?10(?:\^ ?{SIGN}?[0-9]+|[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
+UNSIGNED = rf"(?:{_MANTISSA}(?:{EXPONENT_LETTER}{SIGN}?[0-9]+|{TIMES_TEN})?)"
 NUMBER = rf"(?:{SIGN}?{UNSIGNED})"
 # A number that has a field to itself may hold blanks, as Fortran's 0.25E 02 does. Within longer text it
 # may not, or the feed `H2=1 D2=1` would hold the number 1 D2.
-FIELD_NUMBER = rf"(?:{SIGN}?{_MANTISSA}(?: *{_EXPONENT_LETTER} ?{SIGN}?[0-9]+|{_TIMES_TEN})?)"
+FIELD_NUMBER = rf"(?:{SIGN}?{_MANTISSA}(?: *{EXPONENT_LETTER} ?{SIGN}?[0-9]+|{TIMES_TEN})?)"
 
 _FIELD = re.compile(FIELD_NUMBER)
 _TOKEN = re.compile(
-    rf"\s*({SIGN}?{_MANTISSA}(?: *{_EXPONENT_LETTER}(?:{SIGN}| *)[0-9]{{1,3}}|{_TIMES_TEN})?)(?=\s|{SIGN}|$)"
+    rf"\s*({SIGN}?{_MANTISSA}(?: *{EXPONENT_LETTER}(?:{SIGN}| *)[0-9]{{1,3}}|{TIMES_TEN})?)(?=\s|{SIGN}|$)"
 )
 
 

@@ -26,7 +26,7 @@ class CheckCase(ReadingCase):
     )
     severity: str = option("", "show only findings of this severity", choices=("error", "warning"), main=True)
     only: tuple[str, ...] = option(
-        (), "show only these substances; * is wild", several=True, main=True, holds="substance"
+        (), "show only these substances; * is a wildcard", several=True, main=True, holds="substance"
     )
     rule: tuple[str, ...] = option(
         (), "show only these rules, or kinds of rule", several=True, example="jump"
@@ -37,12 +37,16 @@ class CheckCase(ReadingCase):
     accept: bool = option(False, "accept the findings shown as known")
     strict: bool = option(False, "fail on warnings too")
     fix: bool = option(False, "write a corrected copy to the output file")
-    output: str = option("", "with --fix, the corrected copy; else the report, by extension", holds="output")
+    output: str = option("", "file for the report; with --fix, for the corrected copy", holds="output")
     source: tuple[str, ...] = option(
-        (), "use this source or file in place of the store; may repeat", holds="source", label="Compare with"
+        (),
+        "compare records with this source or file, not with the store; may repeat",
+        holds="source",
+        label="Compare with",
     )
 
     def claim_output(self, paths: list[str]) -> tuple[Self, list[str]]:
+        """With --fix the output file is the corrected copy; otherwise it is left for the report."""
         return super().claim_output(paths) if self.fix else (self, paths)
 
     def run(self, progress: Progress = no_progress) -> CheckReport:
@@ -53,7 +57,7 @@ class CheckCase(ReadingCase):
             raise InputError("Name the corrected copy with -o FILE. The original is never changed.")
         path, notes = self._known_path(), []
         if self.accept and not path.exists():
-            baseline.accept([], path)
+            baseline.accept([], path)  # the check refuses a file of known findings that does not exist
         result = self._check(progress)
         correction = result.write_fixed(self.output) if self.fix else None
         if self.accept:
@@ -87,7 +91,10 @@ class CheckCase(ReadingCase):
         )
 
     def _tolerances(self) -> dict[str, str]:
-        pairs = [item.partition("=") for text in self.tolerance for item in text.replace(";", " ").split()]
-        if wrong := [name for name, equals, _ in pairs if not equals]:
-            raise InputError(f"Write a tolerance as RULE=NUMBER, such as jump=0.001, not {quoted(wrong[0])}.")
-        return {name: value for name, _, value in pairs}
+        tolerances = {}
+        for item in " ".join(self.tolerance).replace(";", " ").split():
+            name, equals, value = item.partition("=")
+            if not equals:
+                raise InputError(f"Write a tolerance as RULE=NUMBER, such as jump=0.001, not {quoted(item)}.")
+            tolerances[name] = value
+        return tolerances

@@ -1,4 +1,4 @@
-"""The picture of a fluid's fault: the correlation, and the stated value that it misses."""
+"""The plot of a finding on a fluid: the correlation, and the stated value that it misses."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
 def fluid_plot(finding: Finding) -> Plot | None:
     fluid = Fluid.of(finding.records[0])
-    y, series = _PLOTS[finding.quantity](fluid)
-    return Plot(Axis("T", "K"), y, series) if series else None
+    y_axis, series = _PLOTS[finding.quantity](fluid)
+    return Plot(Axis("T", "K"), y_axis, series) if series else None
 
 
 def _line(name: str, correlation: Correlation | None, factor: float = 1.0) -> list[Series]:
@@ -40,8 +40,7 @@ def _pressure(fluid: Fluid) -> tuple[Axis, list[Series]]:
 
 
 def _density(fluid: Fluid) -> tuple[Axis, list[Series]]:
-    M = fluid.substance.molar_mass
-    series = _line("liquid", fluid.liquid_density, M)
+    series = _line("liquid", fluid.liquid_density, fluid.substance.molar_mass)
     return Axis("density", "kg/m3"), series + _point("stated", fluid.T_standard, fluid.standard_density)
 
 
@@ -54,14 +53,13 @@ def _critical_density(fluid: Fluid) -> tuple[Axis, list[Series]]:
 
 
 def _heat_capacity(fluid: Fluid) -> tuple[Axis, list[Series]]:
-    series, record = (
-        _line("gas_cp", fluid.gas_cp) + _line("second_gas_cp", fluid.second_gas_cp),
-        fluid.substance,
-    )
+    series = _line("gas_cp", fluid.gas_cp) + _line("second_gas_cp", fluid.second_gas_cp)
+    record = fluid.substance
     if record.spans:
         T = np.linspace(record.spans[0][0], record.spans[-1][1], 120)
         series.append(Series("dH/dT of the record", T, record.states(T)[0]))
     return Axis("Cp", "J/(mol K)"), series
 
 
+# By `Finding.quantity`.
 _PLOTS = {"pressure": _pressure, "density": _density, "Vc": _critical_density, "Cp": _heat_capacity}

@@ -1,4 +1,4 @@
-"""The report of a check."""
+"""The report of a check: its summary, tables and JSON."""
 
 from __future__ import annotations
 
@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from thermoterm.engine.cases.check.plots import fault_plot
 from thermoterm.engine.checks import baseline
-from thermoterm.engine.checks.catalog import KINDS
+from thermoterm.engine.checks.catalog import RULES
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Column, Fact, Plot, Report, Table
+from thermoterm.engine.units.notes import Note
+from thermoterm.engine.wording import counted
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -27,6 +29,8 @@ _FIELDS = ("substance", "rule", "severity", "message", "cause", "fix", "source",
 
 @dataclass(frozen=True, kw_only=True)
 class CheckReport(Report):
+    """A report from which the app can accept single findings."""
+
     findings: Sequence[Finding]  # the rows of the first table
     known_file: Path
 
@@ -53,13 +57,13 @@ def check_report(
     if result.known:
         tables["known"] = partial(_findings_table, result.known)
     if result.not_applicable:
-        tables["not-applicable"] = partial(_excused_table, result)
+        tables["not-applicable"] = partial(_not_applicable_table, result)
     return CheckReport(
         title=f"Check of {', '.join(result.sources)}",
         data=partial(_json, result, correction),
         facts=_facts(result, correction),
         tables=tables,
-        plots=_worst_plot(findings),
+        plots=_plot_of_worst(findings),
         notes=[*result.notes, *notes],
         warnings=correction.warnings if correction else (),
         sources=result.sources,
@@ -69,79 +73,100 @@ def check_report(
     )
 
 
-def _counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def _facts(result: CheckResult, correction: Correction | None) -> list[Fact]:
     errors = len(result.errors)
-    parts = [_counted(errors, "error"), _counted(len(result.findings) - errors, "warning")]
-    if fixes := len({(f.file, f.records[0].line, f.fix) for f in result.findings if f.fix}):
-        parts.append(_counted(fixes, "fix", "fixes") + " offered")
-    parts += [f"{len(result.known):,} known"] * bool(result.known)
-    parts += [f"{len(result.not_applicable):,} not applicable"] * bool(result.not_applicable)
-    facts = [Fact("Checked", f"{_counted(result.checked, 'record')}: {', '.join(parts)}")]
+    parts = [counted(errors, "error"), counted(len(result.findings) - errors, "warning")]
+    distinct_fixes = {(f.file, f.records[0].line, f.fix) for f in result.findings if f.fix}
+    if distinct_fixes:
+        parts.append(f"{counted(len(distinct_fixes), 'fix', 'fixes')} offered")
+    if result.known:
+        parts.append(f"{len(result.known):,} known")
+    if result.not_applicable:
+        parts.append(f"{len(result.not_applicable):,} not applicable")
+    facts = [Fact("Checked", f"{counted(result.checked, 'record')}: {', '.join(parts)}")]
     if correction:
-        left = f"; it has {_counted(correction.errors_left, 'error')} left"
-        changed = _counted(len(correction.changes), "number")
-        facts.append(Fact("Copy", f"{correction.path}, with {changed} changed{left}"))
+        changed, left = counted(len(correction.changes), "number"), counted(correction.errors_left, "error")
+        facts.append(Fact("Copy", f"{correction.path}, with {changed} changed; it has {left} left"))
     return facts
 
 
-def _worst_plot(findings: Sequence[Finding]) -> dict[str, Callable[[], Plot]]:
-    plot = next(filter(None, map(fault_plot, findings)), None)
-    return {"fault": lambda: plot} if plot else {}
+def _plot_of_worst(findings: Sequence[Finding]) -> dict[str, Callable[[], Plot]]:
+    """Offer the plot of the worst finding that has one."""
+    plots = (fault_plot(finding) for finding in findings)
+    worst = next((plot for plot in plots if plot), None)
+    return {"fault": lambda: worst} if worst else {}
 
 
 def _findings_table(findings: Sequence[Finding]) -> Table:
-    """Few columns, so that the sentence has room on a narrow screen."""
-    several_files = len({finding.file for finding in findings}) > 1
-    texts, told = [], set()
-    for finding in findings:
-        fix = (finding.file, finding.substance, finding.fix)
-        place = f" ({os.path.basename(finding.file)})" * several_files
-        advice = "" if not finding.fix else " Same fix." if fix in told else f" Fix: {finding.fix}"
-        texts.append(f"{finding.rule}{place}: {finding.message}{advice}")
-        told.add(fix)
+    """Return the table for the screen. It has few columns, so that the message fits a narrow one."""
     columns = [
         Column("Severity", [finding.severity for finding in findings]),
         Column("Substance", [finding.substance for finding in findings]),
         Column("Line", [finding.line or None for finding in findings], digits=".0f"),
-        Column("Finding", texts),
+        Column("Finding", _finding_texts(findings)),
     ]
     return Table(columns, lambda row: fault_plot(findings[row]))
 
 
+def _finding_texts(findings: Sequence[Finding]) -> list[str]:
+    """Put rule, message and fix in one text. A fix that cures several findings is spelt out only once."""
+    several_files = len({finding.file for finding in findings}) > 1
+    texts: list[str] = []
+    fixes_shown = set()
+    for finding in findings:
+        label = f"{finding.rule} ({os.path.basename(finding.file)})" if several_files else finding.rule
+        fix = (finding.file, finding.substance, finding.fix)
+        if not finding.fix:
+            texts.append(Note("{}: {}", label, finding.message))
+        elif fix in fixes_shown:
+            texts.append(Note("{}: {} Same fix.", label, finding.message))
+        else:
+            texts.append(Note("{}: {} Fix: {}", label, finding.message, finding.fix))
+            fixes_shown.add(fix)
+    return texts
+
+
 def _data_table(findings: Sequence[Finding]) -> Table:
-    columns = [
-        Column(key.capitalize(), [getattr(f, key) for f in findings], "K" * (key == "T"), ".7g")
-        for key in _FIELDS
-    ]
+    """Return the table for files, with a column for every field."""
+    columns = []
+    for key in _FIELDS:
+        values = [getattr(finding, key) for finding in findings]
+        columns.append(Column(key.capitalize(), values, "K" if key == "T" else "", ".7g"))
     return Table(columns, lambda row: fault_plot(findings[row]))
 
 
 def _rules_table(result: CheckResult) -> Table:
-    rules = [rule for rules in KINDS.values() for rule in rules]
     counts = Counter(finding.rule for finding in result.findings)
-    texts = [f"{rule.summary} Tolerance: {result.tolerances[rule.name]:g} {rule.unit}." for rule in rules]
-    found = Column("Found", [counts[rule.name] for rule in rules], digits=".0f")
-    return Table([Column("Rule", [rule.name for rule in rules]), found, Column("Requires", texts)])
+    texts = [
+        f"{rule.summary} Tolerance: {result.tolerances[name]:g} {rule.unit}." for name, rule in RULES.items()
+    ]
+    found = Column("Found", [counts[name] for name in RULES], digits=".0f")
+    return Table([Column("Rule", list(RULES)), found, Column("Requires", texts)])
 
 
-def _excused_table(result: CheckResult) -> Table:
-    names = ("substance", "rule", "reason")
-    return Table(
-        [Column(n.capitalize(), [getattr(item, n) for item in result.not_applicable]) for n in names]
-    )
+def _not_applicable_table(result: CheckResult) -> Table:
+    items = result.not_applicable
+    columns = [
+        Column("Substance", [item.substance for item in items]),
+        Column("Rule", [item.rule for item in items]),
+        Column("Reason", [item.reason for item in items]),
+    ]
+    return Table(columns)
 
 
 def _changes_table(correction: Correction) -> Table:
-    names = {"substance": "Substance", "line": "Line", "what": "Number", "old": "Old", "new": "New"}
-    names |= {"file": "File"} if len({change.file for change in correction.changes}) > 1 else {}
     changes = correction.changes
-    return Table(
-        [Column(name, [getattr(c, key) for c in changes], digits=".0f") for key, name in names.items()]
-    )
+    columns = [
+        Column("Substance", [change.substance for change in changes]),
+        Column("Line", [change.line for change in changes], digits=".0f"),
+        Column("Number", [change.what for change in changes]),
+        Column("Old", [change.old for change in changes]),
+        Column("New", [change.new for change in changes]),
+    ]
+    files = [change.file for change in changes]
+    if len(set(files)) > 1:
+        columns.append(Column("File", files))
+    return Table(columns)
 
 
 def _finding_json(finding: Finding) -> dict[str, Any]:

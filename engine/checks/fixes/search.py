@@ -1,292 +1,247 @@
-"""Choosing among the edits that would mend a record, or declining to.
+"""The search for misprinted coefficients: ranking the proposals, and testing them against chance.
 
-Each proposal gets a cost: minus the logarithm of the chance of its slips, plus the logarithm of each
-misfit that it leaves, plus penalties for unphysical values and for distance from other sources.
-The cheapest is offered only if it is clearly cheaper than the next, and fits too well to be chance.
+A proposal's cost is −ln of the probability of its misprints, plus ln of each residual that it leaves, plus
+penalties for an unphysical curve, for negligible terms and for distance from other sources.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.checks import misprints
-from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.fixes import proposals
-from thermoterm.engine.checks.fixes.proposals import Proposal, SlipFix
+from thermoterm.engine.checks.fixes.proposals import MisprintFix, Proposal
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from thermoterm.engine.checks.fixes.constraints import Evidence
-    from thermoterm.engine.checks.rule import Symptom
+    from thermoterm.engine.checks.fixes.constraints import Constraints
     from thermoterm.engine.thermo.curves import Array
 
-SWAPPED = "swapped ranges"
-_MARGIN = math.log(8)  # a fix is at least so many times likelier than the next explanation
-_SWAP_COST = 3.0
-_NOISE = 1e-6  # of R; fits are continuous to no better than this
-_GROSS = 0.05  # of R; two slips are looked for only behind a larger misfit
-_SMALLEST = 1e-5  # of R; a smaller jump says nothing
-_USUAL_JUMP = 0.003  # of R; most records of real mechanisms have less
-_ROUGH = 0.06  # the share of a jump that a fix may leave
-_SCEPTICISM = 100  # how much sharper a fix must be if some other value would fit clearly better
-_STATED_ROUGHNESS = 0.002  # of RT; a fit misses its own stated enthalpy by some J/mol
-_MOST_NUMBERS = 400
+# Residuals, in units of R or RT.
+_NOISE = 1e-6  # no fit is more continuous than this
+_SMALLEST_TELLING_JUMP = 1e-5  # a smaller jump is no evidence of anything
+_USUAL_JUMP = 0.003  # most records of real mechanisms have smaller ones
+_USUAL_ENTHALPY_MISS = 0.002  # a fit misses its own stated ΔfH by a few J/mol
+_JUMP_WORTH_PAIRS = 0.05  # two misprints are looked for only behind a larger jump
+
+_SHARE_LEFT = 0.06  # a fix may leave this share of the worst jump
+_EXTRA_SHARPNESS = 100  # demanded of a fix if some other value of its number would fit clearly better
+_SWAP_COST = 3.0  # −ln of the probability that two intervals were exchanged
 
 
-class Verdict(NamedTuple):
-    """A diagnosis for each kind of symptom, since an edit may cure one and leave another."""
+class Trial(NamedTuple):
+    """A proposal that has been applied and costed."""
 
-    join: Diagnosis | None = None
-    stated: Diagnosis | None = None
-    physical: Diagnosis | None = None
-    untouched: frozenset[float] = frozenset()  # K; the joins whose jumps have some other cause
-
-    def on(self, symptom: Symptom, T: float | None) -> Diagnosis | None:
-        if symptom == "join":
-            return None if T in self.untouched else self.join
-        return self.stated if symptom == "stated" else self.physical
-
-
-class _Trial(NamedTuple):
     cost: float
     proposal: Proposal
-    swapped: bool
-    numbers: Array
-    unphysical: float
+    swapped: bool  # the two intervals' coefficients are exchanged too, after the proposal is applied
+    values: Array
+    violation: float  # of the physical rules
 
 
-def diagnose(evidence: Evidence) -> Verdict:
-    if len(evidence.values) > _MOST_NUMBERS:
-        return Verdict()
-    search = _Search(evidence)
-    trials = search.ranked()
-    if not trials or not search.convincing(trials[0]):
-        return search.without_edits(_hint(evidence, search.suspects) if search.joins_broken else None)
-    best = trials[0]
-    if rivals := [trial for trial in trials[1:] if trial.cost < best.cost + _MARGIN]:
-        return search.without_edits(_tie(evidence, [best, *rivals]))
-    if not search.joins_broken and evidence.joins and not _stated_is_to_blame(evidence, best):
-        cause = (
-            f"{best.proposal[0].slip.cause}, in the stated value or in the one that the curve was fitted to"
-        )
-        return search.without_edits(Diagnosis(cause))
-    found = _diagnosis(evidence, best)
-    misfit, rounding = evidence.misfits(best.numbers)
-    stated_holds = evidence.has_stated and misfit[-1] <= evidence.tolerance[-1] + rounding[-1]
-    return Verdict(
-        found if search.joins_broken else None,
-        found if stated_holds else None,
-        found if best.unphysical < 0.1 * search.unphysical else None,
-        search.unchanged_jumps(best),
-    )
+class MisprintSearch:
+    """The search in one record. Arrays here have an entry for each equation of the constraints."""
 
+    def __init__(self, constraints: Constraints) -> None:
+        self.constraints = constraints
+        self._joins = slice(constraints.join_count)
+        self.residual, self.rounding = constraints.residuals(constraints.values)
+        self.violation = float(constraints.physical_violation(constraints.values[None])[0])
+        unexplained = self.residual - self.rounding
+        must_hold = np.isfinite(constraints.tolerance[self._joins])
+        self.worst_jump = float(unexplained[self._joins][must_hold].max(initial=0))
 
-class _Search:
-    def __init__(self, evidence: Evidence) -> None:
-        self.evidence, values = evidence, evidence.values
-        self.misfit, self.rounding = evidence.misfits(values)
-        self.unphysical = float(evidence.unphysical(values[None])[0])
-        self.tolerance = evidence.tolerance.copy()
-        beyond, joins = self.misfit - self.rounding, slice(evidence.joins)
-        self.worst = float(beyond[joins][np.isfinite(self.tolerance[joins])].max(initial=0))
-        if not (beyond > self.tolerance).any() and self.worst > _SMALLEST:  # a fix must all but remove it
-            self.tolerance[joins] *= min(1, self.worst / 5 / self.tolerance[joins].min())
-        self.joins_broken = bool((beyond > self.tolerance)[joins].any())
-        if self.joins_broken:
-            self.tolerance[evidence.joins :] = np.inf  # the stated enthalpy may have a fault of its own
-        self.broken, self.binding = bool((beyond > self.tolerance).any()), np.isfinite(self.tolerance)
-        # A rough fit has jumps of its own, which a fix leaves as they were.
-        self.allowed = np.maximum(self.tolerance, _ROUGH * self.worst)
-        if self.joins_broken:  # and so it may leave a fault at another join
-            worst_T = evidence.join_T[np.where(self.binding, beyond, 0)[joins].argmax()]
-            self.allowed[joins] += np.where(evidence.join_T == worst_T, 0, beyond[joins].clip(0))
-        self.suspects = proposals.culprits(evidence, self.allowed) if self.broken else {}
-        self.swap = _swap_order(evidence) if self.unphysical > 0.5 else None
+        self.tolerance = self._working_tolerance(unexplained)
+        self.has_jump = bool((unexplained > self.tolerance)[self._joins].any())
+        if self.has_jump:  # the stated ΔfH may have a fault of its own, which must not rule out a fix
+            self.tolerance[constraints.join_count :] = np.inf
+        self.has_residual = bool((unexplained > self.tolerance).any())
+        self._binding = np.isfinite(self.tolerance)
+        self._lenient_tolerance = self._what_a_fix_may_leave(unexplained)
 
-    def ranked(self) -> list[_Trial]:
-        """Return the proposals that close the misfits, cheapest first; pairs only if no single one does."""
-        evidence = self.evidence
-        if not self.broken:
-            return [] if evidence.joins else self._weigh(proposals.sweeping(evidence), self.allowed)
-        singles = [*proposals.singles(evidence, self.suspects), *proposals.wholesale(evidence)]
-        trials = self._weigh(singles, self.allowed)
-        has_one = bool(trials) and self.convincing(trials[0])
-        if self.worst < _GROSS or (has_one and self._within(trials[0].numbers, self.tolerance)):
-            return trials
-        allowed = self.tolerance if has_one else self.allowed
-        pairs = self._weigh(proposals.pairs(evidence, allowed), allowed)
-        return sorted(trials + pairs, key=lambda t: t.cost) if pairs and self.convincing(pairs[0]) else trials
+        self.suspects: dict[int, float] = {}
+        if self.has_residual:
+            self.suspects = proposals.suspects(constraints, self._lenient_tolerance)
+        self._swap_order = _swap_order(constraints) if self.violation > 0.5 else None
 
-    def convincing(self, trial: _Trial) -> bool:
-        """Tell whether a proposal fits better than a number that is simply wrong would by chance."""
-        evidence = self.evidence
-        if not self.broken:
-            before, after = evidence.disagreement(np.array([evidence.values, trial.numbers]))
-            return not trial.unphysical and after < 6 and before - after > 5
-        if trial.unphysical > self.unphysical + 1:
+    def ranked_trials(self) -> list[Trial]:
+        """Return the proposals that remove the residuals, cheapest first."""
+        constraints, lenient = self.constraints, self._lenient_tolerance
+        if not self.has_residual:
+            if constraints.join_count:
+                return []  # a misprint would have shown at a join
+            return self._try(proposals.for_every_coefficient(constraints), lenient)
+        proposed = [
+            *proposals.for_suspects(constraints, self.suspects),
+            *proposals.for_whole_intervals(constraints),
+        ]
+        singles = self._try(proposed, lenient)
+        single_convinces = bool(singles) and self.is_convincing(singles[0])
+        if self.worst_jump < _JUMP_WORTH_PAIRS or (
+            single_convinces and self._holds(singles[0].values, self.tolerance)
+        ):
+            return singles
+        # To displace a convincing single misprint, a pair must meet the strict tolerance.
+        tolerance = self.tolerance if single_convinces else lenient
+        pairs = self._try(proposals.for_pairs(constraints, tolerance), tolerance)
+        if pairs and self.is_convincing(pairs[0]):
+            return sorted(singles + pairs, key=lambda trial: trial.cost)
+        return singles
+
+    def is_convincing(self, trial: Trial) -> bool:
+        """Tell whether a trial fits too well to be a chance match to a number that is simply wrong."""
+        if not self.has_residual:
+            return self._matches_reference(trial)
+        equations = self._equations_changed_by(trial)
+        if trial.violation > self.violation + 1 or not equations.any():
             return False
-        if not (judged := self._judged(trial)).any():
+        residual, rounding = self.constraints.residuals(trial.values)
+        before = (self.residual + self.rounding + _NOISE)[equations]
+        after = (residual + rounding + _NOISE)[equations]
+        if len(trial.proposal) > 1 and np.log(before / after).sum() < self._prior_cost(trial.proposal) + 1:
             return False
-        misfit, rounding = (part[judged] for part in evidence.misfits(trial.numbers))
-        left = misfit + rounding + _NOISE
-        gain = np.log((self.misfit + self.rounding + _NOISE)[judged] / left).sum()
-        if len(trial.proposal) > 1 and gain < self._prior(trial.proposal) + 1:
-            return False
-        # Among the many ways to mistype digits, one always comes near; among signs and exponents, few do.
-        usual = _USUAL_JUMP if all(change.slip.sharpness < 10 for change in trial.proposal) else _NOISE
-        as_good_as_any = (misfit - rounding).max() <= 4 * self._own_roughness(trial) + usual
-        return all(
-            self._sharp(c, judged, left * (1 if as_good_as_any else _SCEPTICISM)) for c in trial.proposal
-        )
+        if not self._is_near_best_fit(trial, (residual - rounding)[equations].max()):
+            after = after * _EXTRA_SHARPNESS
+        return all(self._is_sharp(fix, equations, after) for fix in trial.proposal)
 
-    def unchanged_jumps(self, trial: _Trial) -> frozenset[float]:
-        """Return the temperatures of the joins that a proposal does little for."""
-        T, joins = self.evidence.join_T, slice(self.evidence.joins)
-        before, after = self.misfit[joins], self.evidence.misfits(trial.numbers)[0][joins]
-        return frozenset(x for x in T.tolist() if after[x == T].max() > 0.5 * before[x == T].max())
-
-    def _touched(self, trial: _Trial) -> frozenset[float]:
-        """Return the temperatures of the joins that a proposal changes."""
-        where = [k for change in trial.proposal for k in change.where]
+    def joins_not_mended(self, trial: Trial) -> frozenset[float]:
+        """Return the temperatures of the joins at which a trial leaves more than half of the jump."""
+        join_T = self.constraints.join_T
+        before = self.residual[self._joins]
+        after = self.constraints.residuals(trial.values)[0][self._joins]
         return frozenset(
-            self.evidence.join_T[self.evidence.rows[: self.evidence.joins, where].any(axis=1)].tolist()
+            T for T in join_T.tolist() if after[join_T == T].max() > 0.5 * before[join_T == T].max()
         )
 
-    def _judged(self, trial: _Trial) -> NDArray[np.bool_]:
-        """Return the misfits that a proposal answers for."""
-        judged: NDArray[np.bool_] = self.binding.copy()
-        judged[: self.evidence.joins] &= np.isin(self.evidence.join_T, list(self._touched(trial)))
-        return judged
+    def swap_alone(self) -> Trial | None:
+        """Return the exchange of two intervals, if it makes the curve physical and no one number would."""
+        constraints, values = self.constraints, self.constraints.values
+        if self._swap_order is None or constraints.cp_falls_on_heating(values[self._swap_order]):
+            return None
+        trials = [values[self._swap_order]]
+        if self.worst_jump > 10 * self.rounding[self._binding].max(initial=0):
+            for index, needed in self.suspects.items():
+                trials.append(values.copy())
+                trials[-1][index] = needed
+        after_swap, *after_one_number = constraints.physical_violation(np.array(trials))
+        if after_swap <= self.violation / 30 and all(
+            other > self.violation / 3 for other in after_one_number
+        ):
+            return Trial(_SWAP_COST, (), True, trials[0], after_swap)
+        return None
 
-    def without_edits(self, hint: Diagnosis | None) -> Verdict:
-        """Swapped ranges can be certain even when the jump between them has no explanation."""
-        evidence, swapped = self.evidence, None
-        if self.swap is not None and self._swap_cures(self.swap):
-            swapped = _diagnosis(evidence, _Trial(0, (), True, evidence.values[self.swap], 0))
-        stated = swapped or (None if self.joins_broken else hint)
-        return Verdict(
-            hint if self.joins_broken else None, stated, swapped or (None if self.broken else hint)
-        )
+    def _working_tolerance(self, unexplained: Array) -> Array:
+        """If every jump is within the rule's tolerance, tighten it, so that a fix must remove most of one."""
+        tolerance = self.constraints.tolerance.copy()
+        if self.worst_jump > _SMALLEST_TELLING_JUMP and not (unexplained > tolerance).any():
+            tolerance[self._joins] *= min(1, self.worst_jump / 5 / tolerance[self._joins].min())
+        return tolerance
 
-    def _swap_cures(self, swap: list[int]) -> bool:
-        """Tell whether the swap makes the curve physical, and no one number would do so instead."""
-        values = self.evidence.values
-        refits = [
-            np.where(np.arange(len(values)) == k, needed, values) for k, needed in self.suspects.items()
-        ]
-        refits = refits if self.worst > 10 * self.rounding[self.binding].max(initial=0) else []
-        swapped, *others = self.evidence.unphysical(np.array([values[swap], *refits]))
-        if self.evidence.sags(values[swap]):
-            return False
-        return bool(swapped <= self.unphysical / 30 and all(other > self.unphysical / 3 for other in others))
+    def _what_a_fix_may_leave(self, unexplained: Array) -> Array:
+        """Allow for a rough fit's own small jumps, and for separate faults at joins other than the worst."""
+        allowed: Array = np.maximum(self.tolerance, _SHARE_LEFT * self.worst_jump)
+        if self.has_jump:
+            joins, join_T = self._joins, self.constraints.join_T
+            worst_T = join_T[np.where(self._binding, unexplained, 0)[joins].argmax()]
+            allowed[joins] += np.where(join_T == worst_T, 0, unexplained[joins].clip(0))
+        return allowed
 
-    def _within(self, numbers: Array, allowed: Array) -> Any:
-        misfit, rounding = self.evidence.misfits(numbers)
-        return (misfit <= allowed + rounding).all(axis=-1)
+    def _holds(self, trials: Array, tolerance: Array) -> NDArray[np.bool_]:
+        residual, rounding = self.constraints.residuals(trials)
+        return np.asarray((residual <= tolerance + rounding).all(axis=-1))
 
-    def _own_roughness(self, trial: _Trial) -> float:
-        """Return the misfit that would stay whatever values the changed numbers took."""
-        if not self.joins_broken:
-            return _STATED_ROUGHNESS
-        rows, numbers = self.evidence.rows[self._judged(trial)], trial.numbers
-        numbers = numbers[self.swap] if trial.swapped else numbers
-        free = np.array([rows[:, change.where] @ change.new for change in trial.proposal]).T
-        free /= np.maximum(abs(free).max(axis=0), 1e-300)
-        return float(abs(rows @ numbers - free @ np.linalg.lstsq(free, rows @ numbers)[0]).max())
+    def _matches_reference(self, trial: Trial) -> bool:
+        """With no residual to remove, only agreement with another source can confirm a trial."""
+        before, after = self.constraints.reference_cost(np.array([self.constraints.values, trial.values]))
+        return bool(not trial.violation and after < 6 and before - after > 5)
 
-    def _sharp(self, change: SlipFix, judged: NDArray[np.bool_], left: Array) -> bool:
-        where, new = list(change.where), np.array(change.new)
-        size = np.minimum(abs(new), abs(new - self.evidence.values[where]))
-        effect = abs(self.evidence.rows[judged][:, where]) @ size
-        return bool(effect.max() >= change.slip.sharpness * left[effect >= 0.1 * effect.max()].max())
+    def _equations_changed_by(self, trial: Trial) -> NDArray[np.bool_]:
+        """Mark the equations that a trial is judged by: the binding ones, less the joins it leaves alone."""
+        indices = [index for fix in trial.proposal for index in fix.indices]
+        join_T = self.constraints.join_T
+        changed_T = join_T[self.constraints.matrix[self._joins, indices].any(axis=1)]
+        equations: NDArray[np.bool_] = self._binding.copy()
+        equations[self._joins] &= np.isin(join_T, changed_T)
+        return equations
 
-    def _prior(self, proposal: Proposal) -> float:
-        return sum(change.slip.cost + math.log(len(self.evidence.values)) for change in proposal)
+    def _is_near_best_fit(self, trial: Trial, unexplained: float) -> bool:
+        """Tell whether a trial leaves little more residual than the best values of its numbers would.
 
-    def _weigh(self, proposed: Iterable[Proposal], allowed: Array) -> list[_Trial]:
-        evidence, offered = self.evidence, list(proposed)
-        numbers = np.tile(evidence.values, (len(offered), 1))
-        for row, proposal in enumerate(offered):
-            for change in proposal:
-                numbers[row, change.where] = change.new
-        kept = np.flatnonzero(self._within(numbers, allowed)).tolist()
-        if not kept:
+        Some change of digits comes near any value, so such a trial must be exact. Signs and exponents
+        rarely fit by chance, so they may leave a jump of the usual size.
+        """
+        only_signs_and_exponents = all(fix.misprint.sharpness < 10 for fix in trial.proposal)
+        allowance = _USUAL_JUMP if only_signs_and_exponents else _NOISE
+        return bool(unexplained <= 4 * self._least_residual(trial) + allowance)
+
+    def _least_residual(self, trial: Trial) -> float:
+        """Return the residual that would remain if the trial's numbers were fitted by least squares."""
+        if not self.has_jump:
+            return _USUAL_ENTHALPY_MISS
+        matrix = self.constraints.matrix[self._equations_changed_by(trial)]
+        values = trial.values[self._swap_order] if trial.swapped else trial.values  # a second swap undoes it
+        residual = matrix @ values
+        directions = np.array([matrix[:, fix.indices] @ fix.new for fix in trial.proposal]).T
+        directions /= np.maximum(abs(directions).max(axis=0), 1e-300)
+        return float(abs(residual - directions @ np.linalg.lstsq(directions, residual)[0]).max())
+
+    def _is_sharp(self, fix: MisprintFix, equations: NDArray[np.bool_], remaining: Array) -> bool:
+        """Tell whether a fix's effect is `sharpness` times what remains in the equations it most affects."""
+        indices, new = list(fix.indices), np.array(fix.new)
+        correction = np.minimum(abs(new), abs(new - self.constraints.values[indices]))
+        effect = abs(self.constraints.matrix[equations][:, indices]) @ correction
+        acted_on = effect >= 0.1 * effect.max()
+        return bool(effect.max() >= fix.misprint.sharpness * remaining[acted_on].max())
+
+    def _prior_cost(self, proposal: Proposal) -> float:
+        """Return −ln of the probability of these misprints in these particular numbers."""
+        return sum(fix.misprint.cost + math.log(len(self.constraints.values)) for fix in proposal)
+
+    def _try(self, proposed: Iterable[Proposal], tolerance: Array) -> list[Trial]:
+        """Apply each proposal, and return those that meet `tolerance`, cheapest first."""
+        fitting, values = self._fitting(list(proposed), tolerance)
+        if not fitting:
             return []
-        chosen, numbers = [offered[row] for row in kept], numbers[kept]
-        costs = np.array([self._prior(proposal) for proposal in chosen])
-        if self.swap is not None:
-            numbers = np.concatenate([numbers, numbers[:, self.swap]])
+        costs = np.array([self._prior_cost(proposal) for proposal in fitting])
+        if self._swap_order is not None:  # a swap leaves each jump's size as it is, so it fits as well
+            values = np.concatenate([values, values[:, self._swap_order]])
             costs = np.concatenate([costs, costs + _SWAP_COST])
-        unphysical = evidence.unphysical(numbers)
-        costs += np.log(np.add(*evidence.misfits(numbers)) + _NOISE).sum(axis=1) + 3 * np.log1p(
-            5 * unphysical
-        )
-        costs += evidence.strangeness(numbers)
-        if len(numbers) > 1:
-            costs += evidence.disagreement(numbers)
-        return [
-            _Trial(costs[n], chosen[n % len(kept)], n >= len(kept), numbers[n], unphysical[n])
-            for n in np.argsort(costs).tolist()
-            if np.isfinite(costs[n]) and not (n >= len(kept) and evidence.sags(numbers[n]))
-        ]
+        violations = self.constraints.physical_violation(values)
+        residual, rounding = self.constraints.residuals(values)
+        costs += np.log(residual + rounding + _NOISE).sum(axis=1) + 3 * np.log1p(5 * violations)
+        costs += self.constraints.tiny_term_cost(values)
+        if len(values) > 1:
+            costs += self.constraints.reference_cost(values)
+        trials = []
+        for row in np.argsort(costs).tolist():
+            swapped = row >= len(fitting)
+            if np.isfinite(costs[row]) and not (
+                swapped and self.constraints.cp_falls_on_heating(values[row])
+            ):
+                trials.append(
+                    Trial(costs[row], fitting[row % len(fitting)], swapped, values[row], violations[row])
+                )
+        return trials
+
+    def _fitting(self, proposed: list[Proposal], tolerance: Array) -> tuple[list[Proposal], Array]:
+        """Return the proposals that meet `tolerance`, and a row of corrected values for each."""
+        values = np.tile(self.constraints.values, (len(proposed), 1))
+        for row, proposal in enumerate(proposed):
+            for fix in proposal:
+                values[row, fix.indices] = fix.new
+        rows = np.flatnonzero(self._holds(values, tolerance)).tolist()
+        return [proposed[row] for row in rows], values[rows]
 
 
-def _stated_is_to_blame(evidence: Evidence, trial: _Trial) -> bool:
-    """A curve can be fitted to a wrong enthalpy and still be smooth. Let another source decide."""
-    theirs = [H for other in evidence.references if (H := other.formation_enthalpy) is not None]
-    if not theirs:
-        return trial.proposal[0].slip not in (misprints.CALORIES, misprints.JOULES)
-    old, new = (min(abs(H - stated) for H in theirs) for stated in (evidence.values[-1], trial.numbers[-1]))
-    return bool(new <= old)
-
-
-def _swap_order(evidence: Evidence) -> list[int] | None:
-    """Return the order of the numbers with two like intervals exchanged."""
-    intervals = evidence.printed.intervals
-    if len(intervals) != 2 or intervals[0].exponents != intervals[1].exponents or evidence.joins != 3:
+def _swap_order(constraints: Constraints) -> list[int] | None:
+    """Return the indices that exchange a record's two intervals, if it has two of one form that meet."""
+    intervals = constraints.coefficients.intervals
+    one_smooth_join = constraints.join_count == 3  # its equations for Cp, H and S
+    if len(intervals) != 2 or intervals[0].exponents != intervals[1].exponents or not one_smooth_join:
         return None
-    order, size = list(range(len(evidence.values))), len(evidence.printed.rows[0])
+    order, size = list(range(len(constraints.values))), len(constraints.coefficients.by_interval[0])
     return order[size : 2 * size] + order[:size] + order[2 * size :]
-
-
-def _diagnosis(evidence: Evidence, trial: _Trial) -> Diagnosis:
-    changed = np.flatnonzero(trial.numbers != evidence.values).tolist()
-    edits = tuple(evidence.edit(k, float(trial.numbers[k])) for k in changed)
-    causes, texts = [change.slip.cause for change in trial.proposal], _texts(evidence, trial.proposal)
-    if trial.swapped:
-        below, above = evidence.printed.intervals
-        causes.insert(0, SWAPPED)
-        texts.append(
-            f"{'then ' * bool(texts)}swap the coefficients of {below.Tmin:g}-{below.Tmax:g} K "
-            f"and {above.Tmin:g}-{above.Tmax:g} K"
-        )
-    return Diagnosis(_listed(causes), "; ".join(texts), edits)
-
-
-def _texts(evidence: Evidence, proposal: Proposal) -> list[str]:
-    return [change.text or str(evidence.edit(change.where[0], change.new[0])) for change in proposal]
-
-
-def _listed(causes: list[str]) -> str:
-    counted = [f"{cause} (twice)" if causes.count(cause) > 1 else cause for cause in dict.fromkeys(causes)]
-    return " and ".join(counted)
-
-
-def _tie(evidence: Evidence, trials: Sequence[_Trial]) -> Diagnosis:
-    options = list(dict.fromkeys(" with ".join(_texts(evidence, trial.proposal)) for trial in trials))
-    more = f", or {len(options) - 3} more" if len(options) > 3 else ""
-    return Diagnosis("", remark=f"No fix, as these are equally good: {'; or '.join(options[:3])}{more}.")
-
-
-def _hint(evidence: Evidence, suspects: dict[int, float]) -> Diagnosis | None:
-    """Say which number is wrong where that is clear, though no usual slip explains it."""
-    if not 0 < len(suspects) <= 2:
-        return None
-    edits = [evidence.edit(k, needed) for k, needed in suspects.items()]
-    options = " or ".join(f"{edit.what} were about {edit.new / edit.unit:.4g}" for edit in edits)
-    return Diagnosis("", remark=f"It would close if {options}.")

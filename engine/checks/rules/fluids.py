@@ -1,4 +1,4 @@
-"""Rules on a fluid's constants and correlations. One that cannot apply says why."""
+"""Rules on a fluid's constants and correlations. A rule that cannot judge a fluid says why."""
 
 from __future__ import annotations
 
@@ -7,36 +7,40 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING
 
-from thermoterm.engine.checks.finding import Diagnosis, Edit
-from thermoterm.engine.checks.misprints import diagnose_number
-from thermoterm.engine.checks.rule import Excused, Fault, Faults, Test, rule
+from thermoterm.engine.checks.finding import Diagnosis
+from thermoterm.engine.checks.misprints import diagnose_number, lone_number
+from thermoterm.engine.checks.rule import CannotJudge, Fault, Faults, RuleFunction, rule
+from thermoterm.engine.checks.standard_functions import measure
 from thermoterm.engine.constants import ATM, BAR, T_REF, R
+from thermoterm.engine.units.notes import Note, kelvin, kelvin_span, pascal
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.survey import Survey
     from thermoterm.engine.fluids.correlation import Correlation
     from thermoterm.engine.fluids.fluid import Fluid
 
-# Tolerances are those of a light gas, whose constants are the best known, times these.
+# A rule's tolerance holds for a light gas, whose constants are the best known. Other classes get a multiple.
 CLASS_FACTORS = {"light gas": 1.0, "hydrocarbon": 1.5, "quantum gas": 2.5, "associating": 2.5, "other": 2.5}
-_USUAL_ZC = (0.15, 0.35)  # nearly all of the bundled fluids
-_HOTTEST = 1000.0  # K; handbook fits of Cp are seldom meant for more
-_STEPS = 8  # of Simpson's rule
+_HOTTEST = 1000.0  # K; handbook fits of Cp are seldom meant for higher temperatures
+_SIMPSON_WEIGHTS = (1, 4, 2, 4, 2, 4, 2, 4, 1)
 
 
-def _for_each_fluid(judge: Callable[[Fluid], Fault | str]) -> Test:
-    """Make a test of a function that measures one fluid's misfit, or says why it cannot."""
+def _for_each_fluid(judge: Callable[[Fluid], Fault | str]) -> RuleFunction:
+    """Make a rule's function from `judge`, which looks at one fluid.
+
+    `judge` returns the fluid's deviation as a fault, however small, or the reason why it cannot be judged.
+    """
 
     @wraps(judge)
-    def test(survey: Survey, tolerance: float) -> Faults:
+    def find_faults(survey: Survey, tolerance: float) -> Faults:
         for fluid in survey.fluids:
             outcome = judge(fluid)
             if isinstance(outcome, str):
-                yield Excused(fluid.substance, outcome)
+                yield CannotJudge(fluid.substance, outcome)
             elif outcome.size is None or not outcome.size <= tolerance * CLASS_FACTORS[fluid.kind]:
                 yield outcome if math.isfinite(outcome.size or 0) else outcome._replace(size=None)
 
-    return test
+    return find_faults
 
 
 @rule("fluid-compressibility", "error", 0.02, "relative", error_from=0.5)
@@ -45,11 +49,13 @@ def compressibility(fluid: Fluid) -> Fault | str:
     """Zc = Pc Vc/(R Tc)."""
     Tc, Pc, Vc, Zc = fluid.Tc, fluid.Pc, fluid.Vc, fluid.Zc
     if not (Tc and Pc and Vc and Zc):
-        return _lacks(fluid, "Tc", "Pc", "Vc", "Zc")
+        return _missing(fluid, "Tc", "Pc", "Vc", "Zc")
     computed = Pc * Vc / (R * Tc)
     message = f"Zc is given as {Zc:g}, but Pc Vc/(R Tc) is {computed:.4g}."
-    why = _critical_culprit(fluid, Tc, Pc, Vc, Zc) if not 0.67 < computed / Zc < 1.5 else None
-    return Fault(fluid.substance, message, abs(computed / Zc - 1), Tc, "Vc", diagnosis=why)
+    diagnosis = None
+    if not 0.67 < computed / Zc < 1.5:
+        diagnosis = _diagnose_critical_point(fluid, Tc, Pc, Vc, Zc)
+    return Fault(fluid.substance, message, abs(computed / Zc - 1), Tc, "Vc", diagnosis=diagnosis)
 
 
 @rule("fluid-acentric", "error", 0.02, "of ω", error_from=0.5)
@@ -58,14 +64,16 @@ def acentric(fluid: Fluid) -> Fault | str:
     """ω = −log10(Psat(0.7 Tc)/Pc) − 1."""
     Tc, Pc, omega, pressure = fluid.Tc, fluid.Pc, fluid.omega, fluid.vapour_pressure
     if not (Tc and Pc and pressure) or omega is None:
-        return _lacks(fluid, "Tc", "Pc", "omega", "vapour_pressure")
+        return _missing(fluid, "Tc", "Pc", "omega", "vapour_pressure")
     T = 0.7 * Tc
     if not pressure.covers(T):
-        return _outside("0.7 Tc", T, "vapour pressure", pressure)
-    computed = -math.log10(pressure(T) / Pc) - 1 if pressure(T) / Pc > 0 else math.nan
-    message = f"ω is given as {omega:g}, but the vapour pressure at 0.7 Tc = {T:.5g} K gives {computed:.4g}."
-    why = diagnose_number("omega", omega, computed, 0.005, ".6g") if abs(computed - omega) > 0.05 else None
-    return Fault(fluid.substance, message, abs(computed - omega), T, "pressure", diagnosis=why)
+        return _out_of_range("0.7 Tc", T, "vapour pressure", pressure)
+    reduced_pressure = pressure(T) / Pc
+    computed = -math.log10(reduced_pressure) - 1 if reduced_pressure > 0 else math.nan
+    template = "ω is given as {:g}, but the vapour pressure at 0.7 Tc = {} gives {:.4g}."
+    message, size = Note(template, omega, kelvin(T, ".5g"), computed), abs(computed - omega)
+    diagnosis = diagnose_number(lone_number("omega", omega, ".6g"), computed, 0.005) if size > 0.05 else None
+    return Fault(fluid.substance, message, size, T, "pressure", diagnosis=diagnosis)
 
 
 @rule("fluid-boiling", "error", 0.02, "relative", error_from=0.5)
@@ -73,28 +81,33 @@ def acentric(fluid: Fluid) -> Fault | str:
 def boiling(fluid: Fluid) -> Fault | str:
     """Psat(Tb) = 101325 Pa."""
     Tb, pressure = fluid.Tb, fluid.vapour_pressure
-    if (fluid.Ptriple or 0) > ATM and not (Tb and pressure and pressure.covers(Tb)):
-        return "It sublimes at 1 atm, so it has no normal boiling point."
-    if not (Tb and pressure):
-        return _lacks(fluid, "Tb", "vapour_pressure")
-    if not pressure.covers(Tb):
-        return _outside("Tb", Tb, "vapour pressure", pressure)
-    message = f"The vapour pressure at Tb = {Tb:g} K is {pressure(Tb):.6g} Pa, not 101325."
-    why = Diagnosis("1 bar for 1 atm") if abs(pressure(Tb) / BAR - 1) < 5e-4 else None
-    return Fault(fluid.substance, message, abs(pressure(Tb) / ATM - 1), Tb, "pressure", diagnosis=why)
+    if not (Tb and pressure and pressure.covers(Tb)):
+        if (fluid.Ptriple or 0) > ATM:
+            return "It sublimes at 1 atm, so it has no normal boiling point."
+        if Tb and pressure:
+            return _out_of_range("Tb", Tb, "vapour pressure", pressure)
+        return _missing(fluid, "Tb", "vapour_pressure")
+    P = pressure(Tb)
+    message = Note("The vapour pressure at Tb = {} is {}, not {}.", kelvin(Tb), pascal(P), pascal(ATM))
+    diagnosis = Diagnosis("1 bar for 1 atm") if abs(P / BAR - 1) < 5e-4 else None
+    return Fault(fluid.substance, message, abs(P / ATM - 1), Tb, "pressure", diagnosis=diagnosis)
 
 
 @rule("fluid-ideal-gas", "error", 0.02, "relative", error_from=0.5)
 @_for_each_fluid
 def ideal_gas(fluid: Fluid) -> Fault | str:
     """The rise of the ideal gas's H and S agrees with each Cp that the record states."""
-    record = fluid.substance
-    stated = {"gas_cp": fluid.gas_cp, "second_gas_cp": fluid.second_gas_cp}
-    if not (record.spans and record.is_gas):
+    if not (fluid.substance.spans and fluid.substance.is_gas):
         return "It has no ideal-gas H and S."
-    faults = [_against_cp(fluid, name, Cp) for name, Cp in stated.items() if Cp]
-    worst = max(filter(None, faults), key=lambda fault: fault.size or 0, default=None)
-    return worst or ("No Cp is stated over the range of H and S." if faults else _lacks(fluid, "gas_cp"))
+    if not (fluid.gas_cp or fluid.second_gas_cp):
+        return _missing(fluid, "gas_cp")
+    faults = []
+    for key, Cp in (("gas_cp", fluid.gas_cp), ("second_gas_cp", fluid.second_gas_cp)):
+        if Cp:
+            faults += _deviations_from_cp(fluid, key, Cp)
+    if not faults:
+        return "No Cp is stated over the range of H and S."
+    return max(faults, key=lambda fault: fault.size or 0)
 
 
 @rule("fluid-density", "error", 0.02, "relative", error_from=0.5)
@@ -102,64 +115,85 @@ def ideal_gas(fluid: Fluid) -> Fault | str:
 def density(fluid: Fluid) -> Fault | str:
     """The standard density is the liquid's density at the standard temperature."""
     stated, liquid, T = fluid.standard_density, fluid.liquid_density, fluid.T_standard
-    melts = fluid.Tm or fluid.Ttriple
-    if fluid.Tc and fluid.Tc < 1.01 * T:  # within 1% of Tc, density changes too fast to compare
-        return f"It is no ordinary liquid at the standard {T:.5g} K: Tc is {fluid.Tc:g} K."
-    if melts and melts > T:
-        return f"It is solid at the standard {T:.5g} K: it melts at {melts:g} K."
+    if reason := _why_not_liquid(fluid, T):
+        return reason
     if not (stated and liquid):
-        return _lacks(fluid, "standard_density", "liquid_density")
+        return _missing(fluid, "standard_density", "liquid_density")
     if not liquid.covers(T):
-        return _outside("The standard temperature", T, "liquid density", liquid)
+        return _out_of_range("The standard temperature", T, "liquid density", liquid)
     if math.isnan(fluid.substance.molar_mass):
         return "It has no molar mass."
     computed = liquid(T) * fluid.substance.molar_mass
-    message = (
-        f"The standard density is {stated:.5g} kg/m3, but the correlation gives {computed:.5g} at {T:.5g} K."
-    )
+    template = "The standard density is {:.5g} kg/m3, but the correlation gives {:.5g} at {}."
+    message = Note(template, stated, computed, kelvin(T, ".5g"))
     return Fault(fluid.substance, message, abs(computed / stated - 1), T, "density")
 
 
-def _lacks(fluid: Fluid, *keys: str) -> str:
-    return f"It has no {' or '.join(key for key in keys if getattr(fluid, key) is None)}."
+def _missing(fluid: Fluid, *keys: str) -> str:
+    lacking = [key for key in keys if getattr(fluid, key) is None]
+    return f"It has no {' or '.join(lacking)}."
 
 
-def _outside(what: str, T: float, name: str, correlation: Correlation) -> str:
-    return f"{what} = {T:.5g} K is outside the {name}'s {correlation.Tmin:g}-{correlation.Tmax:g} K."
+def _out_of_range(what: str, T: float, name: str, correlation: Correlation) -> Note:
+    span = kelvin_span(correlation.Tmin, correlation.Tmax)
+    return Note("{} = {} is outside the range of the {}, {}.", what, kelvin(T, ".5g"), name, span)
 
 
-def _critical_culprit(fluid: Fluid, Tc: float, Pc: float, Vc: float, Zc: float) -> Diagnosis | None:
-    """If the vapour pressure ends at Tc and Pc, the fault is in whichever of Vc and Zc is absurd."""
-    computed, (low, high) = Pc * Vc / (R * Tc), _USUAL_ZC
+def _why_not_liquid(fluid: Fluid, T: float) -> str:
+    melting_point, standard = fluid.Tm or fluid.Ttriple, kelvin(T, ".5g")
+    if fluid.Tc and fluid.Tc < 1.01 * T:  # within 1% of Tc, density changes too fast to compare
+        return Note("It is no ordinary liquid at the standard {}: Tc is {}.", standard, kelvin(fluid.Tc))
+    if melting_point and melting_point > T:
+        return Note("It is solid at the standard {}: it melts at {}.", standard, kelvin(melting_point))
+    return ""
+
+
+def _is_usual_compressibility(Zc: float) -> bool:
+    return 0.15 < Zc < 0.35  # holds for nearly all of the bundled fluids
+
+
+def _diagnose_critical_point(fluid: Fluid, Tc: float, Pc: float, Vc: float, Zc: float) -> Diagnosis | None:
+    """If the vapour pressure confirms Tc and Pc, blame whichever of Vc and Zc is implausible."""
     if not (fluid.vapour_pressure and abs(fluid.vapour_pressure(Tc) / Pc - 1) < 0.15):
         return None
-    if low < computed < high and not low < Zc < high:
-        return diagnose_number("Zc", Zc, computed, 0.01 * computed, ".6g")
-    if not low < Zc < high or low < computed < high:
+    computed = Pc * Vc / (R * Tc)
+    if _is_usual_compressibility(Zc) == _is_usual_compressibility(computed):
         return None
-    needed, place = Zc * R * Tc / Pc, Edit("Vc in m3/kmol", Vc, Vc, ".6g", (Vc,), unit=1e-3)
+    if _is_usual_compressibility(computed):
+        return diagnose_number(lone_number("Zc", Zc, ".6g"), computed, 0.01 * computed)
+    needed = Zc * R * Tc / Pc
+    diagnosis = diagnose_number(lone_number("Vc in m3/kmol", Vc, ".6g", unit=1e-3), needed, 0.01 * needed)
     remark = f"The critical volume is wrong: Vc is {Vc * 1e3:g} m3/kmol, and Zc needs {needed * 1e3:.3g}."
-    return (diagnose_number("", Vc, needed, 0.01 * needed, ".6g", place) or Diagnosis(""))._replace(
-        remark=remark
-    )
+    return (diagnosis or Diagnosis())._replace(remark=remark)
 
 
-def _against_cp(fluid: Fluid, name: str, Cp: Correlation) -> Fault | None:
+def _deviations_from_cp(fluid: Fluid, key: str, Cp: Correlation) -> list[Fault]:
+    """Compare the record's rises of H and of S with the integrals of a Cp, if their ranges overlap."""
     record = fluid.substance
     low, high = max(Cp.Tmin, record.spans[0][0]), min(Cp.Tmax, record.spans[0][1])
     if low < T_REF < high:
         low, high = T_REF, min(high, _HOTTEST)
     if low >= high:
-        return None
-    step, H, S = (high - low) / _STEPS, 0.0, 0.0
-    for n in range(_STEPS + 1):
-        T = low + n * step
-        heat = Cp(T) * step / 3 * (1 if n in (0, _STEPS) else 4 if n % 2 else 2)
-        H, S = H + heat, S + heat / T
+        return []
     start, end = record.state(low), record.state(high)
-    rises = {"H": (end.H - start.H, H, "J/mol"), "S": (end.S - start.S, S, "J/(mol K)")}
-    sizes = {key: abs(b / a - 1) if a and math.isfinite(b) else math.inf for key, (a, b, _) in rises.items()}
-    key = max(sizes, key=sizes.__getitem__)
-    own, integral, unit = rises[key]
-    message = f"From {low:g} to {high:g} K, {key} rises by {own:.5g} {unit}, but {name} gives {integral:.5g}."
-    return Fault(record, message, sizes[key], high)
+    H_integral, S_integral = _integrate(Cp, low, high)
+    faults = []
+    for function, rise, integral in (("H", end.H - start.H, H_integral), ("S", end.S - start.S, S_integral)):
+        size = abs(integral / rise - 1) if rise and math.isfinite(integral) else math.inf
+        ours, theirs = measure(function, rise, ".5g"), measure(function, integral, ".5g")
+        template = "From {} to {}, {} rises by {}, but {} gives {}."
+        message = Note(template, kelvin(low), kelvin(high), function, ours, key, theirs)
+        faults.append(Fault(record, message, size, high))
+    return faults
+
+
+def _integrate(Cp: Correlation, low: float, high: float) -> tuple[float, float]:
+    """Return ∫ Cp dT and ∫ Cp/T dT, by Simpson's rule."""
+    step = (high - low) / (len(_SIMPSON_WEIGHTS) - 1)
+    H = S = 0.0
+    for n, weight in enumerate(_SIMPSON_WEIGHTS):
+        T = low + n * step
+        heat = Cp(T) * step / 3 * weight
+        H += heat
+        S += heat / T
+    return H, S

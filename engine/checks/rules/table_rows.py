@@ -1,184 +1,193 @@
-"""Rules on the rows of a table of Cp, S and H."""
+"""Rules on the rows of a table of Cp, S and H. Step n leads from row n to row n + 1."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.checks import misprints
+from thermoterm.engine.checks.digits import last_place
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.rule import Fault, Faults, rule
-from thermoterm.engine.checks.table_cells import cell_line, diagnose_cell, last_place
+from thermoterm.engine.checks.rules.table_steps import Steps
+from thermoterm.engine.checks.standard_functions import measure
+from thermoterm.engine.checks.table_cells import cell_line, diagnose_cell, printed_cell
 from thermoterm.engine.constants import R
+from thermoterm.engine.units.notes import Note, kelvin
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from thermoterm.engine.checks.survey import Survey
     from thermoterm.engine.thermo.curves import Array, Tabulated
     from thermoterm.engine.thermo.substance import Substance
 
-
-class Steps(NamedTuple):
-    """From each row to the next: what H and S rise by beyond what is expected, and what is excusable.
-
-    Cp is known only at the rows, so the more it changes, the less can be said about what lies between.
-    """
-
-    H: Array  # beyond the trapezoid of Cp
-    H_slack: Array
-    span: Array  # K; H is judged against R times this
-    S: Array  # beyond ∫ dH/T
-    S_slack: Array
-
-    @classmethod
-    def of(cls, T: Array, Cp: Array, H: Array, S: Array) -> Steps:
-        width, log_ratio, change = np.diff(T), np.diff(np.log(T)), np.diff(Cp)
-        width = np.where(width > 0, width, np.nan)
-        middle, mean_Cp = T[:-1] + width / 2, np.diff(H) / width
-        extra = mean_Cp - (Cp[:-1] + change / 2)
-        # The weight that a slope of Cp has in ∫ Cp/T dT; it is negative and small.
-        lever = 1 - middle * log_ratio / width
-        S_extra = np.diff(S) - mean_Cp * log_ratio - change * lever
-        # Where Cp turns, it is level though curved; the rows on either side tell how much.
-        slope = np.pad(np.nan_to_num(change / width), 1, mode="edge")
-        # Towards a transition Cp may shoot up, so there H need only rise by something in between.
-        peak = np.pad(np.isnan(width), 1)
-        share = np.where(peak[2:] | peak[:-2], 0.5, 0.3)
-        coarse = 0.04 * abs(mean_Cp) * (log_ratio > 0.6)  # T doubles, and a whole hump of Cp fits in
-        bend = width * (abs(slope[2:] - slope[1:-1]) + abs(slope[1:-1] - slope[:-2]))
-        spike = _beside_spike(extra, mean_Cp)
-        H_slack = np.where(spike, 0, width * (share * abs(change) + bend / 24 + coarse))
-        S_slack = abs(lever) * (abs(change) + bend)
-        return cls(extra * width, H_slack, np.where(spike, width, T[1:]), S_extra, S_slack)
+_PREDICTED_FROM = {"H": "Cp", "S": "H"}  # the column that each rule integrates to predict its own
 
 
-def _beside_spike(extra: Array, mean_Cp: Array) -> NDArray[np.bool_]:
-    """Mark the steps on both sides of a row whose Cp stands out while H shows no sign of it."""
-    outer, before, after, beyond = (np.pad(extra, (3 - n, n), constant_values=np.nan)[1:-1] for n in range(4))
-    trend = abs(np.diff(mean_Cp, prepend=np.nan, append=np.nan))
-    usual = np.fmax(np.fmax(4 * abs(outer), 4 * abs(beyond)), trend / 4)
-    at_row = (abs(before - after) < 0.1 * abs(before + after)) & (abs(before) > usual)
-    return np.asarray(at_row[:-1] | at_row[1:])
+class _WrongCell(NamedTuple):
+    row: int
+    function: str
+    expected: float
+    uncertainty: float
+
+
+class _Table(NamedTuple):
+    """A table under test by one of the two rules."""
+
+    record: Substance
+    rows: Tabulated
+    steps: Steps
+    function: str  # "H" or "S", whose rises the rule tests
+
+    @property
+    def rises(self) -> Array:
+        return np.diff(self.rows.H if self.function == "H" else self.rows.S)
+
+    @property
+    def predicted_rises(self) -> Array:
+        return self.rises - (self.steps.H_residual if self.function == "H" else self.steps.S_residual)
 
 
 @rule("table-enthalpy", "error", 0.02, "RT", error_from=0.2)
 def table_enthalpy(survey: Survey, tolerance: float) -> Faults:
     """Between the rows of a table, dH = Cp dT."""
-    for record, table, steps in _suspects(survey, "H", tolerance):
-        T = np.array(table.T)
-        rounding = last_place(np.diff(table.H)) + last_place(table.Cp) * np.diff(T) / 2
-        sizes = (abs(steps.H) - steps.H_slack - rounding) / (R * steps.span)
-        for first, last, worst in _runs(sizes, tolerance):
-            rise = table.H[worst + 1] - table.H[worst]
-            message = (
-                f"From {T[worst]:g} to {T[worst + 1]:g} K, H rises by {rise / 1e3:.5g} kJ/mol, "
-                f"but Cp gives {(rise - steps.H[worst]) / 1e3:.5g}."
-            )
-            yield _fault(record, table, steps, (first, last, worst), message, sizes[worst], "H")
+    for table in _suspect_tables(survey, "H", tolerance):
+        rows, steps = table.rows, table.steps
+        rounding = last_place(np.diff(rows.H)) + last_place(rows.Cp) * np.diff(rows.T) / 2
+        sizes = (abs(steps.H_residual) - steps.H_slack - rounding) / (R * steps.H_scale)
+        for run in _faulty_runs(sizes, tolerance):
+            yield _fault(table, run, sizes)
 
 
 @rule("table-entropy", "error", 0.005, "R", error_from=0.05)
 def table_entropy(survey: Survey, tolerance: float) -> Faults:
     """Between the rows of a table, dH = T dS."""
-    for record, table, steps in _suspects(survey, "S", tolerance):
-        T = np.array(table.T)
-        rounding = last_place(table.S) + last_place(np.diff(table.H)) / T[:-1]
-        sizes = (abs(steps.S) - steps.S_slack - rounding) / R
-        for first, last, worst in _runs(sizes, tolerance):
-            rise = table.S[worst + 1] - table.S[worst]
-            message = (
-                f"From {T[worst]:g} to {T[worst + 1]:g} K, S rises by {rise:.5g} J/(mol K), "
-                f"but H gives {rise - steps.S[worst]:.5g}."
-            )
-            yield _fault(record, table, steps, (first, last, worst), message, sizes[worst], "S")
+    for table in _suspect_tables(survey, "S", tolerance):
+        rows, steps = table.rows, table.steps
+        rounding = last_place(rows.S) + last_place(np.diff(rows.H)) / np.array(rows.T[:-1])
+        sizes = (abs(steps.S_residual) - steps.S_slack - rounding) / R
+        for run in _faulty_runs(sizes, tolerance):
+            yield _fault(table, run, sizes)
 
 
-def _suspects(
-    survey: Survey, quantity: str, tolerance: float
-) -> Iterator[tuple[Substance, Tabulated, Steps]]:
-    """Screen all tables as one, and yield those that need their rounding looked at."""
-    rows = sum(len(table.T) for _, table in survey.tables)
-    if rows < 2:
+def _suspect_tables(survey: Survey, function: str, tolerance: float) -> Iterator[_Table]:
+    """Yield the tables that fail before rounding is allowed for. For speed, all are tested as one array."""
+    count = sum(len(rows.T) for _, rows in survey.tables)
+    if count < 2:
         return
-    owner = survey.samples.owner[-rows:]
-    T, *functions = (column[-rows:] for column in survey.samples[1:])
-    steps = Steps.of(T, *functions)
-    excess = (abs(steps.H) - steps.H_slack) / steps.span if quantity == "H" else abs(steps.S) - steps.S_slack
-    suspects = set(owner[1:][(excess > R * tolerance) & (owner[1:] == owner[:-1])].tolist())
-    for index, table in survey.tables:
-        if index in suspects:
-            yield survey.records[index], table, Steps.of(*np.array([table.T, table.Cp, table.H, table.S]))
+    samples, table_part = survey.samples, slice(-count, None)  # the tables' rows are the last samples
+    owners = samples.owner[table_part]
+    steps = Steps.of(*(column[table_part] for column in (samples.T, samples.Cp, samples.H, samples.S)))
+    if function == "H":
+        excess = (abs(steps.H_residual) - steps.H_slack) / steps.H_scale
+    else:
+        excess = abs(steps.S_residual) - steps.S_slack
+    within_one_table = owners[1:] == owners[:-1]
+    suspects = set(owners[1:][(excess > R * tolerance) & within_one_table].tolist())
+    for owner, rows in survey.tables:
+        if owner in suspects:
+            own_steps = Steps.of(*np.array([rows.T, rows.Cp, rows.H, rows.S]))
+            yield _Table(survey.records[owner], rows, own_steps, function)
 
 
-def _runs(sizes: Array, tolerance: float) -> Iterator[tuple[int, int, int]]:
-    """Yield the first, last and worst step of each run of faulty ones."""
-    for _, run in groupby(
-        enumerate(np.flatnonzero(sizes > tolerance).tolist()), lambda pair: pair[1] - pair[0]
-    ):
-        steps = [step for _, step in run]
-        yield steps[0], steps[-1], max(steps, key=lambda step: sizes[step])
+def _faulty_runs(sizes: Array, tolerance: float) -> list[list[int]]:
+    """Group the faulty steps into runs of consecutive ones."""
+    runs: list[list[int]] = []
+    for step in np.flatnonzero(sizes > tolerance).tolist():
+        if runs and runs[-1][-1] == step - 1:
+            runs[-1].append(step)
+        else:
+            runs.append([step])
+    return runs
 
 
-def _fault(
-    record: Substance,
-    table: Tabulated,
-    steps: Steps,
-    run: tuple[int, int, int],
-    message: str,
-    size: float,
-    quantity: str,
-) -> Fault:
-    first, last, worst = run
-    if last - first > 1:
-        message += f" The same holds for {last - first} more steps."
-        why = _wrong_unit(table, steps, quantity, slice(first, last + 1))
-        return Fault(
-            record,
-            message,
-            size,
-            table.T[worst + 1],
-            quantity,
-            (),
-            why,
-            cell_line(record, table.T[worst + 1]),
-        )
-    culprits = filter(None, (_culprit(table, steps, row) for row in range(last, first + 2)))
-    if found := next((c for c in culprits if c[1] != "Cp" or quantity == "H"), None):
-        row, name, expected, within = found
-        why = diagnose_cell(record, name, row, expected, within)
-        return Fault(record, message, size, table.T[row], name, (), why, cell_line(record, table.T[row]))
-    T, rise = table.T[worst + 1], table.H[worst + 1] - table.H[worst]
-    takes_heat = not record.is_gas and abs(steps.H[worst]) > steps.H_slack[worst]
-    peak = bool(takes_heat) and rise / T <= table.S[worst + 1] - table.S[worst] <= rise / table.T[worst]
-    message += " Cp may peak between the rows." if peak else ""
-    return Fault(record, message, size, T, quantity, line=cell_line(record, T), doubtful=peak)
+def _fault(table: _Table, run: list[int], sizes: Array) -> Fault:
+    """Describe the worst step of a run. A long run suggests a wrong unit, and a short one a wrong cell."""
+    worst = max(run, key=lambda step: sizes[step])
+    message, T, function = _step_message(table, worst), table.rows.T[worst + 1], table.function
+    diagnosis, doubtful = None, False
+    if len(run) > 2:
+        message = Note("{} The same holds for {} more steps.", message, len(run) - 1)
+        diagnosis = _wrong_unit(table, run)
+    elif cell := _wrong_cell_in_run(table, run):
+        T, function = table.rows.T[cell.row], cell.function
+        diagnosis = _diagnose(table, cell)
+    elif _may_be_cp_peak(table, worst):
+        message = Note("{} Cp may peak between the rows.", message)
+        doubtful = True
+    line = cell_line(table.record, T)
+    return Fault(table.record, message, sizes[worst], T, function, (), diagnosis, line, doubtful)
 
 
-def _culprit(table: Tabulated, steps: Steps, row: int) -> tuple[int, str, float, float] | None:
-    """One wrong cell spoils the steps on both sides of it alike. Return it, and what it should be."""
-    if not 0 < row < len(table.T) - 1:
-        return None
-    T, (H1, H2), (S1, S2) = table.T[row], steps.H[row - 1 : row + 1], steps.S[row - 1 : row + 1]
-    if abs(S1 + S2) < 0.25 * abs(S1 - S2) and abs(S1) > steps.S_slack[row - 1]:
-        if abs((H1 - H2) / T + (S1 - S2)) < 0.3 * abs(S1 - S2):
-            return row, "H", table.H[row] - (H1 - H2) / 2, abs(H1 + H2) + 2 * last_place(np.diff(table.H))
-        return row, "S", table.S[row] - (S1 - S2) / 2, abs(S1 + S2) + 2 * last_place(table.S)
-    before, after = 2 * H1 / (T - table.T[row - 1]), 2 * H2 / (table.T[row + 1] - T)
-    if abs(before - after) < 0.1 * abs(before + after):
-        return row, "Cp", table.Cp[row] + (before + after) / 2, abs(before - after) + 0.05
-    return None
+def _step_message(table: _Table, step: int) -> Note:
+    function, T = table.function, table.rows.T
+    return Note(
+        "From {} to {}, {} rises by {}, but {} gives {}.",
+        kelvin(T[step]),
+        kelvin(T[step + 1]),
+        function,
+        measure(function, table.rises[step], ".5g"),
+        _PREDICTED_FROM[function],
+        measure(function, table.predicted_rises[step], ".5g"),
+    )
 
 
-def _wrong_unit(table: Tabulated, steps: Steps, quantity: str, run: slice) -> Diagnosis | None:
+def _wrong_unit(table: _Table, run: list[int]) -> Diagnosis | None:
     """Recognise a whole column in calories."""
-    rises = np.diff(table.H if quantity == "H" else table.S)[run]
-    ratio = np.median((rises - getattr(steps, quantity)[run]) / rises)
-    for factor, _ in misprints.unit_slips(1.0):
+    ratio = np.median(table.predicted_rises[run] / table.rises[run])
+    for factor, _ in misprints.UNIT_FACTORS:
         if abs(ratio / factor - 1) < 0.02:
-            column = quantity if factor > 1 else {"H": "Cp", "S": "H"}[quantity]
+            column = table.function if factor > 1 else _PREDICTED_FROM[table.function]
             return Diagnosis(f"{misprints.CALORIES.cause} in the column {column}")
     return None
+
+
+def _wrong_cell_in_run(table: _Table, run: list[int]) -> _WrongCell | None:
+    """Look in the row between two faulty steps, or in both rows of a single one."""
+    rows = [run[1]] if len(run) == 2 else [run[0], run[0] + 1]
+    for row in rows:
+        cell = _wrong_cell(table.rows, table.steps, row)
+        if cell and (cell.function != "Cp" or table.function == "H"):  # dH = T dS cannot blame Cp
+            return cell
+    return None
+
+
+def _wrong_cell(rows: Tabulated, steps: Steps, row: int) -> _WrongCell | None:
+    """Recognise one wrong cell in a row by the residuals of the steps before (1) and after (2) it.
+
+    A wrong S gives equal and opposite residuals in S. A wrong H gives such residuals in both H and S.
+    A wrong Cp gives residuals of one sign in H.
+    """
+    if not 0 < row < len(rows.T) - 1:
+        return None
+    T = rows.T[row]
+    H1, H2 = steps.H_residual[row - 1 : row + 1]
+    S1, S2 = steps.S_residual[row - 1 : row + 1]
+    if abs(S1 + S2) < 0.25 * abs(S1 - S2) and abs(S1) > steps.S_slack[row - 1]:
+        if abs((H1 - H2) / T + (S1 - S2)) < 0.3 * abs(S1 - S2):
+            uncertainty = abs(H1 + H2) + 2 * last_place(np.diff(rows.H))
+            return _WrongCell(row, "H", rows.H[row] - (H1 - H2) / 2, uncertainty)
+        return _WrongCell(row, "S", rows.S[row] - (S1 - S2) / 2, abs(S1 + S2) + 2 * last_place(rows.S))
+    # The change of this row's Cp that would close each step.
+    Cp1, Cp2 = 2 * H1 / (T - rows.T[row - 1]), 2 * H2 / (rows.T[row + 1] - T)
+    if abs(Cp1 - Cp2) < 0.1 * abs(Cp1 + Cp2):
+        return _WrongCell(row, "Cp", rows.Cp[row] + (Cp1 + Cp2) / 2, abs(Cp1 - Cp2) + 0.05)
+    return None
+
+
+def _diagnose(table: _Table, cell: _WrongCell) -> Diagnosis:
+    # The file prints H − H(298.15 K), and the record has added ΔfH to it.
+    added = (table.record.dfH298 or 0.0) if cell.function == "H" else 0.0
+    column = (np.array(getattr(table.rows, cell.function)) - added).round(8)
+    printed = printed_cell(table.record, cell.function, table.rows.T[cell.row], column, cell.row)
+    return diagnose_cell(printed, cell.expected - added, cell.uncertainty)
+
+
+def _may_be_cp_peak(table: _Table, step: int) -> bool:
+    """Tell whether H and S agree with each other over a step that Cp cannot explain, as at a λ transition."""
+    rows, steps = table.rows, table.steps
+    if table.record.is_gas or not abs(steps.H_residual[step]) > steps.H_slack[step]:
+        return False
+    H_rise, S_rise = rows.H[step + 1] - rows.H[step], rows.S[step + 1] - rows.S[step]
+    return H_rise / rows.T[step + 1] <= S_rise <= H_rise / rows.T[step]
