@@ -118,7 +118,7 @@ def percent_basis(text: str) -> str:
 
 
 def _compound_unit(text: str) -> Unit | None:
-    units = []
+    units: list[Unit] = []
     for word in _words(text):
         row = _ROWS["k"] if units and word.lower() in _DEGREE_WORDS else find_row(word)
         if row is None:

@@ -120,3 +120,17 @@ def test_a_search_does_not_depend_on_the_ones_before_it():
     prepare_search(store)
     assert [search(store, text) for text in texts] == [afresh[text] for text in texts]
     assert "Methylcyclohexane(g)" in [entry.name for entry in afresh["methylc"]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["find", "--elements", "Fe,Qq"], "Unknown element 'Qq'"),
+        (["find", "metane"], "Near matches: methane"),
+        (["props", "Zr9(PtW7"], "Unclosed bracket"),
+        (["fluid", "C8H18@chemsep"], "could be several fluids"),
+        (["fluid", "Fe"], "Fe(a) has no critical constants"),
+    ],
+)
+def test_a_name_that_fails_is_explained(cli, arguments, words):
+    assert words in cli(*arguments).err

@@ -2,6 +2,7 @@ import pytest
 
 import thermoterm
 from thermoterm.engine.store import cache, catalog
+from thermoterm.engine.store.settings import change_settings, read_settings
 from thermoterm.engine.store.store import open_store
 
 HEAD = 'format = "thermoterm-source"\nversion = 1\n'
@@ -77,3 +78,48 @@ def test_a_home_that_cannot_be_written(tmp_path, monkeypatch):
     monkeypatch.setenv("THERMOTERM_HOME", str(tmp_path / "file" / "home"))
     source = cache.stored_source("supplement", catalog.stored_paths()["supplement"])
     assert source.substances()[0].formation_enthalpy == pytest.approx(-290300, abs=0.1)
+
+
+def test_a_damaged_line_of_the_cache_is_read_again_from_the_source(write, home):
+    write("torn", HEAD + record("UC(cr)", "UC", "solid", 7) + record("U2C3(cr)", "U2C3", "solid", 8))
+    path = catalog.stored_paths()["torn"]
+    cache.stored_source("torn", path)
+    (index,) = (home / "cache").glob("torn-*")
+    index.write_bytes(index.read_bytes().replace(b"8.0", b"9.0"))
+    assert [s.state(300).H for s in cache.stored_source("torn", path).substances()] == [3007, 3008]
+    assert not index.exists()
+
+
+def test_a_source_that_cannot_be_opened_is_named_and_the_rest_serve(write, cli):
+    write("user", "version = 99\n")
+    write("other", "version = 99\n")
+    done = cli("props", "benzene", "-T", "400")
+    assert done.status == 0
+    assert "The source user was left out" in done.err
+    assert "The source other was left out" in cli("find", "benzene").err
+
+
+def test_two_files_of_one_name_are_refused(tmp_path):
+    for folder in "ab":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "x.toml").write_text(HEAD + record("UC(cr)", "UC", "solid", 7))
+    with pytest.raises(thermoterm.InputError, match="Two sources are called x"):
+        open_store([tmp_path / "a/x.toml", tmp_path / "b/x.toml"])
+
+
+def test_settings_keep_their_comments_and_a_wrong_one_is_explained(home):
+    (home / "settings.toml").write_text("version = 1\n# mine\nplain = true\n")
+    change_settings(sources=("chemsep",))
+    assert "# mine" in (home / "settings.toml").read_text()
+    assert (open_store().source_names, read_settings().plain) == (["chemsep"], True)
+    (home / "settings.toml").write_text("version = 1\nsources = 5\n")
+    with pytest.raises(thermoterm.DataError, match="sources has the wrong kind of value"):
+        change_settings(plain=False)
+    assert (home / "settings.toml").read_text() == "version = 1\nsources = 5\n"
+
+
+def test_formation_values_are_blank_where_an_element_has_no_data(write, cli):
+    write("user", HEAD + record("PuC(cr)", "PuC", "solid", 7))
+    report = cli("props", "PuC", "-T", "300", "--format", "json").json
+    assert report["rows"][0]["dfG"] is None
+    assert "no reference state for Pu" in report["notes"][-1]

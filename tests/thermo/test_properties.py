@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import thermoterm
+from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.curves import Tabulated
 
@@ -113,3 +114,23 @@ def test_the_overlay_table_has_each_substance_within_its_data(cli):
     rows = [line.split(",") for line in done.out.splitlines()[1:]]
     assert [row[:2] for row in rows] == [["Ar(g)", "300"], ["Ar(g)", "1000"], ["H2O(L)", "300"]]
     assert float(rows[0][2]) == pytest.approx(2.5 * 8.31451)
+
+
+@pytest.mark.parametrize("Cp", [(30.0, 400.0), (400.0, 30.0)])
+def test_beside_a_lambda_peak_cp_stays_between_its_rows(Cp):
+    table = Tabulated((800.0, 900.0), Cp, (0.0, 5000.0), (0.0, 5.9))
+    T = np.linspace(800, 900, 2001)
+    found, H, _ = table.over(T)
+    assert 30 <= found.min() < found.max() <= 400
+    assert (np.diff(H) > 0).all()
+    assert ((found[1:] + found[:-1]) / 2 * np.diff(T)).sum() == pytest.approx(5000, rel=1e-4)
+
+
+def test_an_element_that_has_boiled_is_referred_to_its_gas_beyond_the_data_of_its_liquid(cli):
+    assert thermoterm.find("Na(L)")[0].Tmax < 3000
+    (row,) = cli("props", "NaCl(g)", "-T", "3000", "--format", "json").json["rows"]
+    assert row["dfG"] == pytest.approx(thermoterm.reaction("Na(g) + 0.5 Cl2 = NaCl(g)", 3000).dG[0])
+
+
+def test_molar_mass_of_tritium():
+    assert parse_formula("T2").molar_mass == pytest.approx(6.0321e-3, rel=1e-4)

@@ -62,3 +62,18 @@ def test_range_and_extrapolation(cli):
 def test_several_reactions_in_one_are_refused():
     with pytest.raises(InputError, match="2 independent reactions"):
         reaction("C + O2 = CO + CO2")
+
+
+def test_the_step_at_a_transition_is_its_enthalpy(cli):
+    done = cli(
+        "reaction",
+        "2 Na(g) + 0.5 O2 = Na2O(c)",
+        "-T",
+        "1300,1500",
+        "--show",
+        "transitions",
+        "--format",
+        "csv",
+    )
+    T, below, above, step = done.out.splitlines()[1].split(",")
+    assert (float(T), below, above, float(step)) == (1405, "Na2O(a)", "Na2O(L)", pytest.approx(36, abs=1e-3))
