@@ -1,6 +1,7 @@
-"""Run whole commands with odd names, numbers and text: python scripts/fuzz_commands.py [SECONDS [COMMAND...]]
+"""Fuzz whole commands: python scripts/fuzz_commands.py [SECONDS [COMMAND...]]
 
-Each must end in a result or one of our own errors, with no Python warning.
+Names, numbers and text in valid commands are changed at random. Each command must then end in a result or
+in one of thermoterm's own errors, with no Python warning.
 """
 
 import contextlib
@@ -13,16 +14,14 @@ import signal
 import sys
 import tempfile
 import time
-import traceback
 import warnings
-from pathlib import Path
 
-from fuzz_inputs import mutated
+from fuzz_inputs import mutated, raising_line
 
 from thermoterm.engine.store.store import open_store
 from thermoterm.tui.cli import main as cli
 
-# None of these takes a path, so that no change can make one read or write elsewhere.
+# No command here takes a path, so a random change cannot make one read or write outside the scratch folder.
 _COMMANDS = """
 find Fe2O3 --elements Fe,O
 props Na2O -T 300:2000:100
@@ -60,7 +59,7 @@ diagram map "CH4=1 H2O=0.2:2" -T 600:1300
 diagram map "H2O=1" -T 250:500 -P 0.01:10atm
 """
 _NUMBERS = [0, 1, 2, -1, 0.5, 1e-6, 1e-30, 1e-100, 1e-300, 1e9, 1e30, 1e300, 50, 273.15, 1000, 6000, 999999]
-_ENDINGS = [
+_OUTPUT_FLAGS = [
     "",
     "--plot",
     "--format json",
@@ -68,26 +67,41 @@ _ENDINGS = [
     "--extrapolate --plot",
     "-o all.md",
 ]
-_PATIENCE = 10  # s; a change can ask for a very large sweep, which is no fault
+_TIME_LIMIT = 10  # s; a change may ask for a very large sweep, so reaching the limit is not a fault
+_NUMBER = re.compile(r"(?<![\w.])[0-9.]+")
+_FORMULA = re.compile(r"\b[A-Z][a-z]?(?:[A-Z]|\d)\w*|\b[A-Z][a-z]?\b")
 
 
-def _changed(words: list[str], names: list[str], chance: random.Random) -> list[str]:
+def _changed_command(words: list[str], names: list[str], rng: random.Random) -> list[str]:
+    """Change one to three of a command's values, and add output flags."""
     words = list(words)
-    values = [at for at, word in enumerate(words) if at > (words[0] == "diagram") and word[0] != "-"]
-    for at in chance.choices(values, k=chance.choice([1, 1, 2, 3])):
-        pattern, pool = chance.choice(
-            [(r"(?<![\w.])[0-9.]+", _NUMBERS), (r"\b[A-Z][a-z]?(?:[A-Z]|\d)\w*|\b[A-Z][a-z]?\b", names)]
-        )
-        if (found := list(re.finditer(pattern, words[at]))) and chance.random() < 0.8:
-            start, end = chance.choice(found).span()
-            words[at] = words[at][:start] + str(chance.choice(pool)) + words[at][end:]
-        else:
-            words[at] = mutated(words[at], chance).replace("\0", "")
-    return [*words, *chance.choice(_ENDINGS).split()]
+    first_argument = 2 if words[0] == "diagram" else 1
+    positions = [index for index in range(first_argument, len(words)) if not words[index].startswith("-")]
+    for index in rng.choices(positions, k=rng.choice([1, 1, 2, 3])):
+        words[index] = _changed_value(words[index], names, rng)
+    return [*words, *rng.choice(_OUTPUT_FLAGS).split()]
+
+
+def _changed_value(value: str, names: list[str], rng: random.Random) -> str:
+    """Usually put in another number or substance, so that the command gets past the parsers."""
+    pattern, replacements = (_NUMBER, _NUMBERS) if rng.random() < 0.5 else (_FORMULA, names)
+    matches = list(pattern.finditer(value))
+    if matches and rng.random() < 0.8:
+        start, end = rng.choice(matches).span()
+        return f"{value[:start]}{rng.choice(replacements)}{value[end:]}"
+    return mutated(value, rng).replace("\0", "")  # no shell can pass a NUL
+
+
+def _names_in_store() -> list[str]:
+    names = []
+    for source in open_store().sources():
+        for entry in source.entries:
+            names += [entry.name, entry.formula, *entry.elements]
+    return names
 
 
 def _run(words: list[str]) -> None:
-    signal.alarm(_PATIENCE)
+    signal.alarm(_TIME_LIMIT)
     try:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             cli.main(words)
@@ -95,29 +109,34 @@ def _run(words: list[str]) -> None:
         signal.alarm(0)
 
 
+def fuzz(commands: list[list[str]], seconds: float) -> int:
+    """Print the first command that fails at each line of our code, and return the number of such lines."""
+    rng, names = random.Random(), _names_in_store()
+    faulty_lines, count = set(), 0
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        words = _changed_command(rng.choice(commands), names, rng)
+        count += 1
+        try:
+            _run(words)
+        except Exception as error:
+            line = raising_line(error)
+            if line not in faulty_lines:
+                faulty_lines.add(line)
+                print(f"{error!r:.100} at {line}: {shlex.join(words)!a:.300}", flush=True)
+    print(f"{count:,} commands, {len(faulty_lines)} faults")
+    return len(faulty_lines)
+
+
 def main(seconds: str = "300", *chosen: str) -> int:
-    lines = map(shlex.split, _COMMANDS.strip().splitlines())
-    commands = [words for words in lines if words[0] in chosen or not chosen]
-    chance, faults, count = random.Random(), set(), 0
-    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    commands = [shlex.split(line) for line in _COMMANDS.strip().splitlines()]
+    if chosen:
+        commands = [words for words in commands if words[0] in chosen]
+    signal.signal(signal.SIGALRM, signal.default_int_handler)  # the time limit acts as Ctrl+C
     warnings.simplefilter("error", RuntimeWarning)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         os.environ["THERMOTERM_HOME"] = folder
-        entries = [entry for source in open_store().sources() for entry in source.entries]
-        names = [name for entry in entries for name in (entry.name, entry.formula, *entry.elements)]
-        end = time.monotonic() + float(seconds)
-        while time.monotonic() < end:
-            words, count = _changed(chance.choice(commands), names, chance), count + 1
-            try:
-                _run(words)
-            except Exception as error:
-                frames = traceback.extract_tb(error.__traceback__)
-                place = [frame for frame in frames if "site-packages" not in frame.filename][-1]
-                if (fault := f"{Path(place.filename).name}:{place.lineno}") not in faults:
-                    faults.add(fault)
-                    print(f"{error!r:.100} at {fault}: {shlex.join(words)!a:.300}", flush=True)
-    print(f"{count:,} commands, {len(faults)} faults")
-    return int(bool(faults))
+        return 1 if fuzz(commands, float(seconds)) else 0
 
 
 if __name__ == "__main__":

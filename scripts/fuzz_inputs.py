@@ -1,8 +1,9 @@
 """Fuzz the parsers of typed text: python scripts/fuzz_inputs.py [SECONDS_EACH] [TARGET...]
 
-Only thermoterm's own errors may come out, and no input may take long.
+Valid inputs are changed at random. A parser may raise only thermoterm's own errors, and may not be slow.
 """
 
+import contextlib
 import os
 import random
 import sys
@@ -20,7 +21,8 @@ from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.store.reactions import read_reaction
 from thermoterm.engine.store.search import search
 from thermoterm.engine.store.store import open_store
-from thermoterm.engine.units import ranges
+from thermoterm.engine.units.quantities import AMOUNT, PRESSURE, TEMPERATURE
+from thermoterm.engine.units.ranges import parse_range
 
 _PIECES = [
     *"()[]{}+-=^*·.,:;/@#'\" \t\n\\0129eEHOCl½²⁺₃−→Сß\0\x1b\ud800٣",
@@ -28,92 +30,104 @@ _PIECES = [
 ]
 _SLOW = 2.0  # s of processor time
 
+_FORMULAS = [
+    "[Cu(NH3)4](OH)2",
+    "CuSO4.5H2O(s)",
+    "SO₄²⁻",
+    "Fe0.947O",
+    "C4H10,isobutane(g)",
+    "Fe^3+",
+    "water@nasa",
+]
+_EQUATIONS = [
+    "2Fe+3Cl2=2FeCl3",
+    "MnO4^- + Fe^2+ + H^+ -> Mn^2+ + Fe^3+ + H2O",
+    "C + 1/2 O2 GAS = CO + CO2",
+]
 
-def mutated(text: str, chance: random.Random) -> str:
-    for _ in range(chance.choice([1, 1, 2, 3, 6])):
-        a = chance.randint(0, len(text))
-        b = min(a + chance.choice([0, 0, 1, 1, 3, 10]), len(text))
-        new = chance.choice([chance.choice(_PIECES)] * 3 + ["", text[a:b] * chance.choice([2, 30])])
-        text = text[:a] + new + text[b:]
+Parser = Callable[[str], object]
+
+
+def mutated(text: str, rng: random.Random) -> str:
+    """Replace, delete or repeat a few short stretches of the text."""
+    for _ in range(rng.choice([1, 1, 2, 3, 6])):
+        start = rng.randint(0, len(text))
+        end = min(start + rng.choice([0, 0, 1, 1, 3, 10]), len(text))
+        repeated = text[start:end] * rng.choice([2, 30])
+        (replacement,) = rng.choices([rng.choice(_PIECES), "", repeated], weights=[3, 1, 1])
+        text = text[:start] + replacement + text[end:]
     return text
 
 
-def _targets(folder: Path) -> dict[str, tuple[Callable[[str], object], list[str]]]:
-    def case(text: str) -> None:
-        (folder / "case.toml").write_bytes(text.encode(errors="surrogatepass"))
-        read_case(str(folder / "case.toml")).case.validate()
+def raising_line(error: Exception) -> str:
+    """Return the file and line where an error left our own code, which tells one fault from another."""
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = [frame for frame in frames if "site-packages" not in frame.filename][-1]
+    return f"{Path(frame.filename).name}:{frame.lineno}"
 
-    def any_range(text: str) -> None:
-        ranges.parse_range(text, (ranges.TEMPERATURE, ranges.PRESSURE, ranges.AMOUNT)[len(text) % 3])
 
-    def feed(text: str) -> object:
-        return (parse_feed if ": " not in text else parse_solution if "melt" in text else parse_reactant)(
-            text
-        )
+def _look_up(text: str) -> object:
+    store = open_store()
+    return search(store, text), store.formula(text), store.material(text).segments
 
-    def name(text: str) -> object:
-        return search(open_store(), text), open_store().formula(text), open_store().material(text).segments
 
-    formulas = [
-        "[Cu(NH3)4](OH)2",
-        "CuSO4.5H2O(s)",
-        "SO₄²⁻",
-        "Fe0.947O",
-        "C4H10,isobutane(g)",
-        "Fe^3+",
-        "water@nasa",
-    ]
-    equations = [
-        "2Fe+3Cl2=2FeCl3",
-        "MnO4^- + Fe^2+ + H^+ -> Mn^2+ + Fe^3+ + H2O",
-        "C + 1/2 O2 GAS = CO + CO2",
-    ]
-    feeds = [
-        "CH4=1:2:0.5 H2O(l)=18g@80C",
-        "UO2 + 2 C + N2",
-        "melt: NaCl(L)=exp(1-5/T) NaF(L)=0.8",
-        "oil: CH2 -25kJ/mol",
-    ]
+def _read_case(text: str) -> object:
+    Path("case.toml").write_bytes(text.encode(errors="surrogatepass"))
+    case = read_case("case.toml").case
+    case.validate()
+    return case
+
+
+def targets() -> dict[str, tuple[Parser, list[str]]]:
+    """Return each target's parser, and the valid inputs that are changed for it."""
     return {
-        "formula": (lambda text: parse_formula(text).molar_mass, formulas),
-        "name": (name, formulas),
-        "equation": (balance, equations),
-        "reaction": (lambda text: read_reaction(text, open_store()).at(1000), equations),
-        "range": (any_range, ["300:2000:100", "0.1:10:log20 MPa", "25C,30 C", "1:2:lin5 kg"]),
-        "feed": (feed, feeds),
-        "case": (case, [path.read_text(encoding="utf-8") for path in examples().values()]),
+        "formula": (lambda text: parse_formula(text).molar_mass, _FORMULAS),
+        "name": (_look_up, _FORMULAS),
+        "equation": (balance, _EQUATIONS),
+        "reaction": (lambda text: read_reaction(text, open_store()).at(1000), _EQUATIONS),
+        "temperature": (lambda text: parse_range(text, TEMPERATURE), ["300:2000:100", "25C,30 C"]),
+        "pressure": (lambda text: parse_range(text, PRESSURE), ["0.1:10:log20 MPa"]),
+        "amount": (lambda text: parse_range(text, AMOUNT), ["1:2:lin5 kg"]),
+        "feed": (parse_feed, ["CH4=1:2:0.5 H2O(l)=18g@80C", "UO2 + 2 C + N2"]),
+        "solution": (parse_solution, ["melt: NaCl(L)=exp(1-5/T) NaF(L)=0.8"]),
+        "reactant": (parse_reactant, ["oil: CH2 -25kJ/mol"]),
+        "case": (_read_case, [path.read_text(encoding="utf-8") for path in examples().values()]),
     }
 
 
-def _fuzz(parse: Callable[[str], object], seeds: list[str], seconds: float) -> tuple[int, dict[str, str]]:
-    chance, faults, count, end = random.Random(), {}, 0, time.process_time() + seconds
+def _fuzz(parse: Parser, valid_inputs: list[str], seconds: float) -> tuple[int, dict[str, str]]:
+    """Return the number of inputs tried, and the first input that showed each fault."""
+    rng, count = random.Random(), 0
+    faults: dict[str, str] = {}
+    end = time.process_time() + seconds
     while (start := time.process_time()) < end:
-        text, count = mutated(chance.choice(seeds), chance), count + 1
+        text = mutated(rng.choice(valid_inputs), rng)
+        count += 1
         try:
             parse(text)
         except ThermotermError:
             pass
         except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            faults.setdefault(f"{type(error).__name__} at {Path(place.filename).name}:{place.lineno}", text)
+            faults.setdefault(f"{type(error).__name__} at {raising_line(error)}", text)
         if time.process_time() - start > _SLOW:
             faults.setdefault("slow", text)
     return count, faults
 
 
 def main(seconds: str = "120", *chosen: str) -> int:
-    found = 0
-    with tempfile.TemporaryDirectory() as folder:
+    status = 0
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         os.environ["THERMOTERM_HOME"] = folder
-        open_store().material("water")
-        for name, (parse, seeds) in _targets(Path(folder)).items():
-            if name in chosen or not chosen:
-                count, faults = _fuzz(parse, seeds, float(seconds))
-                print(f"{name}: {count:,} inputs, {len(faults)} faults", flush=True)
-                found += len(faults)
-                for fault, text in faults.items():
-                    print(f"  {fault}: {text[:300]!a}")
-    return int(found > 0)
+        open_store().material("water")  # builds the cache now, or the first look-up would count as slow
+        for name, (parse, valid_inputs) in targets().items():
+            if chosen and name not in chosen:
+                continue
+            count, faults = _fuzz(parse, valid_inputs, float(seconds))
+            print(f"{name}: {count:,} inputs, {len(faults)} faults", flush=True)
+            for fault, text in faults.items():
+                print(f"  {fault}: {text[:300]!a}")
+                status = 1
+    return status
 
 
 if __name__ == "__main__":

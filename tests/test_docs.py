@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from defusedxml import ElementTree
 
 import thermoterm
 from thermoterm.tui.cli.parser import build_parser
@@ -27,6 +28,10 @@ WITH_DOCTESTS = [
 ]
 GASES = ["H2(g)", "O2(g)", "N2(g)", "H2O(g)", "CO(g)", "CO2(g)", "CH4(g)", "OH(g)"]  # of therm.dat
 NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+FIRST_BYTES = {".png": b"\x89PNG", ".pdf": b"%PDF", ".parquet": b"PAR1"}
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
+PARSERS = {".json": json.loads, ".toml": tomllib.loads}
+DATA_FILES = (".dat", ".inp", ".yaml", ".tti", ".ivt")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -112,30 +117,39 @@ def end_of_piece(line, piece, start):
     return None
 
 
+def workbook_text(path):
+    import openpyxl
+
+    rows = [row for sheet in openpyxl.load_workbook(path) for row in sheet.values]
+    return "\n".join(" ".join(str(cell) for cell in row if cell is not None) for row in rows)
+
+
+def drawing_text(path):
+    drawing = ElementTree.parse(path).getroot()
+    assert drawing.tag.endswith("}svg")
+    return "\n".join(drawing.itertext())
+
+
+def require_table(text, delimiter):
+    heading, *rows = csv.reader(text.splitlines(), delimiter=delimiter)
+    assert {len(row) for row in rows} == {len(heading)}
+
+
 def text_of_file(path):
     """Open a written file as the type that its name says, and return its text. Raise if it is not valid."""
     if path.suffix == ".xlsx":
-        import openpyxl
-
-        rows = [row for sheet in openpyxl.load_workbook(path) for row in sheet.values]
-        return "\n".join(" ".join(str(cell) for cell in row if cell is not None) for row in rows)
+        return workbook_text(path)
     if path.suffix == ".svg":
-        from defusedxml import ElementTree
-
-        drawing = ElementTree.parse(path).getroot()
-        assert drawing.tag.endswith("}svg")
-        return "\n".join(drawing.itertext())
-    if path.suffix in (".png", ".pdf"):
-        assert path.read_bytes().startswith(b"\x89PNG" if path.suffix == ".png" else b"%PDF")
+        return drawing_text(path)
+    if path.suffix in FIRST_BYTES:
+        assert path.read_bytes().startswith(FIRST_BYTES[path.suffix])
         return ""
     text = path.read_text("utf-8")
-    if path.suffix in (".csv", ".tsv"):
-        rows = list(csv.reader(text.splitlines(), delimiter="," if path.suffix == ".csv" else "\t"))
-        assert len(rows) > 1
-        assert {len(row) for row in rows} == {len(rows[0])}
-    elif path.suffix in (".json", ".toml"):
-        assert (json if path.suffix == ".json" else tomllib).loads(text)
-    elif path.suffix in (".dat", ".inp", ".yaml", ".tti", ".ivt"):
+    if path.suffix in DELIMITERS:
+        require_table(text, DELIMITERS[path.suffix])
+    elif path.suffix in PARSERS:
+        assert PARSERS[path.suffix](text)
+    elif path.suffix in DATA_FILES:
         assert thermoterm.find(sources=[path])
     return text
 
