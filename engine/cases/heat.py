@@ -48,7 +48,9 @@ class HeatCase(StoreCase):
     )
 
     def run(self, progress: Progress = no_progress) -> Report:
+        from thermoterm.engine.cases.heat_inputs import read_heat_balance
         from thermoterm.engine.cases.heat_report import heat_report
 
         self.validate()
-        return heat_report(self)
+        store = self.store()
+        return heat_report(read_heat_balance(self, store), store, self.extrapolate)

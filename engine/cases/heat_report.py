@@ -1,134 +1,92 @@
-"""A heat balance's streams, tables and plot."""
-
-from __future__ import annotations
+"""A heat balance's facts, tables and plot."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 from thermoterm.engine.cases.temperatures import smooth
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.equilibrium.feed import find_ingredient
-from thermoterm.engine.equilibrium.parsing import ENERGY, FeedItem, parse_feed, parse_reactant, pointing
 from thermoterm.engine.errors import InputError, RangeError
-from thermoterm.engine.processes.heat import Adiabatic, ElementBalance, Products, Stream, element_balances
+from thermoterm.engine.processes.heat import AdiabaticState, HeatBalance, Products, Stream
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
-from thermoterm.engine.store.property_table import both_sides
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.units.ranges import TEMPERATURE, parse_range, parse_value, round_grid
+from thermoterm.engine.thermo.curves import Span
+from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin, message_of
+from thermoterm.engine.units.ranges import round_grid
 
-if TYPE_CHECKING:
-    from thermoterm.engine.cases.heat import HeatCase
-
-_REAL_PLATEAU = 1e-3  # a share of a transition smaller than this is not worth a word
-
-
-@dataclass
-class _Balance:
-    inputs: list[Stream]
-    outputs: list[Stream]
-    loss: float
-    products: Products | None = None
-    adiabatic: Adiabatic | None = None
-
-    @property
-    def available(self) -> float:
-        return sum(stream.H for stream in self.inputs) - self.loss
-
-    @property
-    def heat(self) -> float:
-        return sum(stream.H for stream in self.outputs) - self.available
-
-    @property
-    def streams(self) -> list[tuple[str, Stream]]:
-        return [*(("in", s) for s in self.inputs), *(("out", s) for s in self.outputs)]
+_LEAST_SHARE = 1e-3  # of a transition; with less done, only the colder form is named
 
 
-def heat_report(case: HeatCase) -> Report:
-    store = case.store()
-    inputs = _streams(case, store, case.inputs, case.feed_T)
-    outputs = _streams(
-        case, store, case.outputs.strip() or case.inputs, case.T, own_T=bool(case.outputs.strip())
-    )
-    balance = _Balance(inputs, outputs, _loss(case.loss, inputs))
-    elements = element_balances(inputs, outputs)
-    warnings = [*store.warnings, *_imbalance(elements), *_data_warnings(balance)]
-    try:
-        balance.products = Products(outputs)
-        balance.adiabatic = balance.products.reaching(balance.available)
-        warnings += _adiabatic_warnings(balance.products, balance.adiabatic.T)
-    except InputError as error:
-        advice = " Allow extrapolation to find it." * (isinstance(error, RangeError) and not case.extrapolate)
-        warnings.append(f"No adiabatic temperature. {error}{advice}")
-    tables = {"streams": lambda: _stream_table(balance), "elements": lambda: _element_table(elements)}
+class _WithoutHeat(NamedTuple):
+    """The search for the adiabatic temperature. Either part is None if it failed there."""
+
+    products: Products | None
+    adiabatic: AdiabaticState | None
+    warnings: list[str]
+
+
+def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report:
+    products, adiabatic, adiabatic_warnings = _without_heat(balance, extrapolate)
+    facts = list(_balance_facts(balance))
+    if products and adiabatic:
+        facts += _adiabatic_facts(balance, products, adiabatic)
+    tables: dict[str, Callable[[], Table]] = {
+        "streams": partial(_stream_table, balance),
+        "elements": partial(_element_table, balance),
+    }
     plots = {}
-    if (products := balance.products) and (span := _span(balance, products)):
-        tables["curve"] = lambda: _curve_table(balance, products, span)
-        plots["curve"] = lambda: _plot(balance, products, span)
-    materials = [stream.material for _, stream in balance.streams]
+    if products and (span := _curve_span(balance, products, adiabatic)):
+        tables["curve"] = partial(_curve_table, balance, products, span)
+        plots["curve"] = partial(_plot, balance, products, adiabatic, span)
+    materials = [stream.material for stream in balance.streams]
+    warnings = [*store.warnings, *_imbalance_warnings(balance), *_data_warnings(balance), *adiabatic_warnings]
     return Report(
         "Heat balance",
-        lambda: _data(balance, elements),
-        facts=list(_facts(balance, elements)),
+        partial(_data, balance, adiabatic),
+        facts=facts,
         tables=tables,
         plots=plots,
         notes=[*store.notes, *(note for material in materials for note in material.notes)],
         warnings=list(dict.fromkeys(warnings)),
-        sources=list(
-            dict.fromkeys(s.source for material in materials for s in material.substances if s.source)
-        ),
+        sources=_sources(materials),
     )
 
 
-def _streams(case: HeatCase, store: Store, text: str, T: str, own_T: bool = True) -> list[Stream]:
-    reactants = [parse_reactant(one) for one in case.reactant if one.strip()]
-    usual = parse_value(T, TEMPERATURE) if T.strip() else T_REF
-
-    def stream(item: FeedItem) -> Stream:
-        if len(item.amount.values) > 1 or (item.T and len(item.T.values) > 1):
-            raise InputError(f"Give {item.name} one amount and one temperature, not a range.")
-        ingredient = find_ingredient(store, item.name, reactants, case.extrapolate)
-        if ingredient.material is None:
-            store.material(item.name)  # refuses, with near matches
-        typed = item.T.values[0] if item.T and own_T else None
-        if (record := ingredient.assigned) and record.assigned_T:
-            if typed and abs(typed - record.assigned_T) > 0.5:
-                raise InputError(f"{item.name} has an enthalpy for {record.validity}.")
-            typed = record.assigned_T
-        moles = item.amount.values[0] / (ingredient.formula.molar_mass if item.amount.unit == "kg" else 1.0)
-        found = Stream(ingredient, moles, typed or usual)
-        found.material.require_absolute_enthalpy()
-        _ = found.form  # refuses a temperature outside the data
-        return found
-
-    streams = []
-    for item in parse_feed(text):
-        with pointing(text, item.position):
-            streams.append(stream(item))
-    if not any(one.moles for one in streams):
-        raise InputError("Every amount is zero. Give at least one substance an amount.", text, 0)
-    return streams
+def _sources(materials: list[Material]) -> list[str]:
+    sources = [record.source for material in materials for record in material.substances]
+    return list(dict.fromkeys(filter(None, sources)))  # a reactant that the user defined has none
 
 
-def _loss(text: str, inputs: list[Stream]) -> float:
-    if not text.strip():
-        return 0.0
-    per_mass = parse_range(text, ENERGY).unit == "J/kg"
-    return parse_value(text, ENERGY) * (sum(stream.mass for stream in inputs) if per_mass else 1.0)
+def _without_heat(balance: HeatBalance, extrapolate: bool) -> _WithoutHeat:
+    """Find the adiabatic state. If there is none, the heat required still stands, so this only warns."""
+    products = None
+    try:
+        products = Products(balance.outputs)
+        adiabatic = products.state_with_enthalpy(balance.available_enthalpy)
+        return _WithoutHeat(products, adiabatic, list(_adiabatic_warnings(products, adiabatic.T)))
+    except InputError as error:
+        warning = Note("No adiabatic temperature. {}", message_of(error))
+        if isinstance(error, RangeError) and not extrapolate:
+            warning = Note("{} Allow extrapolation to find it.", warning, kind=OFFERS_EXTRAPOLATION)
+        return _WithoutHeat(products, None, [warning])
 
 
-def _imbalance(elements: list[ElementBalance]) -> Iterator[str]:
-    if wrong := [f"{e.element} {e.fed:.6g} in, {e.taken:.6g} out" for e in elements if not e.balanced]:
-        yield f"The elements do not balance (mol): {'; '.join(wrong)}. So the heat is not a real one."
+def _imbalance_warnings(balance: HeatBalance) -> Iterator[str]:
+    if unbalanced := [one for one in balance.elements if not one.balanced]:
+        amounts = "; ".join(
+            f"{one.element} {one.moles_in:.6g} in, {one.moles_out:.6g} out" for one in unbalanced
+        )
+        yield f"The elements do not balance (mol): {amounts}. No real process has this heat."
 
 
-def _data_warnings(balance: _Balance) -> Iterator[str]:
-    for _, stream in balance.streams:
+def _data_warnings(balance: HeatBalance) -> Iterator[str]:
+    for stream in balance.streams:
         if not stream.ingredient.assigned:
             yield from stream.material.warnings(stream.T, stream.T)
         if stream.extrapolated:
-            yield f"{stream.form} is extrapolated, with Cp held, to {stream.T:g} K."
+            yield Note("{} is extrapolated, with Cp held, to {}.", stream.substance.name, kelvin(stream.T))
 
 
 def _adiabatic_warnings(products: Products, T: float) -> Iterator[str]:
@@ -138,138 +96,128 @@ def _adiabatic_warnings(products: Products, T: float) -> Iterator[str]:
             yield f"{material.substance_at(T).name} is extrapolated, with Cp held, to the adiabatic T."
 
 
-def _plateau(adiabatic: Adiabatic) -> list[dict[str, Any]]:
-    T = adiabatic.T
-    return [
-        {"from": m.substance_at(T).name, "to": m.substance_at(T, above=True).name, "share": adiabatic.share}
-        for m in adiabatic.changing
-    ]
-
-
-def _facts(balance: _Balance, elements: list[ElementBalance]) -> Iterator[Fact]:
-    heat = balance.heat
-    yield Fact("Heat required" + " (below 0: given off)" * (heat < 0), heat, "J", ".3f")
+def _balance_facts(balance: HeatBalance) -> Iterator[Fact]:
+    heat = balance.heat_required
+    yield Fact("Heat required (below 0: given off)" if heat < 0 else "Heat required", heat, "J", ".3f")
     if balance.loss:
         yield Fact("Of that, lost", balance.loss, "J", ".3f")
-    wrong = [element.element for element in elements if not element.balanced]
-    yield Fact("Elements", f"NOT balanced: {', '.join(wrong)}" if wrong else "balanced")
-    if (adiabatic := balance.adiabatic) and balance.products:
-        yield Fact("T with no heat supplied" if balance.loss else "Adiabatic T", adiabatic.T, "K", ".1f")
-        forms = [
-            f"{1 - adiabatic.share:.1%} {m.substance_at(adiabatic.T).name} + "
-            f"{adiabatic.share:.1%} {m.substance_at(adiabatic.T, above=True).name}"
-            if m in adiabatic.changing and adiabatic.share > _REAL_PLATEAU
-            else m.substance_at(adiabatic.T).name
-            for m in balance.products.materials
-        ]
-        yield Fact("Outputs there", ", ".join(dict.fromkeys(forms)))
+    unbalanced = [one.element for one in balance.elements if not one.balanced]
+    yield Fact("Elements", f"NOT balanced: {', '.join(unbalanced)}" if unbalanced else "balanced")
 
 
-def _data(balance: _Balance, elements: list[ElementBalance]) -> dict[str, Any]:
-    def described(streams: list[Stream]) -> list[dict[str, Any]]:
-        return [
-            {
-                "name": s.form,
-                "moles": s.moles,
-                "mass": s.mass,
-                "T": s.T,
-                "H": s.H,
-                "extrapolated": s.extrapolated,
-            }
-            for s in streams
-        ]
+def _adiabatic_facts(balance: HeatBalance, products: Products, adiabatic: AdiabaticState) -> Iterator[Fact]:
+    yield Fact("T with no heat supplied" if balance.loss else "Adiabatic T", adiabatic.T, "K", ".1f")
+    phases = []
+    for material in products.materials:
+        colder, hotter = _names_around(material, adiabatic.T)
+        if material in adiabatic.transforming and adiabatic.share > _LEAST_SHARE:
+            phases.append(f"{1 - adiabatic.share:.1%} {colder} + {adiabatic.share:.1%} {hotter}")
+        else:
+            phases.append(colder)
+    yield Fact("Outputs there", ", ".join(dict.fromkeys(phases)))
 
-    adiabatic = balance.adiabatic
+
+def _names_around(material: Material, T: float) -> tuple[str, str]:
+    """Name the stable record just below T, and just above."""
+    return material.substance_at(T).name, material.substance_at(T, above=True).name
+
+
+def _data(balance: HeatBalance, adiabatic: AdiabaticState | None) -> dict[str, Any]:
     return {
-        "heat": balance.heat,
+        "heat": balance.heat_required,
         "loss": balance.loss,
         "adiabatic_T": adiabatic.T if adiabatic else None,
-        "plateau": _plateau(adiabatic) if adiabatic else [],
-        "balanced": all(element.balanced for element in elements),
+        "plateau": _plateau_data(adiabatic) if adiabatic else [],
+        "balanced": all(one.balanced for one in balance.elements),
         "elements": [
-            {"element": e.element, "in": e.fed, "out": e.taken, "balanced": e.balanced} for e in elements
+            {"element": one.element, "in": one.moles_in, "out": one.moles_out, "balanced": one.balanced}
+            for one in balance.elements
         ],
-        "in": described(balance.inputs),
-        "out": described(balance.outputs),
+        "in": list(map(_stream_data, balance.inputs)),
+        "out": list(map(_stream_data, balance.outputs)),
     }
 
 
-def _stream_table(balance: _Balance) -> Table:
-    sides, streams = zip(*balance.streams, strict=True)
+def _plateau_data(adiabatic: AdiabaticState) -> list[dict[str, Any]]:
+    changes = [_names_around(material, adiabatic.T) for material in adiabatic.transforming]
+    return [{"from": colder, "to": hotter, "share": adiabatic.share} for colder, hotter in changes]
+
+
+def _stream_data(stream: Stream) -> dict[str, Any]:
+    return {
+        "name": stream.substance.name,
+        "moles": stream.moles,
+        "mass": stream.mass,
+        "T": stream.T,
+        "H": stream.H,
+        "extrapolated": stream.extrapolated,
+    }
+
+
+def _stream_table(balance: HeatBalance) -> Table:
+    streams = balance.streams
+    extrapolated = [stream.extrapolated for stream in streams]
     return Table(
         [
-            Column("side", sides),
-            Column("substance", [stream.form for stream in streams]),
+            Column("side", ["in" for _ in balance.inputs] + ["out" for _ in balance.outputs]),
+            Column("substance", [stream.substance.name for stream in streams]),
             Column("T", [stream.T for stream in streams], "K", ".2f"),
             Column("amount", [stream.moles for stream in streams], "mol"),
             Column("mass", [stream.mass for stream in streams], "kg"),
-            Column("H − H(298)", [stream.sensible for stream in streams], "J", ".3f"),
-            Column("H", [s.H for s in streams], "J", ".3f", [stream.extrapolated for stream in streams]),
+            Column("H − H(298)", [stream.heat_content for stream in streams], "J", ".3f"),
+            Column("H", [stream.H for stream in streams], "J", ".3f", extrapolated),
         ]
     )
 
 
-def _element_table(elements: list[ElementBalance]) -> Table:
+def _element_table(balance: HeatBalance) -> Table:
+    elements = balance.elements
     return Table(
         [
-            Column("element", [element.element for element in elements]),
-            Column("in", [element.fed for element in elements], "mol"),
-            Column("out", [element.taken for element in elements], "mol"),
-            Column("out − in", [round(e.taken - e.fed, 12) for e in elements], "mol", ".4g"),
-            Column("balanced", ["yes" if element.balanced else "NO" for element in elements]),
+            Column("element", [one.element for one in elements]),
+            Column("in", [one.moles_in for one in elements], "mol"),
+            Column("out", [one.moles_out for one in elements], "mol"),
+            Column("out − in", [round(one.moles_out - one.moles_in, 12) for one in elements], "mol", ".4g"),
+            Column("balanced", ["yes" if one.balanced else "NO" for one in elements]),
         ]
     )
 
 
-def _span(balance: _Balance, products: Products) -> tuple[float, float] | None:
-    """Return a range that shows the outputs' temperatures and the adiabatic one."""
+def _curve_span(balance: HeatBalance, products: Products, adiabatic: AdiabaticState | None) -> Span | None:
+    """Return a range, within the outputs' data, that shows the streams' temperatures and the adiabatic one."""
     try:
         low, high = products.span
     except RangeError:
         return None
-    marked = [
-        T_REF,
-        *(s.T for _, s in balance.streams),
-        *([balance.adiabatic.T] if balance.adiabatic else []),
-    ]
-    start, stop = max(min(marked), low), min(100 * math.ceil(1.1 * max(marked) / 100), high)
+    shown = [T_REF, *(stream.T for stream in balance.streams)]
+    if adiabatic:
+        shown.append(adiabatic.T)
+    start, stop = max(min(shown), low), min(100 * math.ceil(1.1 * max(shown) / 100), high)
     return (start, stop) if start < stop else (low, min(high, 2 * low))
 
 
-def _curve(
-    balance: _Balance, products: Products, grid: list[float]
-) -> tuple[list[float], list[float], list[bool]]:
-    """Return the heat required with every output at one temperature."""
-    steps = [T for T, _ in products.transitions if grid[0] < T < grid[-1]]
-    available, rows = balance.available, []
-    for T, above in both_sides(grid, steps):
-        try:
-            beyond = any(material.state(T, above).extrapolated for material in products.materials)
-            rows.append((T, products.H(T, above) - available, beyond))
-        except RangeError:
-            rows.append((T, math.nan, False))
-    return [row[0] for row in rows], [row[1] for row in rows], [row[2] for row in rows]
-
-
-def _curve_table(balance: _Balance, products: Products, span: tuple[float, float]) -> Table:
-    T, heat, beyond = _curve(balance, products, round_grid(*span, 30))
+def _curve_table(balance: HeatBalance, products: Products, span: Span) -> Table:
+    curve = products.heat_curve(round_grid(*span, 30), balance.available_enthalpy)
     return Table(
-        [Column("T of all outputs", T, "K", ".2f"), Column("heat required", heat, "J", ".3f", beyond)]
+        [
+            Column("T of all outputs", curve.T, "K", ".2f"),
+            Column("heat required", curve.heat, "J", ".3f", curve.extrapolated),
+        ]
     )
 
 
-def _plot(balance: _Balance, products: Products, span: tuple[float, float]) -> Plot:
-    T, heat, beyond = _curve(balance, products, smooth(*span))
-    marks = [
-        Mark(at, m.substance_at(at, above=True).name)
-        for at, m in products.transitions
-        if span[0] < at < span[1] and m.substance_at(at) is not m.substance_at(at, above=True)
+def _plot(balance: HeatBalance, products: Products, adiabatic: AdiabaticState | None, span: Span) -> Plot:
+    curve = products.heat_curve(smooth(*span), balance.available_enthalpy)
+    marks = set()
+    for T, material in products.transitions:
+        colder, hotter = material.substance_at(T), material.substance_at(T, above=True)
+        if span[0] < T < span[1] and colder is not hotter:
+            marks.add(Mark(T, hotter.name))
+    if adiabatic:
+        marks.add(Mark(adiabatic.T, "no heat" if balance.loss else "adiabatic"))
+    series = [
+        Series("heat required", curve.T, curve.heat, extrapolated=curve.extrapolated),
+        Series("zero", span, (0.0, 0.0), "edge"),
     ]
-    marks += (
-        [Mark(balance.adiabatic.T, "no heat" if balance.loss else "adiabatic")] if balance.adiabatic else []
-    )
-    series = [Series("heat required", T, heat, extrapolated=beyond), Series("zero", span, (0.0, 0.0), "edge")]
     caption = "The outputs as given, with no dissociation; pure substances at 1 bar."
-    return Plot(
-        Axis("T of all outputs", "K"), Axis("heat required", "J"), series, caption, sorted(set(marks))
-    )
+    return Plot(Axis("T of all outputs", "K"), Axis("heat required", "J"), series, caption, sorted(marks))

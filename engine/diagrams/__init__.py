@@ -1,1 +1,1 @@
-"""Ellingham, predominance, binary and phase-map diagrams."""
+"""The calculations behind Ellingham, predominance, binary and phase-map diagrams."""

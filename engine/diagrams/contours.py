@@ -1,4 +1,9 @@
-"""The outlines of labelled areas of the unit square, from where labels change along the lines of a grid."""
+"""The outlines of labelled areas of the unit square, traced from where labels change along a grid's lines.
+
+This is marching squares for many labels. Within a cell, two changes between the same labels are joined,
+and any that are left meet at a junction. The boundaries are then smoothed, and the junctions moved to
+where the boundaries point.
+"""
 
 import math
 from collections import defaultdict
@@ -8,177 +13,233 @@ from typing import NamedTuple
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
-from thermoterm.engine.diagrams.polygons import area
-from thermoterm.engine.report import Point
+from thermoterm.engine.diagrams.polygons import Point, area
 
-OUTSIDE = -1
-Edge = tuple[int, int, int]  # from the node (i, j), along x (0) or y (1)
-Cell = tuple[int, int, int]  # its lower left node, and its size
-_TRUSTED = 30  # the weight at a junction of a boundary whose place is known exactly
-_SMOOTHING = 3  # passes
-_BASELINE = 2.0  # steps of the fine grid over which a boundary's direction is judged
+_OUTSIDE = -1  # the label beyond the frame
+_EXACT_WEIGHT = 30  # in placing a junction, of a boundary that is known exactly; others have 1
+_SMOOTHING_PASSES = 3
+_DIRECTION_LENGTH = 2.0  # grid steps over which a boundary's direction is judged
+
+Edge = tuple[int, int, int]  # from the node (i, j) to the next along x (0) or y (1)
+Cell = tuple[int, int, int]  # its lower left node (i, j), and its size in grid steps
 
 
 class LabelChange(NamedTuple):
-    share: float  # of the way along its edge
-    slack: float  # by how much that may be out
+    """Where a boundary crosses an edge of the grid."""
+
+    share: float  # of the way along the edge
+    uncertainty: float  # of that share
     before: int
     after: int
 
 
-class Outlines:
-    """Marching squares for many labels. Within a cell, changes that match are joined, and the rest meet."""
+class _Crossing(NamedTuple):
+    """A change of label that is met on going anticlockwise round a cell."""
 
-    def __init__(self, labels: Indices, changes: dict[Edge, LabelChange], step: int, crowded: Flags) -> None:
-        """Cells are `step` nodes across, but the `crowded` ones are split into single steps."""
+    point: int
+    before: int
+    after: int
+
+
+class _Segment(NamedTuple):
+    """A straight part of a boundary between two numbered points, with the label on each side."""
+
+    start: int
+    end: int
+    left: int
+    right: int
+
+
+class Outlines:
+    def __init__(self, labels: Indices, changes: dict[Edge, LabelChange], step: int, split: Flags) -> None:
+        """Trace a grid of `labels` whose cells are `step` nodes across, or single steps where `split`."""
         self._size, self._changes = len(labels) - 1, changes
-        self._points: list[Point] = []  # in steps of the fine grid
-        self._known: dict[Edge, int] = {}
-        self._links: list[tuple[int, int, int, int]] = []  # from, to, the labels on its left and right
+        self._points: list[Point] = []  # in grid steps
+        self._point_on: dict[Edge, int] = {}
+        self._segments: list[_Segment] = []
         self._junctions: dict[int, Cell] = {}
-        touched = {node for i, j, along in changes for node in ((i, j), (i - along, j - 1 + along))}
-        cells = {
-            (i, j, 1) if crowded[i // step, j // step] else (i - i % step, j - j % step, step)
-            for i, j in touched
-            if min(i, j) >= 0 and max(i, j) < self._size
-        }
-        for cell in sorted(cells):
-            self._cross(cell)
-        self._beside = defaultdict(list)
-        for start, end, _, _ in self._links:
-            self._beside[start].append(end)
-            self._beside[end].append(start)
+        for cell in self._crossed_cells(step, split):
+            self._trace_cell(cell)
+        self._neighbours: dict[int, list[int]] = defaultdict(list)
+        for start, end, _, _ in self._segments:
+            self._neighbours[start].append(end)
+            self._neighbours[end].append(start)
         self._smooth()
-        self._sharpen()
-        self._frame(labels)
+        self._place_junctions()
+        self._add_frame(labels)
 
     def boundaries(self) -> list[tuple[int, int, list[Point]]]:
-        """Return the two labels of each boundary, and its course."""
-        steps: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
-        for start, end, left, right in self._links:
-            if right != OUTSIDE:
-                steps[min(left, right), max(left, right)].append(
-                    (start, end) if left < right else (end, start)
-                )
-        return [(*pair, self._course(path)) for pair, own in steps.items() for path in _paths(own)]
+        """Return the two labels of each boundary, and its points."""
+        links: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
+        for start, end, left, right in self._segments:
+            if right == _OUTSIDE:
+                continue
+            if left < right:
+                links[left, right].append((start, end))
+            else:
+                links[right, left].append((end, start))
+        return [(*pair, self._coordinates(path)) for pair in links for path in _chained(links[pair])]
 
     def loops(self) -> dict[int, list[list[Point]]]:
-        """Return each label's outlines: anticlockwise, or clockwise round a hole."""
-        steps: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for start, end, left, right in self._links:
-            steps[left].append((start, end))
-            steps[right].append((end, start))
-        del steps[OUTSIDE]
-        loops = {label: [self._course(path[:-1]) for path in _paths(own)] for label, own in steps.items()}
-        return {label: sorted(own, key=area, reverse=True) for label, own in loops.items()}
+        """Return each label's outlines, largest first: anticlockwise, or clockwise round a hole."""
+        links: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for start, end, left, right in self._segments:
+            links[left].append((start, end))
+            links[right].append((end, start))
+        del links[_OUTSIDE]
+        loops = {}
+        for label in links:
+            polygons = [self._coordinates(path[:-1]) for path in _chained(links[label])]
+            loops[label] = sorted(polygons, key=area, reverse=True)
+        return loops
 
-    def _course(self, path: list[int]) -> list[Point]:
-        return [(x / self._size, y / self._size) for x, y in map(self._points.__getitem__, path)]
+    def _coordinates(self, path: list[int]) -> list[Point]:
+        """Return numbered points as places in the unit square."""
+        points = [self._points[point] for point in path]
+        return [(x / self._size, y / self._size) for x, y in points]
 
-    def _added(self, x: float, y: float) -> int:
+    def _add_point(self, x: float, y: float) -> int:
         self._points.append((x, y))
         return len(self._points) - 1
-
-    def _walk(self, cell: Cell) -> list[list[tuple[int, int, int]]]:
-        """Return each side's changes, anticlockwise: the point, and the labels before and after it."""
-        i, j, size = cell
-        sides = []
-        for x, y, along, forwards in (
-            (i, j, 0, True),
-            (i + size, j, 1, True),
-            (i, j + size, 0, False),
-            (i, j, 1, False),
-        ):
-            met = []
-            for edge in [(x, y + k, 1) if along else (x + k, y, 0) for k in range(size)]:
-                if change := self._changes.get(edge):
-                    if edge not in self._known:
-                        share = change.share
-                        self._known[edge] = self._added(
-                            edge[0] + share * (1 - along), edge[1] + share * along
-                        )
-                    met.append((self._known[edge], change.before, change.after))
-            sides.append(
-                met if forwards else [(point, after, before) for point, before, after in reversed(met)]
-            )
-        return sides
-
-    def _cross(self, cell: Cell) -> None:
-        ring = [change for side in self._walk(cell) for change in side]
-        while pairs := [(ring[k - 1], ring[k]) for k in range(len(ring)) if ring[k - 1][1] == ring[k][2]]:
-            first, second = min(pairs, key=lambda pair: self._distance(pair[0][0], pair[1][0]))
-            self._links.append((first[0], second[0], first[1], first[2]))
-            ring = [change for change in ring if change is not first and change is not second]
-        if ring:
-            junction = self._added(*np.mean([self._points[point] for point, _, _ in ring], axis=0).tolist())
-            self._junctions[junction] = cell
-            self._links += [(point, junction, before, after) for point, before, after in ring]
 
     def _distance(self, a: int, b: int) -> float:
         return math.dist(self._points[a], self._points[b])
 
-    def _smooth(self) -> None:
-        """Take the jitter out: slide each point towards its neighbours' chord, as far as is not known."""
-        movable = [
-            (point, edge[2], self._points[point][edge[2]], slack, self._beside[point])
-            for edge, point in self._known.items()
-            if (slack := self._changes[edge].slack)
-            and len(self._beside[point]) == 2
-            and self._junctions.keys().isdisjoint(self._beside[point])
-        ]
-        for point, along, middle, slack, beside in movable * _SMOOTHING:
-            a, b, level = *map(self._points.__getitem__, beside), self._points[point][1 - along]
-            if (a[1 - along] - level) * (b[1 - along] - level) < 0:
-                on_chord = a[along] + (b[along] - a[along]) * (level - a[1 - along]) / (
-                    b[1 - along] - a[1 - along]
-                )
-                moved = min(max((on_chord + self._points[point][along]) / 2, middle - slack), middle + slack)
-                self._points[point] = (level, moved) if along else (moved, level)
+    def _crossed_cells(self, step: int, split: Flags) -> list[Cell]:
+        """Return the cells on both sides of each edge that a boundary crosses."""
+        cells = set()
+        for i0, j0, along in self._changes:
+            for i, j in ((i0, j0), (i0 - 1, j0) if along else (i0, j0 - 1)):
+                if not (0 <= i < self._size and 0 <= j < self._size):
+                    continue
+                cells.add((i, j, 1) if split[i // step, j // step] else (i - i % step, j - j % step, step))
+        return sorted(cells)
 
-    def _sharpen(self) -> None:
-        """Move each junction to where the boundaries that reach it are heading."""
-        slacks = {point: self._changes[edge].slack for edge, point in self._known.items()}
+    def _crossings_by_side(self, cell: Cell) -> list[list[_Crossing]]:
+        """Return the crossings on the bottom, right, top and left of a cell, going anticlockwise."""
+        i, j, size = cell
+        bottom = self._crossings_on([(i + k, j, 0) for k in range(size)])
+        right = self._crossings_on([(i + size, j + k, 1) for k in range(size)])
+        top = self._crossings_on([(i + k, j + size, 0) for k in range(size)])
+        left = self._crossings_on([(i, j + k, 1) for k in range(size)])
+        return [bottom, right, _backwards(top), _backwards(left)]
+
+    def _crossings_on(self, edges: list[Edge]) -> list[_Crossing]:
+        crossings = []
+        for edge in edges:
+            if change := self._changes.get(edge):
+                if edge not in self._point_on:
+                    i, j, along = edge
+                    self._point_on[edge] = self._add_point(
+                        i + change.share * (1 - along), j + change.share * along
+                    )
+                crossings.append(_Crossing(self._point_on[edge], change.before, change.after))
+        return crossings
+
+    def _trace_cell(self, cell: Cell) -> None:
+        """Join the crossings round a cell in pairs, nearest first, and lead the rest to a junction."""
+        ring = [crossing for side in self._crossings_by_side(cell) for crossing in side]
+        while pairs := _matching_neighbours(ring):
+            first, second = min(pairs, key=lambda pair: self._distance(pair[0].point, pair[1].point))
+            self._segments.append(_Segment(first.point, second.point, first.before, first.after))
+            ring.remove(first)
+            ring.remove(second)
+        if ring:
+            centre = np.mean([self._points[crossing.point] for crossing in ring], axis=0)
+            junction = self._add_point(*centre.tolist())
+            self._junctions[junction] = cell
+            self._segments += [_Segment(point, junction, before, after) for point, before, after in ring]
+
+    def _smooth(self) -> None:
+        """Slide each uncertain point along its edge, within its uncertainty, towards its neighbours' chord."""
+        movable = []
+        for edge, point in self._point_on.items():
+            uncertainty, neighbours, along = self._changes[edge].uncertainty, self._neighbours[point], edge[2]
+            if uncertainty and len(neighbours) == 2 and self._junctions.keys().isdisjoint(neighbours):
+                place = self._points[point][along]
+                movable.append((point, along, place - uncertainty, place + uncertainty))
+        for _ in range(_SMOOTHING_PASSES):
+            for point, along, lowest, highest in movable:
+                self._slide_towards_chord(point, along, lowest, highest)
+
+    def _slide_towards_chord(self, point: int, along: int, lowest: float, highest: float) -> None:
+        across = 1 - along
+        a, b = (self._points[neighbour] for neighbour in self._neighbours[point])
+        place, grid_line = self._points[point][along], self._points[point][across]
+        if (a[across] - grid_line) * (b[across] - grid_line) >= 0:
+            return  # the chord does not cross this grid line
+        on_chord = a[along] + (b[along] - a[along]) * (grid_line - a[across]) / (b[across] - a[across])
+        place = min(max((on_chord + place) / 2, lowest), highest)
+        self._points[point] = (grid_line, place) if along else (place, grid_line)
+
+    def _place_junctions(self) -> None:
+        """Move each junction, within its cell, to where the boundaries that reach it are heading."""
+        uncertainty = {point: self._changes[edge].uncertainty for edge, point in self._point_on.items()}
         for junction, (i, j, size) in self._junctions.items():
-            ends = [(near, far) for near in self._beside[junction] for far in self._further(junction, near)]
-            lines = np.array([[self._points[point] for point in pair] for pair in ends]).reshape(-1, 2, 2)
-            weights = np.array([1 if slacks[near] or slacks[far] else _TRUSTED for near, far in ends])
-            meeting = _meeting(lines, weights, np.array(self._points[junction]))
+            lines, weights = [], []
+            for near in self._neighbours[junction]:
+                far = self._point_behind(near, junction)
+                if far is not None:
+                    lines.append((self._points[near], self._points[far]))
+                    weights.append(1 if uncertainty[near] or uncertainty[far] else _EXACT_WEIGHT)
+            guess = np.array(self._points[junction])
+            meeting = _nearest_to_lines(np.array(lines).reshape(-1, 2, 2), np.array(weights), guess)
             x, y = meeting.clip((i, j), (i + size, j + size)).tolist()
             self._points[junction] = x, y
 
-    def _further(self, junction: int, near: int) -> list[int]:
-        """Return a point of the same boundary that is far enough from `near` to give a direction, if any."""
+    def _point_behind(self, near: int, junction: int) -> int | None:
+        """Follow a boundary away from a junction, far enough past `near` to give a direction, if it goes on."""
         last, here = junction, near
-        while self._distance(near, here) < _BASELINE:
-            onward = [point for point in self._beside[here] if point != last and point not in self._junctions]
+        while self._distance(near, here) < _DIRECTION_LENGTH:
+            onward = [
+                point for point in self._neighbours[here] if point != last and point not in self._junctions
+            ]
             if not onward:
                 break
             last, here = here, onward[0]
-        return [here] * (self._distance(near, here) > _BASELINE / 4)
+        return here if self._distance(near, here) > _DIRECTION_LENGTH / 4 else None
 
-    def _frame(self, labels: Indices) -> None:
-        n, stops = self._size, []
-        for (i, j), side in zip(((0, 0), (n, 0), (n, n), (0, n)), self._walk((0, 0, n)), strict=True):
-            stops += [(self._added(i, j), int(labels[i, j])), *((point, after) for point, _, after in side)]
-        self._links += [(a, b, label, OUTSIDE) for (a, label), (b, _) in pairwise([*stops, stops[0]])]
+    def _add_frame(self, labels: Indices) -> None:
+        """Close the outlines along the four sides of the square."""
+        n = self._size
+        corners = ((0, 0), (n, 0), (n, n), (0, n))
+        stops = []  # each point on the frame, with the label that follows it
+        for (i, j), side in zip(corners, self._crossings_by_side((0, 0, n)), strict=True):
+            stops.append((self._add_point(i, j), int(labels[i, j])))
+            stops += [(crossing.point, crossing.after) for crossing in side]
+        for (start, label), (end, _) in pairwise([*stops, stops[0]]):
+            self._segments.append(_Segment(start, end, label, _OUTSIDE))
 
 
-def _meeting(lines: Floats, weights: Floats, guess: Floats) -> Floats:
-    """Return the point nearest to all the lines; the guess settles only what they leave open."""
+def _backwards(crossings: list[_Crossing]) -> list[_Crossing]:
+    return [_Crossing(point, after, before) for point, before, after in reversed(crossings)]
+
+
+def _matching_neighbours(ring: list[_Crossing]) -> list[tuple[_Crossing, _Crossing]]:
+    """Return the pairs of successive crossings that leave a label and come back to it."""
+    return [(ring[k - 1], ring[k]) for k in range(len(ring)) if ring[k - 1].before == ring[k].after]
+
+
+def _nearest_to_lines(lines: Floats, weights: Floats, guess: Floats) -> Floats:
+    """Return the point nearest to some lines, each given by two points, by weighted least squares.
+
+    A weak pull towards the guess decides the answer where the lines are too few, or parallel.
+    """
     along = lines[:, 1] - lines[:, 0]
     normals = along[:, ::-1] * [1, -1] * (weights / np.hypot(*along.T))[:, None]
     offsets = (normals * (lines[:, 0] - guess)).sum(axis=1)
     return guess + np.linalg.solve(normals.T @ normals + 1e-2 * np.eye(2), normals.T @ offsets)
 
 
-def _paths(steps: list[tuple[int, int]]) -> list[list[int]]:
-    """Chain steps from point to point; a closed path ends with its first point."""
+def _chained(links: list[tuple[int, int]]) -> list[list[int]]:
+    """Chain links from point to point into paths. A closed path ends with its first point."""
     onward: dict[int, list[int]] = defaultdict(list)
-    for start, end in steps:
+    for start, end in links:
         onward[start].append(end)
-    reached = {end for _, end in steps}
+    reached = {end for _, end in links}
     paths = []
-    for start in sorted(onward, key=reached.__contains__):
+    # Points that no link reaches come first, so that an open path is followed from its beginning.
+    for start in sorted(onward, key=lambda point: point in reached):
         while onward[start]:
             path = [start]
             while onward.get(path[-1]):

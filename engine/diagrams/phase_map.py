@@ -1,163 +1,242 @@
-"""The stable assemblage over two variables: a coarse grid, and then points only where it changes.
+"""The stable phases over two variables: a coarse grid, and then more points only where the phases change.
 
 Each call of the solver has a large fixed cost, so there are two at most. Most of a boundary is located
-from the first; the second takes the edges that are in doubt, and the cells where three fields meet.
+from the coarse grid. The second call solves along the edges that are in doubt, and within the cells where
+three fields meet. Each node of a grid is labelled with the index of its assemblage.
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
-from thermoterm.engine.diagrams.contours import LabelChange, Outlines
+from thermoterm.engine.diagrams.contours import Edge, LabelChange, Outlines
 from thermoterm.engine.diagrams.edge_roots import TOLERANCE, extrapolated_roots, transition_temperature
+from thermoterm.engine.diagrams.polygons import Point, area
+from thermoterm.engine.equilibrium.problem import Conditions
 from thermoterm.engine.equilibrium.result import Equilibrium
-from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.sweeps.grid import Sweep, Variable
 
-Assemblage = tuple[str, ...]  # empty where the point was not solved
-_UNKNOWN, _WANTED = -1, -2  # in place of a label
-_STEPS = range(4, 9)  # the second grid is this many times as fine as the first
-_POINTS_A_CELL = 0.25  # what it may spend, for each cell of the first
-# Points keep this far inside the frame, unevenly, so that none falls on an exact ratio or a zero amount:
-# those have assemblages of their own, which fill no area.
+Assemblage = tuple[str, ...]  # the phases present; empty where the point was not solved
+_SKIPPED, _TO_SOLVE = -1, -2  # in place of a label, on the fine grid
+_REFINEMENTS = range(4, 9)  # the fine grid has so many steps to each of the coarse grid's
+_FINE_POINTS_PER_CELL = 0.25  # the budget of the second call, for each cell of the coarse grid
+# Points stay so far inside the two ends of each axis. The shares are uneven so that no point falls on an
+# exact ratio or a zero amount: those have assemblages of their own, which fill no area.
 _INSETS = ((1.3e-4, 2.9e-4), (2.3e-4, 1.1e-4))
 
 
-@dataclass
+class MapOutline(NamedTuple):
+    polygon: list[Point]
+    area: float  # as a share of the map; negative for a hole
+
+
+class MapBoundary(NamedTuple):
+    between: tuple[Assemblage, Assemblage]
+    points: list[Point]
+
+
+class PointPhases(NamedTuple):
+    """The equilibrium at one point of a map."""
+
+    moles: dict[str, float]  # of each phase present
+    gas_fractions: dict[str, float]  # the mole fraction of each gas, largest first
+    failure: str = ""  # why the point was not solved
+
+
 class PhaseMap:
-    sweep: Sweep
-    axes: tuple[Variable, Variable]
-    assemblages: list[Assemblage] = field(default_factory=list)
-    results: list[Equilibrium] = field(default_factory=list)
-    precision: float = 0.0  # as a share of an axis; a boundary crosses each grid line to within this
+    """A traced map. Points are in the units of its axes."""
 
-    def values(self, axis: int, shares: Floats) -> Floats:
-        """Return the values at shares of the way along an axis."""
-        variable = self.axes[axis]
-        low, high = variable.values.min(), variable.values.max()
-        values: Floats = low * (high / low) ** shares if variable.logarithmic else low + (high - low) * shares
-        return values.clip(low, high)
+    def __init__(self, sweep: Sweep, axes: tuple[Variable, Variable], cells: int, progress: Progress) -> None:
+        self.sweep, self.axes = sweep, axes
+        self.assemblages: list[Assemblage] = []
+        self.results: list[Equilibrium] = []  # of each call of the solver
+        # The precision is a share of an axis; a boundary crosses each grid line to within it.
+        outlines, self.precision = self._trace(cells, progress)
+        fields = {
+            self.assemblages[label]: [MapOutline(self._placed(loop), area(loop)) for loop in loops]
+            for label, loops in outlines.loops().items()
+        }
+        # The outlines of each assemblage, the largest field first.
+        self.fields = dict(sorted(fields.items(), key=lambda item: -sum(one.area for one in item[1])))
+        self.boundaries = [
+            MapBoundary((self.assemblages[first], self.assemblages[second]), self._placed(path))
+            for first, second, path in outlines.boundaries()
+        ]
 
-    def solve(self, x: Floats, y: Floats) -> Equilibrium:
-        conditions, other = (
-            self._line(axis, own).conditions() for axis, own in zip(self.axes, (x, y), strict=True)
-        )
-        second = self.axes[1]
-        place = (slice(None), second.column) if second.column is not None else slice(None)
-        getattr(conditions, second.field)[place] = getattr(other, second.field)[place]
-        return self.sweep.problem.solve(conditions)
+    def phases_at(self, x: float, y: float) -> PointPhases:
+        """Solve one point, so that the answer does not depend on the grid."""
+        inside = [
+            np.clip([value], axis.values.min(), axis.values.max())
+            for value, axis in zip((x, y), self.axes, strict=True)
+        ]
+        result = self._solve(*inside)
+        if not result.converged[0]:
+            return PointPhases({}, {}, result.reason(0))
+        moles, gases = {}, {}
+        for i in np.flatnonzero(result.phases_present[0]):
+            phase = self.sweep.problem.phases[i]
+            moles[phase.name] = float(result.phase_moles[0, i])
+            if phase.is_gas:
+                gases = {result.species[k]: float(result.mole_fractions[0, k]) for k in phase.columns}
+        return PointPhases(moles, dict(sorted(gases.items(), key=lambda item: -item[1])))
 
-    def trace(self, cells: int, progress: Progress) -> Outlines:
+    def _trace(self, cells: int, progress: Progress) -> tuple[Outlines, float]:
         progress(0, 2)
-        coarse = self._labels(np.argwhere(np.ones((cells + 1, cells + 1))) / cells).reshape(cells + 1, -1)
-        crowded, edges = _crowded(coarse), _mixed_edges(coarse)
-        shares = self._located(coarse, edges, crowded)
+        nodes = np.argwhere(np.ones((cells + 1, cells + 1)))
+        coarse = self._labels_at(nodes / cells).reshape(cells + 1, -1)
+        junctions, edges = _junction_cells(coarse), _crossed_edges(coarse)
+        shares = self._located_shares(coarse, edges, junctions)
         doubtful = np.isnan(shares)
-        step = _finest_step(_POINTS_A_CELL * cells**2, int(doubtful.sum()), int(crowded.sum()))
-        progress(1, 2)
-        labels = _plan(coarse, step, edges[doubtful], crowded)
-        labels[labels == _WANTED] = self._labels(np.argwhere(labels == _WANTED) / (cells * step))
-        changes = {}
-        fine = _mixed_edges(labels)
-        for (i, j, along, *ends), share in zip(
-            fine.tolist(), self._transitions(fine, cells * step), strict=True
-        ):
-            changes[i, j, along] = (
-                LabelChange(0.5, 0.5, *ends) if math.isnan(share) else LabelChange(share, 0.0, *ends)
-            )
-        for (i, j, along, *ends), share in zip(
-            edges[~doubtful].tolist(), shares[~doubtful].tolist(), strict=True
-        ):
-            whole, part = divmod(share * step, 1)
-            edge = (i * step + int(whole) * (1 - along), j * step + int(whole) * along, along)
-            changes[edge] = LabelChange(part, 0.0, *ends)
-        self.precision = (1 / step if doubtful.any() else TOLERANCE) / cells + max(map(max, _INSETS))
-        return Outlines(labels, changes, step, crowded)
 
-    def _located(self, coarse: Indices, edges: Indices, crowded: Flags) -> Floats:
-        """Return how far along each edge its boundary lies; NaN where more points must tell."""
+        progress(1, 2)
+        step = _refinement(_FINE_POINTS_PER_CELL * cells**2, int(doubtful.sum()), int(junctions.sum()))
+        fine = _fine_grid(coarse, step, edges[doubtful], junctions)
+        fine[fine == _TO_SOLVE] = self._labels_at(np.argwhere(fine == _TO_SOLVE) / (cells * step))
+        changes = self._changes_on(fine) | _located_changes(edges[~doubtful], shares[~doubtful], step)
+        precision = (1 / step if doubtful.any() else TOLERANCE) / cells + max(map(max, _INSETS))
+        return Outlines(fine, changes, step, junctions), precision
+
+    def _located_shares(self, coarse: Indices, edges: Indices, junctions: Flags) -> Floats:
+        """Return how far along each coarse edge its boundary lies; NaN where more points are needed."""
         if not len(edges):
             return np.empty(0)
-        result = self.results[0]
-        shares = np.array(self._transitions(edges, len(coarse) - 1))
-        roots = extrapolated_roots(
-            self.sweep.problem.system, result, phases_present(result), coarse, edges[:, :3]
+        exact = np.array(self._transition_shares(edges, len(coarse) - 1))
+        estimated = extrapolated_roots(self.sweep.problem.phases, self.results[0], coarse, edges[:, :3])
+        # An edge has a cell on each side of it. The padding stands for those outside the map.
+        i, j, along = edges.T[:3]
+        padded = np.pad(junctions, 1)
+        beside_junction = padded[i + 1, j + 1] | padded[i + 1 - along, j + along]
+        return np.where(beside_junction, np.nan, np.where(np.isnan(exact), estimated, exact))
+
+    def _changes_on(self, fine: Indices) -> dict[Edge, LabelChange]:
+        """Place each change between solved nodes of the fine grid: midway, unless it is known exactly."""
+        edges, changes = _crossed_edges(fine), {}
+        shares = self._transition_shares(edges, len(fine) - 1)
+        for (i, j, along, before, after), share in zip(edges.tolist(), shares, strict=True):
+            if math.isnan(share):
+                changes[i, j, along] = LabelChange(0.5, 0.5, before, after)
+            else:
+                changes[i, j, along] = LabelChange(share, 0.0, before, after)
+        return changes
+
+    def _transition_shares(self, edges: Indices, cells: int) -> list[float]:
+        """Return how far along each edge the data put a polymorphic transition or melting point; else NaN."""
+        places: dict[tuple[int, int, int], float] = {}  # in grid steps
+        shares = []
+        for i, j, along, before, after in edges.tolist():
+            key = (along, before, after)
+            if key not in places:
+                places[key] = self._transition_place(*key, cells)
+            share = places[key] - (j if along else i)
+            shares.append(share if 0 < share < 1 else math.nan)
+        return shares
+
+    def _transition_place(self, along: int, before: int, after: int, cells: int) -> float:
+        axis = self.axes[along]
+        if axis.field != "T":
+            return math.nan
+        T = transition_temperature(
+            self.sweep.problem.phases, self.assemblages[before], self.assemblages[after]
         )
-        # An edge has a cell on each side of it; those outside the map are padding.
-        (i, j, along, _, _), padded = edges.T, np.pad(crowded, 1)
-        beside_crowd = padded[i + 1, j + 1] | padded[i + 1 - along, j + along]
-        return np.where(beside_crowd, np.nan, np.where(np.isnan(shares), roots, shares))
+        values = np.array([axis.values.min(), T, axis.values.max()])
+        low, place, high = np.log(values) if axis.logarithmic else values
+        return float(cells * (place - low) / (high - low))
 
-    def _transitions(self, edges: Indices, cells: int) -> list[float]:
-        """Return how far along each edge a phase changes form, which the data say exactly; else NaN."""
-        places: dict[tuple[int, ...], float] = {}
-        for along, below, above in set(map(tuple, edges[:, 2:].tolist())):
-            if (variable := self.axes[along]).field == "T":
-                T = transition_temperature(
-                    self.sweep.problem.system, self.assemblages[below], self.assemblages[above]
-                )
-                values = np.array([variable.values.min(), T, variable.values.max()])
-                low, middle, high = np.log(values) if variable.logarithmic else values
-                places[along, below, above] = float(cells * (middle - low) / (high - low))
-        shares = (places.get(tuple(edge[2:]), math.nan) - edge[edge[2]] for edge in edges.tolist())
-        return [share if 0 < share < 1 else math.nan for share in shares]
-
-    def _line(self, along: Variable, values: Floats) -> Sweep:
-        variables = [replace(v, values=values if v is along else v.values[:1]) for v in self.sweep.variables]
-        return Sweep(self.sweep.problem, variables)
-
-    def _labels(self, shares: Floats) -> Indices:
-        if not len(shares):
+    def _labels_at(self, points: Floats) -> Indices:
+        """Solve points of the unit square, and return their labels. New assemblages get new labels."""
+        if not len(points):
             return np.empty(0, np.intp)
         x, y = (
-            self.values(k, low + shares[:, k] * (1 - low - high)) for k, (low, high) in enumerate(_INSETS)
+            _values_along(axis, low + shares * (1 - low - high))
+            for axis, shares, (low, high) in zip(self.axes, points.T, _INSETS, strict=True)
         )
-        result = self.solve(x, y)
+        result = self._solve(x, y)
         self.results.append(result)
-        present = phases_present(result)
+        present = result.phases_present
+        # Packing each row into one value is much faster than np.unique(present, axis=0).
         packed = np.ascontiguousarray(np.packbits(present, axis=1))
-        _, first, kinds = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
-        found = [tuple(result.phases[i] for i in np.flatnonzero(present[row])) for row in first]
-        self.assemblages += [assemblage for assemblage in found if assemblage not in self.assemblages]
-        return np.array([self.assemblages.index(assemblage) for assemblage in found])[kinds]
+        keys = packed.view(f"V{packed.shape[1]}")[:, 0]
+        _, first_rows, kind_of_row = np.unique(keys, return_index=True, return_inverse=True)
+        labels = []
+        for row in first_rows:
+            assemblage = tuple(result.phases[i] for i in np.flatnonzero(present[row]))
+            if assemblage not in self.assemblages:
+                self.assemblages.append(assemblage)
+            labels.append(self.assemblages.index(assemblage))
+        return np.array(labels)[kind_of_row]
+
+    def _solve(self, x: Floats, y: Floats) -> Equilibrium:
+        """Solve at pairs of values, where a sweep would solve every combination."""
+        x_axis, y_axis = self.axes
+        conditions, with_y = self._conditions_along(x_axis, x), self._conditions_along(y_axis, y)
+        place = slice(None) if y_axis.column is None else (slice(None), y_axis.column)
+        getattr(conditions, y_axis.field)[place] = getattr(with_y, y_axis.field)[place]
+        return self.sweep.problem.solve(conditions)
+
+    def _conditions_along(self, axis: Variable, values: Floats) -> Conditions:
+        """Return the conditions at these values of one variable, with the others at their first value."""
+        variables = [replace(v, values=values if v is axis else v.values[:1]) for v in self.sweep.variables]
+        return Sweep(self.sweep.problem, variables).conditions()
+
+    def _placed(self, points: list[Point]) -> list[Point]:
+        """Convert points of the unit square to the units of the axes."""
+        x, y = np.array(points).T
+        x, y = _values_along(self.axes[0], x), _values_along(self.axes[1], y)
+        return list(zip(x.tolist(), y.tolist(), strict=True))
 
 
-def phases_present(result: Equilibrium) -> Flags:
-    present: Flags = result.phase_moles > MERE_TRACE * result.phase_moles.sum(axis=1, keepdims=True)
-    return present
+def _values_along(axis: Variable, shares: Floats) -> Floats:
+    """Return the values at shares of the way along an axis."""
+    low, high = axis.values.min(), axis.values.max()
+    values: Floats = low * (high / low) ** shares if axis.logarithmic else low + (high - low) * shares
+    return values.clip(low, high)
 
 
-def _mixed_edges(labels: Indices) -> Indices:
-    """Return (i, j, direction, first label, second label) for each pair of known neighbours that differ."""
+def _crossed_edges(labels: Indices) -> Indices:
+    """Return (i, j, direction, label before, label after) for each pair of solved neighbours that differ."""
     found = []
     for along, (start, end) in enumerate(((labels[:-1], labels[1:]), (labels[:, :-1], labels[:, 1:]))):
         differ = (start != end) & (start >= 0) & (end >= 0)
-        found.append(
-            np.column_stack([np.argwhere(differ), np.full(differ.sum(), along), start[differ], end[differ]])
-        )
+        directions = np.full(differ.sum(), along)
+        found.append(np.column_stack([np.argwhere(differ), directions, start[differ], end[differ]]))
     return np.vstack(found)
 
 
-def _crowded(labels: Indices) -> Flags:
+def _junction_cells(labels: Indices) -> Flags:
     """Flag the cells that have three or more labels at their corners."""
     corners = np.sort([labels[:-1, :-1], labels[1:, :-1], labels[:-1, 1:], labels[1:, 1:]], axis=0)
-    crowded: Flags = np.count_nonzero(np.diff(corners, axis=0), axis=0) > 1
-    return crowded
+    flags: Flags = np.count_nonzero(np.diff(corners, axis=0), axis=0) > 1
+    return flags
 
 
-def _finest_step(budget: float, edges: int, cells: int) -> int:
-    affordable = [step for step in _STEPS if edges * (step - 1) + cells * (step - 1) ** 2 <= budget]
-    return max(affordable, default=_STEPS[0])
+def _refinement(budget: float, edges: int, cells: int) -> int:
+    """Return the finest division of so many edges and cells that needs no more points than the budget."""
+    affordable = [step for step in _REFINEMENTS if edges * (step - 1) + cells * (step - 1) ** 2 <= budget]
+    return max(affordable, default=_REFINEMENTS[0])
 
 
-def _plan(coarse: Indices, step: int, edges: Indices, crowded: Flags) -> Indices:
-    """Return a grid `step` times as fine, in which these edges and the whole of these cells are wanted."""
-    labels = np.full(((len(coarse) - 1) * step + 1,) * 2, _UNKNOWN)
+def _fine_grid(coarse: Indices, step: int, edges: Indices, cells: Flags) -> Indices:
+    """Return a grid `step` times as fine, with the nodes on these edges and in these cells to be solved."""
+    size = (len(coarse) - 1) * step + 1
+    labels = np.full((size, size), _SKIPPED)
     boxes = [(i, j, 1 - along, along) for i, j, along, _, _ in edges.tolist()]
-    for i, j, wide, tall in boxes + [(i, j, 1, 1) for i, j in np.argwhere(crowded).tolist()]:
-        labels[i * step : (i + wide) * step + 1, j * step : (j + tall) * step + 1] = _WANTED
+    boxes += [(i, j, 1, 1) for i, j in np.argwhere(cells).tolist()]
+    for i, j, width, height in boxes:
+        labels[i * step : (i + width) * step + 1, j * step : (j + height) * step + 1] = _TO_SOLVE
     labels[::step, ::step] = coarse
     return labels
+
+
+def _located_changes(edges: Indices, shares: Floats, step: int) -> dict[Edge, LabelChange]:
+    """Put the boundaries that were located on coarse edges onto the edges of the fine grid."""
+    changes = {}
+    for (i, j, along, before, after), share in zip(edges.tolist(), shares.tolist(), strict=True):
+        whole_steps, rest = divmod(share * step, 1)
+        offset = int(whole_steps)
+        edge = (i * step + offset * (1 - along), j * step + offset * along, along)
+        changes[edge] = LabelChange(rest, 0.0, before, after)
+    return changes

@@ -1,11 +1,13 @@
-"""Plane geometry for fields."""
+"""Plane geometry for the fields of a diagram."""
 
 from collections.abc import Sequence
 
-from thermoterm.engine.report import Point
+Point = tuple[float, float]
+Limits = tuple[float, float]  # the lowest and highest value on an axis
+_ON_THE_LINE = 1e-10
 
 
-def rectangle(x: Point, y: Point) -> list[Point]:
+def rectangle(x: Limits, y: Limits) -> list[Point]:
     return [(x[0], y[0]), (x[1], y[0]), (x[1], y[1]), (x[0], y[1])]
 
 
@@ -14,19 +16,25 @@ def clipped(polygon: Sequence[Point], a: float, b: float, c: float) -> list[Poin
     heights = [a * x + b * y + c for x, y in polygon]
     kept = []
     for i, ((x, y), height) in enumerate(zip(polygon, heights, strict=True)):
-        (x0, y0), before = polygon[i - 1], heights[i - 1]
-        if min(before, height) < -1e-10 and max(before, height) > 1e-10:
-            share = before / (before - height)
+        (x0, y0), height0 = polygon[i - 1], heights[i - 1]
+        if min(height0, height) < -_ON_THE_LINE and max(height0, height) > _ON_THE_LINE:
+            share = height0 / (height0 - height)
             kept.append((x0 + share * (x - x0), y0 + share * (y - y0)))
-        if height <= 1e-10:
+        if height <= _ON_THE_LINE:
             kept.append((x, y))
     return kept
 
 
 def sides(polygon: Sequence[Point]) -> list[tuple[Point, Point]]:
+    """Return the start and end of each side."""
     return [(polygon[i - 1], point) for i, point in enumerate(polygon)]
 
 
 def area(polygon: Sequence[Point]) -> float:
-    """Positive if the corners run anticlockwise."""
+    """Return the area, which is negative if the corners run clockwise."""
     return sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in sides(polygon)) / 2
+
+
+def transposed(polygon: Sequence[Point]) -> list[Point]:
+    """Swap x and y, keeping the corners anticlockwise."""
+    return [(y, x) for x, y in reversed(polygon)]

@@ -1,71 +1,90 @@
-"""Choosing the ranges of a predominance diagram so that every field shows."""
+"""Choosing the ranges of a predominance diagram's axes so that every field shows."""
 
 import math
 
 import numpy as np
 
-from thermoterm.engine.diagrams.polygons import sides
-from thermoterm.engine.diagrams.predominance import Field, Rivals, Window
-from thermoterm.engine.report import Point
+from thermoterm.engine.diagrams.competing_phases import CompetingPhases, StabilityField, Window
+from thermoterm.engine.diagrams.polygons import Limits, Point, sides
+from thermoterm.engine.thermo.curves import Span
 
-FAR = 1000.0  # no log p lies beyond this
-_MARGIN = 0.15
-_LEAST_MARGIN = 2.0
-_COLD_SHARE = 0.25  # of a boundary over T; it plunges at its cold end, which would squeeze the rest
-
-
-def worth_showing(rivals: Rivals, span: Point | None) -> Rivals:
-    """Keep each condensed form that is stable anywhere, and each gas that is in a practical atmosphere."""
-    practical = [axis.practical for axis in rivals.atmosphere.axes]
-    gases = [f.substance for f in rivals.fields((span or practical[0], practical[-1])) if f.substance.is_gas]
-    kept = rivals.keeping([*gases, *(s for s in rivals.substances if not s.is_gas)])
-    return kept.keeping([f.substance for f in kept.fields(_everywhere(span))]) if kept.substances else kept
+LARGEST_LOG = 1000.0  # no axis of log10(p/bar) goes beyond ± this
+_WIDEST = (-LARGEST_LOG, LARGEST_LOG)
+_MARGIN = 0.15  # of the range that the boundaries cover
+_LEAST_MARGIN = 2.0  # decades
+# A boundary over T plunges at its cold end. So much of it is ignored, or it would squeeze the other fields.
+_COLD_SHARE = 0.25
 
 
-def fitting_window(rivals: Rivals, span: Point | None, given: list[Point | None]) -> Window:
-    """`given` has the limits, if any, that the user set for each axis of a potential."""
-    everywhere = _everywhere(span)
-    window = (span or given[0] or everywhere[0], given[-1] or everywhere[1])
-    if all(given):
-        return window
-    fields = rivals.fields(window)
-    points = _along_boundaries(fields) if span else _corners(fields)
+def worth_showing(phases: CompetingPhases, span: Span | None) -> CompetingPhases:
+    """Keep the condensed phases that are stable at any pressure, and the gases stable at a practical one.
+
+    `span` is the range of temperature, where T is an axis.
+    """
+    if not phases.substances:
+        return phases
+    practical = [axis.practical_limits for axis in phases.atmosphere.axes]
+    practical_fields = phases.fields((span or practical[0], practical[-1]))
+    gases = [field.substance for field in practical_fields if field.substance.is_gas]
+    kept = phases.only([*gases, *phases.condensed])
+    if not kept.substances:
+        return kept
+    return kept.only([field.substance for field in kept.fields((span or _WIDEST, _WIDEST))])
+
+
+def fitting_window(phases: CompetingPhases, span: Span | None, typed: list[Limits | None]) -> Window:
+    """Return ranges that show every field. `typed` has the user's limits, or None, for each log axis."""
+    x_limits, y_limits = span or typed[0], typed[-1]
+    if x_limits and y_limits:
+        return x_limits, y_limits
+    fields = phases.fields((x_limits or _WIDEST, y_limits or _WIDEST))
+    points = _warm_boundary_points(fields) if span else _landmarks(fields)
     x, y = np.array(points or [(0.0, 0.0)]).T
-    return span or given[0] or _padded(x.min(), x.max()), given[-1] or _padded(y.min(), y.max())
+    return x_limits or _with_margins(x.min(), x.max()), y_limits or _with_margins(y.min(), y.max())
 
 
-def _everywhere(span: Point | None) -> Window:
-    return span or (-FAR, FAR), (-FAR, FAR)
-
-
-def _corners(fields: list[Field]) -> list[Point]:
-    """Return the points where three fields meet; of parallel boundaries, the points nearest to 1 bar."""
-    corners = [point for field in fields for point in field.polygon if max(map(abs, point)) < FAR - 1e-6]
+def _landmarks(fields: list[StabilityField]) -> list[Point]:
+    """Return the corners of isothermal fields; if the boundaries are parallel, their points nearest 1 bar."""
+    corners = [point for field in fields for point in field.polygon if _is_inside(point)]
     if corners:
         return corners
     nearest = []
-    for start, end in np.array(
-        [side for field in fields for side in sides(field.polygon) if side[0] != side[1]]
-    ):
-        along = end - start
-        point = start - along * (start @ along) / (along @ along)
-        nearest += [(float(point[0]), float(point[1]))] * bool(np.abs(point).max() < FAR - 1e-6)
-    return nearest
+    for field in fields:
+        nearest += [_nearest_to_origin(start, end) for start, end in sides(field.polygon) if start != end]
+    return [point for point in nearest if _is_inside(point)]
 
 
-def _along_boundaries(fields: list[Field]) -> list[Point]:
+def _is_inside(point: Point) -> bool:
+    return max(map(abs, point)) < LARGEST_LOG - 1e-6
+
+
+def _nearest_to_origin(first: Point, second: Point) -> Point:
+    """Return the point of the line through two points that is nearest to (0, 0)."""
+    start = np.array(first)
+    along = np.array(second) - start
+    x, y = start - along * (start @ along) / (along @ along)
+    return float(x), float(y)
+
+
+def _warm_boundary_points(fields: list[StabilityField]) -> list[Point]:
     points = []
     for field in fields:
-        if inner := [(T, y) for T, y in field.polygon if abs(y) < FAR]:
-            low, high = min(inner)[0], max(inner)[0]
-            points += [(T, y) for T, y in inner if low + _COLD_SHARE * (high - low) <= T]
+        if boundary := [(T, y) for T, y in field.polygon if abs(y) < LARGEST_LOG]:
+            low, high = min(boundary)[0], max(boundary)[0]
+            points += [(T, y) for T, y in boundary if low + _COLD_SHARE * (high - low) <= T]
     return points
 
 
-def _padded(low: float, high: float) -> Point:
+def _with_margins(low: float, high: float) -> Limits:
+    """Widen a range of log10 values, and round it outwards."""
     margin = max(_MARGIN * (high - low), _LEAST_MARGIN)
     low, high = low - margin, high + margin
     if -(high - low) < high < 0:
         high = 0.0  # 1 bar is a useful landmark, if it is near
-    step = 1 if high - low < 15 else 2 if high - low < 40 else 5
+    if high - low < 15:
+        step = 1
+    elif high - low < 40:
+        step = 2
+    else:
+        step = 5
     return float(step * math.floor(low / step)), float(step * math.ceil(high / step))

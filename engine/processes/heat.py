@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +11,21 @@ import numpy as np
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.equilibrium.feed import Ingredient, feed_state
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.store.property_table import both_sides
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.roots import bisect_change
+from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, kelvin
 
-BALANCED = 1e-4  # of an element's amount; typed amounts are rounded
+_BALANCE_TOLERANCE = 1e-4  # of an element's amount, as typed amounts are rounded
 _EXTRAPOLATED_SPAN = (1.0, 20_000.0)  # K
-_MET = 1e-6  # K; a miss of less than the heat for this is no miss
+_AT_LIMIT = 1e-6  # K; an adiabatic temperature so little beyond the end of the data counts as on it
 
 
 class Stream(NamedTuple):
+    """An amount of one substance, in its stable form at T."""
+
     ingredient: Ingredient
     moles: float
     T: float
@@ -30,8 +36,9 @@ class Stream(NamedTuple):
         return self.ingredient.material
 
     @property
-    def form(self) -> str:
-        return (self.ingredient.assigned or self.material.substance_at(self.T)).name
+    def substance(self) -> Substance:
+        """The record that serves at T. Raises RangeError if there is none."""
+        return self.ingredient.assigned or self.material.substance_at(self.T)
 
     @property
     def mass(self) -> float:
@@ -43,10 +50,12 @@ class Stream(NamedTuple):
         return float(feed_state([self.ingredient], amount, T, np.array([BAR])).H[0])
 
     @property
-    def sensible(self) -> float:
-        """The heat that brings it here from 298.15 K, through any changes of phase; NaN without data."""
+    def heat_content(self) -> float:
+        """H − H(298.15 K), with the heat of any change of phase; NaN if there are no data at 298.15 K."""
+        if self.ingredient.assigned:
+            return math.nan
         try:
-            return math.nan if self.ingredient.assigned else self.H - self._replace(T=T_REF).H
+            return self.H - self._replace(T=T_REF).H
         except RangeError:
             return math.nan
 
@@ -57,87 +66,144 @@ class Stream(NamedTuple):
 
 class ElementBalance(NamedTuple):
     element: str
-    fed: float
-    taken: float
+    moles_in: float
+    moles_out: float
 
     @property
     def balanced(self) -> bool:
-        return abs(self.taken - self.fed) <= BALANCED * max(abs(self.fed), abs(self.taken)) + 1e-30
+        larger = max(abs(self.moles_in), abs(self.moles_out))
+        return abs(self.moles_out - self.moles_in) <= _BALANCE_TOLERANCE * larger + 1e-30
 
 
-class Adiabatic(NamedTuple):
+@dataclass(frozen=True)
+class HeatBalance:
+    inputs: list[Stream]
+    outputs: list[Stream]
+    loss: float  # J, to the surroundings
+
+    @property
+    def streams(self) -> list[Stream]:
+        return [*self.inputs, *self.outputs]
+
+    @property
+    def available_enthalpy(self) -> float:
+        """What the outputs would hold if no heat were supplied."""
+        return sum(stream.H for stream in self.inputs) - self.loss
+
+    @property
+    def heat_required(self) -> float:
+        """Negative if heat is given off."""
+        return sum(stream.H for stream in self.outputs) - self.available_enthalpy
+
+    @property
+    def elements(self) -> list[ElementBalance]:
+        totals: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+        for side, streams in enumerate((self.inputs, self.outputs)):
+            for stream in streams:
+                for symbol, count in stream.ingredient.formula.items():
+                    totals[symbol][side] += count * stream.moles
+        return [ElementBalance(symbol, *amounts) for symbol, amounts in totals.items()]
+
+
+class AdiabaticState(NamedTuple):
+    """The outputs when no heat is supplied. On a plateau, they are part of the way through a transition."""
+
     T: float
-    changing: Sequence[Material] = ()  # on a plateau, what is part of the way through a transition
-    share: float = 0.0  # of that, how much has the upper form
+    transforming: Sequence[Material] = ()
+    share: float = 0.0  # of the transforming materials that is in the hotter form
 
 
-def element_balances(inputs: Sequence[Stream], outputs: Sequence[Stream]) -> list[ElementBalance]:
-    totals: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for side, streams in enumerate((inputs, outputs)):
-        for stream in streams:
-            for symbol, count in stream.ingredient.formula.items():
-                totals[symbol][side] += count * stream.moles
-    return [ElementBalance(symbol, *amounts) for symbol, amounts in totals.items()]
+class HeatCurve(NamedTuple):
+    """The heat required to bring all the outputs to each T; NaN where one has no data."""
+
+    T: list[float]
+    heat: list[float]
+    extrapolated: list[bool]
 
 
 class Products:
-    """The outputs, all at one temperature and each in its stable form there."""
+    """The outputs of a heat balance, all at one temperature and each in its stable form there."""
 
     def __init__(self, outputs: Sequence[Stream]) -> None:
         self.streams = [stream for stream in outputs if stream.moles]
         for stream in self.streams:
             if record := stream.ingredient.assigned:
-                raise InputError(f"{record.name} has an enthalpy for {record.validity}.")
+                raise InputError(Note("{} has an enthalpy for {}.", record.name, record.validity))
         self.materials = [stream.material for stream in self.streams]
 
     @property
     def span(self) -> Span:
+        """The range in which every output has data. Raises RangeError if there is none."""
         if all(material.extrapolate for material in self.materials):
             return _EXTRAPOLATED_SPAN
-        low, high = max(m.spans[0][0] for m in self.materials), min(m.spans[-1][1] for m in self.materials)
+        low = max(material.spans[0][0] for material in self.materials)
+        high = min(material.spans[-1][1] for material in self.materials)
         if low >= high:
             raise RangeError("The data of the outputs have no range of temperature in common.")
         return low, high
 
     @property
     def transitions(self) -> list[tuple[float, Material]]:
-        return sorted(((T, m) for m in self.materials for T in m.transitions), key=lambda pair: pair[0])
+        found = [(T, material) for material in self.materials for T in material.transitions]
+        return sorted(found, key=lambda transition: transition[0])
 
     def H(self, T: float, above: bool = False) -> float:
+        """Return the total enthalpy. At a transition, `above` chooses the hotter form."""
         return sum(stream.moles * stream.material.state(T, above).H for stream in self.streams)
 
-    def reaching(self, H: float) -> Adiabatic:
-        """Return the temperature at which the outputs hold the enthalpy H."""
-        low, high = self.span
-        for T, beyond, side in ((low, self.H(low) - H, "below"), (high, H - self.H(high), "above")):
-            if beyond > self._slack(T):
-                ending = [
-                    m.substance_at(T).name for m in self.materials if T in (m.spans[0][0], m.spans[-1][1])
-                ]
-                limit = (
-                    f"where the data for {', '.join(dict.fromkeys(ending))} end"
-                    if ending
-                    else "the limit of the search"
-                )
-                raise RangeError(f"It lies {side} {T:g} K, {limit}.")
-        # Going from step to step never asks for a temperature in a gap that the answer is not in.
-        ends = {T for material in self.materials for span in material.spans for T in span}
-        for T in sorted(
-            {T for T in ends if low < T < high} | {T for T, _ in self.transitions if low < T < high}
-        ):
+    def heat_curve(self, temperatures: list[float], available_enthalpy: float) -> HeatCurve:
+        """Return the heat required at rising temperatures, and on both sides of each transition among them."""
+        transitions = [T for T, _ in self.transitions if temperatures[0] < T < temperatures[-1]]
+        curve = HeatCurve([], [], [])
+        for T, above in both_sides(temperatures, transitions):
             try:
-                below, above = self.H(T), self.H(T, above=True)
+                heat = self.H(T, above) - available_enthalpy
+                extrapolated = any(material.state(T, above).extrapolated for material in self.materials)
+            except RangeError:
+                heat, extrapolated = math.nan, False
+            curve.T.append(T)
+            curve.heat.append(heat)
+            curve.extrapolated.append(extrapolated)
+        return curve
+
+    def state_with_enthalpy(self, H: float) -> AdiabaticState:
+        """Return the state in which the outputs hold the enthalpy H."""
+        low, high = self.span
+        if self.H(low) - H > self._tolerance(low):
+            raise self._out_of_range("below", low)
+        if H - self.H(high) > self._tolerance(high):
+            raise self._out_of_range("above", high)
+        # Narrow the range to one smooth interval first, so that the bisection cannot stray into a gap in
+        # the data that does not hold the answer.
+        for T in self._breaks(low, high):
+            try:
+                H_below, H_above = self.H(T), self.H(T, above=True)
             except RangeError:
                 continue
-            if below < H < above:
-                return Adiabatic(
-                    T, [m for at, m in self.transitions if at == T], (H - below) / (above - below)
-                )
-            if below >= H:
+            if H_below < H < H_above:
+                transforming = [material for at, material in self.transitions if at == T]
+                return AdiabaticState(T, transforming, (H - H_below) / (H_above - H_below))
+            if H_below >= H:
                 high = T
                 break
             low = T
-        return Adiabatic(bisect_change(lambda T: self.H(T) < H, low, high))
+        return AdiabaticState(bisect_change(lambda T: self.H(T) < H, low, high))
 
-    def _slack(self, T: float) -> float:
-        return _MET * sum(stream.moles * stream.material.state(T).Cp for stream in self.streams)
+    def _breaks(self, low: float, high: float) -> list[float]:
+        """Return the transitions, and the ends of gaps in the data, between two temperatures."""
+        breaks = {T for T, _ in self.transitions}
+        for material in self.materials:
+            breaks.update(T for span in material.spans for T in span)
+        return sorted(T for T in breaks if low < T < high)
+
+    def _tolerance(self, T: float) -> float:
+        """Return the enthalpy that moves the outputs by a negligible temperature."""
+        return _AT_LIMIT * sum(stream.moles * stream.material.state(T).Cp for stream in self.streams)
+
+    def _out_of_range(self, side: str, T: float) -> RangeError:
+        ending = [m.substance_at(T).name for m in self.materials if T in (m.spans[0][0], m.spans[-1][1])]
+        if ending:
+            limit = f"where the data for {', '.join(dict.fromkeys(ending))} end"
+        else:
+            limit = "the limit of the search"
+        return RangeError(Note("It lies {} {}, {}.", side, kelvin(T), limit))

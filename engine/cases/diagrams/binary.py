@@ -25,7 +25,7 @@ class BinaryCase(SpeciesCase):
     melt: str = option(
         "",
         "members of the melt, with =γ or =exp(a+b/T) as activity coefficients; "
-        "by default, an ideal solution of every liquid on the join",
+        "by default, an ideal solution of every liquid made of the two components",
         example="NaCl=0.9 NaF=exp(-200/T)",
     )
 

@@ -6,6 +6,7 @@ from thermoterm.engine.cases.base import StoreCase, option
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
 
+# What each kind of compound takes up one mole of.
 AGENTS = {
     "oxides": "O2(g)",
     "sulfides": "S2(g)",
@@ -35,10 +36,13 @@ class EllinghamCase(StoreCase):
     )
     kind: str = option("oxides", "the compounds to draw", choices=tuple(AGENTS), main=True)
     T: str = option("", "temperatures; by default, 298.15 to 2500 K", example="500:2000", main=True)
-    direct: bool = option(False, "form each compound from the element, not from the one before it")
+    direct: bool = option(False, "form each compound from the element, not from the next lower compound")
 
     def run(self, progress: Progress = no_progress) -> Report:
+        from thermoterm.engine.cases.diagrams.ellingham_inputs import read_ellingham, table_temperatures
         from thermoterm.engine.cases.diagrams.ellingham_report import ellingham_report
 
         self.validate()
-        return ellingham_report(self, AGENTS[self.kind or "oxides"], progress)
+        kind = self.kind or "oxides"
+        diagram = read_ellingham(self, kind.removesuffix("s"), AGENTS[kind], progress)
+        return ellingham_report(diagram, table_temperatures(self.T, diagram.span))

@@ -1,156 +1,117 @@
 """An Ellingham diagram's tables and plots."""
 
-from __future__ import annotations
-
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from thermoterm.engine import limits
-from thermoterm.engine.cases.diagrams.inputs import temperature_span
-from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
-from thermoterm.engine.constants import R
-from thermoterm.engine.diagrams.crossings import Crossing, crossings, readable
-from thermoterm.engine.diagrams.ellingham import USUAL_SPAN, Ellingham, Kink, Line
-from thermoterm.engine.diagrams.pure_phases import LN10, beyond_data_warnings, stem
-from thermoterm.engine.errors import InputError
-from thermoterm.engine.progress import Progress
+from thermoterm.engine.cases.diagrams.report_parts import beyond_data_warnings, sources_of
+from thermoterm.engine.cases.temperatures import smooth
+from thermoterm.engine.diagrams.crossings import Crossing, equation_text, find_crossings
+from thermoterm.engine.diagrams.ellingham import Curves, EllinghamDiagram
+from thermoterm.engine.diagrams.ellingham_lines import Line, log_activity
+from thermoterm.engine.diagrams.records import bare_name
 from thermoterm.engine.report import Axis, Column, Plot, Report, Series, Table
 from thermoterm.engine.thermo.reaction import ReactionState
 from thermoterm.engine.thermo.substance import cautions
 
-if TYPE_CHECKING:
-    from thermoterm.engine.cases.diagrams.ellingham import EllinghamCase
-
-Curves = dict[str, list[ReactionState]]
-_MOST_NAMES = 100
-_HEADROOM = 80e3  # J/mol
+_HEADROOM = 80e3  # J/mol; how much of the plot to keep above zero, or above the highest line
 
 
-def ellingham_report(case: EllinghamCase, agent: str, progress: Progress) -> Report:
-    diagram = _diagram(case, agent, progress)
+def ellingham_report(diagram: EllinghamDiagram, table_temperatures: list[float]) -> Report:
     lines, store = list(diagram.lines.values()), diagram.store
-    ends = {T for line in lines for piece in line.pieces for T in piece[:2]}
-    T = sorted({*smooth(*diagram.span), *ends, *(kink.T for line in lines for kink in line.kinks)})
-    curves = {line.name: [line.at(one) for one in T] for line in lines}
-    found = crossings(lines, np.array(T), np.array([[c.dG for c in curve] for curve in curves.values()]))
-    typed = typed_temperatures(case.T).values if case.T.strip() and case.T.count(":") != 1 else None
-    tables = {"crossings": partial(_crossing_table, diagram, found)} if found else {}
+    curves = diagram.curves(smooth(*diagram.span))
+    crossings = find_crossings(diagram.lines, curves)
+    tables = {"crossings": partial(_crossing_table, diagram, crossings)} if crossings else {}
     tables |= {
-        "data": partial(_data_table, lines, typed or usual_temperatures(*diagram.span).values),
+        "data": partial(_data_table, lines, table_temperatures),
         "lines": partial(_line_table, lines),
         "kinks": partial(_kink_table, lines),
     }
-    used = [diagram.agent, *(s for line in lines for p in line.pieces for s in (p.lower, p.upper))]
-    beyond = diagram.beyond + [diagram.agent] * (not all(map(diagram.agent.covers, diagram.span)))
+    beyond_data = beyond_data_warnings(diagram.beyond_data(), diagram.extrapolate)
     return Report(
         f"Ellingham diagram of {diagram.kind}s, per mole of {diagram.agent.name}",
-        partial(_data, diagram, curves, found),
+        partial(_data, diagram, curves, crossings),
         tables=tables,
-        plots={name: partial(_plot, diagram, curves, name == "pressure") for name in ("dG", "pressure")},
-        notes=[*store.notes, *diagram.notes, *cautions(used)],
-        warnings=[*store.warnings, *diagram.missing, *beyond_data_warnings(beyond, case.extrapolate)],
-        sources=list(dict.fromkeys(substance.source for substance in used)),
+        plots={
+            "dG": partial(_dG_plot, diagram, curves),
+            "pressure": partial(_pressure_plot, diagram, curves),
+        },
+        notes=[*store.notes, *diagram.notes, *cautions(diagram.substances)],
+        warnings=[*store.warnings, *diagram.missing, *beyond_data],
+        sources=sources_of(diagram.substances),
     )
 
 
-def _diagram(case: EllinghamCase, agent_name: str, progress: Progress) -> Ellingham:
-    store = case.store()
-    material = store.material(agent_name, case.extrapolate)
-    material.require_absolute_enthalpy()
-    agent = material.at_room_temperature
-    low, high = (agent.nearest_valid(T) for T in USUAL_SPAN)
-    span = temperature_span(case.T) or ((low, high) if low < high else agent.spans[0])
-    for T in span:
-        agent.state(T, case.extrapolate)  # refuses outside its data
-    diagram = Ellingham(
-        store, (case.kind or "oxides")[:-1], agent, span, case.extrapolate, notes=material.notes
-    )
-    names = list(dict.fromkeys(store.split_names(case.elements)))
-    if not names:
-        raise InputError("Name at least one element, such as Fe Al Mg C.")
-    limits.require_within(len(names), _MOST_NAMES, "elements and compounds")
-    for done, name in enumerate(names):
-        progress(done, len(names))
-        diagram.add(name, case.direct)
-    diagram.require_lines()
-    return diagram
+def _log_name(diagram: EllinghamDiagram) -> str:
+    return f"log {'p' if diagram.agent.is_gas else 'a'}({bare_name(diagram.agent)})"
 
 
-def _log_p(dG: float, T: float) -> float:
-    """The agent's equilibrium pressure in bar, or its activity."""
-    return dG / (R * T * LN10)
+def _log_axis_title(diagram: EllinghamDiagram) -> str:
+    return f"{_log_name(diagram)}/bar" if diagram.agent.is_gas else _log_name(diagram)
 
 
-def _log_name(diagram: Ellingham) -> str:
-    return f"log {'p' if diagram.agent.is_gas else 'a'}({stem(diagram.agent)})"
-
-
-def _change(kink: Kink) -> str:
-    before, after = kink.before, kink.after
-    if after.is_gas and not before.is_gas:
-        return "boils" if before.phase == "liquid" else "sublimes"
-    return "melts" if (before.phase, after.phase) == ("solid", "liquid") else "transforms"
-
-
-def _data(diagram: Ellingham, curves: Curves, found: list[Crossing]) -> dict[str, Any]:
-    def described(line: Line) -> dict[str, Any]:
-        drawn = [change for change in curves[line.name] if not math.isnan(change.dG)]
-        return {
-            "name": line.name,
-            "pieces": [
-                {"Tmin": p.low, "Tmax": p.high, "equation": readable(p.reaction)} for p in line.pieces
-            ],
-            "kinks": [
-                {"T": kink.T, "from": kink.before.name, "to": kink.after.name, "change": _change(kink)}
-                for kink in line.kinks
-            ],
-            "T": [change.T for change in drawn],
-            "dG": [change.dG for change in drawn],
-            "extrapolated": [change.extrapolated for change in drawn],
-        }
-
+def _data(diagram: EllinghamDiagram, curves: Curves, crossings: list[Crossing]) -> dict[str, Any]:
     return {
         "per": diagram.agent.name,
-        "crossings": [crossing._asdict() | {"log10p": _log_p(crossing.dG, crossing.T)} for crossing in found],
-        "lines": [described(line) for line in diagram.lines.values()],
+        "crossings": [one._asdict() | {"log10p": log_activity(one.dG, one.T)} for one in crossings],
+        "lines": [_line_data(line, curves[name]) for name, line in diagram.lines.items()],
     }
 
 
-def _crossing_table(diagram: Ellingham, found: list[Crossing]) -> Table:
-    marked = [crossing.extrapolated for crossing in found]
+def _line_data(line: Line, curve: list[ReactionState]) -> dict[str, Any]:
+    drawn = [state for state in curve if not math.isnan(state.dG)]
+    return {
+        "name": line.name,
+        "pieces": [
+            {"Tmin": piece.low, "Tmax": piece.high, "equation": equation_text(piece.reaction)}
+            for piece in line.pieces
+        ],
+        "kinks": [
+            {"T": kink.T, "from": kink.before.name, "to": kink.after.name, "change": kink.verb}
+            for kink in line.kinks
+        ],
+        "T": [state.T for state in drawn],
+        "dG": [state.dG for state in drawn],
+        "extrapolated": [state.extrapolated for state in drawn],
+    }
+
+
+def _crossing_table(diagram: EllinghamDiagram, crossings: list[Crossing]) -> Table:
+    extrapolated = [crossing.extrapolated for crossing in crossings]
+    logs = [log_activity(crossing.dG, crossing.T) for crossing in crossings]
     return Table(
         [
-            Column("T", [crossing.T for crossing in found], "K", ".1f", marked),
-            Column("goes forward above T", [crossing.equation for crossing in found]),
-            Column("ΔG", [crossing.dG for crossing in found], "J/mol", ".1f", marked),
-            Column(_log_name(diagram), [_log_p(c.dG, c.T) for c in found], "", ".2f", marked),
+            Column("T", [crossing.T for crossing in crossings], "K", ".1f", extrapolated),
+            Column("goes forward above T", [crossing.equation for crossing in crossings]),
+            Column("ΔG", [crossing.dG for crossing in crossings], "J/mol", ".1f", extrapolated),
+            Column(_log_name(diagram), logs, "", ".2f", extrapolated),
         ]
     )
 
 
-def _data_table(lines: list[Line], T: list[float]) -> Table:
-    columns = [Column("T", T, "K", ".2f")]
+def _data_table(lines: list[Line], temperatures: list[float]) -> Table:
+    columns = [Column("T", temperatures, "K", ".2f")]
     for line in lines:
-        changes = [line.at(one) for one in T]
-        marked = [change.extrapolated for change in changes]
-        columns.append(Column(line.name, [change.dG for change in changes], "J/mol", ".1f", marked))
+        states = [line.at(T) for T in temperatures]
+        extrapolated = [state.extrapolated for state in states]
+        columns.append(Column(line.name, [state.dG for state in states], "J/mol", ".1f", extrapolated))
     return Table(columns)
 
 
 def _line_table(lines: list[Line]) -> Table:
-    rows = [(line, piece) for line in lines for piece in line.pieces]
-    middles = [piece.reaction.at((piece.low + piece.high) / 2) for _, piece in rows]
-    marked = [change.extrapolated for change in middles]
+    pieces = [piece for line in lines for piece in line.pieces]
+    midway = [piece.reaction.at((piece.low + piece.high) / 2) for piece in pieces]
+    extrapolated = [state.extrapolated for state in midway]
     return Table(
         [
-            Column("reaction", [readable(piece.reaction) for _, piece in rows]),
-            Column("from", [piece.low for _, piece in rows], "K", ".1f"),
-            Column("to", [piece.high for _, piece in rows], "K", ".1f"),
-            Column("ΔH midway", [change.dH for change in middles], "J/mol", ".1f", marked),
-            Column("ΔS midway", [change.dS for change in middles], "J/(mol K)", ".1f", marked),
+            Column("reaction", [equation_text(piece.reaction) for piece in pieces]),
+            Column("from", [piece.low for piece in pieces], "K", ".1f"),
+            Column("to", [piece.high for piece in pieces], "K", ".1f"),
+            Column("ΔH midway", [state.dH for state in midway], "J/mol", ".1f", extrapolated),
+            Column("ΔS midway", [state.dS for state in midway], "J/(mol K)", ".1f", extrapolated),
         ]
     )
 
@@ -161,47 +122,64 @@ def _kink_table(lines: list[Line]) -> Table:
         [
             Column("T", [kink.T for kink in kinks], "K", ".1f"),
             Column("phase", [kink.before.name for kink in kinks]),
-            Column("change", [_change(kink) for kink in kinks]),
+            Column("change", [kink.verb for kink in kinks]),
             Column("to", [kink.after.name for kink in kinks]),
         ]
     )
 
 
-def _plot(diagram: Ellingham, curves: Curves, pressure: bool) -> Plot:
-    def height(change: ReactionState) -> float:
-        return _log_p(change.dG, change.T) if pressure else change.dG
+def _dG_plot(diagram: EllinghamDiagram, curves: Curves) -> Plot:
+    def probe(T: float, dG: float) -> str:
+        return _cursor_text(diagram, T, log_activity(dG, T)) if T > 0 else ""
 
-    def probe(T: float, y: float) -> str:
-        return _probe(diagram, T, y if pressure else _log_p(y, T)) if T > 0 else ""
+    series = _series(diagram, curves, lambda state: state.dG)
+    y = Axis("ΔG", "J/mol", limits=_dG_limits(curves))
+    return Plot(Axis("T", "K", limits=diagram.span), y, series, _caption(diagram), probe=probe)
 
-    series = [
-        Series(name, [c.T for c in curve], list(map(height, curve)), "line", [c.extrapolated for c in curve])
-        for name, curve in curves.items()
-    ]
+
+def _pressure_plot(diagram: EllinghamDiagram, curves: Curves) -> Plot:
+    def probe(T: float, log_p: float) -> str:
+        return _cursor_text(diagram, T, log_p) if T > 0 else ""
+
+    series = _series(diagram, curves, lambda state: log_activity(state.dG, state.T))
+    y = Axis(_log_axis_title(diagram))
+    return Plot(Axis("T", "K", limits=diagram.span), y, series, _caption(diagram), probe=probe)
+
+
+def _caption(diagram: EllinghamDiagram) -> str:
+    return f"Per mole of {diagram.agent.name}; pure phases, and gases at 1 bar."
+
+
+def _series(
+    diagram: EllinghamDiagram, curves: Curves, y_of: Callable[[ReactionState], float]
+) -> list[Series]:
+    series = []
+    for name, curve in curves.items():
+        T, extrapolated = [state.T for state in curve], [state.extrapolated for state in curve]
+        series.append(Series(name, T, list(map(y_of, curve)), "line", extrapolated))
     if kinks := [line.at(kink.T) for line in diagram.lines.values() for kink in line.kinks]:
-        series.append(Series("phase change", [c.T for c in kinks], list(map(height, kinks)), "points"))
-    y = Axis(_log_name(diagram) + "/bar" * diagram.agent.is_gas)
-    y = y if pressure else Axis("ΔG", "J/mol", limits=_heights(curves))
-    caption = f"Per mole of {diagram.agent.name}; pure phases, and gases at 1 bar."
-    return Plot(Axis("T", "K", limits=diagram.span), y, series, caption, probe=probe)
+        series.append(Series("phase change", [state.T for state in kinks], list(map(y_of, kinks)), "points"))
+    return series
 
 
-def _heights(curves: Curves) -> tuple[float, float] | None:
+def _dG_limits(curves: Curves) -> tuple[float, float] | None:
     """Cut off what lies far above zero, where a compound has long decomposed, but keep every line in view."""
-    dG = np.array([[change.dG for change in curve] for curve in curves.values()])
-    lowest, cut = np.nanmin(dG), max(np.nanmin(dG, axis=1).max(), 0.0) + _HEADROOM
-    return (
-        (float(lowest - 0.02 * (cut - lowest)), float(cut)) if np.nanmax(dG) > cut and lowest < -cut else None
-    )
+    dG = np.array([[state.dG for state in curve] for curve in curves.values()])
+    lowest = np.nanmin(dG)
+    top = max(np.nanmin(dG, axis=1).max(), 0.0) + _HEADROOM
+    if np.nanmax(dG) > top and lowest < -top:
+        return float(lowest - 0.02 * (top - lowest)), float(top)
+    return None
 
 
-def _probe(diagram: Ellingham, T: float, log_p: float) -> str:
+def _cursor_text(diagram: EllinghamDiagram, T: float, log_p: float) -> str:
     """Give the pressure at the cursor, what is stable there, and the pressure on the nearest line."""
-    parts = [f"{_log_name(diagram)}{'/bar' * diagram.agent.is_gas} = {log_p:.2f}"]
-    if stable := [family.stable(T, log_p * LN10) for family in diagram.families]:
-        parts.append(" ".join(s.name + "*" * (not s.covers(T)) for s in stable))
-    drawn = [(_log_p(line.at(T).dG, T), name) for name, line in diagram.lines.items() if line.piece_at(T)]
-    if drawn:
-        own, name = min(drawn, key=lambda pair: abs(pair[0] - log_p))
-        parts.append(f"{name} at {own:.2f}")
-    return "; ".join(parts + ["* extrapolated"] * any(not s.covers(T) for s in stable))
+    parts = [f"{_log_axis_title(diagram)} = {log_p:.2f}"]
+    if stable := diagram.stable_phases(T, log_p):
+        parts.append(" ".join(phase.name if phase.covers(T) else f"{phase.name}*" for phase in stable))
+    if nearest := diagram.nearest_line(T, log_p):
+        name, line_log_p = nearest
+        parts.append(f"{name} at {line_log_p:.2f}")
+    if not all(phase.covers(T) for phase in stable):
+        parts.append("* extrapolated")
+    return "; ".join(parts)

@@ -9,24 +9,27 @@ from typing import TYPE_CHECKING
 from thermoterm.engine.cases.base import StoreCase, option
 from thermoterm.engine.equilibrium.definition import Definition, Solution
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.units.ranges import TEMPERATURE, parse_range
+from thermoterm.engine.units.quantities import TEMPERATURE
+from thermoterm.engine.units.ranges import parse_range
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.species import Species
     from thermoterm.engine.store.store import Store
 
-_NARROWEST = 0.01  # K
+_NARROWEST_SPAN = 0.01  # K
 
 
 @dataclass(frozen=True, kw_only=True)
 class SpeciesCase(StoreCase):
+    """A diagram whose species are chosen as in an equilibrium."""
+
     only: tuple[str, ...] = option(
         (), "the only species allowed; a bare formula is all its phases", several=True, holds="substance"
     )
     omit: tuple[str, ...] = option((), "species to leave out", several=True, holds="substance")
 
     def species(self, store: Store, elements: Sequence[str], *solutions: Solution) -> list[Species]:
-        """Return what an equilibrium of these elements would allow."""
+        """Return the species that an equilibrium of these elements would allow."""
         from thermoterm.engine.equilibrium.species import choose_species
 
         only, omit = (tuple(filter(str.strip, names)) for names in (self.only, self.omit))
@@ -39,6 +42,6 @@ def temperature_span(text: str) -> tuple[float, float] | None:
     if not text.strip():
         return None
     values = parse_range(text, TEMPERATURE).values
-    if max(values) - min(values) < _NARROWEST:
+    if max(values) - min(values) < _NARROWEST_SPAN:
         raise InputError(f"An axis needs a range of temperatures, such as 500:1500, not {quoted(text)}.")
     return min(values), max(values)

@@ -32,11 +32,12 @@ class MapCase(SpeciesCase):
     )
     across: str = option("", "the variable for the x axis: T, P or a name in the feed", example="T")
     cells: str = option(
-        "", "cells of the first grid along each axis; by default 24, and 96 for a figure", example="80"
+        "", "cells of the grid along each axis; by default 24, and 96 for a figure", example="80"
     )
 
     def run(self, progress: Progress = no_progress) -> Report:
+        from thermoterm.engine.cases.diagrams.phase_map_inputs import read_phase_map
         from thermoterm.engine.cases.diagrams.phase_map_report import map_report
 
         self.validate()
-        return map_report(self, progress)
+        return map_report(self, read_phase_map(self, progress))

@@ -1,100 +1,130 @@
-"""From the text of a predominance case to its rival phases and its window."""
+"""From the text of a predominance case to its diagram: the atmosphere, the competing phases, the window."""
 
 from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.cases.diagrams.inputs import temperature_span
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR, T_REF
-from thermoterm.engine.diagrams.potentials import Potential, read_potential
-from thermoterm.engine.diagrams.predominance import Atmosphere, Rivals, Window
-from thermoterm.engine.diagrams.pure_phases import GAS_FORMERS, independent, stem
-from thermoterm.engine.diagrams.windows import FAR, fitting_window, worth_showing
-from thermoterm.engine.equilibrium.species import listed
+from thermoterm.engine.diagrams.competing_phases import CompetingPhases
+from thermoterm.engine.diagrams.polygons import Limits
+from thermoterm.engine.diagrams.potentials import Atmosphere, Potential, read_potential
+from thermoterm.engine.diagrams.predominance import (
+    PredominanceDiagram,
+    reactive_compounds,
+    systems_without_condensed_phase,
+)
+from thermoterm.engine.diagrams.records import bare_name, listed_with_ranges
+from thermoterm.engine.diagrams.stoichiometry import elements_of, independent
+from thermoterm.engine.diagrams.windows import LARGEST_LOG, fitting_window, worth_showing
 from thermoterm.engine.errors import InputError, RangeError, quoted
-from thermoterm.engine.report import Point
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.ranges import PRESSURE, TEMPERATURE, Quantity, Unit, parse_range, parse_value
+from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
+from thermoterm.engine.units.quantities import NUMBER, PRESSURE, TEMPERATURE
+from thermoterm.engine.units.ranges import parse_range, parse_value
+from thermoterm.engine.wording import listed
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.diagrams.predominance import PredominanceCase
 
-_LOG = Quantity("range of log p", {"": Unit("")}, "-30:0", lowest=-FAR, highest=FAR)
-_RATIO = Quantity("ratio or activity", {"": Unit("")}, "0.5", lowest=0, open_below=True)
+_LOG_RANGE = replace(NUMBER, name="range of log p", example="-30:0", lowest=-LARGEST_LOG, highest=LARGEST_LOG)
+_RATIO = replace(NUMBER, name="ratio or activity", example="0.5", lowest=0, open_below=True)
 _USUAL_SPAN = (T_REF, 2000.0)
 
 
-class Predominance(NamedTuple):
+class ChosenPredominance(NamedTuple):
+    """A diagram, with what the user should know about how its phases were chosen."""
+
     component: str
-    rivals: Rivals
-    background: Rivals  # what the atmosphere can form by itself
-    window: Window
-    swapped: bool  # T is the y axis
-    gaps: list[str]  # systems, such as Ni-O, that have no condensed compound in the sources
+    diagram: PredominanceDiagram
+    missing_systems: list[str]  # such as Ni-O, in which the sources have no condensed phase
     notes: list[str]
 
 
-def read_predominance(case: PredominanceCase, store: Store) -> Predominance:
-    typed = _axes(case)
-    gases = [(name, text) for name, text in typed if name != "T"]
-    axes = [read_potential(name, store, case.extrapolate) for name, _ in gases]
-    fixed = [_fixed(word, store, case.extrapolate) for word in _words(case.fixed)]
-    T, span = _temperatures(dict(typed).get("T") or case.T, as_axis=len(gases) == 1)
-    atmosphere = Atmosphere(axes, T, fixed)
-    name, component = case.element.strip(), store.formula(case.element.strip())
+class _Setting(NamedTuple):
+    """A name typed as NAME or NAME=VALUE."""
+
+    name: str
+    value: str
+
+
+def read_predominance(case: PredominanceCase, store: Store) -> ChosenPredominance:
+    axes = _axes(case)
+    atmosphere, span = _atmosphere(case, axes, store)
+    name = case.element.strip()
+    component = store.formula(name)
     _require_independent(name, component, atmosphere)
-    elements = list(
-        dict.fromkeys(symbol for formula in (component, *atmosphere.formulas) for symbol in formula)
-    )
-    if lacking := [
-        s for s in component if not any(s in record.formula for record in store.candidates(elements))
-    ]:
-        raise InputError(
-            f"The sources have no record of {lacking[0]} or its compounds here. Add one that does."
-        )
+    elements = elements_of([component, *atmosphere.formulas])
+    available = store.candidates(elements)
+    _require_records(component, available)
+    notes = [note for material in atmosphere.materials for note in material.notes]
+
     records = [one.substance for one in case.species(store, elements)]
-    vapour = math.log10(parse_value(case.vapour, PRESSURE) / BAR) if case.vapour.strip() else 0.0
-    rivals = Rivals.among(records, component, atmosphere, case.extrapolate, vapour)
-    notes = [note for p in atmosphere.potentials for material in p.materials for note in material.notes]
-    if (
-        rivals.compositions < 2
-        and len(component) == 1
-        and (base := _base(next(iter(component)), records, rivals))
-    ):
-        notes.append(f"These axes cannot change {name} itself, so the diagram is that of {stem(base)}.")
-        name, component = stem(base), base.formula
-        rivals = Rivals.among(records, component, atmosphere, case.extrapolate, vapour)
-    shown = worth_showing(rivals, span) if rivals.substances else rivals
-    if shown.compositions < 2:
-        raise _too_little(name, elements, rivals, span)
-    window = fitting_window(shown, span, [_limits(text) if text else None for _, text in gases])
-    background = Rivals.among(store.candidates(elements), None, atmosphere, case.extrapolate)
-    gaps = _gaps(component, elements, store)
-    return Predominance(name, rivals, background, window, typed[-1][0] == "T", gaps, notes)
+    log_vapour = math.log10(parse_value(case.vapour, PRESSURE) / BAR) if case.vapour.strip() else 0.0
+    phases = CompetingPhases.among(records, component, atmosphere, case.extrapolate, log_vapour)
+    if compound := _compound_in_place_of(component, records, phases):
+        notes.append(
+            f"These axes cannot change {name} itself, so the diagram is that of {bare_name(compound)}."
+        )
+        name, component = bare_name(compound), compound.formula
+        phases = CompetingPhases.among(records, component, atmosphere, case.extrapolate, log_vapour)
+    shown = worth_showing(phases, span)
+    if not shown.can_have_boundary:
+        raise _no_data_error(phases, span) or _no_compound_error(name, elements, atmosphere)
+
+    window = fitting_window(shown, span, [_log_limits(axis.value) for axis in axes if axis.name != "T"])
+    products = CompetingPhases.among(available, None, atmosphere, case.extrapolate)
+    diagram = PredominanceDiagram(phases, products, window, T_is_y=axes[-1].name == "T")
+    if not diagram.fields:
+        raise RangeError(f"No form of {name} has data at these temperatures.")
+    return ChosenPredominance(
+        name, diagram, systems_without_condensed_phase(component, elements, store), notes
+    )
 
 
-def _words(items: tuple[str, ...]) -> list[str]:
-    """Split a list typed with spaces or commas, keeping a value and its unit with their name."""
-    text = re.sub(r"\s*([=:/])\s*", r"\1", " ".join(items))
-    text = re.sub(rf"(?<=[0-9.])\s+({'|'.join(PRESSURE.units)})\b(?!=)", r"\1", text)
-    return re.split(r"[\s;]+|,(?=[A-Z\s])\s*", text.strip(" ,;")) if text.strip(" ,;") else []
+def _settings(items: tuple[str, ...]) -> list[_Setting]:
+    """Split a list that was typed with spaces or commas. A pressure's unit may follow it after a space."""
+    text = re.sub(r"\s*([=:/])\s*", r"\1", " ".join(items)).strip(" ,;")
+    settings: list[_Setting] = []
+    for word in filter(None, re.split(r"[\s;]+|,(?=[A-Z\s])\s*", text)):
+        if settings and settings[-1].value and PRESSURE.unit(word):
+            settings[-1] = settings[-1]._replace(value=f"{settings[-1].value} {word}")
+        else:
+            name, _, value = word.partition("=")
+            settings.append(_Setting(name, value))
+    return settings
 
 
-def _axes(case: PredominanceCase) -> list[tuple[str, str]]:
-    typed = [(name, text) for name, _, text in (word.partition("=") for word in _words(case.axes))]
-    if not 1 <= sum(name != "T" for name, _ in typed) <= len(typed) <= 2:
+def _axes(case: PredominanceCase) -> list[_Setting]:
+    axes = _settings(case.axes)
+    if len(axes) > 2 or all(axis.name == "T" for axis in axes):
         raise InputError(
             "Give two axes: two gases, such as O2 SO2, or a gas and T. Other gases can be fixed."
         )
-    return typed
+    return axes
 
 
-def _fixed(word: str, store: Store, extrapolate: bool) -> tuple[Potential, float]:
-    name, _, text = word.partition("=")
+def _atmosphere(case: PredominanceCase, axes: list[_Setting], store: Store) -> tuple[Atmosphere, Span | None]:
+    """Return the atmosphere and, where T is an axis, its range."""
+    potentials = [read_potential(axis.name, store, case.extrapolate) for axis in axes if axis.name != "T"]
+    fixed = [_fixed_potential(setting, store, case.extrapolate) for setting in _settings(case.fixed)]
+    typed_T = dict(axes).get("T") or case.T
+    if len(potentials) == 1:
+        return Atmosphere(potentials, None, fixed), temperature_span(typed_T) or _USUAL_SPAN
+    if not typed_T.strip():
+        raise InputError("With two gases as axes, give the temperature T, such as 900.")
+    return Atmosphere(potentials, parse_value(typed_T, TEMPERATURE), fixed), None
+
+
+def _fixed_potential(setting: _Setting, store: Store, extrapolate: bool) -> tuple[Potential, float]:
+    """Return a potential, and log10 of its pressure in bar, its activity or its ratio."""
+    name, text = setting
     if not text:
         raise InputError(f"Give the fixed gas {quoted(name)} a pressure, as in {name[:30]}=0.1bar.")
     potential = read_potential(name, store, extrapolate)
@@ -102,16 +132,10 @@ def _fixed(word: str, store: Store, extrapolate: bool) -> tuple[Potential, float
     return potential, math.log10(value)
 
 
-def _temperatures(text: str, as_axis: bool) -> tuple[float | None, Point | None]:
-    if as_axis:
-        return None, temperature_span(text) or _USUAL_SPAN
-    if not text.strip():
-        raise InputError("With two gases as axes, give the temperature T, such as 900.")
-    return parse_value(text, TEMPERATURE), None
-
-
-def _limits(text: str) -> Point:
-    values = parse_range(text, _LOG).values
+def _log_limits(text: str) -> Limits | None:
+    if not text:
+        return None
+    values = parse_range(text, _LOG_RANGE).values
     if max(values) - min(values) < 1e-3:
         raise InputError(f"An axis needs a range of log10(p/bar), such as -30:0, not {quoted(text)}.")
     return min(values), max(values)
@@ -125,45 +149,50 @@ def _require_independent(name: str, component: Formula, atmosphere: Atmosphere) 
         raise InputError(f"{names} would fix the activity of {name} too. Choose gases without {name}.")
 
 
-def _base(name: str, records: list[Substance], rivals: Rivals) -> Substance | None:
-    """Return the compound that the axes can change, as CO2 changes CaO, if there is just one."""
-    left = [record for record in records if not record.is_gas and name in record.formula]
-    bases = []
-    while left:
-        family = Rivals.among(left, left[0].formula, rivals.atmosphere, rivals.extrapolate)
-        if family.compositions > 1:
-            bases.append(
-                min(family.substances, key=lambda record: sum(record.formula.values()) / record.formula[name])
+def _require_records(component: Formula, records: list[Substance]) -> None:
+    for symbol in component:
+        if not any(symbol in record.formula for record in records):
+            raise InputError(
+                f"The sources have no record of {symbol} or its compounds here. Add one that does."
             )
-        left = [record for record in left[1:] if record not in family.substances]
-    if len(bases) > 1:
+
+
+def _compound_in_place_of(
+    component: Formula, records: list[Substance], phases: CompetingPhases
+) -> Substance | None:
+    """Return the compound to draw for an element that the axes cannot change, as CaO for Ca against CO2."""
+    if phases.can_have_boundary or len(component) != 1:
+        return None
+    (element,) = component
+    compounds = reactive_compounds(element, records, phases.atmosphere, phases.extrapolate)
+    if len(compounds) > 1:
         raise InputError(
-            f"These axes cannot change {name} itself. Name one of {listed([stem(base) for base in bases])} "
+            f"These axes cannot change {element} itself. Name one of {listed(map(bare_name, compounds), 8)} "
             "in its place, or fix another gas."
         )
-    return bases[0] if bases else None
+    return compounds[0] if compounds else None
 
 
-def _too_little(name: str, elements: list[str], rivals: Rivals, span: Point | None) -> InputError:
-    low, high = span or (rivals.atmosphere.T or 0.0,) * 2
-    condensed = rivals.keeping([s for s in rivals.substances if not s.is_gas])
-    outside = [s for s in condensed.substances if not any(a <= high and b >= low for a, b in s.spans)]
-    if condensed.compositions > 1 and outside and not rivals.extrapolate:
-        at = f"{low:g}-{high:g} K" if span else f"{low:g} K"
-        return RangeError(
-            f"There are no data at {at} for {listed([f'{s.name} ({s.validity})' for s in outside], 4)}."
-        )
-    gases = " and ".join(stem(p.materials[0].substances[0]) for p in rivals.atmosphere.axes)
-    unfixed = len(elements) > 1 + len(rivals.atmosphere.potentials)
+def _no_data_error(phases: CompetingPhases, span: Span | None) -> RangeError | None:
+    """Return the error for a diagram that would have a boundary if its phases had data at its temperatures."""
+    if phases.extrapolate or not phases.only(phases.condensed).can_have_boundary:
+        return None
+    T = phases.atmosphere.T or 0.0
+    low, high = span or (T, T)
+    lacking = [one for one in phases.condensed if not any(a <= high and b >= low for a, b in one.spans)]
+    if not lacking:
+        return None
+    where = kelvin_span(low, high) if span else kelvin(T)
+    return RangeError(Note("There are no data at {} for {}.", where, listed_with_ranges(lacking, most=4)))
+
+
+def _no_compound_error(name: str, elements: list[str], atmosphere: Atmosphere) -> InputError:
+    gases = " and ".join(bare_name(axis.materials[0].substances[0]) for axis in atmosphere.axes)
+    has_free_element = len(elements) > 1 + len(atmosphere.potentials)
+    advice = (
+        "Add a source that has one, or fix another gas" if has_free_element else "Add a source that has one"
+    )
     return InputError(
         f"Among the species allowed, {name} forms no condensed compound with {gases}, so there is no "
-        f"boundary to draw. Add a source that has one{', or fix another gas' * unfixed}."
+        f"boundary to draw. {advice}."
     )
-
-
-def _gaps(component: Formula, elements: list[str], store: Store) -> list[str]:
-    if len(component) > 1 or (metal := next(iter(component))) in GAS_FORMERS:
-        return []
-    known = {frozenset(s.formula) for s in store.candidates(elements) if not s.is_gas}
-    systems = [(metal,), *((metal, other) for other in elements if other != metal)]
-    return ["-".join(system) for system in systems if frozenset(system) not in known]

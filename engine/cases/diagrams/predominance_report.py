@@ -2,169 +2,138 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from thermoterm.engine.arrays import Floats
-from thermoterm.engine.cases.diagrams.outlines import corner_table, edges, extent_columns, regions_by_name
-from thermoterm.engine.cases.diagrams.predominance_inputs import Predominance
-from thermoterm.engine.diagrams.polygons import sides
-from thermoterm.engine.diagrams.predominance import Field
-from thermoterm.engine.diagrams.pure_phases import LN10, beyond_data_warnings, stem
-from thermoterm.engine.errors import RangeError
-from thermoterm.engine.report import Axis, Column, Plot, Point, Report, Series, Table
+from thermoterm.engine.cases.diagrams.predominance_inputs import ChosenPredominance
+from thermoterm.engine.cases.diagrams.report_parts import (
+    beyond_data_warnings,
+    boundary_series,
+    corner_table,
+    extent_columns,
+    regions_by_name,
+    sources_of,
+)
+from thermoterm.engine.constants import BAR
+from thermoterm.engine.diagrams.predominance import PredominanceDiagram
+from thermoterm.engine.diagrams.records import bare_name
+from thermoterm.engine.report import Axis, Column, Plot, Region, Report, Series, Table
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.substance import Substance, cautions
+from thermoterm.engine.thermo.substance import cautions
+from thermoterm.engine.units.notes import Measure, Note, joined, kelvin, pascal
 
-_SURVEY = 60  # points along each axis, in the search for phases that lack data
+# Of log10 of the gases' total pressure in bar: the cursor remarks on more than the first, and a float
+# cannot hold more than the second.
+_ABOVE_ONE_BAR, _LARGEST_EXPONENT = 0.01, 300
 
 
-def predominance_report(diagram: Predominance, store: Store) -> Report:
-    rivals, atmosphere = diagram.rivals, diagram.rivals.atmosphere
-    fields = [
-        Field(substance, [point[::-1] for point in reversed(polygon)] if diagram.swapped else polygon)
-        for substance, polygon in rivals.fields(diagram.window)
-    ]
-    axes = [Axis("T", "K")] * (atmosphere.T is None) + [Axis(axis.title) for axis in atmosphere.axes]
-    axes = [replace(axis, limits=limits) for axis, limits in zip(axes, diagram.window, strict=True)]
-    x, y = reversed(axes) if diagram.swapped else axes
-    regions = regions_by_name((field.substance.name, field.polygon) for field in fields)
-    gases = [s for p in atmosphere.potentials for material in p.materials for s in material.substances]
-    used = [field.substance for field in fields]
-    held = [] if atmosphere.T is None else [f"{atmosphere.T:g} K"]
-    held += [f"{p.name} = {10**value:.4g}{' bar' * p.is_pressure}" for p, value in atmosphere.fixed]
-    warnings = [
-        f"The sources have no condensed {gap} phase; any that exists is missing here." for gap in diagram.gaps
-    ]
+def predominance_report(chosen: ChosenPredominance, store: Store) -> Report:
+    diagram = chosen.diagram
+    regions = regions_by_name((field.substance.name, field.polygon) for field in diagram.fields)
+    stable = [field.substance for field in diagram.fields]
+    gases = [record for material in diagram.atmosphere.materials for record in material.substances]
     tables: dict[str, Callable[[], Table]] = {
-        "regions": lambda: Table(extent_columns(regions, x, y, ".2f")),
-        "data": partial(corner_table, regions, x, y),
+        "regions": partial(_region_table, diagram, regions),
+        "data": partial(corner_table, regions, *_axes(diagram)),
     }
-    if atmosphere.T is not None:
-        tables["triple-points"] = partial(_triple_table, fields, x, y)
-
-    if not regions:
-        raise RangeError(f"No form of {diagram.component} has data at these temperatures.")
-    alone = [f"{regions[0].name} is stable over the whole diagram; widen the ranges."] * (len(regions) == 1)
-
-    def plot() -> Plot:
-        series = [edges(_inner_sides(fields, x, y)), *_saturation_lines(diagram)]
-        return Plot(x, y, series, _caption(diagram, used), regions=regions, probe=partial(_probe, diagram))
-
-    def data() -> dict[str, Any]:
-        return {
-            "T": atmosphere.T,
-            "axes": [{"name": axis.name, "range": axis.limits} for axis in (x, y)],
-            "regions": [{"name": field.substance.name, "polygon": field.polygon} for field in fields],
-        }
-
+    if diagram.atmosphere.T is not None:
+        tables["triple-points"] = partial(_triple_point_table, diagram)
+    notes = [*store.notes, *chosen.notes]
+    if len(regions) == 1:
+        notes.append(f"{regions[0].name} is stable over the whole diagram; widen the ranges.")
     return Report(
-        f"Predominance diagram of {diagram.component}{' at ' * bool(held)}{', '.join(held)}",
-        data,
+        _title(chosen),
+        partial(_data, diagram),
         tables=tables,
-        plots={"diagram": plot},
-        notes=[*store.notes, *diagram.notes, *alone, *cautions(used)],
-        warnings=[*store.warnings, *warnings, *beyond_data_warnings(_beyond(diagram), rivals.extrapolate)],
-        sources=list(dict.fromkeys(substance.source for substance in [*used, *gases])),
+        plots={"diagram": partial(_plot, chosen, regions)},
+        notes=[*notes, *cautions(stable)],
+        warnings=[*store.warnings, *_warnings(chosen)],
+        sources=sources_of([*stable, *gases]),
     )
 
 
-def _caption(diagram: Predominance, used: list[Substance]) -> str:
-    vapours = f"; gases of {diagram.component} at {10**diagram.rivals.vapour:g} bar" * any(
-        s.is_gas for s in used
+def _title(chosen: ChosenPredominance) -> str:
+    atmosphere = chosen.diagram.atmosphere
+    held: list[str | Measure] = [] if atmosphere.T is None else [kelvin(atmosphere.T)]
+    for potential, log in atmosphere.fixed:
+        value = pascal(10**log * BAR, ".4g") if potential.is_pressure else f"{10**log:.4g}"
+        held.append(Note("{} = {}", potential.name, value))
+    title = f"Predominance diagram of {chosen.component}"
+    return Note("{} at {}", title, joined(", ", held)) if held else title
+
+
+def _warnings(chosen: ChosenPredominance) -> list[str]:
+    missing = [
+        f"The sources have no condensed {system} phase; any that exists is missing here."
+        for system in chosen.missing_systems
+    ]
+    return missing + beyond_data_warnings(chosen.diagram.beyond_data(), chosen.diagram.phases.extrapolate)
+
+
+def _axes(diagram: PredominanceDiagram, short: bool = False) -> list[Axis]:
+    """Return x and y as they are drawn. A `short` name leaves out the pressure's unit."""
+    headings = [("T", "K")] if diagram.atmosphere.T is None else []
+    headings += [(f"log {axis.name}" if short else axis.axis_title, "") for axis in diagram.atmosphere.axes]
+    axes = [
+        Axis(name, unit, limits=limits) for (name, unit), limits in zip(headings, diagram.window, strict=True)
+    ]
+    return axes[::-1] if diagram.T_is_y else axes
+
+
+def _data(diagram: PredominanceDiagram) -> dict[str, Any]:
+    return {
+        "T": diagram.atmosphere.T,
+        "axes": [{"name": axis.name, "range": axis.limits} for axis in _axes(diagram)],
+        "regions": [{"name": field.substance.name, "polygon": field.polygon} for field in diagram.fields],
+    }
+
+
+def _region_table(diagram: PredominanceDiagram, regions: list[Region]) -> Table:
+    return Table(
+        extent_columns(regions, [(axis.name, axis.unit) for axis in _axes(diagram, short=True)], ".2f")
     )
-    gaps = f" No data for condensed {', '.join(diagram.gaps)}." * bool(diagram.gaps)
-    return f"Pure condensed phases{vapours}.{gaps}"
 
 
-def _survey(diagram: Predominance) -> tuple[Floats, Floats]:
-    x, y = np.meshgrid(*(np.linspace(*limits, _SURVEY) for limits in diagram.window))
-    return x.ravel(), y.ravel()
-
-
-def _beyond(diagram: Predominance) -> list[Substance]:
-    """Return the records that are needed outside their data."""
-    atmosphere = diagram.rivals.atmosphere
-    found = []
-    for substance, polygon in replace(diagram.rivals, extrapolate=True).fields(diagram.window):
-        T = [x for x, _ in polygon] if atmosphere.T is None else [atmosphere.T]
-        found += [substance] * any(abs(substance.nearest_valid(one) - one) > 1e-3 for one in T)
-    ends = diagram.window[0] if atmosphere.T is None else [atmosphere.T]
-    materials = [material for potential in atmosphere.potentials for material in potential.materials]
-    return found + [m.substance_at(T) for m in materials for T in ends if m.state(T).extrapolated]
-
-
-def _inner_sides(fields: list[Field], x: Axis, y: Axis) -> list[list[Point]]:
-    def on_frame(side: tuple[Point, Point]) -> bool:
-        return any(
-            abs(side[0][k] - end) + abs(side[1][k] - end) < 1e-9
-            for k in (0, 1)
-            for end in (x, y)[k].limits or ()
-        )
-
-    paths: list[list[Point]] = []
-    for start, end in (side for field in fields for side in sides(field.polygon) if not on_frame(side)):
-        if paths and paths[-1][-1] == start:
-            paths[-1].append(end)
-        else:
-            paths.append([start, end])
-    return paths
-
-
-def _saturation_lines(diagram: Predominance) -> list[Series]:
-    """Return the lines beyond which the atmosphere would itself condense, as sulfur does."""
-    condensed = [s for s in diagram.background.substances if not s.is_gas]
-    lines = []
-    for formula in dict.fromkeys(substance.formula for substance in condensed):
-        own = diagram.background.keeping([s for s in condensed if s.formula == formula])
-        heights = own.heights(*_survey(diagram)).min(axis=1)
-        if not heights.min() < 0 < heights[np.isfinite(heights)].max(initial=0):
-            continue
-        x = np.linspace(*diagram.window[0], 200)
-        at_zero = own.heights(x, np.zeros(len(x))).min(axis=1)
-        if slope := own.slopes[0, -1]:
-            y = np.where(np.isfinite(at_zero), at_zero / slope, np.nan)
-        elif own.atmosphere.T is not None:
-            x, y = np.full(2, x[0] + at_zero[0] / own.slopes[0, 0]), np.array(diagram.window[1])
-        else:
-            continue
-        lines.append(
-            Series(f"{stem(own.substances[0])} saturation", *((y, x) if diagram.swapped else (x, y)))
-        )
-    return lines
-
-
-def _probe(diagram: Predominance, x: float, y: float) -> str:
-    point = np.array([[y], [x]] if diagram.swapped else [[x], [y]])
-    try:
-        heights = diagram.rivals.heights(*point)[0]
-    except RangeError:
-        return "no data"
-    if np.isinf(heights.min()):
-        return "no data"
-    parts = [diagram.rivals.substances[int(heights.argmin())].name]
-    if records := diagram.background.substances:
-        logs, gas = -diagram.background.heights(*point)[0], np.array([s.is_gas for s in records])
-        parts += [f"{records[i].name} would condense" for i in np.flatnonzero(~gas & (logs > 0))]
-        if (total := np.logaddexp.reduce(logs[gas]) / LN10) > 0.01:
-            parts.append(
-                f"the gases total {f'{10**total:.3g}' if total < 300 else f'1e{math.floor(total)}'} bar"
-            )
-    return "; ".join(parts)
-
-
-def _triple_table(fields: list[Field], x: Axis, y: Axis) -> Table:
-    meeting: dict[Point, list[str]] = {}
-    for substance, polygon in fields:
-        for a, b in polygon:
-            meeting.setdefault((round(a, 6), round(b, 6)), []).append(substance.name)
-    points = sorted(point for point, names in meeting.items() if len(names) > 2)
+def _triple_point_table(diagram: PredominanceDiagram) -> Table:
+    points = diagram.triple_points()
+    x_axis, y_axis = _axes(diagram)
     return Table(
         [
-            Column("phases", [" + ".join(meeting[point]) for point in points]),
-            *(Column(axis.name, [point[k] for point in points], "", ".3f") for k, axis in enumerate((x, y))),
+            Column("phases", [" + ".join(names) for names in points.values()]),
+            Column(x_axis.name, [x for x, _ in points], "", ".3f"),
+            Column(y_axis.name, [y for _, y in points], "", ".3f"),
         ]
     )
+
+
+def _plot(chosen: ChosenPredominance, regions: list[Region]) -> Plot:
+    diagram = chosen.diagram
+    series = [boundary_series(diagram.boundaries())]
+    for line in diagram.saturation_lines():
+        series.append(Series(f"{bare_name(line.substance)} saturation", line.x, line.y))
+    x, y = _axes(diagram)
+    return Plot(x, y, series, _caption(chosen), regions=regions, probe=partial(_cursor_text, diagram))
+
+
+def _caption(chosen: ChosenPredominance) -> str:
+    caption = "Pure condensed phases."
+    if any(field.substance.is_gas for field in chosen.diagram.fields):
+        pressure = pascal(10**chosen.diagram.phases.log_vapour_pressure * BAR)
+        caption = Note("Pure condensed phases; gases of {} at {}.", chosen.component, pressure)
+    if chosen.missing_systems:
+        caption = Note("{} No data for condensed {}.", caption, ", ".join(chosen.missing_systems))
+    return caption
+
+
+def _cursor_text(diagram: PredominanceDiagram, x: float, y: float) -> str:
+    """Name the stable phase at a point, and say if the atmosphere there could not exist at 1 bar."""
+    reading = diagram.reading_at(x, y)
+    if reading is None:
+        return "no data"
+    parts = [reading.stable.name, *(f"{substance.name} would condense" for substance in reading.condensing)]
+    log_total = reading.log_total_pressure
+    if log_total >= _LARGEST_EXPONENT:
+        parts.append(Note("the gases total more than {}", pascal(10.0**_LARGEST_EXPONENT * BAR, ".3g")))
+    elif log_total > _ABOVE_ONE_BAR:
+        parts.append(Note("the gases total {}", pascal(10**log_total * BAR, ".3g")))
+    return joined("; ", parts)

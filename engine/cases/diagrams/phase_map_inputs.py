@@ -1,0 +1,71 @@
+"""From the text of a phase-map case to its traced map."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.diagrams.phase_map import PhaseMap
+from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.progress import Progress
+from thermoterm.engine.sweeps.grid import Sweep, Variable
+from thermoterm.engine.units.quantities import NUMBER
+from thermoterm.engine.units.ranges import parse_value
+
+if TYPE_CHECKING:
+    from thermoterm.engine.cases.diagrams.phase_map import MapCase
+
+_DEFAULT_CELLS, _FEWEST_CELLS, _MOST_CELLS = 24, 4, 200
+_LOG_AXIS_RATIO = 30.0  # a range of pressure this wide gets a log axis by default
+_FIELDS_OF_EQUILIBRIUM = (
+    *("feed", "T", "P", "only", "omit", "ions", "solution"),
+    *("source", "extrapolate", "standard_pressure", "transport"),
+)
+
+
+def read_phase_map(case: MapCase, progress: Progress) -> PhaseMap:
+    sweep = EquilibriumCase(**{name: getattr(case, name) for name in _FIELDS_OF_EQUILIBRIUM}).sweep()
+    has_pressure_step = case.P.count(":") >= 2
+    if not has_pressure_step:
+        sweep = Sweep(sweep.problem, [_log_if_wide_pressure(variable) for variable in sweep.variables])
+    return PhaseMap(sweep, _axes(sweep, case.across.strip()), _cells(case.cells), progress)
+
+
+def _log_if_wide_pressure(variable: Variable) -> Variable:
+    if variable.field == "P" and variable.values.max() >= _LOG_AXIS_RATIO * variable.values.min():
+        return replace(variable, logarithmic=True)
+    return variable
+
+
+def _axes(sweep: Sweep, across: str) -> tuple[Variable, Variable]:
+    """Return x and y. Unless `across` names x, the order is T, the amounts, P."""
+    x, y = sorted(_two_ranges(sweep), key=lambda variable: (variable.field != "T", variable.field == "P"))
+    if across in (y.name, y.short_name):
+        return y, x
+    if across in ("", x.name, x.short_name):
+        return x, y
+    raise InputError(f"The x axis cannot be {quoted(across)}. Use {x.short_name} or {y.short_name}.")
+
+
+def _two_ranges(sweep: Sweep) -> list[Variable]:
+    varied = [variable for variable in sweep.varied if np.ptp(variable.values) > 0]
+    if len(varied) == 2 and all(variable.field != "feed_T" for variable in varied):
+        return varied
+    found = (
+        f"you gave one for {', '.join(variable.name for variable in varied)}" if varied else "you gave none"
+    )
+    raise InputError(
+        f"A map needs a range, such as 600:1300, for exactly two of T, P and the amounts; {found}."
+    )
+
+
+def _cells(text: str) -> int:
+    cells = parse_value(text, NUMBER) if text.strip() else _DEFAULT_CELLS
+    if not _FEWEST_CELLS <= cells <= _MOST_CELLS:
+        raise InputError(
+            f"The grid can have {_FEWEST_CELLS} to {_MOST_CELLS} cells along an axis, not {cells:g}."
+        )
+    return int(cells)

@@ -1,0 +1,66 @@
+"""The regions, lines, tables and warnings that the diagrams' reports share."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from thermoterm.engine.diagrams.records import listed_with_ranges
+from thermoterm.engine.report import Axis, Column, Point, Region, Series, Table
+from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note
+
+
+def regions_by_name(polygons: Iterable[tuple[str, Sequence[Point]]]) -> list[Region]:
+    """Make one region of all the polygons that have the same name."""
+    grouped: dict[str, list[Sequence[Point]]] = {}
+    for name, polygon in polygons:
+        grouped.setdefault(name, []).append(polygon)
+    return [Region(name, group) for name, group in grouped.items()]
+
+
+def boundary_series(lines: Iterable[Sequence[Point]]) -> Series:
+    """Put separate lines in one series, with a NaN after each to break it."""
+    points: list[Point] = []
+    for line in lines:
+        points += [*line, (math.nan, math.nan)]
+    return Series("boundaries", [x for x, _ in points], [y for _, y in points], "edge")
+
+
+def table_of_rows(headings: Sequence[tuple[str, str]], rows: Sequence[Sequence[Any]]) -> Table:
+    """Build a table from the name and unit of each column, and its rows."""
+    return Table([Column(name, [row[k] for row in rows], unit) for k, (name, unit) in enumerate(headings)])
+
+
+def corner_table(regions: Sequence[Region], x: Axis, y: Axis) -> Table:
+    """List the corners of each outline in order, for another program to draw."""
+    outlines = [(region.name, polygon) for region in regions for polygon in region.polygons]
+    rows = []
+    for number, (name, polygon) in enumerate(outlines, 1):
+        rows += [(name, number, *point) for point in polygon]
+    return table_of_rows([("region", ""), ("outline", ""), (x.name, x.unit), (y.name, y.unit)], rows)
+
+
+def extent_columns(regions: Sequence[Region], axes: Sequence[tuple[str, str]], digits: str) -> list[Column]:
+    """Name each region, with how far it reaches along each axis. `axes` has their short names and units."""
+    columns = [Column("stable", [region.name for region in regions])]
+    corners = [[point for polygon in region.polygons for point in polygon] for region in regions]
+    for k, (name, unit) in enumerate(axes):
+        values = [[point[k] for point in points] for points in corners]
+        columns.append(Column(f"min {name}", list(map(min, values)), unit, digits))
+        columns.append(Column(f"max {name}", list(map(max, values)), unit, digits))
+    return columns
+
+
+def sources_of(substances: Iterable[Substance]) -> list[str]:
+    return list(dict.fromkeys(substance.source for substance in substances))
+
+
+def beyond_data_warnings(substances: Sequence[Substance], extrapolate: bool) -> list[str]:
+    """Warn of phases that are, or would be, stable outside the range of their data."""
+    if not substances:
+        return []
+    names = listed_with_ranges(substances)
+    if extrapolate:
+        return [Note("Extrapolated beyond their data, holding Cp: {}.", names)]
+    template = "Left out beyond their data, where they may be stable: {}. Allow extrapolation to keep them."
+    return [Note(template, names, kind=OFFERS_EXTRAPOLATION)]

@@ -1,0 +1,84 @@
+"""From the text of a heat case to its streams."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.equilibrium.feed import Ingredient, find_ingredient
+from thermoterm.engine.equilibrium.parsing import FeedItem, parse_feed, parse_reactant, pointing
+from thermoterm.engine.errors import InputError
+from thermoterm.engine.processes.heat import HeatBalance, Stream
+from thermoterm.engine.store.store import Store
+from thermoterm.engine.units.notes import Note
+from thermoterm.engine.units.quantities import ENERGY, TEMPERATURE
+from thermoterm.engine.units.ranges import parse_range, parse_value
+
+if TYPE_CHECKING:
+    from thermoterm.engine.cases.heat import HeatCase
+
+_SAME_T = 0.5  # K; a typed temperature this near to the only one that a record has means that one
+
+
+def read_heat_balance(case: HeatCase, store: Store) -> HeatBalance:
+    inputs = _streams(case, store, case.inputs, case.feed_T)
+    if case.outputs.strip():
+        outputs = _streams(case, store, case.outputs.strip(), case.T)
+    else:
+        outputs = _streams(case, store, case.inputs, case.T, ignore_own_T=True)
+    return HeatBalance(inputs, outputs, _loss(case.loss, inputs))
+
+
+def _streams(
+    case: HeatCase, store: Store, text: str, typed_T: str, ignore_own_T: bool = False
+) -> list[Stream]:
+    """Read a feed. Substances without an @T of their own, or all with `ignore_own_T`, are at `typed_T`."""
+    reactants = [parse_reactant(one) for one in case.reactant if one.strip()]
+    default_T = parse_value(typed_T, TEMPERATURE) if typed_T.strip() else T_REF
+    streams = []
+    for item in parse_feed(text):
+        with pointing(text, item.position):
+            _require_single_values(item)
+            ingredient = find_ingredient(store, item.name, reactants, case.extrapolate)
+            if ingredient.material is None:
+                store.material(item.name)  # raises the error that offers similar names
+            own_T = item.T.values[0] if item.T and not ignore_own_T else None
+            streams.append(_stream(item, ingredient, _temperature(ingredient, own_T, default_T)))
+    if not any(stream.moles for stream in streams):
+        raise InputError("Every amount is zero. Give at least one substance an amount.", text, 0)
+    return streams
+
+
+def _require_single_values(item: FeedItem) -> None:
+    if len(item.amount.values) > 1 or (item.T and len(item.T.values) > 1):
+        raise InputError(f"Give {item.name} one amount and one temperature, not a range.")
+
+
+def _temperature(ingredient: Ingredient, own_T: float | None, default_T: float) -> float:
+    """Return a stream's temperature. A record with one enthalpy, such as H2(L), brings its own."""
+    record = ingredient.assigned
+    if not (record and record.assigned_T):
+        return own_T or default_T
+    if own_T and abs(own_T - record.assigned_T) > _SAME_T:
+        raise InputError(Note("{} has an enthalpy for {}.", ingredient.name, record.validity))
+    return record.assigned_T
+
+
+def _stream(item: FeedItem, ingredient: Ingredient, T: float) -> Stream:
+    amount = item.amount.values[0]
+    stream = Stream(
+        ingredient, amount / ingredient.formula.molar_mass if item.amount.unit == "kg" else amount, T
+    )
+    stream.material.require_absolute_enthalpy()
+    if not ingredient.assigned:
+        stream.material.substance_at(T)  # refuses a temperature outside the data
+    return stream
+
+
+def _loss(text: str, inputs: list[Stream]) -> float:
+    """Read the heat lost, in J. A value per kilogram is for the mass of the inputs."""
+    if not text.strip():
+        return 0.0
+    loss = parse_value(text, ENERGY)
+    is_per_mass = parse_range(text, ENERGY).unit == "J/kg"
+    return loss * sum(stream.mass for stream in inputs) if is_per_mass else loss
