@@ -184,7 +184,7 @@ def _element_table(balance: HeatBalance) -> Table:
 
 
 def _curve_span(balance: HeatBalance, products: Products, adiabatic: AdiabaticState | None) -> Span | None:
-    """Return a range, within the outputs' data, that shows the streams' temperatures and the adiabatic one."""
+    """Return a range, within the outputs' data, that shows each stream's T and the adiabatic one."""
     try:
         low, high = products.span
     except RangeError:

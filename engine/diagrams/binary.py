@@ -112,7 +112,7 @@ class BinaryDiagram:
 
     @property
     def is_molten_where_data_start(self) -> bool:
-        """Whether the diagram starts with a component's data, above the temperature where the melt freezes."""
+        """Whether the diagram starts where a component's data do, and the melt has not yet frozen there."""
         starts = []
         for x in (0, 1):
             records = [self.system.pure[i] for i in np.flatnonzero(self.system.x == x)]

@@ -151,7 +151,7 @@ class Outlines:
             self._segments += [_Segment(point, junction, before, after) for point, before, after in ring]
 
     def _smooth(self) -> None:
-        """Slide each uncertain point along its edge, within its uncertainty, towards its neighbours' chord."""
+        """Slide each uncertain point along its edge, within its uncertainty, to its neighbours' chord."""
         movable = []
         for edge, point in self._point_on.items():
             uncertainty, neighbours, along = self._changes[edge].uncertainty, self._neighbours[point], edge[2]
@@ -188,7 +188,7 @@ class Outlines:
             self._points[junction] = x, y
 
     def _point_behind(self, near: int, junction: int) -> int | None:
-        """Follow a boundary away from a junction, far enough past `near` to give a direction, if it goes on."""
+        """Follow a boundary away from a junction, far enough past `near` to give a direction, if it can."""
         last, here = junction, near
         while self._distance(near, here) < _DIRECTION_LENGTH:
             onward = [

@@ -11,6 +11,7 @@ import numpy as np
 from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.species import CandidatePhase
+from thermoterm.engine.thermo.substance import Substance
 
 TOLERANCE = 0.04  # of an edge's length; estimates that differ by more leave the edge in doubt
 _DEPTH = 4  # nodes used on each side of an edge
@@ -90,11 +91,15 @@ def transition_temperature(
 
     Otherwise return NaN.
     """
-    changing = [phase for phase in phases if (phase.name in below) != (phase.name in above)]
-    vanishing = [phase for phase in changing if phase.name in below]
-    appearing = [phase for phase in changing if phase.name in above]
-    if len(vanishing) != 1 or len(appearing) != 1 or not all(phase.is_pure for phase in changing):
+    cold = _lone_pure_phase(phases, set(below) - set(above))
+    hot = _lone_pure_phase(phases, set(above) - set(below))
+    if cold is None or hot is None:
         return np.nan
-    cold, hot = vanishing[0].species[0].substance, appearing[0].species[0].substance
     T = hot.spans[0][0]
     return T if cold.formula == hot.formula and cold.spans[-1][1] == T else np.nan
+
+
+def _lone_pure_phase(phases: Sequence[CandidatePhase], names: set[str]) -> Substance | None:
+    """Return the record, if these names are those of just one phase and it is pure."""
+    named = [phase for phase in phases if phase.name in names]
+    return named[0].species[0].substance if len(named) == 1 and named[0].is_pure else None

@@ -60,7 +60,7 @@ class EllinghamDiagram:
         return [*self._beyond_data, self.agent]
 
     def add(self, name: str, direct: bool) -> None:
-        """Add the lines for a name. With `direct`, an element's compounds are each formed from the element."""
+        """Add the lines for a name. With `direct`, each compound of an element is formed from the element."""
         if name.count("/") == 1 and all(name.split("/")):
             first, second = map(self._records_named, name.split("/"))
             self._add_pair(first, second, name)
@@ -165,7 +165,7 @@ class EllinghamDiagram:
         """Return the stable steps that need less than 1 bar somewhere, and the first to a condensed phase."""
         span = self.span
         if only_gases:
-            # Gases need not be at 1 bar, so a step that is stable at any usual temperature is of use at all.
+            # Gases need not be at 1 bar, so a step that is stable anywhere is drawn everywhere.
             span = (min(span[0], USUAL_SPAN[0]), max(span[1], USUAL_SPAN[1]))
         chosen = {}
         for step, pieces in series.stable_steps(span).items():

@@ -152,7 +152,7 @@ class Products:
         return sum(stream.moles * stream.material.state(T, above).H for stream in self.streams)
 
     def heat_curve(self, temperatures: list[float], available_enthalpy: float) -> HeatCurve:
-        """Return the heat required at rising temperatures, and on both sides of each transition among them."""
+        """Return the heat required at rising temperatures, and on both sides of each transition."""
         transitions = [T for T, _ in self.transitions if temperatures[0] < T < temperatures[-1]]
         curve = HeatCurve([], [], [])
         for T, above in both_sides(temperatures, transitions):

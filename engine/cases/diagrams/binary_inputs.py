@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from thermoterm.engine.cases.diagrams.inputs import temperature_span
+from thermoterm.engine.cases.diagrams.inputs import component_formula, temperature_span
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import split_tag
-from thermoterm.engine.chemistry.states import phase_of_word
 from thermoterm.engine.diagrams.binary import BinaryDiagram
 from thermoterm.engine.diagrams.binary_span import ComponentRecords, default_span, require_data
 from thermoterm.engine.diagrams.binary_system import BinarySystem, phases_off_join, place_on_join
@@ -85,13 +84,9 @@ def read_binary(case: BinaryCase, store: Store) -> ChosenBinary:
 
 
 def _candidates(case: BinaryCase, store: Store) -> _Candidates:
-    names, formulas = [], []
-    for typed in (case.first.strip(), case.second.strip()):
-        name, tag = split_tag(typed)
-        if phase_of_word(tag) == "aqueous":
-            raise InputError(f"{typed} is a solute. Name the component without a state, as {name.strip()}.")
-        names.append(name.strip())
-        formulas.append(store.formula(typed))
+    typed = [case.first.strip(), case.second.strip()]
+    names = [split_tag(name)[0].strip() for name in typed]
+    formulas = [component_formula(name, store) for name in typed]
     if not independent(formulas):
         raise InputError(f"{' and '.join(names)} have the same composition. Name two different components.")
     condensed = [one.substance for one in case.species(store, elements_of(formulas)) if one.is_pure]
@@ -106,7 +101,8 @@ def _require_solids(candidates: _Candidates) -> None:
             similar = [bare_name(one) for one in candidates.condensed if set(one.formula) == set(formula)]
             advice = f"Use one of {listed(dict.fromkeys(similar), _MOST_NAMES)}, or add" if similar else "Add"
             raise InputError(
-                f"There is no solid or liquid {name} among the species allowed. {advice} a source that has one."
+                f"There is no solid or liquid {name} among the species allowed. "
+                f"{advice} a source that has one."
             )
         if all(record.phase == "liquid" for record in records):
             raise InputError(

@@ -1,4 +1,4 @@
-"""What the diagram cases share: choosing species, and reading the two ends of an axis."""
+"""What the diagram cases share: choosing species, and reading a component and a range of temperature."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import split_tag
+from thermoterm.engine.chemistry.states import phase_of_word
 from thermoterm.engine.equilibrium.definition import Definition, Solution
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.units.quantities import TEMPERATURE
@@ -35,6 +38,14 @@ class SpeciesCase(StoreCase):
         only, omit = (tuple(filter(str.strip, names)) for names in (self.only, self.omit))
         definition = Definition(elements=tuple(elements), only=only or None, omit=omit, solutions=solutions)
         return choose_species(store, elements, definition)[0]
+
+
+def component_formula(name: str, store: Store) -> Formula:
+    """Return the formula of a diagram's component, which stands for all its pure phases."""
+    bare, tag = split_tag(name)
+    if phase_of_word(tag) == "aqueous":
+        raise InputError(f"{name} is a solute. Name the component without a state, as {bare.strip()}.")
+    return store.formula(name)
 
 
 def temperature_span(text: str) -> tuple[float, float] | None:

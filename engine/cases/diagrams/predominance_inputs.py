@@ -7,7 +7,7 @@ import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from thermoterm.engine.cases.diagrams.inputs import temperature_span
+from thermoterm.engine.cases.diagrams.inputs import component_formula, temperature_span
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.diagrams.competing_phases import CompetingPhases
@@ -58,7 +58,7 @@ def read_predominance(case: PredominanceCase, store: Store) -> ChosenPredominanc
     axes = _axes(case)
     atmosphere, span = _atmosphere(case, axes, store)
     name = case.element.strip()
-    component = store.formula(name)
+    component = component_formula(name, store)
     _require_independent(name, component, atmosphere)
     elements = elements_of([component, *atmosphere.formulas])
     available = store.candidates(elements)
@@ -174,7 +174,7 @@ def _compound_in_place_of(
 
 
 def _no_data_error(phases: CompetingPhases, span: Span | None) -> RangeError | None:
-    """Return the error for a diagram that would have a boundary if its phases had data at its temperatures."""
+    """Return the error for a diagram that would have a boundary if its phases had data at its T."""
     if phases.extrapolate or not phases.only(phases.condensed).can_have_boundary:
         return None
     T = phases.atmosphere.T or 0.0

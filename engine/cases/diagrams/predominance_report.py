@@ -1,6 +1,5 @@
 """A predominance diagram's tables and plot."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
