@@ -83,8 +83,8 @@ class Atmosphere:
     def potentials_at_origin(self, T: Floats) -> Floats:
         """Return μ/RT of each potential where the log axes read zero, with a row for each T."""
         logs = np.array([0.0] * len(self.axes) + [value for _, value in self.fixed])
-        g: Floats = np.column_stack([potential.g(T) for potential in self.potentials])
-        return g + LN10 * logs
+        mu: Floats = np.column_stack([potential.g(T) for potential in self.potentials]) + LN10 * logs
+        return mu
 
     def conditions_at(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """Return T at points of the plane, and a column for the value on each log axis."""

@@ -29,6 +29,30 @@ def refused(cli):
     return run
 
 
+@pytest.fixture
+def invented(tmp_path):
+    """Write a source of made-up phases with no heat capacity, so that G = H − T S, and return its path.
+
+    Each is NAME: (H, S), or NAME: (H, S, lowest T, highest T).
+    """
+    states = {"g": "gas", "L": "liquid", "aq": "aqueous"}
+
+    def write(phases):
+        text = 'format = "thermoterm-source"\nversion = 1\n'
+        for name, (H, S, *span) in phases.items():
+            formula, tag = name.removesuffix(")").split("(")
+            text += (
+                f'[[substance]]\nname = "{name}"\nformula = "{formula}"\n'
+                f'phase = "{states.get(tag, "solid")}"\nscale = 1.0\nexponents = [0]\n'
+                f"[[substance.interval]]\nT = {span or [200, 3000]}\ncp = [0.0]\nh = {H}\ns = {S}\n"
+            )
+        path = tmp_path / "invented.toml"
+        path.write_text(text)
+        return str(path)
+
+    return write
+
+
 @pytest.fixture(scope="session")
 def stable():
     """Return the set of phases at each point of a direct equilibrium."""

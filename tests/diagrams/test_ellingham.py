@@ -106,7 +106,9 @@ def test_compounds_pairs_and_direct_formation(diagram):
 
 
 def test_lines_have_no_jumps(diagram):
-    for one in diagram("ellingham", "Cu", "Pb", "Ti", "Na", "Si", "H")["lines"]:
+    lines = diagram("ellingham", "Cu", "Pb", "Ti", "Na", "Si", "H")["lines"]
+    assert {"Cu/Cu2O", "Pb/PbO", "Ti/TiO", "Na/Na2O", "Si/SiO2", "H2/H2O"} <= {one["name"] for one in lines}
+    for one in lines:
         for (T, dG), (next_T, next_dG) in pairwise(zip(one["T"], one["dG"], strict=True)):
             assert abs(next_dG - dG) < 2000 * (next_T - T) + 1500, (one["name"], T)
 
@@ -114,7 +116,7 @@ def test_lines_have_no_jumps(diagram):
 def test_the_cursor_gives_the_pressure_and_what_is_stable():
     probe = EllinghamCase(elements=("Fe", "Mg")).run().plots["dG"]().probe
     reading = probe(1000.0, R * 1000 * math.log(1e-15))
-    assert reading.startswith("log p(O2)/bar = -15.00; Fe3O4(cr) MgO(cr); ")
+    assert reading.startswith("log p(O2)/bar = -15.00; Fe3O4(cr) MgO(cr); Fe3O4/Fe2O3 at ")
 
 
 def test_a_line_stops_with_its_data_unless_extrapolated(diagram, refused):

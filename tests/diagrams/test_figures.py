@@ -36,7 +36,9 @@ def drawn(plot, width=80, height=20, view=None, units=None, plain=False):
 def test_an_example_names_every_region_in_the_terminal(name):
     report = read_case(str(examples()[name])).case.run()
     assert not report.warnings
-    assert all(table().columns for table in report.tables.values())
+    for table in (build() for build in report.tables.values()):
+        assert len(table) > 0
+        assert {len(column.values) for column in table.columns} == {len(table)}
     for build in report.plots.values():
         plot = build()
         for width, height in ((80, 20), (30, 9), (160, 45)):

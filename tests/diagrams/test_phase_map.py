@@ -120,10 +120,25 @@ def test_an_area_without_data_is_shown_as_unsolved(cli, names_at):
     assert "Fe" in outcome.json["warnings"][0]
 
 
-def test_a_single_field_is_remarked_on(diagram):
+def test_a_map_with_a_single_field_says_so(diagram):
     data = diagram("map", "N2=1", "-T", "500:600", "-P", "1:2")
     assert [region["name"] for region in data["regions"]] == ["gas"]
     assert "whole map" in data["notes"][-1]
+
+
+def test_gas_is_left_out_of_the_names_when_every_field_has_it():
+    report = MapCase(feed="Fe2O3=1 C=0.1:4 Ar=1", T="1000:1500", cells="8").run()
+    plot = report.plots["diagram"]()
+    assert plot.caption.endswith("at 1 bar. Every field has gas.")
+    assert {f"gas + {region.name}" for region in plot.regions} == {
+        r["name"] for r in report.data()["regions"]
+    }
+
+
+def test_the_cursor_says_why_a_point_is_not_solved():
+    probe = MapCase(feed="Fe=1 O2=0.1:1", T="150:600", cells="4").run().plots["diagram"]().probe
+    assert probe(160, 0.5).startswith("not solved. ")
+    assert "Fe" in probe(160, 0.5)
 
 
 def test_an_island_leaves_a_hole():

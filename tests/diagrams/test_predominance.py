@@ -132,6 +132,11 @@ def test_the_cursor_names_the_field_and_an_impossible_atmosphere():
     assert [series.name for series in plot.series] == ["boundaries", "S saturation"]
 
 
+def test_a_window_with_a_single_field_says_so(diagram):
+    data = diagram("predominance", "Fe", "--axes", "O2=-3:0", "-T", "500:900")
+    assert data["notes"] == ["Fe2O3(cr) is stable over the whole diagram; widen the ranges."]
+
+
 def test_missing_and_ended_data_are_named(diagram):
     assert "no condensed Ni-O phase" in diagram("predominance", "Ni", *ROASTING[2:])["warnings"][0]
     copper = ("predominance", "Cu", "--axes", "O2", "S2", "-T", 800)
@@ -154,6 +159,8 @@ def test_missing_and_ended_data_are_named(diagram):
         ("Na --axes SO2 T", "Name one of"),
         ("Fe --axes O2=3 SO2 -T 900", "needs a range"),
         ("Fe --axes O2 --fixed SO2", "a pressure"),
+        ("Fe --axes CO2/CO/C", "Cannot read 'CO2/CO/C'"),
+        ("Fe --axes Fe2O3", "For its activity, write Fe2O3(s)"),
     ],
 )
 def test_refusals(refused, arguments, message):
