@@ -8,7 +8,7 @@ a `Note` (units/notes.py), so that it is converted too.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
@@ -132,3 +132,7 @@ class Report:
     warnings: Sequence[str] = ()
     sources: Sequence[str] = ()
     failed: bool = False  # a point was not solved or a check found an error: exit status 1
+
+    def with_first_note(self, note: str) -> Report:
+        """Put a note, such as a saved case's description, before the others. An empty one is left out."""
+        return replace(self, notes=[note, *self.notes]) if note else self

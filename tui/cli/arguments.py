@@ -1,8 +1,9 @@
 """A case as command-line arguments, and back."""
 
 import shlex
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from thermoterm.engine.cases.base import Case, Option
@@ -10,34 +11,48 @@ from thermoterm.engine.cases.base import Case, Option
 
 def add_case_arguments(parser: ArgumentParser, kind: type[Case]) -> None:
     for option in kind.options():
-        if option.holds == "output":
+        if option.holds == "output":  # it takes its value from -o
             continue
-        example = f"; for example {option.example}" if option.example else ""
-        settings: dict[str, Any] = {"help": (option.help + example).replace("%", "%%")}
-        many = isinstance(option.default, tuple)
-        if option.choices:
-            settings |= {"choices": option.choices, "type": _in_any_case(option.choices)}
-        elif not isinstance(option.default, bool):
-            settings["metavar"] = "FILE" if option.holds == "path" else option.name.upper()
-        if option.positional:
-            required, optional = ("+", "*") if many else (None, "?")
-            action = parser.add_argument(
-                option.name, nargs=required if option.required else optional, **settings
-            )
-        else:
-            if isinstance(option.default, bool):
-                settings["action"] = "store_true"
-            elif many:
-                settings |= {"action": "extend", "nargs": "+" if option.several else 1}
-            action = parser.add_argument(
-                *option.flags, dest=option.name, required=option.required, **settings
-            )
+        add = _add_positional if option.positional else _add_flag
+        action = add(parser, option)
         if option.holds in ("source", "path"):
             complete_with_files(action)
 
 
+def _add_positional(parser: ArgumentParser, option: Option) -> Action:
+    settings = _common_settings(option)
+    if isinstance(option.default, tuple):
+        settings["nargs"] = "+" if option.required else "*"
+    elif not option.required:
+        settings["nargs"] = "?"
+    return parser.add_argument(option.name, **settings)
+
+
+def _add_flag(parser: ArgumentParser, option: Option) -> Action:
+    settings = _common_settings(option)
+    if isinstance(option.default, bool):
+        settings["action"] = "store_true"
+    elif isinstance(option.default, tuple):
+        settings |= {"action": "extend", "nargs": "+" if option.several else 1}
+    return parser.add_argument(*option.flags, dest=option.name, required=option.required, **settings)
+
+
+def _common_settings(option: Option) -> dict[str, Any]:
+    example = f"; for example {option.example}" if option.example else ""
+    settings: dict[str, Any] = {"help": (option.help + example).replace("%", "%%")}
+    if option.choices:
+        settings |= {"choices": option.choices, "type": partial(_choice_ignoring_case, option.choices)}
+    elif not isinstance(option.default, bool):
+        settings["metavar"] = "FILE" if option.holds == "path" else option.name.upper()
+    return settings
+
+
+def _choice_ignoring_case(choices: tuple[str, ...], text: str) -> str:
+    return next((choice for choice in choices if choice.lower() == text.lower()), text)
+
+
 def complete_with_files(action: Any) -> None:
-    """Tell shtab, without importing it, that the argument is a path."""
+    """Have shell completion offer file names. These are shtab's own values, as importing it is slow."""
     action.complete = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
 
 
@@ -49,8 +64,13 @@ def case_from_arguments(kind: type[Case], args: Namespace) -> Case:
     return kind(**values)
 
 
+def written_file(case: Case) -> str:
+    """Return the name of the file that the case itself writes, such as a converted database, if any."""
+    return next((getattr(case, option.name) for option in case.options() if option.holds == "output"), "")
+
+
 def shell_command(case: Case, more: Sequence[str] = ()) -> str:
-    """Return the command that runs `case`."""
+    """Return the command that runs `case`, with `more` words at its end."""
     words = ["thermoterm", *case.command.split()]
     for option in sorted(case.options(), key=lambda option: not option.positional):
         value = getattr(case, option.name)
@@ -67,8 +87,8 @@ def _words(option: Option, values: list[Any]) -> list[str]:
         return [flag]
     if option.several:
         return [flag, *values]
-    return [word for value in values for word in ([f"{flag}={value}"] if value[:1] == "-" else [flag, value])]
-
-
-def _in_any_case(choices: tuple[str, ...]) -> Any:
-    return lambda text: next((choice for choice in choices if choice.lower() == text.lower()), text)
+    words = []
+    for value in values:
+        # Standing alone, a value that starts with a minus sign would be read as a flag.
+        words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+    return words

@@ -1,4 +1,8 @@
-"""CSV and Parquet a block of rows at a time. The workers encode them, which takes as long as solving."""
+"""Encoding a streamed sweep as CSV or Parquet, a block of rows at a time.
+
+Encoding takes about as long as solving, so the workers do it. The `repr` of `Csv` or `Parquet` is part of a
+checkpoint's key: renaming either class or a field would keep earlier runs from resuming.
+"""
 
 from __future__ import annotations
 
@@ -16,21 +20,25 @@ from numpy.typing import NDArray
 from thermoterm.engine.report import Table
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units
-from thermoterm.tui.output.cells import shown_columns
+from thermoterm.tui.output.cells import ShownColumn, shown_columns
 from thermoterm.tui.output.documents import csv_cell
 
-_NUMBER = "%.12g"  # as `csv_cell` has it, for a whole row at once
+_NUMBER = "%.12g"  # the format of `csv_cell`, applied here to a whole row at once
 _GROUP_BYTES = 2**24  # of a Parquet row group, before compression
 
 
 def _arrays(table: Table, units: Units) -> list[NDArray[Any]]:
-    arrays = []
-    for shown in shown_columns(table, units):
-        array = np.asarray(shown.column.values, object if isinstance(shown.column.values[0], str) else None)
-        if array.dtype == object and units != Units():
-            array = np.array([in_units(text, units) for text in array], object)
-        arrays.append(shown.conversion.apply(array) if array.dtype == float else array)
-    return arrays
+    return [_array(column, units) for column in shown_columns(table, units)]
+
+
+def _array(shown: ShownColumn, units: Units) -> NDArray[Any]:
+    values = shown.column.values
+    if isinstance(values[0], str):
+        if units != Units():
+            values = [in_units(text, units) for text in values]
+        return np.asarray(values, object)
+    array = np.asarray(values)
+    return shown.conversion.apply(array) if array.dtype == float else array
 
 
 def _headings(table: Table, units: Units) -> list[str]:
@@ -45,10 +53,14 @@ class Csv(NamedTuple):
         return self._lines([map(self._cell, _headings(table, self.units))])
 
     def encode(self, table: Table) -> bytes:
+        # Each part has a text for every row: one column's cells, or those of adjacent columns of numbers.
         parts: list[list[str]] = []
         for is_float, run in groupby(_arrays(table, self.units), lambda array: array.dtype == float):
             arrays = list(run)
-            parts += [self._numbers(np.column_stack(arrays))] if is_float else map(self._cells, arrays)
+            if is_float:
+                parts.append(self._numbers(np.column_stack(arrays)))
+            else:
+                parts += map(self._cells, arrays)
         return self._lines(zip(*parts, strict=True))
 
     def _numbers(self, values: NDArray[Any]) -> list[str]:
@@ -64,14 +76,14 @@ class Csv(NamedTuple):
     def _cell(self, value: Any) -> str:
         line = io.StringIO()
         csv.writer(line, delimiter=self.delimiter, lineterminator="\n").writerow([csv_cell(value), ""])
-        return line.getvalue()[:-2]
+        return line.getvalue()[:-2]  # the second, empty cell keeps csv from quoting an empty first one
 
     def _lines(self, rows: Iterable[Iterable[str]]) -> bytes:
         return ("\n".join(map(self.delimiter.join, rows)) + "\n").encode(errors="replace")
 
 
 class Parquet(NamedTuple):
-    """Blocks wait as Arrow streams, because a Parquet file cannot be appended to."""
+    """A Parquet file cannot be appended to, so blocks are kept as Arrow streams until `assemble`."""
 
     units: Units
 

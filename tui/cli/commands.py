@@ -6,37 +6,51 @@ from argparse import ArgumentParser, Namespace
 from thermoterm.engine.cases import case_type
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.store.settings import read_settings
-from thermoterm.tui.cli.arguments import add_case_arguments, case_from_arguments, complete_with_files
-from thermoterm.tui.cli.emit import add_output_arguments, chosen_units, emit, output_paths, with_about
+from thermoterm.engine.report import Report
+from thermoterm.tui.cli.arguments import (
+    add_case_arguments,
+    case_from_arguments,
+    complete_with_files,
+    written_file,
+)
+from thermoterm.tui.cli.emit import emit
+from thermoterm.tui.cli.output_flags import add_output_arguments, chosen_units, is_plain, output_paths
 from thermoterm.tui.cli.progress import progress_bar
 
 
 def add_case_command(parser: ArgumentParser, command: str) -> None:
     kind = case_type(command)
     add_case_arguments(parser, kind)
-    own_help = next((o.help for o in kind.options() if o.holds == "output"), "")
-    add_output_arguments(parser, own_help, parquet=command == "equil")
+    output_help = next((option.help for option in kind.options() if option.holds == "output"), "")
+    add_output_arguments(parser, output_help, parquet=command == "equil")
     parser.epilog = f"example:\n  thermoterm {command} {kind.example}"
     parser.set_defaults(handler=lambda args: run_case(case_from_arguments(kind, args), args))
 
 
 def run_case(case: Case, args: Namespace, about: str = "") -> int:
+    """Run a case and return the exit status. `about` is a saved case's description, shown as a note."""
     case, args.output = case.claim_output(args.output)
     case.validate()
-    chosen_units(args)
+    chosen_units(args)  # refuse a mistyped flag before the work, not after it
     if case.command == "equil":
         from thermoterm.tui.cli.sweeps import run_sweep
 
         return run_sweep(case, args, about)
     output_paths(args)
-    with progress_bar(args.plain) as progress:
+    with progress_bar(is_plain(args)) as progress:
         report = case.run(progress)
-    if any(option.holds == "output" and getattr(case, option.name) for option in case.options()):
-        args.format = args.format or "table"
-    if case.command.startswith("diagram") and report.plots and not (args.format or args.output or args.show):
+    _apply_default_output(case, report, args)
+    return emit(report.with_first_note(about), args, case)
+
+
+def _apply_default_output(case: Case, report: Report, args: Namespace) -> None:
+    """A case that writes a file of its own still prints its report, and a diagram is drawn unasked."""
+    if args.format:
+        return
+    if written_file(case):
+        args.format = "table"
+    elif case.command.startswith("diagram") and report.plots and not (args.output or args.show):
         args.format, args.plot = "table", True
-    return emit(with_about(report, about), args, case)
 
 
 def add_run_command(parser: ArgumentParser) -> None:
@@ -69,9 +83,8 @@ def open_app(args: Namespace) -> int:
         )
     from thermoterm.tui.app.app import Thermoterm
 
-    app = Thermoterm(
-        saved, units, args.plain or read_settings().plain or not sys.stdout.encoding.lower().startswith("utf")
-    )
+    has_unicode = sys.stdout.encoding.lower().startswith("utf")
+    app = Thermoterm(saved, units, plain=is_plain(args) or not has_unicode)
     app.run()
     return app.return_code or 0
 

@@ -7,7 +7,8 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.errors import InputError
-from thermoterm.tui.cli.emit import add_output_arguments, chosen_units, emit, output_paths
+from thermoterm.tui.cli.emit import emit
+from thermoterm.tui.cli.output_flags import add_output_arguments, chosen_units, output_paths
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.source import Source
@@ -28,21 +29,21 @@ _ACTIONS = {
     "remove": ("remove a substance or a source of your own", 'remove "UN(cr)"'),
     "undo": ("take back the last change", "undo"),
     "list": ("list the sources, or the substances of one", "list user"),
-    "order": ("set which sources serve by default; earlier ones win", "order nasa supplement chemsep"),
+    "order": ("set which sources are used by default; earlier ones win", "order nasa supplement chemsep"),
 }
 # field: (placeholder, help)
-_VALUES = {
+_SINGLE_FIELDS = {
     "formula": ("FORMULA", "the composition, if the name does not give it"),
     "phase": ("PHASE", "gas, liquid, solid or condensed, if the name does not give it"),
     "dfH": ("VALUE", "enthalpy of formation at 298.15 K, in kJ/mol unless it has a unit"),
     "S": ("VALUE", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit"),
     "Cp": ("VALUE", "heat capacity: a number, or powers of T such as '44 + 9e-3*T - 8.5e5/T^2'"),
-    "T": ("LOW:HIGH", "the range that the data hold for"),
+    "T": ("LOW:HIGH", "the temperature range of the data"),
     "citation": ("TEXT", "where the numbers come from"),
     "cas": ("NUMBER", "CAS registry number"),
 }
 # field: (flag, placeholder, help)
-_LISTS = {
+_REPEATED_FIELDS = {
     "aliases": ("--alias", "NAME", "a common name to find it by"),
     "notes": ("--note", "TEXT", "a note"),
     "references": ("--reference", "TEXT", "a reference"),
@@ -90,10 +91,12 @@ def add_db_arguments(parser: ArgumentParser) -> None:
         actions[action].add_argument(
             "name", nargs="?", default="", metavar="NAME", help="substance or source"
         )
-        actions[action].add_argument("--source", default="", help="where the substance is")
+        actions[action].add_argument("--source", default="", help="the source that holds the substance")
     actions["edit"].add_argument("--name", dest="new_name", metavar="NAME", help="a new name")
     actions["copy"].add_argument("new_name", nargs="?", default="", metavar="NEW", help="the copy's name")
-    actions["copy"].add_argument("--into", default="", metavar="SOURCE", help="where to (default: user)")
+    actions["copy"].add_argument(
+        "--into", default="", metavar="SOURCE", help="the source to copy into (default: user)"
+    )
     actions["list"].add_argument(
         "name", nargs="?", default="", metavar="SOURCE", help="a source of the store"
     )
@@ -124,22 +127,32 @@ def _run_action(args: Namespace) -> Outcome | StoreListing | Source:
         return sources.set_order(args.names) if args.names or args.reset else sources.list_sources()
     if args.action == "list":
         return sources.list_substances(args.name) if args.name else sources.list_sources()
-    name, source = sources.substance_or_source(args.name, args.source)
+    return _change_existing(args)
+
+
+def _change_existing(args: Namespace) -> Outcome:
+    """Remove, copy or edit what NAME means: a substance, or a whole source."""
+    from thermoterm.engine.userstore import records, sources
+    from thermoterm.engine.userstore.fields import Fields
+
+    substance, source = sources.substance_or_source(args.name, args.source)
     if args.action == "remove":
-        return records.remove(name, source) if name else sources.remove_source(source)
-    if args.action == "copy" and name:
-        return records.copy(name, args.new_name, source, args.into)
+        return records.remove(substance, source) if substance else sources.remove_source(source)
     if args.action == "copy":
+        if substance:
+            return records.copy(substance, args.new_name, source, args.into)
         return sources.copy_source(source, args.new_name or args.into)
     fields = _fields(args, args.new_name)
-    return _edit_text(name, source) if fields == type(fields)() else records.edit(name, fields, source)
+    if fields == Fields():  # no value was given
+        return _edit_text(substance, source)
+    return records.edit(substance, fields, source)
 
 
 def _fields(args: Namespace, name: str | None) -> Fields:
     from thermoterm.engine.userstore.fields import Fields
 
-    values = {key: getattr(args, key) for key in _VALUES}
-    values.update((key, tuple(getattr(args, key))) for key in _LISTS)
+    values = {key: getattr(args, key) for key in _SINGLE_FIELDS}
+    values.update((key, tuple(getattr(args, key))) for key in _REPEATED_FIELDS)
     return Fields(name, **values)
 
 
@@ -153,16 +166,19 @@ def _edit_text(name: str, source: str) -> Outcome:
         )
     draft = open_draft(name, source)
     if draft.resumed:
-        print("Going on with the text that was not stored. Empty it to drop it.", file=sys.stderr)
+        print(
+            "Reopening your last edit, which was not stored. To drop it, delete all its text.",
+            file=sys.stderr,
+        )
     run_editor(draft.path)
     return save_draft(draft)
 
 
 def _add_field_arguments(parser: ArgumentParser) -> None:
-    for key, (placeholder, text) in _VALUES.items():
+    for key, (placeholder, text) in _SINGLE_FIELDS.items():
         flags = [f"-{key}", f"--{key}"] if len(key) == 1 else [f"--{key}"]
         parser.add_argument(*flags, metavar=placeholder, help=text)
-    for key, (flag, placeholder, text) in _LISTS.items():
+    for key, (flag, placeholder, text) in _REPEATED_FIELDS.items():
         parser.add_argument(
             flag, dest=key, action="append", default=[], metavar=placeholder, help=f"{text}; may repeat"
         )

@@ -7,31 +7,31 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 
-from thermoterm.engine.errors import InputError, RangeError, ThermotermError
-from thermoterm.engine.units.display import Units
-from thermoterm.engine.units.notes import in_units, message_of
-from thermoterm.tui.output.text import excerpt_with_caret, safe, to_ascii
+from thermoterm.engine.errors import ThermotermError
+from thermoterm.tui.output.text import safe, to_ascii
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     _tolerate_any_locale()
-    gc.set_threshold(50_000)  # or the collector walks every module and record loaded so far, again and again
+    # By default the garbage collector would walk the loaded modules and records many times during start-up.
+    gc.set_threshold(50_000)
     # Our matrices are small: more BLAS threads only cost start-up time and other users' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except ThermotermError as error:
-        _explain(error, Units())
+        _print_error(error)
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         return INTERRUPTED
     except MemoryError:
         print("error: Out of memory. Ask for fewer points or a smaller file.", file=sys.stderr)
     except OSError as error:
-        if not error.filename:  # the output is what failed; keep Python from trying it again at exit
+        if not error.filename:  # standard output failed; keep Python from flushing it again at exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return 0
@@ -50,33 +50,27 @@ def _run(words: list[str]) -> int:
     try:
         status: int = (args.handler or open_app)(args)
     except ThermotermError as error:
-        _explain(error, _units_for_errors(args))
+        _print_error(error, args)
         return BAD_INPUT
     sys.stdout.flush()
     return status
 
 
-def _units_for_errors(args: Namespace) -> Units:
-    from thermoterm.tui.cli.emit import chosen_units
+def _print_error(error: ThermotermError, args: Namespace | None = None) -> None:
+    from thermoterm.engine.units.display import Units
+    from thermoterm.tui.cli.messages import print_error
+    from thermoterm.tui.cli.output_flags import chosen_units, is_plain
 
-    try:
-        return chosen_units(args)
-    except ThermotermError:  # the error being reported may be in the units or the settings
-        return Units()
-
-
-def _explain(error: ThermotermError, units: Units) -> None:
-    from thermoterm.tui.cli.emit import tell
-
-    advice = " Add --extrapolate to go beyond the data, holding Cp." * isinstance(error, RangeError)
-    for index, line in enumerate(f"{in_units(message_of(error), units)}{advice}".split("\n")):
-        tell(line if index else f"error: {line}")
-    if isinstance(error, InputError) and error.text and error.position is not None:
-        for line in excerpt_with_caret(error.text, error.position, 76):
-            print(f"  {line}", file=sys.stderr)
+    units, plain = Units(), False
+    if args:
+        with suppress(ThermotermError):  # the error may itself be in the units or the settings
+            units, plain = chosen_units(args), is_plain(args)
+    print_error(error, units, plain)
 
 
 def _tolerate_any_locale() -> None:
+    """Print an ASCII stand-in for any character that the locale cannot encode."""
+
     def transliterate(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
         return to_ascii(error.object[error.start : error.end]), error.end

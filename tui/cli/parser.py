@@ -1,4 +1,4 @@
-"""The tree of commands. Only the one that is called gets its arguments, and so its imports."""
+"""The tree of commands. To start quickly, only the command that is called is imported and given arguments."""
 
 import re
 from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
@@ -17,7 +17,12 @@ _EXAMPLES = """examples:
   thermoterm equil "UO2=1 C=2 N2=1" -T 1500:2500:20 -P 1atm --plot"""
 
 
+_AddArguments = Callable[[ArgumentParser], None]
+
+
 class Parser(ArgumentParser):
+    """Raises `InputError` where argparse would exit, and suggests the flag that was meant."""
+
     def __init__(self, **settings: Any) -> None:
         settings |= {"allow_abbrev": False, "formatter_class": RawDescriptionHelpFormatter}
         super().__init__(**settings)
@@ -37,37 +42,48 @@ class Parser(ArgumentParser):
 
 
 def build_parser(words: list[str] | None) -> Parser:
-    """Fill in the command that `words` name, or with None, all of them."""
+    """Return a parser for the command line `words`. With None, it is complete, for shell completion."""
     description = "A chemical thermodynamics workbench. With no command, it opens the app."
     parser = Parser(prog="thermoterm", description=description, epilog=_EXAMPLES)
     parser.add_argument(
         "--version", dest="handler", action="store_const", const=_version, help="show the version"
     )
     commands.add_app_arguments(parser)
-    top = parser.add_subparsers(metavar="COMMAND", title="commands")
-    levels = {"": top}
+    subparsers = {"": parser.add_subparsers(metavar="COMMAND", title="commands")}
     table = _commands()
-    called = next((word for word in words or () if word in {name.split()[0] for name in table}), None)
-    if words and not called and not words[0].startswith("-"):
-        hint = did_you_mean(words[0], [name.split()[0] for name in table])
-        raise InputError(f"Unknown command {quoted(words[0])}.{hint} See thermoterm --help.")
-    for name, (summary, fill) in table.items():
-        group, _, leaf = name.rpartition(" ")
-        if called not in (None, group or leaf):
+    called = _called_command(words or [], [name.split()[0] for name in table])
+    for name, (summary, add_arguments) in table.items():
+        if called and called != name.split()[0]:
             continue
-        if group not in levels:
-            about = "Ellingham, predominance, binary and phase-map diagrams"
-            example = "example:\n  thermoterm diagram ellingham Fe Al Mg C --plot"
-            grouped = top.add_parser(group, help=about, description=about, epilog=example)
-            levels[group] = grouped.add_subparsers(metavar="KIND", required=True)
-        command = levels[group].add_parser(leaf, help=summary, description=summary)
-        if words is None or (called and leaf in words):
-            fill(command)
+        group, _, last_word = name.rpartition(" ")  # "diagram" is the only group
+        if group not in subparsers:
+            subparsers[group] = _add_diagram_group(subparsers[""])
+        command = subparsers[group].add_parser(last_word, help=summary, description=summary)
+        if words is None or (called and last_word in words):
+            add_arguments(command)
     return parser
 
 
-def _commands() -> dict[str, tuple[str, Callable[[ArgumentParser], None]]]:
-    table: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
+def _called_command(words: list[str], known: list[str]) -> str | None:
+    for word in words:
+        if word in known:
+            return word
+    if words and not words[0].startswith("-"):
+        hint = did_you_mean(words[0], known)
+        raise InputError(f"Unknown command {quoted(words[0])}.{hint} See thermoterm --help.")
+    return None
+
+
+def _add_diagram_group(subparsers: Any) -> Any:
+    summary = "Ellingham, predominance, binary and phase-map diagrams"
+    example = "example:\n  thermoterm diagram ellingham Fe Al Mg C --plot"
+    group = subparsers.add_parser("diagram", help=summary, description=summary, epilog=example)
+    return group.add_subparsers(metavar="KIND", required=True)
+
+
+def _commands() -> dict[str, tuple[str, _AddArguments]]:
+    """Return each command's summary, and the function that adds its arguments."""
+    table: dict[str, tuple[str, _AddArguments]] = {
         command: (summary, partial(commands.add_case_command, command=command))
         for command, (*_, summary) in CASES.items()
     }

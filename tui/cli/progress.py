@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from thermoterm.engine.progress import Progress
 
-_DELAY = 0.7  # s
+_DELAY = 0.7  # s before the bar appears
 _LOG_INTERVAL = 10.0  # s between lines when standard error is a file, as in a batch job
 
 

@@ -11,102 +11,136 @@ from thermoterm.engine.cases.equilibrium.columns import tables_by_point
 from thermoterm.engine.cases.equilibrium.points import require_json_room
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report
-from thermoterm.engine.store.settings import read_settings
 from thermoterm.engine.sweeps.extra import require_extra
-from thermoterm.engine.sweeps.grid import Sweep
-from thermoterm.tui.cli.emit import chosen_units, emit, require_shown, tell, tell_remarks, with_about
+from thermoterm.tui.cli.emit import emit
+from thermoterm.tui.cli.messages import print_message, print_notes_and_warnings
+from thermoterm.tui.cli.output_flags import chosen_units, is_plain, require_known_views, wants_plot
 from thermoterm.tui.cli.progress import progress_bar
-from thermoterm.tui.output.export import CASE_TYPE, FIGURE_TYPES, ReportView, export, writable_path
+from thermoterm.tui.output.export import CASE_TYPE, require_folder, save_case, writable_path
 
 STREAM_ABOVE = 20_000  # points
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-_OTHER_TABLES = ("boundaries", "cross-check", "reactions", "species")
 _PARQUET = ".parquet"
+_TABLES_NOT_BY_POINT = ("boundaries", "cross-check", "reactions", "species")
 
 
 def run_sweep(case: Case, args: Namespace, about: str) -> int:
+    """Solve an equilibrium case, and return the exit status."""
     assert isinstance(case, EquilibriumCase)
-    paths = [_checked(name, case) for name in args.output]
-    case.workers()
-    with progress_bar(args.plain) as progress:
-        sweep = case.sweep(progress)
-    table, offered = args.show[0] if args.show else "moles", tables_by_point(sweep.problem.system)
-    by_point = len(args.show) < 2 and table in offered
-    parquets = [path for path in paths if _kind(path) == _PARQUET]
-    if parquets and not by_point:
-        raise InputError(f"Parquet holds one table with a row for each point: {', '.join(offered)}.")
-    if sweep.size > STREAM_ABOVE and not (args.plot or any(_kind(path) in FIGURE_TYPES for path in paths)):
-        require_shown(args.show, [*offered, *_OTHER_TABLES])
-    if by_point and _suits_streaming(case, sweep, args, paths):
-        report = with_about(_streamed(case, sweep, table, paths, args, args.format == "csv"), about)
-        tell_remarks(report, chosen_units(args), args.plain)
-    else:
-        _require_room(sweep, args, paths, by_point)
-        if parquets:
-            _streamed(case, sweep, table, parquets, args, printing=False)
-        with progress_bar(args.plain) as progress:
-            report = with_about(case.report(sweep, progress), about)
-        args.output, paths = [str(path) for path in paths if path not in parquets], parquets
-        emit(report, args, case)
-    for path in paths:
-        tell(f"Wrote {path}.", args.plain)
-    return int(report.failed)
+    run = _SweepRun(case, args)
+    run.require_known_table()
+    report = run.streamed(about) if run.suits_streaming() else run.in_memory(about)
+    return int(report is not None and report.failed)
 
 
-def _kind(path: Path) -> str:
+class _SweepRun:
+    """The points of a case, and the outputs asked for. Only a table with a row for each point can stream."""
+
+    def __init__(self, case: EquilibriumCase, args: Namespace) -> None:
+        self._case, self._args, self._plain = case, args, is_plain(args)
+        self._paths = [_output_path(name, case) for name in args.output]
+        self._file_types = {_file_type(path) for path in self._paths}
+        case.workers()  # refuse a mistyped number of workers before any work
+        with progress_bar(self._plain) as progress:
+            self._sweep = sweep = case.sweep(progress)
+        self._is_large = sweep.size > STREAM_ABOVE
+        self._table = args.show[0] if args.show else "moles"
+        self._tables_by_point = tables_by_point(sweep.problem.system)
+        self._is_by_point = len(args.show) < 2 and self._table in self._tables_by_point
+
+    def require_known_table(self) -> None:
+        """Refuse a wrong `--show` now, where it would otherwise be found only after a long run."""
+        if _PARQUET in self._file_types and not self._is_by_point:
+            offered = ", ".join(self._tables_by_point)
+            raise InputError(f"Parquet holds one table with a row for each point: {offered}.")
+        if self._is_large and not wants_plot(self._args):
+            require_known_views(self._args.show, [*self._tables_by_point, *_TABLES_NOT_BY_POINT])
+
+    def suits_streaming(self) -> bool:
+        if not (self._is_by_point and self._every_output_can_stream()):
+            return False
+        table_types = self._file_types - {CASE_TYPE}
+        if not (table_types or self._args.format):
+            return self._is_large and bool(self._paths)  # only the case is to be saved
+        # In memory, the table of a single point has a row for each species, not one for the point.
+        is_one_row_of_points = bool(self._case.points) and self._sweep.size == 1
+        is_parquet_only = table_types == {_PARQUET} and not self._args.format
+        return self._is_large or is_one_row_of_points or is_parquet_only
+
+    def streamed(self, about: str) -> Report | None:
+        """Write the outputs as the points are solved. There is no report if only the case is saved."""
+        for path in self._paths:
+            if _file_type(path) == CASE_TYPE:
+                save_case(self._case, path)
+        tables = [path for path in self._paths if _file_type(path) != CASE_TYPE]
+        report = self._stream(tables, also_print=self._args.format == "csv")
+        if report:
+            print_notes_and_warnings(report.with_first_note(about), chosen_units(self._args), self._plain)
+        self._print_written(self._paths)
+        return report
+
+    def in_memory(self, about: str) -> Report:
+        self._require_room()
+        parquets = [path for path in self._paths if _file_type(path) == _PARQUET]
+        if parquets:  # Parquet is only ever streamed, so its points are solved a second time
+            self._stream(parquets, also_print=False)
+        with progress_bar(self._plain) as progress:
+            report = self._case.report(self._sweep, progress).with_first_note(about)
+        self._args.output = [str(path) for path in self._paths if path not in parquets]
+        emit(report, self._args, self._case)
+        self._print_written(parquets)
+        return report
+
+    def _every_output_can_stream(self) -> bool:
+        can_print = not self._args.plot and self._args.format in (None, "csv")
+        return can_print and self._file_types <= {*_DELIMITERS, _PARQUET, CASE_TYPE}
+
+    def _require_room(self) -> None:
+        """Refuse, before solving, a sweep that is too large for an output that was asked for."""
+        args = self._args
+        if args.format == "json" or ".json" in self._file_types:
+            require_json_room(self._sweep)
+        is_printed = args.format == "table" or not (args.format or self._paths or args.plot)
+        is_formatted = is_printed or self._file_types & {".md", ".xlsx"}
+        may_be_by_point = self._is_by_point or len(args.show) > 1 or "all" in args.show
+        if is_formatted and may_be_by_point:
+            what = "points for a printed table or a workbook"
+            advice = "Add -o FILE.csv or -o FILE.parquet, with no other output."
+            limits.require_within(self._sweep.size, limits.POINTS_AS_TEXT, what, advice)
+
+    def _stream(self, paths: list[Path], also_print: bool) -> Report | None:
+        """Solve the sweep once for each output, and return the report of the last."""
+        from thermoterm.engine.cases.equilibrium.stream import Stream
+        from thermoterm.engine.cases.files import case_values
+        from thermoterm.tui.cli.block_formats import Csv, Parquet
+        from thermoterm.tui.cli.streaming import stream_to_file, stream_to_output
+
+        units, stream = chosen_units(self._args), Stream(self._case, self._sweep, self._table)
+        report = None
+        for path in paths:
+            file_type = _file_type(path)
+            encoding = Parquet(units) if file_type == _PARQUET else Csv(units, _DELIMITERS[file_type])
+            report = stream_to_file(stream, encoding, path, case_values(self._case), self._plain)
+        if also_print:
+            report = stream_to_output(stream, Csv(units), self._plain)
+        return report
+
+    def _print_written(self, paths: list[Path]) -> None:
+        for path in paths:
+            print_message(f"Wrote {path}.", self._plain)
+
+
+def _file_type(path: Path) -> str:
     return path.suffix.lower()
 
 
-def _checked(name: str, case: EquilibriumCase) -> Path:
+def _output_path(name: str, case: EquilibriumCase) -> Path:
     path = Path(os.path.expanduser(name))
-    if _kind(path) == _PARQUET:
+    if _file_type(path) == _PARQUET:
         require_extra("pyarrow", "Parquet")
-        if not os.path.isdir(path.parent):
-            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+        require_folder(path)
     else:
         writable_path(name)
     if case.points and os.path.realpath(path) == os.path.realpath(os.path.expanduser(case.points)):
         raise InputError(f"{path} is the table of points, and would be lost. Choose another name.")
     return path
-
-
-def _suits_streaming(case: EquilibriumCase, sweep: Sweep, args: Namespace, paths: list[Path]) -> bool:
-    kinds = {_kind(path) for path in paths} - {CASE_TYPE}
-    if args.plot or args.format not in (None, "csv") or not kinds <= {*_DELIMITERS, _PARQUET}:
-        return False
-    if not (kinds or args.format):
-        return bool(paths) and sweep.size > STREAM_ABOVE  # only the case is saved
-    is_one_row = bool(case.points) and sweep.size == 1  # in memory, that would be a row for each species
-    return sweep.size > STREAM_ABOVE or is_one_row or (kinds == {_PARQUET} and not args.format)
-
-
-def _require_room(sweep: Sweep, args: Namespace, paths: list[Path], by_point: bool) -> None:
-    """Refuse before solving what could be solved but not shown."""
-    kinds = {_kind(path) for path in paths}
-    if args.format == "json" or ".json" in kinds:
-        require_json_room(sweep)
-    is_printed = args.format == "table" or not (args.format or paths or args.plot)
-    if (by_point or args.show[1:] or "all" in args.show) and (is_printed or kinds & {".md", ".xlsx"}):
-        advice = "Add -o FILE.csv or -o FILE.parquet, with no other output."
-        limits.require_within(
-            sweep.size, limits.POINTS_AS_TEXT, "points for a printed table or a workbook", advice
-        )
-
-
-def _streamed(
-    case: EquilibriumCase, sweep: Sweep, table: str, paths: list[Path], args: Namespace, printing: bool
-) -> Report:
-    from thermoterm.engine.cases.equilibrium.stream import Stream
-    from thermoterm.tui.cli.block_formats import Csv, Parquet
-    from thermoterm.tui.cli.streaming import stream_to_file, stream_to_output
-
-    units, plain = chosen_units(args), args.plain or read_settings().plain
-    stream, report = Stream(case, sweep, table), Report("", dict)
-    shown = ReportView(report, units, case)
-    for path in sorted(paths, key=lambda path: _kind(path) != CASE_TYPE):
-        if _kind(path) == CASE_TYPE:
-            export(shown, path)
-        else:
-            form = Parquet(units) if _kind(path) == _PARQUET else Csv(units, _DELIMITERS[_kind(path)])
-            report = stream_to_file(stream, form, path, shown.inputs, plain)
-    return stream_to_output(stream, Csv(units), plain) if printing else report

@@ -1,0 +1,47 @@
+"""Changing a typed feed by its elements, for the app's periodic table."""
+
+from collections.abc import Sequence
+
+from thermoterm.engine.cases.equilibrium.feed_text import feed_texts
+from thermoterm.engine.store.store import Store
+
+
+class FeedElements:
+    """The elements of a feed, and those that the store has data for."""
+
+    def __init__(self, feed: str, store: Store) -> None:
+        self._feed = feed
+        self._elements_by_item = {
+            text: list(store.formula(name).atoms) for text, name in feed_texts(feed).items()
+        }
+        self.fed: list[str] = []
+        for symbols in self._elements_by_item.values():
+            self.fed += [symbol for symbol in symbols if symbol not in self.fed]
+        self.with_data: set[str] = set()
+        for source in store.active:
+            for entry in source.entries:
+                self.with_data.update(entry.elements)
+
+    def feed_of(self, symbols: Sequence[str]) -> str:
+        """Return a feed of just these elements: the items made only of them, and a mole of each other one."""
+        if list(symbols) == self.fed:
+            return self._feed
+        items = []
+        covered: set[str] = set()
+        for text, elements in self._elements_by_item.items():
+            if set(elements) <= set(symbols):
+                items.append(text)
+                covered.update(elements)
+        items += [f"{symbol}=1" for symbol in symbols if symbol not in covered]
+        return " ".join(items)
+
+
+def feed_with(feed: str, name: str) -> str:
+    """Add a mole of a substance to a feed, in the style that the feed is typed in.
+
+    >>> feed_with("CH4=1", "O2"), feed_with("UO2 + 2 C", "N2"), feed_with("", "Fe")
+    ('CH4=1 O2=1', 'UO2 + 2 C + N2', 'Fe=1')
+    """
+    if feed and "=" not in feed:
+        return f"{feed} + {name}"
+    return f"{feed} {name}=1".strip()
