@@ -92,6 +92,13 @@ def kind_of(text: str) -> str:
     return text.kind if isinstance(text, Note) else ""
 
 
+def offers_extrapolation(text: str) -> bool:
+    """Tell whether a message, or one nested in it, advises extrapolation."""
+    if not isinstance(text, Note):
+        return False
+    return text.kind == OFFERS_EXTRAPOLATION or any(map(offers_extrapolation, text.values))
+
+
 def _filled(template: str, values: tuple[Any, ...], units: Units) -> str:
     def shown(value: Any) -> Any:
         if isinstance(value, Measure):

@@ -38,7 +38,7 @@ class User:
             await self.pilot.pause(0.01)
 
     def _pending(self):
-        waiting = any(pane.later.pending for pane in self.app.panes.values())
+        waiting = any(pane.pending_run.pending for pane in self.app.panes.values())
         return waiting or any(not worker.is_finished for worker in self.app.workers)
 
     @property

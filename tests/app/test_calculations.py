@@ -87,7 +87,7 @@ def test_elements_species_reactions_and_solutions(drive):
         assert len(user.app.screen.area.text.splitlines()) == 2
         await user.press("ctrl+k", "tab")
         assert len(user.app.pane.case.reaction) == 1
-        assert user.app.pane.results.built.case.reaction
+        assert user.app.pane.results.current.case.reaction
         await user.press("C", *"NaCl=0.6 NaF=0.4", "tab", *"1000", "escape", "S")
         await user.type("melt: NaCl(L) NaF(L)", "tab")
         assert "NaF(L) in melt" in user.screen

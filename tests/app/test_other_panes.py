@@ -68,7 +68,7 @@ def test_convert_import_and_order(drive, tmp_path):
 @pytest.mark.parametrize("name", list(examples()))
 def test_every_example_opens_in_plain_mode(drive, name):
     async def script(user):
-        assert user.app.pane.results.built.case == read_case(name).case
+        assert user.app.pane.results.current.case == read_case(name).case
         assert "Internal error" not in user.screen
 
     drive(script, saved=read_case(name), plain=True)

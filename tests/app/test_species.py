@@ -12,7 +12,7 @@ def test_a_look_up_takes_only_its_formula(drive):
         assert "ΔfH(298.15 K) -1206.600 kJ/mol" in user.screen
         user.matches_snapshot("species")
         await user.press("down", "down")
-        assert user.app.pane.results.built.report.title == "CaCO3(L)"
+        assert user.app.pane.results.current.report.title == "CaCO3(L)"
         await user.type("xyz")
         assert "Nothing matches" in user.screen
         assert "kJ" not in user.screen

@@ -1,4 +1,4 @@
-"""What every widget of ours needs: the app with its own type, and work off the UI thread."""
+"""Running work off the UI thread or after a pause, and reaching the app from a widget."""
 
 from __future__ import annotations
 
@@ -18,11 +18,12 @@ Result = TypeVar("Result")
 
 
 def app_of(node: DOMNode) -> Thermoterm:
+    """Return `node.app`, typed as our own app."""
     return cast("Thermoterm", node.app)
 
 
 def as_error(error: Exception) -> ThermotermError:
-    """A fault of ours is shown like any other error, so that it costs the user nothing that was typed."""
+    """Turn any exception into an error to show, so that a bug does not close the app and lose the inputs."""
     if isinstance(error, ThermotermError):
         return error
     if isinstance(error, OSError) and error.filename:
@@ -37,30 +38,36 @@ def in_background(
     failed: Callable[[ThermotermError], object] | None = None,
     group: str = "work",
 ) -> None:
-    """Run `work` in a thread. Newer work of the same node and group supersedes it."""
+    """Run `work` in a thread, then `done` or `failed` on the UI thread.
+
+    Newer work of the same node and group cancels it, and then neither is called.
+    """
     app = app_of(node)
 
     def run() -> None:
         worker = get_current_worker()
 
         def deliver(callback: Callable[[], object]) -> None:
+            def unless_outdated() -> object:
+                return callback() if node.is_attached and not worker.is_cancelled else None
+
             if not worker.is_cancelled:
-                app.call_from_thread(lambda: worker.is_cancelled or not node.is_attached or callback())
+                app.call_from_thread(unless_outdated)
 
         try:
             result = work()
         except Exception as raised:
             error = as_error(raised)
             if not (isinstance(error, Cancelled) and worker.is_cancelled):
-                deliver(lambda: (failed or app.complain)(error))
+                deliver(lambda: (failed or app.show_error)(error))
         else:
             deliver(lambda: done(result))
 
     node.run_worker(run, group=group, exclusive=True, thread=True)
 
 
-class Delayed:
-    """Calls back after a pause; starting again puts the call off. Far cheaper than a Textual timer."""
+class DelayedCall:
+    """A callback after a pause, which starting again postpones. It costs far less than a Textual timer."""
 
     def __init__(self, node: DOMNode, callback: Callable[[], object]) -> None:
         self._node, self._callback = node, callback

@@ -10,8 +10,9 @@ from textual.app import SuspendNotSupported
 
 from thermoterm.engine.cases.base import Option
 from thermoterm.engine.cases.store.report import store_report
+from thermoterm.engine.chemistry.states import PHASES
 from thermoterm.engine.errors import ThermotermError
-from thermoterm.engine.thermo.substance import PHASES
+from thermoterm.engine.units.notes import in_units
 from thermoterm.engine.userstore import drafts, records
 from thermoterm.engine.userstore.fields import Fields, fields_of, new_substance
 from thermoterm.engine.userstore.outcome import Outcome
@@ -27,16 +28,16 @@ if TYPE_CHECKING:
 _FORM = [
     Option("name", "", "formula and phase", "Name", "CaTiO3(s)"),
     Option("formula", "", "only if the name is not a formula", "Formula"),
-    Option("phase", "", "only if the name does not say", "Phase", choices=PHASES),
+    Option("phase", "", "only if the name has no phase tag", "Phase", choices=PHASES),
     Option("dfH", "", "formation enthalpy at 298.15 K, in kJ/mol unless it has a unit", "ΔfH [kJ/mol]"),
     Option("S", "", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit", "S [J/(mol K)]"),
     Option(
         "Cp",
         "",
-        "J/(mol K); a number, or powers of T as in a + b*T + c/T^2. Empty keeps the curve",
+        "J/(mol K); a number, or powers of T as in a + b*T + c/T^2. Leave it empty to keep Cp",
         "Cp [J/(mol K)]",
     ),
-    Option("T", "", "where the data hold, as low:high", "Range", "298.15:1000"),
+    Option("T", "", "the temperature range of the data, as low:high", "Range", "298.15:1000"),
     Option("citation", "", "where the numbers come from", "Citation"),
     Option("cas", "", "CAS number", "CAS"),
     Option("aliases", (), "common names to add", "Add names"),
@@ -48,17 +49,16 @@ _FORM = [
 
 
 def announce(app: Thermoterm, outcome: Outcome) -> None:
-    """Say what was changed; findings about the new data get a page of their own."""
+    """Say what was changed in the store. Warnings about the new data get a page of their own."""
     report = store_report(outcome)
     app.store_changed()
+    title = in_units(report.title, app.units)
     if report.warnings:
-        lines = [
-            *(f"warning: {text}" for text in report.warnings),
-            *(f"note: {text}" for text in report.notes),
-        ]
-        app.push_screen(Pager("Done, with warnings", [report.title, "", *lines]))
+        warnings = [f"warning: {in_units(text, app.units)}" for text in report.warnings]
+        notes = [f"note: {in_units(text, app.units)}" for text in report.notes]
+        app.push_screen(Pager("Done, with warnings", [title, "", *warnings, *notes]))
     else:
-        app.say(f"{report.title.rstrip('.')}.")
+        app.say(title if title.endswith(".") else f"{title}.")
 
 
 def change_store(app: Thermoterm, change: Callable[[], Outcome]) -> None:
@@ -67,7 +67,7 @@ def change_store(app: Thermoterm, change: Callable[[], Outcome]) -> None:
 
 
 def add(app: Thermoterm, show: Callable[[str], object]) -> None:
-    """`show` is given the new record's name."""
+    """Ask for a new substance and store it. `show` is then called with the record's name."""
 
     def accept(values: dict[str, Any]) -> Callable[[], object]:
         fields = Fields(**{key: value for key, value in values.items() if value})
@@ -94,19 +94,20 @@ def edit(app: Thermoterm, name: str, source: str) -> None:
 
 
 def edit_text(app: Thermoterm, name: str, source: str) -> None:
+    """Hand the terminal to the user's editor, with the record's text."""
     try:
         draft = drafts.open_draft(name, source)
         with app.suspend():
             try:
                 run_editor(draft.path)
             except ThermotermError as error:  # suspend() gives the screen back only on a normal exit
-                app.complain(error)
+                app.show_error(error)
                 return
         announce(app, drafts.save_draft(draft))
     except SuspendNotSupported:
-        app.say("This terminal cannot hand over to an editor; e edits in a form.")
+        app.say("This terminal cannot open an editor. Press e to edit in a form.")
     except ThermotermError as error:
-        app.complain(error)
+        app.show_error(error)
 
 
 def remove(app: Thermoterm, name: str, source: str) -> None:

@@ -1,6 +1,4 @@
-"""Key bindings as words: the footer, the help and the palette are all made from them."""
-
-from collections.abc import Iterable, Iterator
+"""Key bindings with their descriptions, from which the footer, the help and the palette are all made."""
 
 from textual.binding import Binding, BindingType
 from textual.dom import DOMNode
@@ -11,33 +9,42 @@ _NAMES = {"escape": "Esc", "pageup": "PgUp", "pagedown": "PgDn", "space": "Space
 
 
 def key(
-    keys: str, action: str, hint: str, what: str = "", priority: bool = False, shown: str = ""
+    keys: str, action: str, hint: str, help: str = "", priority: bool = False, shown: str = ""
 ) -> Binding:
-    """Bind keys. `hint`, if any, is for the footer; `what` is for the help and the palette."""
-    return Binding(keys, action, hint, bool(hint), shown or None, priority, what)
+    """Bind keys to an action.
+
+    `hint`, if any, is the word in the footer, and `help` the line in the help and the palette.
+    `shown` replaces the name of the first key in all three.
+    """
+    return Binding(
+        keys, action, hint, show=bool(hint), key_display=shown or None, priority=priority, tooltip=help
+    )
 
 
 def key_name(binding: Binding) -> str:
-    """Spell the first key out, since PuTTY's fonts can lack key glyphs."""
-    if binding.key_display:
-        return binding.key_display
-    name = binding.key.split(",")[0] or ","
-    if name in _NAMES or len(name) == 1:
-        return _NAMES.get(name, name)
-    character = key_to_character(name)
-    return character if character and character.isprintable() else name.title()
+    return binding.key_display or _spelled_out(binding.key.split(",")[0] or ",")
 
 
-def described(kind: type[DOMNode]) -> Iterator[Binding]:
-    """Yield the bindings of a class and its bases that have a description."""
-    taken = set()
+def help_line(binding: Binding) -> str:
+    others = ", ".join(map(_spelled_out, binding.key.split(",")[1:]))
+    return f"  {key_name(binding):<12}{binding.tooltip}" + (f" (also {others})" if others else "")
+
+
+def documented_keys(kind: type[DOMNode]) -> list[Binding]:
+    """Return our own bindings that have a help line, of a class and its bases. A subclass's keys win."""
+    found, taken = [], set()
     for base in kind.__mro__:
         for binding in vars(base).get("BINDINGS", ()):
             if isinstance(binding, Binding) and binding.key not in taken:
                 taken.add(binding.key)
                 if binding.tooltip and base.__module__.startswith("thermoterm"):
-                    yield binding
+                    found.append(binding)
+    return found
 
 
-def key_lines(bindings: Iterable[Binding]) -> list[str]:
-    return [f"  {key_name(binding):<12}{binding.tooltip}" for binding in bindings]
+def _spelled_out(key: str) -> str:
+    """Name a key in letters, since PuTTY's fonts can lack key glyphs."""
+    if key in _NAMES or len(key) == 1:
+        return _NAMES.get(key, key)
+    character = key_to_character(key)
+    return character if character and character.isprintable() else key.title()

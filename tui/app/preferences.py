@@ -28,11 +28,11 @@ def ask_units(app: Thermoterm) -> None:
 
     def accept(values: dict[str, Any]) -> None:
         plain = values.pop("plain")
-        app.restyle(Units(**values), plain)
+        app.set_display(Units(**values), plain)
         try:
             change_settings(units=str(app.units), plain=plain)
         except ThermotermError as error:
-            app.call_later(app.say, f"In use, but not kept: {error}")
+            app.call_later(app.say, f"These units are in use, but could not be saved: {error}")
 
     app.push_screen(
         FormDialog("Units and display", options, app.units._asdict() | {"plain": app.plain}, accept)

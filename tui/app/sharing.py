@@ -8,11 +8,13 @@ from pathlib import Path
 
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.report import Report, Table
+from thermoterm.engine.report import Table
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.dialogs.form import ask_text
 from thermoterm.tui.app.dialogs.text import Confirm, Pager
-from thermoterm.tui.app.widgets.results import Results
+from thermoterm.tui.app.widgets.plot import PlotWidget
+from thermoterm.tui.app.widgets.results import Results, ShownResult
 from thermoterm.tui.cli.arguments import shell_command
 from thermoterm.tui.output.documents import write_csv
 from thermoterm.tui.output.export import (
@@ -21,10 +23,12 @@ from thermoterm.tui.output.export import (
     TABLE_TYPES,
     ReportView,
     export,
+    save_case,
     writable_path,
 )
+from thermoterm.tui.output.plot_view import PlotView
 
-_CLIPBOARD_CELLS = 20_000  # terminals drop a long OSC 52 sequence without a word
+_CLIPBOARD_CELLS = 20_000  # terminals drop a long OSC 52 sequence silently
 
 
 def ask_export(results: Results, case: Case | None) -> None:
@@ -32,20 +36,20 @@ def ask_export(results: Results, case: Case | None) -> None:
     help = f"the table as {' '.join(TABLE_TYPES)}, or the plot as {' '.join(FIGURE_TYPES)}"
 
     def write(path: Path) -> None:
-        results.when_ready(lambda: _write(results, _shown(results), path))
+        results.when_ready(lambda: _write(results, partial(export, _report_view(results)), path))
 
     _ask_file(results, "Export", help, _stem(case) + extension, write)
 
 
 def ask_save(results: Results, case: Case) -> None:
-    shown = ReportView(Report("", dict), app_of(results).units, case)
+    def write(path: Path) -> None:
+        _write(results, partial(save_case, case), path)
+
     help = "a TOML file for `thermoterm run` and `thermoterm open`"
-    _ask_file(
-        results, "Save the case", help, _stem(case) + CASE_TYPE, partial(_write, results, shown), CASE_TYPE
-    )
+    _ask_file(results, "Save the case", help, _stem(case) + CASE_TYPE, write, CASE_TYPE)
 
 
-def unless_it_exists(results: Results, path: Path, write: Callable[[], object]) -> None:
+def confirm_overwrite(results: Results, path: Path, write: Callable[[], object]) -> None:
     if os.path.exists(path):
         results.app.push_screen(Confirm("Overwrite", f"{path} exists. Overwrite it?", write))
     else:
@@ -53,7 +57,8 @@ def unless_it_exists(results: Results, path: Path, write: Callable[[], object]) 
 
 
 def copy_table(results: Results) -> None:
-    app, table = app_of(results), (results.built and results.built.table) or Table([])
+    assert results.current
+    app, table = app_of(results), results.current.table or Table([])
     if len(table) * len(table.columns) > _CLIPBOARD_CELLS:
         app.say("This table is too large for a terminal's clipboard; x exports it.")
         return
@@ -64,37 +69,56 @@ def copy_table(results: Results) -> None:
 
 
 def show_command(results: Results, case: Case) -> None:
-    app, built = app_of(results), results.built
-    words = [] if app.units == type(app.units)() else ["--units", str(app.units)]
-    if built:
-        names = [(built.table_name, built.report.tables), (built.plot_name, built.report.plots)]
-        others = [name for name, known in names if name != next(iter(known), "")]
-        words += [word for name in dict.fromkeys(others) for word in ("--show", name)]
-        if results.plot.has_focus or built.plot_name in others:
-            view = results.plot.view
-            words += ["--plot", *["--x-axis", view.x_name] * bool(view.x_name)]
-            words += [] if view.log_y is None else ["--y-scale", "log" if view.log_y else "linear"]
-            words += ["--series", *sorted(view.series)] if view.series else []
+    """Show and copy the shell command that prints what is on screen."""
+    app = app_of(results)
+    words = [] if app.units == Units() else ["--units", str(app.units)]
+    if result := results.current:
+        words += _view_words(result, results.plot)
     command = shell_command(case, words)
     app.copy_to_clipboard(command)
     app.push_screen(Pager("Shell command", [command, "", "It has been copied to the clipboard."]))
 
 
-def _shown(results: Results) -> ReportView:
-    built = results.built
-    assert built
-    tables = (built.table_name,) if built.table_name else ()
-    return ReportView(built.report, app_of(results).units, built.case, tables, built.plot, results.plot.view)
+def _view_words(result: ShownResult, plot: PlotWidget) -> list[str]:
+    """Return the flags that choose the table and the plot in view, where these are not the default ones."""
+    chosen = []
+    for name, known in ((result.table_name, result.report.tables), (result.plot_name, result.report.plots)):
+        if name != next(iter(known), "") and name not in chosen:
+            chosen.append(name)
+    words = [word for name in chosen for word in ("--show", name)]
+    if plot.has_focus or result.plot_name in chosen:
+        words += _plot_words(plot.view)
+    return words
+
+
+def _plot_words(view: PlotView) -> list[str]:
+    words = ["--plot"]
+    if view.x_name:
+        words += ["--x-axis", view.x_name]
+    if view.log_y is not None:
+        words += ["--y-scale", "log" if view.log_y else "linear"]
+    if view.series:
+        words += ["--series", *sorted(view.series)]
+    return words
+
+
+def _report_view(results: Results) -> ReportView:
+    result = results.current
+    assert result
+    tables = (result.table_name,) if result.table_name else ()
+    return ReportView(
+        result.report, app_of(results).units, result.case, tables, result.plot, results.plot.view
+    )
 
 
 def _stem(case: Case | None) -> str:
     return case.command.split()[-1] if case else "result"
 
 
-def _write(results: Results, shown: ReportView, path: Path) -> None:
+def _write(results: Results, write: Callable[[Path], None], path: Path) -> None:
     app = app_of(results)
     app.say(f"Writing {path}")
-    in_background(results, lambda: export(shown, path), lambda _: app.say(f"Wrote {path}"), group=str(path))
+    in_background(results, lambda: write(path), lambda _: app.say(f"Wrote {path}"), group=str(path))
 
 
 def _ask_file(
@@ -104,6 +128,6 @@ def _ask_file(
         if not text:
             raise InputError("Give a file name.")
         path = writable_path(text if text.lower().endswith(extension) else text + extension)
-        return lambda: unless_it_exists(results, path, lambda: write(path))
+        return lambda: confirm_overwrite(results, path, lambda: write(path))
 
     ask_text(results, title, "File", help, name, accept, is_path=True)

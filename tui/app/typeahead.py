@@ -9,11 +9,11 @@ from textual.screen import Screen
 
 # Textual reads Esc and a digit as the character that macOS types for Option and that digit.
 _OPTION_DIGITS = dict(zip("¡™£¢∞§¶", "1234567", strict=True))
-_PATIENCE = 0.5  # s
+_LONGEST_WAIT = 0.5  # s for one widget, so that a busy one cannot freeze the keyboard
 
 
-def separated(event: Key, in_dialog: bool) -> list[Key]:
-    """Undo the fusing of Esc with the key after it, which tmux's escape delay causes."""
+def split_escape(event: Key, in_dialog: bool) -> list[Key]:
+    """Return the keys that were pressed. tmux delays Esc, which then arrives fused with the next key."""
     character = event.character or ""
     if character in _OPTION_DIGITS and not in_dialog:
         character = _OPTION_DIGITS[character]
@@ -23,16 +23,18 @@ def separated(event: Key, in_dialog: bool) -> list[Key]:
 
 
 async def settle(screen: Screen[object]) -> None:
-    """Wait until the focused widget and those around it have dealt with the keys before."""
+    """Wait until the focused widget and its ancestors have handled every earlier key."""
     if screen.focused is None:
         await _drain(screen)
-    for node in screen.focused.ancestors_with_self[:-1] if screen.focused else ():
-        await _drain(node)
+    if screen.focused:  # the screen may have set the focus meanwhile
+        for node in screen.focused.ancestors_with_self[:-1]:  # the last is the app, which is waiting here
+            await _drain(node)
 
 
 async def _drain(node: DOMNode) -> None:
+    """Wait until a widget has emptied its queue of messages."""
     reached = asyncio.Event()
     if node.call_later(reached.set):
         with suppress(TimeoutError):
-            async with asyncio.timeout(_PATIENCE):
+            async with asyncio.timeout(_LONGEST_WAIT):
                 await reached.wait()

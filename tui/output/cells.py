@@ -1,7 +1,6 @@
 """A report's values in the user's units, as numbers for files and as text for screens."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from numbers import Real
 from typing import Any
@@ -88,25 +87,12 @@ def _format_number(value: float, digits: str) -> str:
 
 
 def fact_text(fact: Fact, units: Units) -> str:
-    if isinstance(fact.value, str) and fact.unit == "K" and " K" in fact.value and type(fact.value) is str:
-        return safe(_with_temperatures(fact.value, units))
     if isinstance(fact.value, str):
-        unit = "" if fact.unit == "K" and type(fact.value) is not str else fact.unit
-        return safe(f"{in_units(fact.value, units)} {unit}".strip())
-    conversion = units.conversion(fact.unit, fact.molar_mass)
+        return safe(f"{in_units(fact.value, units)} {fact.unit}".strip())
     if math.isnan(fact.value):
         return MISSING
+    conversion = units.conversion(fact.unit, fact.molar_mass)
     return safe(f"{format_value(conversion.apply(fact.value), fact.digits)} {conversion.label}".strip())
-
-
-def _with_temperatures(text: str, units: Units) -> str:
-    conversion = units.conversion("K")
-
-    def converted(found: re.Match[str]) -> str:
-        ends = (f"{conversion.apply(float(T)):.6g}" for T in found.groups() if T)
-        return f"{' to '.join(ends)} {conversion.label}"
-
-    return re.sub(r"(?:(\d+\.?\d*)-)?(\d+\.?\d*) K\b", converted, text) if conversion.offset else text
 
 
 def shown_columns(table: Table, units: Units) -> list[ShownColumn]:

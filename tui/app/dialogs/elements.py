@@ -25,38 +25,51 @@ class PeriodicTable(Widget, can_focus=True):
         super().__init__()
         self.cells = periodic_layout()
         self.picked, self.with_data = list(picked), with_data
-        self.at, self.letters = (0, 0), ""
+        self.at = (0, 0)  # the cursor's row and column
+        self.letters = ""  # the symbol typed so far
 
     def render(self) -> Text:
         text = Text(no_wrap=True)
         for row in range(max(self.cells)[0] + 1):
             for column in range(18):
-                symbol = self.cells.get((row, column), "")
-                style = "bold cyan" if symbol in self.picked else "" if symbol in self.with_data else "dim"
-                cell = f"[{symbol:<2}]" if symbol in self.picked else f" {symbol:<2} "
-                text.append(cell, style + " reverse" * ((row, column) == self.at))
+                text.append(*self._cell((row, column)))
             text.append("\n")
         symbol = self.cells[self.at]
         text.append(f"{elements()[symbol].name}{'' if symbol in self.with_data else ' (no data)'}\n")
         return text.append(f"Picked: {' '.join(self.picked)}", "bold")
 
+    def _cell(self, place: tuple[int, int]) -> tuple[str, str]:
+        symbol = self.cells.get(place, "")
+        if symbol in self.picked:
+            text, style = f"[{symbol:<2}]", "bold cyan"
+        else:
+            text, style = f" {symbol:<2} ", "" if symbol in self.with_data else "dim"
+        return text, f"{style} reverse" if place == self.at else style
+
     def on_key(self, event: Key) -> None:
-        if event.character and event.character.isalpha():
-            places = {symbol: place for place, symbol in self.cells.items()}
-            pair = (self.letters[-1:] + event.character).capitalize()
-            self.letters = pair if pair in places and event.character.islower() else event.character.upper()
-            starting = (place for symbol, place in places.items() if symbol.startswith(self.letters))
-            self.at = places.get(self.letters) or next(starting, self.at)
-            self.refresh()
+        """Move to the symbol being typed. A small letter continues the last one, if that spells a symbol."""
+        letter = event.character
+        if not (letter and letter.isalpha()):
+            return
+        places = {symbol: place for place, symbol in self.cells.items()}
+        pair = (self.letters[-1:] + letter).capitalize()
+        self.letters = pair if pair in places and letter.islower() else letter.upper()
+        starting = (place for symbol, place in places.items() if symbol.startswith(self.letters))
+        self.at = places.get(self.letters) or next(starting, self.at)
+        self.refresh()
 
     def action_move(self, down: int, right: int) -> None:
+        """Move to the next element in a direction, across any gap in the table."""
         steps = ((self.at[0] + down * n, self.at[1] + right * n) for n in range(1, 18))
         self.at, self.letters = next((place for place in steps if place in self.cells), self.at), ""
         self.refresh()
 
     def action_toggle_element(self) -> None:
         symbol, self.letters = self.cells[self.at], ""
-        (self.picked.remove if symbol in self.picked else self.picked.append)(symbol)
+        if symbol in self.picked:
+            self.picked.remove(symbol)
+        else:
+            self.picked.append(symbol)
         self.refresh()
 
 
@@ -70,6 +83,4 @@ class ElementPicker(Dialog):
         super().__init__("Elements", self.table)
 
     def action_accept(self) -> None:
-        if self.is_active:
-            self.dismiss()
-            self.app.call_next(self.done, self.table.picked)
+        self.close_then(self.done, self.table.picked)

@@ -12,9 +12,12 @@ from thermoterm.engine.cases.base import Option, Value
 from thermoterm.tui.app.background import app_of, as_error
 from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.widgets.fields import ChoiceField, TextField
+from thermoterm.tui.app.widgets.choice_field import ChoiceField
 from thermoterm.tui.app.widgets.form import Form
-from thermoterm.tui.app.widgets.lines import Prose, error_text
+from thermoterm.tui.app.widgets.lines import WrappedText, error_text
+from thermoterm.tui.app.widgets.text_field import TextField
+
+_FIELDS_IN_VIEW = 8  # a longer form may scroll, so its fields are numbered
 
 
 class FormDialog(Dialog):
@@ -30,21 +33,25 @@ class FormDialog(Dialog):
         accept: Callable[[dict[str, Any]], object],
     ) -> None:
         self.form, self.accept = Form([[option] for option in options], values), accept
-        self.explanation, self.complaint = Prose(), Prose()
+        self.explanation, self.error_message = WrappedText(), WrappedText()
         fields = VerticalScroll(self.form, id="fields", can_focus=False)
-        super().__init__(title, fields, self.explanation, self.complaint)
+        super().__init__(title, fields, self.explanation, self.error_message)
 
     def on_descendant_focus(self, event: DescendantFocus) -> None:
-        if isinstance(field := event.widget, TextField | ChoiceField):
-            option = field.option
-            listed = (
-                isinstance(field, TextField) and isinstance(option.default, tuple) and not field.by_spaces
-            )
-            example = f"; for example {option.example}" if option.example else ""
-            names = list(self.form.fields)
-            place = f" ({names.index(option.name) + 1} of {len(names)})" * (len(names) > 8)
-            text = f"\n{option.label}{place}: {option.help}{example}" + ". Put | between entries." * listed
-            self.explanation.show(Text(text))
+        if isinstance(event.widget, TextField | ChoiceField):
+            self.explanation.show(Text(f"\n{self._help_for(event.widget)}"))
+
+    def _help_for(self, field: TextField | ChoiceField) -> str:
+        option, names = field.option, list(self.form.fields)
+        text = option.label
+        if len(names) > _FIELDS_IN_VIEW:
+            text += f" ({names.index(option.name) + 1} of {len(names)})"
+        text += f": {option.help}"
+        if option.example:
+            text += f"; for example {option.example}"
+        if isinstance(field, TextField) and isinstance(option.default, tuple) and not field.splits_at_spaces:
+            text += ". Put | between entries."
+        return text
 
     def action_accept(self) -> None:
         if not self.is_active:
@@ -52,7 +59,7 @@ class FormDialog(Dialog):
         try:
             then = self.accept(self.form.values)
         except Exception as error:
-            self.complaint.show(error_text(as_error(error), app_of(self).units, self.box.size.width))
+            self.error_message.show(error_text(as_error(error), app_of(self).units, self.box.size.width))
         else:
             self.dismiss()
             if callable(then):

@@ -11,9 +11,9 @@ from thermoterm.engine.cases.base import Option
 from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.widgets.fields import TextField
 from thermoterm.tui.app.widgets.lines import Line
 from thermoterm.tui.app.widgets.rows import PLAIN, RowsView
+from thermoterm.tui.app.widgets.text_field import TextField
 from thermoterm.tui.output.text import safe, shown_text
 
 
@@ -35,7 +35,9 @@ class Choices(RowsView):
 
     def row(self, index: int) -> list[Segment]:
         item = self.shown[index]
-        box = "" if self.ticked is None else "[x] " if item in self.ticked else "[ ] "
+        box = ""
+        if self.ticked is not None:
+            box = "[x] " if item in self.ticked else "[ ] "
         return [Segment(box + self.items[item], PLAIN)]
 
 
@@ -55,13 +57,13 @@ class Picker(Dialog):
         super().__init__(title, self.field, choices, self.status, classes="tall")
 
     def on_mount(self) -> None:
-        self.count()
+        self.show_count()
 
     def on_input_changed(self, event: Input.Changed) -> None:
         self.choices.filter(event.value)
-        self.count()
+        self.show_count()
 
-    def count(self) -> None:
+    def show_count(self) -> None:
         ticked = "" if self.choices.ticked is None else f", {len(self.choices.ticked)} ticked"
         self.status.show(f"{self.choices.count} of {len(self.choices.items)} listed{ticked}")
 
@@ -69,10 +71,10 @@ class Picker(Dialog):
         self.choices.action_move(step)
 
     def action_accept(self) -> None:
-        self.choices.filter(self.field.value) if self.field.value and not self.choices.cursor else None
-        if self.choices.count and self.is_active:
-            self.dismiss()
-            self.app.call_next(self.chosen, self.choices.shown[self.choices.cursor])
+        if self.field.value and not self.choices.cursor:  # the last letters may not have been filtered yet
+            self.choices.filter(self.field.value)
+        if self.choices.count:
+            self.close_then(self.chosen, self.choices.shown[self.choices.cursor])
 
 
 class Checklist(Picker):
@@ -93,29 +95,35 @@ class Checklist(Picker):
         self.field.placeholder = "/ to filter"
 
     def action_tick(self) -> None:
-        self._set(self.choices.shown[self.choices.cursor : self.choices.cursor + 1])
+        self._toggle(self.choices.shown[self.choices.cursor : self.choices.cursor + 1])
         self.choices.action_move(1)
 
     def action_tick_all(self) -> None:
-        self._set(self.choices.shown)
+        self._toggle(self.choices.shown)
 
     def action_find(self) -> None:
         self.set_focus(self.field)
 
     def action_close(self) -> None:
-        self.set_focus(self.choices) if self.field.has_focus else super().action_close()
+        if self.field.has_focus:
+            self.set_focus(self.choices)
+        else:
+            super().action_close()
 
     def action_accept(self) -> None:
         if self.field.has_focus:
             self.set_focus(self.choices)
-        elif self.is_active:
-            self.dismiss()
-            self.app.call_next(self.done, self.ticked)
+        else:
+            self.close_then(self.done, self.ticked)
 
-    def _set(self, items: list[int]) -> None:
-        (self.ticked.difference_update if self.ticked.issuperset(items) else self.ticked.update)(items)
+    def _toggle(self, items: list[int]) -> None:
+        """Tick these items or, if all of them are ticked already, untick them."""
+        if self.ticked.issuperset(items):
+            self.ticked.difference_update(items)
+        else:
+            self.ticked.update(items)
         self.choices.refresh()
-        self.count()
+        self.show_count()
 
 
 def pick_one(node: DOMNode, title: str, items: Sequence[str], chosen: Callable[[int], object]) -> None:

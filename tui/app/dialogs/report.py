@@ -1,4 +1,4 @@
-"""A report over the pane: a preview, or the plot behind a row."""
+"""A dialog that shows a report, such as the preview of an import or the plot of a table's row."""
 
 from collections.abc import Callable
 from typing import ClassVar
@@ -23,9 +23,8 @@ class ReportDialog(Dialog):
         self.pane.results.run(self.job, None, then=self.pane.results.focus_view)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "agree" or bool(self.agreed and self.pane.results.built)
+        return action != "agree" or bool(self.agreed and self.pane.results.current)
 
     def action_agree(self) -> None:
-        if self.agreed and self.is_active:
-            self.dismiss()
-            self.app.call_next(self.agreed)
+        if self.agreed:
+            self.close_then(self.agreed)

@@ -1,4 +1,4 @@
-"""Dialogs of text: one to read, one to answer, and one to edit."""
+"""Text dialogs: a page to read, a yes-or-no question, and a list to edit."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,12 +8,12 @@ from rich.segment import Segment
 
 from thermoterm.tui.app.dialogs.base import Dialog
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.widgets.lines import Prose
+from thermoterm.tui.app.widgets.lines import WrappedText
 from thermoterm.tui.app.widgets.rows import BOLD, PLAIN, RowsView
 from thermoterm.tui.output.text import safe, wrapped
 
 
-class Pages(RowsView):
+class PagerText(RowsView):
     """Scrolls by lines, with no cursor. A line that ends in a colon is a heading."""
 
     BINDINGS: ClassVar[Keys] = [
@@ -28,6 +28,7 @@ class Pages(RowsView):
 
     def on_resize(self) -> None:
         def indent(text: str) -> str:
+            """Wrap a line such as `label  value` under its value."""
             column = re.match(r".{0,20}?\S {2,}", text)
             return " " * (column.end() if column else 0)
 
@@ -40,11 +41,12 @@ class Pages(RowsView):
     def shows_cursor(self) -> bool:
         return False
 
-    def follow(self) -> None:
+    def scroll_to_cursor(self) -> None:
         self.top = self.cursor = max(min(self.cursor, self.count - self.page_height), 0)
 
     def row(self, index: int) -> list[Segment]:
-        if index == self.top + self.page_height - 1 < self.count - 1:
+        is_last_in_view = index == self.top + self.page_height - 1
+        if is_last_in_view and index < self.count - 1:
             return [Segment("(more below)", BOLD)]
         return [Segment(self.lines[index], BOLD if self.lines[index].endswith(":") else PLAIN)]
 
@@ -53,20 +55,18 @@ class Pager(Dialog):
     BINDINGS: ClassVar[Keys] = [key("q,enter,question_mark", "close", "")]
 
     def __init__(self, title: str, paragraphs: Sequence[str]) -> None:
-        super().__init__(title, Pages(paragraphs), classes="tall")
+        super().__init__(title, PagerText(paragraphs), classes="tall")
 
 
 class Confirm(Dialog):
     BINDINGS: ClassVar[Keys] = [key("y", "yes", "yes"), key("n", "close", "no")]
 
     def __init__(self, title: str, question: str, agreed: Callable[[], object]) -> None:
-        super().__init__(title, Prose(f"{question} (y/n)"))
+        super().__init__(title, WrappedText(f"{question} (y/n)"))
         self.agreed = agreed
 
     def action_yes(self) -> None:
-        if self.is_active:
-            self.dismiss()
-            self.app.call_next(self.agreed)
+        self.close_then(self.agreed)
 
 
 class ListEditor(Dialog):
@@ -85,9 +85,8 @@ class ListEditor(Dialog):
         self.area = TextArea("\n".join(map(safe, lines)), compact=True, highlight_cursor_line=False)
         self.area.cursor_blink = False
         self.accept = accept
-        super().__init__(title, Prose(help), self.area, classes="tall")
+        super().__init__(title, WrappedText(help), self.area, classes="tall")
 
     def action_accept(self) -> None:
-        if self.is_active:
-            self.dismiss()
-            self.app.call_next(self.accept, tuple(filter(None, map(str.strip, self.area.text.split("\n")))))
+        lines = (line.strip() for line in self.area.text.split("\n"))
+        self.close_then(self.accept, tuple(line for line in lines if line))

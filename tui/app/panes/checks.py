@@ -16,7 +16,7 @@ class ChecksPane(FormPane):
         key("a", "accept", "accept", "accept this finding as known"),
         key("F", "fix", "fix", "write a corrected copy of the file"),
     ]
-    FIRST = "table"
+    MAIN_VIEW = "table"
     COMMANDS = PANES["checks"]
     ABOUT = (
         "In the list of findings, Enter plots the fault, / filters, a accepts a "
@@ -28,25 +28,32 @@ class ChecksPane(FormPane):
         return False
 
     def rows(self, case: Case) -> list[list[Option]]:
-        return [kept for row in super().rows(case) if (kept := [o for o in row if o.holds != "output"])]
+        """Leave out the field for the corrected copy's name, which `action_fix` asks for."""
+        rows = []
+        for row in super().rows(case):
+            if kept := [option for option in row if option.holds != "output"]:
+                rows.append(kept)
+        return rows
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        built = self.results.built
+        result = self.results.current
         if action == "accept":
-            return bool(built and built.table_name == "findings" and self.results.table.count)
-        return bool(built) if action == "fix" else super().check_action(action, parameters)
+            return bool(result and result.table_name == "findings" and self.results.table.count)
+        if action == "fix":
+            return result is not None
+        return super().check_action(action, parameters)
 
     def action_accept(self) -> None:
         from thermoterm.engine.cases.check.report import CheckReport
 
-        built, row = self.results.built, self.results.table.table_row
-        if built and isinstance(built.report, CheckReport) and row is not None and not self.results.busy:
+        result, row = self.results.current, self.results.table.table_row
+        if result and isinstance(result.report, CheckReport) and row is not None and not self.results.busy:
             try:
-                app_of(self).say(built.report.accept(row))
+                app_of(self).say(result.report.accept(row))
             except ThermotermError as error:
-                app_of(self).complain(error)
+                app_of(self).show_error(error)
             else:
-                self.start(self.case, stay=True)
+                self.start(self.case, keep_focus=True)
 
     def action_fix(self) -> None:
         from thermoterm.tui.app.dialogs.form import ask_text
@@ -54,7 +61,7 @@ class ChecksPane(FormPane):
         def accept(name: str) -> object:
             if not name:
                 raise InputError("Give a name for the copy.")
-            return lambda: self.run_asking(self.changed_case(fix=True, output=name))
+            return lambda: self.run_confirmed(self.changed_case(fix=True, output=name))
 
         checked = Path(next(iter(getattr(self.case, "sources", ())), "data"))
         usual = f"{checked.stem}-fixed{checked.suffix or '.toml'}"

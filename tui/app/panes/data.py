@@ -1,15 +1,13 @@
 """Sources and their order; import, convert and estimate."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
 from thermoterm.engine.cases.base import Case, Option, ReadingCase
+from thermoterm.engine.cases.interactive import SourceListCase
 from thermoterm.engine.cases.store.report import store_report
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.progress import Progress, no_progress
-from thermoterm.engine.report import Report
 from thermoterm.engine.store import catalog
 from thermoterm.engine.userstore import sources
 from thermoterm.tui.app.background import app_of
@@ -30,14 +28,6 @@ _IMPORT = [
 _ON_A_SOURCE = ("use_source", "shift", "copy_source", "remove_source")
 
 
-@dataclass(frozen=True, kw_only=True)
-class _SourceList(Case):
-    command = "sources"
-
-    def run(self, progress: Progress = no_progress) -> Report:
-        return store_report(sources.list_sources())
-
-
 class DataPane(FormPane):
     BINDINGS: ClassVar[Keys] = [
         key("a", "import_file", "import", "import a file, with a preview"),
@@ -54,9 +44,9 @@ class DataPane(FormPane):
     COMMANDS = ("sources", *PANES["data"])
     REOPENS_LAST = False
     ABOUT = (
-        "The sources in use serve in their order, and earlier ones win. The others can be searched and "
-        "looked up, and join an equilibrium when it names them. Ctrl+T switches among the list of sources, "
-        "converting and estimating."
+        "A name is looked up in the sources in use, in their order. The others can be searched too, "
+        "and an equilibrium uses them only if its options name them. Ctrl+T switches among the list of "
+        "sources, converting and estimating."
     )
 
     _followed = ""  # the source that the cursor stays on while the list is reordered
@@ -68,14 +58,14 @@ class DataPane(FormPane):
     @property
     def source(self) -> str:
         """The source under the cursor."""
-        built, view = self.results.built, self.results.table
-        listing = built and self.live and built.table_name == next(iter(built.report.tables))
-        if not listing or view.table_row is None:
+        result, view = self.results.current, self.results.table
+        is_source_list = result and self.live and result.table_name == next(iter(result.report.tables))
+        if not is_source_list or view.table_row is None:
             return ""
         return str(view.columns[0].value(view.table_row))
 
     def restored(self, command: str) -> Case:
-        return _SourceList() if command == "sources" else super().restored(command)
+        return SourceListCase() if command == "sources" else super().restored(command)
 
     def summary(self, command: str) -> str:
         return "the sources and their order" if command == "sources" else super().summary(command)
@@ -95,15 +85,15 @@ class DataPane(FormPane):
             if not file:
                 raise InputError("Give the file to import.")
             catalog.find_path(file, [])
-            take = partial(
+            do_import = partial(
                 sources.import_file, file, name, ReadingCase(**values).read_options(), replace=replace
             )
             preview = ReportDialog(
-                "Preview: a imports",
-                lambda _: store_report(take(preview=True)),
-                lambda: change_store(app, take),
+                "Preview: press a to import",
+                lambda _: store_report(do_import(preview=True)),
+                lambda: change_store(app, do_import),
             )
-            app.keep("import", {"file": file, "name": name})
+            app.keep_inputs("import", {"file": file, "name": name})
             return lambda: app.push_screen(preview)
 
         last = {key: str(value) for key, value in app.inputs.get("import").items()}
@@ -148,10 +138,11 @@ class DataPane(FormPane):
         view = self.results.table
         if self.live and self._followed:
             names = [view.columns[0].value(row) for row in view.rows]
-            view.action_jump(names.index(self._followed) if self._followed in names else view.cursor)
+            if self._followed in names:
+                view.action_jump(names.index(self._followed))
         self._followed = ""
-        if getattr(case, "save", False):
-            self._last_run = self.changed_case(save=False)  # so that the result stays
+        if getattr(case, "save", False):  # an estimate was stored; switch that off, so it happens only once
+            self._last_run = self.changed_case(save=False)  # keeps the result on screen
             self.set(save=False)
             for pane in app_of(self).panes.values():
                 if pane is not self:

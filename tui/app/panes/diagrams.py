@@ -15,7 +15,7 @@ class DiagramsPane(FormPane):
         key("M", "use('diagram map')", "", "phase map"),
         key("H", "use('heat')", "", "heat balance"),
     ]
-    FIRST = "plot"
+    MAIN_VIEW = "plot"
     COMMANDS = PANES["diagrams"]
     ABOUT = (
         "Ctrl+T changes the kind: Ellingham, predominance, binary, phase map or heat balance. "

@@ -1,13 +1,19 @@
 """Equilibrium: three fields, and pickers for everything else."""
 
-from typing import ClassVar
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
 
 from thermoterm.engine.cases.equilibrium.case import Candidate, EquilibriumCase
 from thermoterm.engine.units.notes import Note, in_units, kelvin_span
+from thermoterm.engine.wording import counted
 from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.panes.form_pane import FormPane
+
+if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.reactions import ReactionSet
 
 _SOLUTIONS_HELP = (
     "One solution phase to a line: a name, a colon, and its members. After a member, =0.8 is a constant "
@@ -53,58 +59,53 @@ class EquilibriumPane(FormPane):
         return case
 
     async def add(self, name: str) -> None:
-        feed = self.case.feed
-        self.set(feed=f"{feed} + {name}" if feed and "=" not in feed else f"{feed} {name}=1".strip())
+        from thermoterm.engine.cases.equilibrium.feed_elements import feed_with
+
+        self.set(feed=feed_with(self.case.feed, name))
 
     def action_elements(self) -> None:
-        from thermoterm.engine.cases.equilibrium.feed_text import feed_texts
+        from thermoterm.engine.cases.equilibrium.feed_elements import FeedElements
         from thermoterm.tui.app.dialogs.elements import ElementPicker
 
-        case = self.case
-
-        def survey() -> tuple[dict[str, list[str]], set[str]]:
-            """Return the elements of each item of the feed, by its text, and the elements that have data."""
-            store, items = case.store(), feed_texts(case.feed)
-            fed = {text: list(store.formula(name).atoms) for text, name in items.items()}
-            return fed, {symbol for source in store.active for e in source.entries for symbol in e.elements}
-
-        def offer(found: tuple[dict[str, list[str]], set[str]]) -> None:
+        def offer(elements: FeedElements) -> None:
             def picked(symbols: list[str]) -> None:
-                kept = [text for text, own in fed.items() if set(own) <= set(symbols)]
-                added = [f"{s}=1" for s in symbols if not any(s in fed[text] for text in kept)]
                 self.form.remember()
-                self.set(feed=" ".join(kept + added) if symbols != before else case.feed)
+                self.set(feed=elements.feed_of(symbols))
                 self.form.focus_first()
 
-            fed, with_data = found
-            before = list(dict.fromkeys(symbol for own in fed.values() for symbol in own))
-            self.app.push_screen(ElementPicker(before, with_data, picked))
+            self.app.push_screen(ElementPicker(elements.fed, elements.with_data, picked))
 
-        in_background(self, survey, offer)
+        case = self.case
+        in_background(self, lambda: FeedElements(case.feed, case.store()), offer)
 
     def action_candidates(self) -> None:
+        in_background(self, self.case.candidates, self._offer_candidates)
+
+    def _offer_candidates(self, candidates: list[Candidate]) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_many
 
-        def offer(found: list[Candidate]) -> None:
-            def done(ticked: set[int]) -> None:
-                if ticked == before:
-                    return
-                if not ticked:
-                    app_of(self).say("Nothing was ticked, so the list is as it was.")
-                    return
-                kept = tuple(found[i].name for i in sorted(ticked))
-                dropped = tuple(one.name for i, one in enumerate(found) if i not in ticked)
-                self.set(only=kept, omit=()) if len(kept) < len(dropped) else self.set(only=(), omit=dropped)
+        def done(ticked: set[int]) -> None:
+            if ticked != included:
+                self._include_only(candidates, ticked)
 
-            before = {i for i, one in enumerate(found) if one.included}
-            units = app_of(self).units
-            items = [
-                f"{one.name:<26} {one.phase:<10} {in_units(one.validity, units):<20} {one.source}"
-                for one in found
-            ]
-            pick_many(self, "Candidate species (filter by a phase to switch all of it)", items, before, done)
+        units = app_of(self).units
+        included = {index for index, one in enumerate(candidates) if one.included}
+        items = [
+            f"{one.name:<26} {one.phase:<10} {in_units(one.validity, units):<20} {one.source}"
+            for one in candidates
+        ]
+        pick_many(self, "Candidate species (filter by a phase to switch all of it)", items, included, done)
 
-        in_background(self, self.case.candidates, offer)
+    def _include_only(self, candidates: list[Candidate], ticked: set[int]) -> None:
+        """Write the choice as `only` or as `omit`, whichever list is shorter."""
+        kept = tuple(one.name for index, one in enumerate(candidates) if index in ticked)
+        dropped = tuple(one.name for index, one in enumerate(candidates) if index not in ticked)
+        if not kept:
+            app_of(self).say("Nothing was ticked, so the list is as it was.")
+        elif len(kept) < len(dropped):
+            self.set(only=kept, omit=())
+        else:
+            self.set(only=(), omit=dropped)
 
     def action_solutions(self) -> None:
         from thermoterm.tui.app.dialogs.text import ListEditor
@@ -115,44 +116,44 @@ class EquilibriumPane(FormPane):
         self.app.push_screen(editor)
 
     def action_reactions(self) -> None:
+        case = self.case
+        if case.reaction:
+            self._edit_reactions(case.reaction, is_full_set=False)
+        else:
+            in_background(self, case.reactions, self._offer_reaction_sets)
+
+    def _offer_reaction_sets(self, sets: list[ReactionSet]) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_one
+
+        def edit(index: int) -> None:
+            self._edit_reactions(tuple(sets[index].equations), is_full_set=True)
+
+        if len(sets) == 1:
+            edit(0)
+            return
+        items = [
+            Note("{}: {}", kelvin_span(s.Tmin, s.Tmax), counted(len(s.equations), "reaction")) for s in sets
+        ]
+        pick_one(self, "The list differs with T; start from", items, edit)
+
+    def _edit_reactions(self, equations: tuple[str, ...], is_full_set: bool) -> None:
         from thermoterm.tui.app.dialogs.text import ListEditor
 
-        def edit(lines: tuple[str, ...], complete: bool = True) -> None:
-            def accept(edited: tuple[str, ...]) -> None:
-                self.set(reaction=() if complete and edited == lines else edited)
+        def accept(edited: tuple[str, ...]) -> None:
+            allows_all = is_full_set and edited == equations
+            self.set(reaction=() if allows_all else edited)
 
-            self.app.push_screen(ListEditor("Reactions", _REACTIONS_HELP, lines, accept))
-
-        def offer(sets: list[tuple[str, tuple[str, ...]]]) -> None:
-            if len(sets) == 1:
-                edit(sets[0][1])
-            else:
-                pick_one(
-                    self,
-                    "The list differs with T; start from",
-                    [label for label, _ in sets],
-                    lambda i: edit(sets[i][1]),
-                )
-
-        def listed() -> list[tuple[str, tuple[str, ...]]]:
-            return [
-                (Note("{}: {} reactions", kelvin_span(s.Tmin, s.Tmax), len(s.equations)), tuple(s.equations))
-                for s in case.reactions()
-            ]
-
-        case = self.case
-        edit(case.reaction, complete=False) if case.reaction else in_background(self, listed, offer)
+        self.app.push_screen(ListEditor("Reactions", _REACTIONS_HELP, equations, accept))
 
     def action_choose(self, name: str) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_one
 
         option = next(option for option in self.case.options() if option.name == name)
-        option = next(option for option in self.case.options() if option.name == name)
         now = getattr(self.case, name)
-        items = [f"{c:<13}{_MEANINGS.get(c, '')}{' (now)' * (c == now)}" for c in option.choices]
+        items = [f"{c:<13}{_MEANINGS.get(c, '')}{' (now)' if c == now else ''}" for c in option.choices]
         pick_one(self, option.label, items, lambda i: self.apply({name: option.choices[i]}))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        ready = super().check_action(action, parameters)
-        return ready and (action not in ("candidates", "reactions") or bool(self.case.feed))
+        if not super().check_action(action, parameters):
+            return False
+        return bool(self.case.feed) if action in ("candidates", "reactions") else True

@@ -1,14 +1,11 @@
 """Reactions: balanced as they are typed."""
 
-from dataclasses import replace
-
-from thermoterm.engine.cases.balance import BalanceCase
 from thermoterm.engine.cases.base import Case
+from thermoterm.engine.cases.interactive import balanced_only
 from thermoterm.engine.cases.reaction import ReactionCase
-from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Report
-from thermoterm.engine.units.notes import Note, message_of
 from thermoterm.tui.app.panes import PANES
 from thermoterm.tui.app.panes.form_pane import FormPane
 
@@ -21,17 +18,13 @@ class ReactionPane(FormPane):
     )
 
     def job(self, case: Case, progress: Progress) -> Report:
-        """An equation that the data cannot serve is still balanced."""
+        """An equation whose substances have no data is still balanced."""
         try:
             return super().job(case, progress)
         except InputError as error:
-            if not isinstance(case, ReactionCase) or isinstance(error, RangeError):
-                raise
-            try:
-                balanced = BalanceCase(equation=case.equation).run()
-            except InputError:
-                raise error from None
-            return replace(balanced, warnings=[Note("Balanced only. {}", message_of(error))])
+            if isinstance(case, ReactionCase):
+                return balanced_only(case.equation, error)
+            raise
 
     async def add(self, name: str) -> None:
         """Append a substance to the equation."""
@@ -39,4 +32,6 @@ class ReactionPane(FormPane):
         case = self.case
         assert isinstance(case, ReactionCase)
         text = case.equation.rstrip()
-        self.set(equation=f"{text}{'' if not text else ' ' if text[-1] in '+=>' else ' + '}{name}")
+        if text:
+            text += " " if text[-1] in "+=>" else " + "
+        self.set(equation=text + name)

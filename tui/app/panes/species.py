@@ -14,12 +14,12 @@ from thermoterm.engine.cases.base import Case, Option
 from thermoterm.engine.cases.find import FindCase
 from thermoterm.engine.cases.props import PropsCase
 from thermoterm.engine.errors import ThermotermError
-from thermoterm.tui.app.background import Delayed, app_of, in_background
+from thermoterm.tui.app.background import DelayedCall, app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.panes.base import Pane
 from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form
-from thermoterm.tui.app.widgets.lines import Prose
+from thermoterm.tui.app.widgets.lines import WrappedText
 from thermoterm.tui.app.widgets.species_list import SpeciesList
 from thermoterm.tui.output.text import safe
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
 _PAUSE_TYPING, _PAUSE_MOVING = 0.25, 0.06  # s after a key, before the match is computed and drawn
+_FILTERED_OUT = "Nothing matches with these filters; C clears them."
 _SEARCH = Option("text", label="Search", example="CaCO3")
 _FILTERS = [
     Option("source", help="only this source, or a data file", label="Source", holds="source"),
@@ -44,19 +45,17 @@ class SpeciesPane(Pane):
         key("up", "move(-1)", "", priority=True),
         key("enter", "open", "open", "go from the search box to the list, and from there to the plot"),
         key("slash,i", "enter", "search", "go to the search box"),
-        key(
-            "ctrl+o,m", "filter", "filter", "filter by source, phase and elements; set temperatures (also m)"
-        ),
+        key("ctrl+o,m", "filter", "filter", "filter by source, phase and elements; set temperatures"),
         key("space", "mark", "mark", "mark or unmark, to overlay several"),
         key("C", "clear", "", "clear the marks and filters"),
         key("r", "send('reaction')", "", "send to the reaction"),
         key("f", "send('equilibrium')", "", "send to the feed"),
         key("F", "fluid", "", "show fluid data: critical constants, vapour pressure, liquid density"),
-        key("a", "change('add')", "", "add a substance to your store"),
+        key("a", "add_substance", "", "add a substance to your store"),
         key("e", "change('edit')", "edit", "edit in a form"),
         key("E", "change('edit_text')", "", "edit in $EDITOR"),
         key("D", "change('remove')", "", "remove from your store"),
-        key("u", "change('undo')", "", "undo the last change to your store"),
+        key("u", "undo", "", "undo the last change to your store"),
         key("exclamation_mark", "extrapolate", "", "allow or forbid extrapolation", priority=True),
     ]
     ABOUT = (
@@ -68,11 +67,11 @@ class SpeciesPane(Pane):
 
     def __init__(self, id: str) -> None:
         super().__init__(id)
-        self.matches, self.filters_shown = SpeciesList(), Prose(most=4)
+        self.matches, self.filters_shown = SpeciesList(), WrappedText(most=4)
         self.filters: dict[str, Any] = {}
         self.store: Store | None = None
         self._opened = PropsCase()  # supplies the options of a saved case
-        self.later = Delayed(self, self._show_match)
+        self.pending_run = DelayedCall(self, self._show_match)
 
     def compose(self) -> ComposeResult:
         kept = app_of(self).inputs.get("species")
@@ -83,7 +82,7 @@ class SpeciesPane(Pane):
         yield from (Box(self.form, self.filters_shown, self.matches, id="finder"), self.results)
 
     def on_mount(self) -> None:
-        # Not by message, which would draw the field and the list in two frames.
+        # Watch the field directly: waiting for its message would draw it and the list in two frames.
         self.watch(self.form.fields["text"], "value", lambda: self.search(), init=False)
         self.form.disable_messages(Form.Changed)
         self.results.clear(self.ABOUT)
@@ -95,15 +94,15 @@ class SpeciesPane(Pane):
 
     @property
     def chosen(self) -> tuple[str, str] | None:
-        return self.matches.named(self.matches.cursor) if self.matches.count else None
+        """The name and the source of the row under the cursor."""
+        return self.matches.name_and_source(self.matches.cursor) if self.matches.count else None
 
     @property
     def case(self) -> PropsCase | None:
         if not (self.chosen and self.store):
             return None
-        name, *marked = (
-            self.store.spelling(*pair) for pair in dict.fromkeys([self.chosen, *self.matches.marked])
-        )
+        rows = dict.fromkeys([self.chosen, *self.matches.marked])
+        name, *marked = (self.store.spelling(*row) for row in rows)
         return replace(
             self._opened,
             name=name,
@@ -130,7 +129,7 @@ class SpeciesPane(Pane):
 
         def loaded(store: Store) -> None:
             self.store = store
-            gc.freeze()  # or each full collection walks every record, and holds up a key
+            gc.freeze()  # otherwise each full garbage collection walks every record, and delays a key
             self.search(self.matches.cursor)
 
         self.store = None
@@ -144,7 +143,7 @@ class SpeciesPane(Pane):
         in_background(self, load, loaded, self.results.fail)
 
     def search(self, cursor: int = 0) -> None:
-        app_of(self).keep("species", self.filters | {"text": self.text})
+        app_of(self).keep_inputs("species", self.filters | {"text": self.text})
         if self.store is None:
             return
         from thermoterm.engine.store.search import search_lazily
@@ -157,8 +156,8 @@ class SpeciesPane(Pane):
             self.matches.show((), "")
             self.results.fail(error)
             return
-        whole = forms > 1 and not (self.filters.get("phase") or self.filters.get("elements"))
-        self.matches.show(found, self.text if whole else "", cursor)
+        means_several = forms > 1 and not (self.filters.get("phase") or self.filters.get("elements"))
+        self.matches.show(found, self.text if means_several else "", cursor)
         self._show_after(_PAUSE_TYPING)
 
     def on_form_submitted(self) -> None:
@@ -169,27 +168,20 @@ class SpeciesPane(Pane):
         self._show_after(_PAUSE_MOVING)
 
     def _show_after(self, pause: float) -> None:
-        self.results.outdate()
-        self.later.start(pause)
+        self.results.mark_outdated()
+        self.pending_run.start(pause)
 
     def _show_match(self) -> None:
-        self.matches.complete()
+        self.matches.load_all()
         if self.typing and not (self.text or self.matches.cursor):
             self.results.clear(self.ABOUT)
         elif case := self.case:
             self.results.run(case.run, case)
         else:
-            empty = FindCase(text=self.text, source=self._sources)
-            self.results.run(lambda progress: self._nothing(empty), None)
+            from thermoterm.engine.cases.interactive import no_match_report
 
-    def _nothing(self, search: FindCase) -> Any:
-        report = search.run()
-        title = (
-            "Nothing matches with these filters; C clears them."
-            if report.data()["substances"]
-            else "Nothing matches."
-        )
-        return replace(report, title=title, tables={})
+            text, sources = self.text, self._sources
+            self.results.run(lambda progress: no_match_report(text, sources, _FILTERED_OUT), None)
 
     async def open_case(self, saved: SavedCase) -> None:
         case = saved.case
@@ -202,26 +194,24 @@ class SpeciesPane(Pane):
         self.store_changed()
         self.browse()
         if case.command == "fluid":
-            self._show_apart(type(case), **vars(case))
+            self._show_in_dialog(type(case), **vars(case))
 
     def browse(self) -> None:
         self.screen.set_focus(self.matches)
-        if self.store and (not self.results.built or self.results.built.case != self.case):
+        if self.store and (not self.results.current or self.results.current.case != self.case):
             self._show_after(_PAUSE_MOVING)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "move":
             return self.typing
         if action == "escape":
-            return not self.matches.has_focus or bool(self.results.alone)
-        if action in ("mark", "send", "fluid") or (
-            action == "change" and parameters[0] not in ("add", "undo")
-        ):
+            return not self.matches.has_focus or bool(self.results.enlarged)
+        if action in ("mark", "send", "fluid", "change"):
             return self.chosen is not None
         return super().check_action(action, parameters)
 
     def action_escape(self) -> None:
-        self.results.alone = ""
+        self.results.enlarged = None
         self.results.fit()
         self.browse()
 
@@ -234,7 +224,10 @@ class SpeciesPane(Pane):
     def action_mark(self) -> None:
         marked, chosen = self.matches.marked, self.chosen
         assert chosen
-        (marked.remove if chosen in marked else marked.append)(chosen)
+        if chosen in marked:
+            marked.remove(chosen)
+        else:
+            marked.append(chosen)
         self.matches.refresh()
         self._show_match()
 
@@ -266,23 +259,28 @@ class SpeciesPane(Pane):
 
     def action_fluid(self) -> None:
         if case := self.case:
-            self._show_apart(case_type("fluid"), name=case.name, source=case.source)
+            self._show_in_dialog(case_type("fluid"), name=case.name, source=case.source)
 
-    def _show_apart(self, kind: type[Case], **values: Any) -> None:
+    def _show_in_dialog(self, kind: type[Case], **values: Any) -> None:
         from thermoterm.tui.app.dialogs.report import ReportDialog
 
         self.app.push_screen(ReportDialog(kind.command.capitalize(), kind(**values).run))
+
+    def action_add_substance(self) -> None:
+        from thermoterm.tui.app import editing
+
+        editing.add(app_of(self), lambda name: self.form.put({"text": name}))
+
+    def action_undo(self) -> None:
+        from thermoterm.tui.app import editing
+
+        editing.undo_last(app_of(self))
 
     def action_change(self, how: str) -> None:
         from thermoterm.tui.app import editing
 
         name, source = self.chosen or ("", "")
-        if self.matches.whole and not source:
-            name, source = self.matches.named(1)
-        if how == "add":
-            editing.add(app_of(self), lambda name: self.form.put({"text": name}))
-        elif how == "undo":
-            editing.undo_last(app_of(self))
-        else:
-            changes = {"edit": editing.edit, "edit_text": editing.edit_text, "remove": editing.remove}
-            changes[how](app_of(self), name, source)
+        if self.matches.typed_name and not source:  # the row for all forms: change the first of them
+            name, source = self.matches.name_and_source(1)
+        changes = {"edit": editing.edit, "edit_text": editing.edit_text, "remove": editing.remove}
+        changes[how](app_of(self), name, source)

@@ -1,4 +1,4 @@
-"""Widgets that skip Textual's line-by-line styling, which would cost more than all else at each key."""
+"""Widgets that skip Textual's line-by-line styling, which would be the largest cost of each key press."""
 
 from typing import Any, Self
 
@@ -18,10 +18,10 @@ class Box(Widget):
         return []
 
 
-class Painted(Widget):
+class SelfDrawn(Widget):
     """Draws its own lines, so no colour, border or padding from the style sheet applies."""
 
-    _painted: tuple[Region, list[Strip]] | None = None  # Textual asks every widget for every frame
+    _painted: tuple[Region, list[Strip]] | None = None  # cached, as Textual asks again for each frame
 
     def strips(self, lines: range) -> list[Strip]:
         raise NotImplementedError

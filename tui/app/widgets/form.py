@@ -1,6 +1,7 @@
-"""Labelled fields, made from a case's options."""
+"""LabelledField fields, made from a case's options."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -9,10 +10,12 @@ from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option, Value
 from thermoterm.tui.app.widgets.box import Box
-from thermoterm.tui.app.widgets.fields import ChoiceField, TextField
+from thermoterm.tui.app.widgets.choice_field import ChoiceField
 from thermoterm.tui.app.widgets.lines import Line
+from thermoterm.tui.app.widgets.text_field import TextField
 
 Field = TextField | ChoiceField
+# What a number without a unit means, in each field that takes one.
 _BARE_UNITS = {"T": "K", "P": "bar", "feed_T": "K", "feed_P": "bar"}
 
 
@@ -20,10 +23,10 @@ class FormRow(Box):
     """Fields side by side."""
 
 
-class Labelled(Box):
+class LabelledField(Box):
     """A label and its field."""
 
-    def __init__(self, field: Field, width: int) -> None:
+    def __init__(self, field: Field, width: int = 0) -> None:
         self.field, self.label = field, Line()
         self.label.styles.width = max(width, len(_label(field.option))) + 1
         super().__init__(self.label, field)
@@ -59,12 +62,15 @@ class Form(Box):
         """A form with a `history` name is on a pane: it remembers entries, and lets ? and ! act as keys."""
         super().__init__()
         self.rows, self.display = rows, bool(rows)
-        self.fields = {o.name: _field(o, values.get(o.name, o.default), history) for row in rows for o in row}
+        self.fields: dict[str, Field] = {}
+        for option in chain.from_iterable(rows):
+            self.fields[option.name] = _field(option, values.get(option.name, option.default), history)
 
     def compose(self) -> ComposeResult:
         width = max((len(_label(row[0])) for row in self.rows), default=0)
         for row in self.rows:
-            yield FormRow(*(Labelled(self.fields[o.name], 0 if i else width) for i, o in enumerate(row)))
+            first, *rest = (self.fields[option.name] for option in row)
+            yield FormRow(LabelledField(first, width), *map(LabelledField, rest))
 
     @property
     def values(self) -> dict[str, Value]:
@@ -106,4 +112,6 @@ def _label(option: Option) -> str:
 def _field(option: Option, value: Value, history: str) -> Field:
     if isinstance(option.default, bool) or (option.choices and isinstance(option.default, str)):
         return ChoiceField(option, value)
-    return TextField(option, value, history and f"{history} {option.name}", "?!" if history else "")
+    if history:
+        return TextField(option, value, history=f"{history} {option.name}", passes="?!")
+    return TextField(option, value)

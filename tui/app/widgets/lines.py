@@ -8,12 +8,12 @@ from textual.strip import Strip
 from thermoterm.engine.errors import InputError, RangeError, ThermotermError
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units, message_of
-from thermoterm.tui.app.widgets.box import Painted
+from thermoterm.tui.app.widgets.box import SelfDrawn
 from thermoterm.tui.output.text import excerpt_with_caret, safe
 
 
-class Prose(Painted):
-    """Wrapped text that takes no room while it is empty. With `most`, what is past so many lines is cut."""
+class WrappedText(SelfDrawn):
+    """Wrapped text that takes no room while it is empty. It is cut after `most` lines, unless that is 0."""
 
     def __init__(self, text: str = "", most: int = 0) -> None:
         super().__init__()
@@ -46,7 +46,7 @@ class Prose(Painted):
         return self._laid_out[1]
 
 
-class Line(Painted):
+class Line(SelfDrawn):
     """One line of styled text."""
 
     def __init__(self, text: str = "") -> None:
@@ -72,15 +72,12 @@ def _strip(text: Text, console: Console) -> Strip:
 
 
 def error_text(error: ThermotermError, units: Units, width: int, quiet: bool = False) -> Text:
-    """With `quiet`, for what is still being typed, the message is not called an error."""
+    """Word an error for the screen. With `quiet`, for input still being typed, it is not labelled as one."""
     message = "\n".join(map(safe, in_units(message_of(error), units).split("\n")))
     text = Text(message) if quiet else Text.assemble(("error: ", "bold red"), message)
     if isinstance(error, RangeError):
         text.append(" Press ! to extrapolate.", "bold")
     if isinstance(error, InputError) and error.text and error.position is not None:
-        text.append(
-            "".join(
-                f"\n  {line}" for line in excerpt_with_caret(error.text, error.position, max(width - 3, 10))
-            )
-        )
+        for line in excerpt_with_caret(error.text, error.position, max(width - 3, 10)):
+            text.append(f"\n  {line}")
     return text

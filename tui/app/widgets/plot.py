@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from thermoterm.tui.output.terminal_plot import TerminalPlot
 
 _READOUT_LINES = 2
-_NARROWEST = 1e-6
+_NARROWEST = 1e-6  # the fraction of an axis that the deepest zoom shows
 
 
 class PlotWidget(Widget, can_focus=True):
@@ -28,12 +28,12 @@ class PlotWidget(Widget, can_focus=True):
             "right,l",
             "cursor(1, 0)",
             "cursor",
-            "move the cursor right, and read values (also l)",
+            "move the cursor right, and read values",
             shown="Left/Right",
         ),
-        key("left,h", "cursor(-1, 0)", "", "move the cursor left (also h)"),
-        key("up,k", "cursor(0, 1)", "", "move the cursor up on a map, or pan when zoomed (also k)"),
-        key("down,j", "cursor(0, -1)", "", "move the cursor down on a map, or pan when zoomed (also j)"),
+        key("left,h", "cursor(-1, 0)", "", "move the cursor left"),
+        key("up,k", "cursor(0, 1)", "", "move the cursor up on a map, or pan when zoomed"),
+        key("down,j", "cursor(0, -1)", "", "move the cursor down on a map, or pan when zoomed"),
         key("pagedown", "cursor(10, 0)", "", "move the cursor ten steps right"),
         key("pageup", "cursor(-10, 0)", "", "move the cursor ten steps left"),
         key("plus,equals_sign", "zoom(0.5)", "", "zoom in at the cursor"),
@@ -59,6 +59,7 @@ class PlotWidget(Widget, can_focus=True):
         self.plot: Plot | None = None
         self.view = PlotView()
         self.cursor: tuple[float, float] | None = None  # fractions of the canvas
+        # Two caches, each with what it was made from: the picture, and its text with the cursor.
         self._laid_out: tuple[object, TerminalPlot] | None = None
         self._drawn: tuple[TerminalPlot, object, Text] | None = None
 
@@ -73,8 +74,13 @@ class PlotWidget(Widget, can_focus=True):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if self.plot is None:
             return False
-        offered = {"slice": self.plot.slices, "x_axis": self.plot.other_x, "series": self._names()[1:]}
-        return bool(offered.get(action, True))
+        if action == "slice":
+            return bool(self.plot.slices)
+        if action == "x_axis":
+            return bool(self.plot.other_x)
+        if action == "series":
+            return len(self._series_names()) > 1
+        return True
 
     def render(self) -> Text:
         if self.plot is None:
@@ -83,10 +89,8 @@ class PlotWidget(Widget, can_focus=True):
             return Text()
         try:
             picture = self._picture()
-            if not self._drawn or self._drawn[:2] != (
-                picture,
-                self.cursor,
-            ):  # a map's read-out solves a point
+            # Reading a map at the cursor solves an equilibrium, so do it only when something has changed.
+            if not self._drawn or self._drawn[:2] != (picture, self.cursor):
                 lines = self._lines(picture)
                 self._drawn = picture, self.cursor, Text("\n", no_wrap=True).join(lines)
             return self._drawn[2]
@@ -110,22 +114,19 @@ class PlotWidget(Widget, can_focus=True):
             self._change(y_zoom=_shifted(self.view.y_zoom, up / 4))
             return
         picture = self._picture()
-        x, y = self.cursor or (0.5, 0.5)
-        moved = (
-            step_x(picture, x, right if self.cursor else 0),
-            y + up * bool(self.cursor) / (picture.canvas.height - 1),
-        )
-        zooms, cursor = [self.view.x_zoom, self.view.y_zoom], []
-        for axis, at in enumerate(moved):  # past an edge, the view follows
-            low, high = zooms[axis]
-            zooms[axis] = _shifted(zooms[axis], at - 0.5) if not 0 <= at <= 1 else zooms[axis]
-            cursor.append(min(max(at - (zooms[axis][0] - low) / (high - low), 0.0), 1.0))
-        self.cursor = cursor[0], cursor[1]
-        self._change(x_zoom=zooms[0], y_zoom=zooms[1])
+        if self.cursor:
+            x, y = step_x(picture, self.cursor[0], right), self.cursor[1] + up / (picture.canvas.height - 1)
+        else:  # the first key only brings the cursor up, in the middle
+            x, y = step_x(picture, 0.5, 0), 0.5
+        x_zoom, x = _followed(self.view.x_zoom, x)
+        y_zoom, y = _followed(self.view.y_zoom, y)
+        self.cursor = x, y
+        self._change(x_zoom=x_zoom, y_zoom=y_zoom)
 
     def action_zoom(self, factor: float) -> None:
         assert self.plot
         x, y = self.cursor or (0.5, 0.5)
+        # Zooming in on curves narrows x alone, as y is refitted to what stays in view.
         both = self.plot.probe or factor > 1
         y_zoom = _scaled(self.view.y_zoom, y, factor) if both else self.view.y_zoom
         self._change(x_zoom=_scaled(self.view.x_zoom, x, factor), y_zoom=y_zoom)
@@ -149,15 +150,13 @@ class PlotWidget(Widget, can_focus=True):
         from thermoterm.tui.output.drawing import chosen_series
 
         assert self.plot
-        names, shown = self._names(), {series.name for series in chosen_series(self.plot, self.view)}
+        names, shown = self._series_names(), {series.name for series in chosen_series(self.plot, self.view)}
         ticked = {i for i, name in enumerate(names) if name in shown}
-        pick_many(
-            self,
-            "Series",
-            names,
-            ticked,
-            lambda picked: self._change(series=frozenset(names[i] for i in picked)),
-        )
+
+        def done(picked: set[int]) -> None:
+            self._change(series=frozenset(names[index] for index in picked))
+
+        pick_many(self, "Series", names, ticked, done)
 
     def action_x_axis(self) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_one
@@ -171,7 +170,7 @@ class PlotWidget(Widget, can_focus=True):
     def action_slice(self, step: int) -> None:
         self.post_message(self.SliceWanted(step))
 
-    def _names(self) -> list[str]:
+    def _series_names(self) -> list[str]:
         return list(dict.fromkeys(s.name for s in self.plot.series if s.style != "edge")) if self.plot else []
 
     def _change(self, **changes: Any) -> None:
@@ -184,7 +183,7 @@ class PlotWidget(Widget, can_focus=True):
 
         assert self.plot
         app = app_of(self)
-        size = self.size.width, self.size.height - _READOUT_LINES * bool(self.cursor)
+        size = self.size.width, self.size.height - (_READOUT_LINES if self.cursor else 0)
         settings = (self.view, size, app.units, app.plain)
         if self._laid_out is None or self._laid_out[0] != settings:
             self._laid_out = (
@@ -194,7 +193,16 @@ class PlotWidget(Widget, can_focus=True):
         return self._laid_out[1]
 
 
+def _followed(window: Window, cursor: float) -> tuple[Window, float]:
+    """Pan a window to centre a cursor that has left it. Return it with the cursor's new fraction."""
+    low, high = window
+    if not 0 <= cursor <= 1:
+        window = _shifted(window, cursor - 0.5)
+    return window, min(max(cursor - (window[0] - low) / (high - low), 0.0), 1.0)
+
+
 def _shifted(window: Window, share: float) -> Window:
+    """Move a window by a share of its own width, keeping it on the axis."""
     width = window[1] - window[0]
     low = min(max(window[0] + share * width, 0.0), 1 - width)
     return low, low + width

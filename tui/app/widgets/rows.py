@@ -9,16 +9,16 @@ from textual.message import Message
 from textual.strip import Strip
 
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.widgets.box import Painted
+from thermoterm.tui.app.widgets.box import SelfDrawn
 
 PLAIN, DIM, BOLD, REVERSE = Style(), Style(dim=True), Style(bold=True), Style(reverse=True)
 HEADING = Style(bold=True, underline=True)
 
 
-class RowsView(Painted, can_focus=True):
+class RowsView(SelfDrawn, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
-        key("down,j", "move(1)", "", "next row (also j)"),
-        key("up,k", "move(-1)", "", "previous row (also k)"),
+        key("down,j", "move(1)", "", "next row"),
+        key("up,k", "move(-1)", "", "previous row"),
         key("pagedown", "page(1)", "", "next page"),
         key("pageup", "page(-1)", "", "previous page"),
         key("g,home", "jump(0)", "", "first row"),
@@ -26,7 +26,7 @@ class RowsView(Painted, can_focus=True):
     ]
     ALLOW_SELECT = False
     header_height = 0
-    always_marked = False  # show the cursor though an input has the focus
+    always_marked = False  # show the cursor even while a field has the focus
 
     class Moved(Message):
         """The cursor is on another row."""
@@ -55,7 +55,7 @@ class RowsView(Painted, can_focus=True):
         self.refresh()
 
     def strips(self, lines: range) -> list[Strip]:
-        self.follow()
+        self.scroll_to_cursor()
         self.width, marked = self.size.width, self.cursor if self.shows_cursor else None
         return [self._line(y, marked) for y in lines]
 
@@ -75,6 +75,7 @@ class RowsView(Painted, can_focus=True):
         self.action_move(direction * self.page_height)
 
     def action_jump(self, index: int) -> None:
+        """Move the cursor to a row; a negative index means the last."""
         before = self.cursor
         self.reset(self.count, self.count - 1 if index < 0 else index)
         if self.cursor != before:
@@ -89,7 +90,7 @@ class RowsView(Painted, can_focus=True):
     def on_mouse_scroll_up(self) -> None:
         self.action_move(-3)
 
-    def follow(self) -> None:
+    def scroll_to_cursor(self) -> None:
         height = self.page_height
         top = min(max(self.top, self.cursor - height + 1), self.cursor)
         self.top = max(min(top, self.count - height), 0)

@@ -19,7 +19,7 @@ _SCREENFUL = 60
 
 
 class SpeciesList(RowsView):
-    """With `whole`, the first row is a typed name that means several records."""
+    """A row for each record. If what was typed means several records, a first row stands for all of them."""
 
     always_marked = True
     header_height = 1
@@ -27,42 +27,42 @@ class SpeciesList(RowsView):
     def __init__(self) -> None:
         super().__init__()
         self.entries: Sequence[Entry] = ()
-        self.whole = ""
+        self.typed_name = ""
         self._rest: Iterator[Entry] = iter(())
         self._partial = False
         self.marked: list[tuple[str, str]] = []
 
-    def show(self, entries: Iterable[Entry], whole: str, cursor: int = 0) -> None:
-        """Take only a screenful for now, so that a keystroke never waits for thousands."""
-        before = self.entries, self.whole, self.cursor
+    def show(self, entries: Iterable[Entry], typed_name: str, cursor: int = 0) -> None:
+        """List only a screenful until `load_all`, so that a keystroke never waits for thousands."""
+        before = self.entries, self.typed_name, self.cursor
         self._rest = iter(entries)
-        self.entries, self.whole = list(islice(self._rest, cursor + _SCREENFUL)), whole
+        self.entries, self.typed_name = list(islice(self._rest, cursor + _SCREENFUL)), typed_name
         self._partial = len(self.entries) == cursor + _SCREENFUL
-        if before != (self.entries, whole, cursor):
-            self.reset(len(self.entries) + bool(whole), cursor)
+        if before != (self.entries, typed_name, cursor):
+            self.reset(len(self.entries) + bool(typed_name), cursor)
 
-    def complete(self) -> None:
+    def load_all(self) -> None:
         if self._partial:
             self.entries, self._partial = [*self.entries, *self._rest], False
-            self.reset(len(self.entries) + bool(self.whole), self.cursor)
+            self.reset(len(self.entries) + bool(self.typed_name), self.cursor)
 
     def action_jump(self, index: int) -> None:
-        self.complete()
+        self.load_all()
         super().action_jump(index)
 
-    def named(self, index: int) -> tuple[str, str]:
+    def name_and_source(self, index: int) -> tuple[str, str]:
         """Return a row's name and source; the source is empty for a typed name."""
-        if self.whole and index == 0:
-            return self.whole, ""
-        entry = self.entries[index - bool(self.whole)]
+        if self.typed_name and index == 0:
+            return self.typed_name, ""
+        entry = self.entries[index - bool(self.typed_name)]
         return entry.name, entry.source
 
     def header(self, line: int) -> list[Segment]:
         marked = f", {len(self.marked)} marked" if self.marked else ""
-        return [Segment(f"{len(self.entries):,}{'+' * self._partial} found{marked}", BOLD)]
+        return [Segment(f"{len(self.entries):,}{'+' if self._partial else ''} found{marked}", BOLD)]
 
     def row(self, index: int) -> list[Segment]:
-        name, source = self.named(index)
+        name, source = self.name_and_source(index)
         text = ("*" if (name, source) in self.marked else " ") + safe(name)
         aside = safe(source or "all forms")[: max(self.width - len(text) - 1, 3)]
         room = max(self.width - len(aside) - 1, 1)

@@ -14,13 +14,14 @@ from thermoterm.tui.output.cells import ShownColumn, shown_columns
 from thermoterm.tui.output.text import padded, width_of
 
 _SAMPLE = 40  # rows that set a column's width; it grows if a wider cell comes into view
+_MOST_MEASURED = 3000  # rows; a text column up to this length is measured whole
 _WIDEST_TEXT = 44
 
 
 class TableView(RowsView):
     BINDINGS: ClassVar[Keys] = [
-        key("right,l", "columns(1)", "columns", "columns further right (also l)", shown="Left/Right"),
-        key("left,h", "columns(-1)", "", "columns further left (also h)"),
+        key("right,l", "columns(1)", "columns", "columns further right", shown="Left/Right"),
+        key("left,h", "columns(-1)", "", "columns further left"),
         key("enter", "open", "open", "open the row: its plot if it has one, or all of its cells"),
         key("slash", "filter", "filter", "show only the rows with some text"),
     ]
@@ -34,7 +35,7 @@ class TableView(RowsView):
         self.columns: list[ShownColumn] = []
         self.rows: range | list[int] = range(0)
         self.first_column = 1  # column 0 always stays in view
-        self.wanted = ""
+        self.filter_text = ""
         self._widths: dict[int, int] = {}
 
     @property
@@ -42,16 +43,26 @@ class TableView(RowsView):
         """The cursor's row in the unfiltered table."""
         return self.rows[self.cursor] if self.count else None
 
+    @property
+    def position(self) -> str:
+        """Where the cursor is, for the status line."""
+        text = f"row {min(self.cursor + 1, self.count)}/{self.count}"
+        return f"{text} with {self.filter_text!r}" if self.filter_text else text
+
     def show(self, table: Table, units: Units) -> None:
+        """Show a table. If it has the same columns as the last, the cursor and the filter stay."""
         columns = shown_columns(table, units)
         same = [c.name for c in columns] == [c.name for c in self.columns]
         self.table, self.columns, self._widths = table, columns, {}
-        self.header_height = 1 + any(column.unit for column in columns)
-        self.first_column = self.first_column if same else 1
-        self.filter(self.wanted if same else "", self.cursor if same else 0)
+        self.header_height = 2 if any(column.unit for column in columns) else 1
+        if same:
+            self.filter(self.filter_text, self.cursor)
+        else:
+            self.first_column = 1
+            self.filter("")
 
     def filter(self, text: str, cursor: int = 0) -> None:
-        self.wanted, self.rows = text, range(len(self.table))
+        self.filter_text, self.rows = text, range(len(self.table))
         if words := text.lower().split():
             searched = [column for column in self.columns if not column.is_number] or self.columns[:1]
             lines = ((row, " ".join(column.text(row) for column in searched).lower()) for row in self.rows)
@@ -62,34 +73,36 @@ class TableView(RowsView):
     def header(self, line: int) -> list[Segment]:
         def title(index: int) -> str:
             column = self.columns[index]
-            return (column.unit if line else column.name) + " " * (column.flags is not None)
+            return (column.unit if line else column.name) + column.flag_margin
 
-        shown = self._in_view()
-        text = self._joined([(index, title(index)) for index in shown])
+        shown = self._columns_in_view()
+        text = self._line_of([(index, title(index)) for index in shown])
         if line == 0 and shown:
-            more = "<" * (self.first_column > 1) + ">" * (shown[-1] < len(self.columns) - 1)
+            more = "<" if self.first_column > 1 else ""
+            if self._has_more_to_the_right():
+                more += ">"
             text = set_cell_size(text, max(self.width - len(more), 0)) + more
         return [Segment(text, HEADING if line == self.header_height - 1 else BOLD)]
 
     def row(self, index: int) -> list[Segment]:
-        cells = [(column, self.columns[column].text(self.rows[index])) for column in self._in_view()]
+        cells = [(column, self.columns[column].text(self.rows[index])) for column in self._columns_in_view()]
         for column, text in cells:
             if self.columns[column].is_number and len(text) > self._widths[column]:
                 self._widths[column] = len(text)
                 self.call_later(self.refresh)
-        return [Segment(self._joined(cells), PLAIN)]
+        return [Segment(self._line_of(cells), PLAIN)]
 
     def cut_text(self) -> str:
         """Return the longest text in the cursor's row that does not fit its cell, if any."""
         if self.table_row is None:
             return ""
         self.width = self.size.width
-        cells = [(index, self.columns[index].text(self.table_row)) for index in self._in_view()]
-        line = self._joined(cells)
+        cells = [(index, self.columns[index].text(self.table_row)) for index in self._columns_in_view()]
+        line = self._line_of(cells)
         return max((text for _, text in cells if text not in line), key=len, default="")
 
     def action_columns(self, step: int) -> None:
-        if step < 0 or self._in_view()[-1:] < [len(self.columns) - 1]:
+        if step < 0 or self._has_more_to_the_right():
             self.first_column = max(self.first_column + step, 1)
             self.refresh()
 
@@ -100,36 +113,31 @@ class TableView(RowsView):
     def action_filter(self) -> None:
         from thermoterm.tui.app.dialogs.form import ask_text
 
-        ask_text(
-            self,
-            "Filter rows",
-            "Words",
-            "only rows with all of these words; empty for all",
-            self.wanted,
-            self.filter,
-        )
+        help = "only rows with all of these words; empty for all"
+        ask_text(self, "Filter rows", "Words", help, self.filter_text, self.filter)
 
     def _width(self, index: int) -> int:
         if index not in self._widths:
-            column, count = self.columns[index], len(self.table)
-            sample = map(
-                column.text,
-                range(0, count, max(count // _SAMPLE, 1) if column.is_number or count > 3000 else 1),
-            )
-            margin = " " * (column.flags is not None)
-            self._widths[index] = max(map(width_of, [column.name + margin, column.unit + margin, *sample]))
+            self._widths[index] = self._measure(self.columns[index])
         if self.columns[index].is_number:
             return self._widths[index]
-        return min(
-            self._widths[index],
-            max(_WIDEST_TEXT, self.width // 2) if index else self.width // 3 + 1,
-        )
+        widest = max(_WIDEST_TEXT, self.width // 2) if index else self.width // 3 + 1
+        return min(self._widths[index], widest)
 
-    def _in_view(self) -> list[int]:
+    def _measure(self, column: ShownColumn) -> int:
+        count = len(self.table)
+        sampled = column.is_number or count > _MOST_MEASURED
+        rows = range(0, count, max(count // _SAMPLE, 1) if sampled else 1)
+        headings = [column.name + column.flag_margin, column.unit + column.flag_margin]
+        return max(map(width_of, [*headings, *map(column.text, rows)]))
+
+    def _columns_in_view(self) -> list[int]:
         """A number is shown whole or not at all; text may be cut at the edge."""
+        if not self.columns:
+            return []
         shown: list[int] = []
         used = 0
-        for index in [0, *range(self.first_column, len(self.columns))] if self.columns else []:
+        for index in [0, *range(self.first_column, len(self.columns))]:
             needed = self._width(index) if self.columns[index].is_number else min(self._width(index), 12)
             if len(shown) > 1 and used + needed > self.width - 2:
                 break
@@ -137,7 +145,11 @@ class TableView(RowsView):
             used += self._width(index) + 2
         return shown
 
-    def _joined(self, cells: list[tuple[int, str]]) -> str:
+    def _has_more_to_the_right(self) -> bool:
+        shown = self._columns_in_view()
+        return bool(shown) and shown[-1] < len(self.columns) - 1
+
+    def _line_of(self, cells: list[tuple[int, str]]) -> str:
         line = ""
         for index, text in cells:
             room = max(self.width - width_of(line), 1)

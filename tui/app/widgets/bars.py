@@ -1,4 +1,4 @@
-"""The top and bottom lines."""
+"""The line of tabs at the top of the screen, and the line of key hints at the bottom."""
 
 from rich.text import Text
 from textual.binding import ActiveBinding, Binding
@@ -16,12 +16,13 @@ from thermoterm.tui.app.widgets.table import TableView
 class PaneTabs(Line):
     def mark(self, active: str) -> None:
         tabs = (
-            (f" {i} {name.capitalize()} ", "bold reverse" * (name == active))
+            (f" {i} {name.capitalize()} ", "bold reverse" if name == active else "")
             for i, name in enumerate(PANES, 1)
         )
         self.show(Text.assemble(*tabs))
 
     async def on_click(self, event: Click) -> None:
+        # Each tab starts with its number, so the count of numbers up to the click says which tab it is.
         numbers = [char for char in self.text.plain[: event.x + 2] if char.isdigit()]
         await app_of(self).action_pane(list(PANES)[len(numbers) - 1])
 
@@ -38,8 +39,8 @@ class KeyHints(Line):
 
     def _read_bindings(self, screen: Screen[object]) -> None:
         active = (found for found in screen.active_bindings.values() if found.binding.show and found.enabled)
-        first: dict[str, Binding] = {}
-        for found in sorted(active, key=lambda found: not _leads(found, screen)):
+        first: dict[str, Binding] = {}  # keys that share a hint are shown once
+        for found in sorted(active, key=lambda found: not _comes_first(found, screen)):
             # Textual does not know that a field takes "/" too.
             if not (found.binding.key == "slash" and isinstance(screen.focused, Input)):
                 first.setdefault(found.binding.description, found.binding)
@@ -55,11 +56,8 @@ class KeyHints(Line):
     def line(self) -> Text:
         if self.message:
             return self.message
-        hints = {
-            b.description: Text.assemble((key_name(b), "bold cyan"), f" {b.description}")
-            for b in self._bindings_shown
-        }
-        always = [hints.pop(name) for name in ("help", "quit") if name in hints]
+        hints = {binding.action: _hint(binding) for binding in self._bindings_shown}
+        always = [hints.pop(action) for action in ("help", "quit") if action in hints]
         shown: list[Text] = []
         for hint in hints.values():
             if sum(part.cell_len + 2 for part in (*shown, hint, *always)) - 2 <= self.size.width:
@@ -67,7 +65,13 @@ class KeyHints(Line):
         return Text("  ").join([*shown, *always])
 
 
-def _leads(found: ActiveBinding, screen: Screen[object]) -> bool:
-    """Over a table, whose keys are the usual ones, a pane's own keys matter most."""
-    own = vars(type(found.node)).get("BINDINGS", ()) if found.node.has_class("pane") else ()
-    return isinstance(screen.focused, TableView) and any(b.action == found.binding.action for b in own)
+def _hint(binding: Binding) -> Text:
+    return Text.assemble((key_name(binding), "bold cyan"), f" {binding.description}")
+
+
+def _comes_first(found: ActiveBinding, screen: Screen[object]) -> bool:
+    """While a table has the focus, the pane's own keys are listed before the table's familiar ones."""
+    if not (isinstance(screen.focused, TableView) and found.node.has_class("pane")):
+        return False
+    own = vars(type(found.node)).get("BINDINGS", ())
+    return any(binding.action == found.binding.action for binding in own)

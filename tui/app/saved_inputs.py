@@ -11,12 +11,12 @@ _HISTORY_LENGTH = 50
 
 
 class SavedInputs:
-    """Tables of plain values: one for each form, and one called `history`."""
+    """The file `inputs.toml`: a table of plain values for each form, and one called `history`."""
 
     def __init__(self) -> None:
         self._path = places.home() / "inputs.toml"
         self._changed: set[str] = set()
-        self.fault = ""
+        self.read_error = ""
         self._tables = self._read()
 
     def get(self, name: str) -> dict[str, Any]:
@@ -38,14 +38,14 @@ class SavedInputs:
             self.put("history", self.get("history") | {field: newest})
 
     def save(self) -> None:
-        """Write what changed here over what is on disk, which another terminal may have changed."""
+        """Write the tables that changed. Re-read the rest, which another terminal may have saved."""
         if not self._changed:
             return
         from thermoterm.engine.atomic import write_atomically
         from thermoterm.engine.formats.toml_text import assignment
 
         tables = self._read() | {name: self._tables[name] for name in self._changed}
-        if self.fault:
+        if self.read_error:
             return
         lines = [assignment("version", VERSION), *(assignment(*pair) for pair in tables.items())]
         with suppress(OSError, ThermotermError):  # a read-only home must not stop the app
@@ -63,6 +63,8 @@ class SavedInputs:
         try:
             values = parse_versioned(data, str(self._path), VERSION)
         except ThermotermError as error:
-            self.fault = f"Inputs are not being kept until this file is mended or removed. {error}"
+            self.read_error = (
+                f"Your inputs will not be saved until this file is corrected or removed. {error}"
+            )
             return {}
         return {name: table for name, table in values.items() if isinstance(table, dict)}

@@ -1,4 +1,4 @@
-"""The last step before the terminal, in plain mode."""
+"""Plain mode: everything that the app draws passes through this filter on its way to the terminal."""
 
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -11,7 +11,7 @@ _LINES = str.maketrans("─│…→", "-|~>")
 
 
 class AsciiFilter(LineFilter):
-    """Replace every other character by ASCII of the same width."""
+    """Replaces each character outside ASCII by ASCII of the same width."""
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [s if s.text.isascii() else Segment("".join(map(_ascii, s.text)), s.style) for s in segments]

@@ -1,4 +1,4 @@
-"""One-line fields for text, choices and switches."""
+"""A one-line text field, with completion and a history."""
 
 import re
 from functools import cached_property
@@ -6,11 +6,9 @@ from typing import ClassVar
 
 from rich.style import Style
 from rich.text import Text
-from textual.events import Key, Paste
+from textual.events import Paste
 from textual.geometry import Size
-from textual.message import Message
 from textual.reactive import Reactive
-from textual.widget import Widget
 from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option, Value
@@ -19,6 +17,7 @@ from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.output.text import safe
 
+# The name at the end of an equation or a feed: after a separator, and perhaps a coefficient.
 _NAME_SO_FAR = re.compile(r"(?:^|[\s=>;|:]|(?<=[A-Za-z0-9)])\+)[0-9./]*([A-Za-z(][^\s=+;|:]+)$")
 _LIST_SEPARATOR = " | "
 
@@ -31,32 +30,33 @@ class TextField(Input):
         key("ctrl+r", "history", "", "search this field's history"),
     ]
 
-    virtual_size = Reactive(Size(0, 0))  # Textual's would lay the whole screen out again at each key
+    virtual_size = Reactive(Size(0, 0))  # Textual's own would lay out the screen again at each key
 
     def __init__(self, option: Option, value: Value, history: str = "", passes: str = "") -> None:
-        """`passes` are characters that act as keys instead of being typed."""
+        """`history` names the list of earlier entries. Characters in `passes` act as keys, not text."""
         self.option, self.history, self.passes = option, history, passes
         hint = f"e.g. {option.example}" if option.example else ""
         super().__init__(self._as_text(value), safe(hint), compact=True)
         self.cursor_blink = False  # a blinking cursor sends bytes while idle
-        self._given = value
+        self._given = value  # returned as it is while the text is unchanged, as text can lose detail
         self._choices: list[str] = []  # whole values that Up and Down step through
         self._choice = 0
         self._completions: list[str] = []
-        self._unfinished = False  # the last word is no name as it stands
+        self._unfinished = False  # the last word names nothing as it stands
 
     @cached_property
     def rich_style(self) -> Style:
-        """It never changes, and Textual would work it out from every ancestor at each key."""
+        """The style never changes, but Textual would work it out from every ancestor at each key."""
         return super().rich_style
 
     @property
     def typed(self) -> Value:
+        """The text as the value of the field's option."""
         if self.value == self._as_text(self._given):
             return self._given
         if not isinstance(self.option.default, tuple):
             return self.value.strip()
-        if self.by_spaces:
+        if self.splits_at_spaces:
             return tuple(quoted or word for quoted, word in re.findall(r'"([^"]+)"|(\S+)', self.value))
         return tuple(filter(None, map(str.strip, self.value.split(_LIST_SEPARATOR.strip()))))
 
@@ -70,17 +70,17 @@ class TextField(Input):
         return super().check_consume_key(key, character) and (character or " ") not in self.passes
 
     def on_paste(self, event: Paste) -> None:
-        """Input would keep only the first line, and any control characters."""
+        """Join pasted lines. Textual's `Input` would drop all but the first, and keep control characters."""
         event.text = safe(" ".join(event.text.split()))
 
     def on_input_changed(self) -> None:
         if not self._choices or self.value != self._choices[self._choice]:
             self._choices, self._completions = [], []
             if self.option.holds != "text" and self.has_focus:
-                self._offer()
+                self._offer_completions()
 
     def on_focus(self) -> None:
-        self.remember()  # all of it is now selected, and one key would replace it
+        self.remember()  # the text is now selected whole, and one key would replace it
 
     def on_blur(self) -> None:
         self._choices, self._completions = [], []
@@ -98,10 +98,14 @@ class TextField(Input):
             self.screen.focus_next()
 
     def action_step(self, step: int) -> None:
+        """Step through the completions, or else the history, or else to the next or previous field."""
         if step < 0 and self._completions and not self._choice:
             self._choices, self._completions = [], []
         if not self._completions and not self.history:
-            (self.screen.focus_next if step > 0 else self.screen.focus_previous)()
+            if step > 0:
+                self.screen.focus_next()
+            else:
+                self.screen.focus_previous()
             return
         if not self._choices:
             earlier = [text for text in app_of(self).inputs.history(self.history) if text != self.value]
@@ -123,115 +127,55 @@ class TextField(Input):
 
     def point_at(self, error: ThermotermError | None) -> None:
         """Put the cursor on the mistake, with nothing selected that a key would wipe out."""
-        here = isinstance(error, InputError) and error.text == self.value.strip()
-        position = getattr(error, "position", None) if here else None
-        self.cursor_position = len(self.value) if position is None else position
+        if isinstance(error, InputError) and error.text == self.value.strip() and error.position is not None:
+            self.cursor_position = error.position
+        else:
+            self.cursor_position = len(self.value)
 
     def remember(self) -> None:
+        """Add the text to the field's history."""
         if self.history:
             app_of(self).inputs.remember(self.history, self.value)
 
     @property
-    def by_spaces(self) -> bool:
+    def splits_at_spaces(self) -> bool:
+        """Whether the entries of a list are separated by spaces, and not by `|`."""
         return self.option.several or self.option.positional or self.option.holds == "source"
 
     def _as_text(self, value: Value) -> str:
         if not isinstance(value, tuple):
             return safe(value)
-        if self.by_spaces:
+        if self.splits_at_spaces:
             return safe(" ".join(f'"{item}"' if " " in item else item for item in value))
         return safe(_LIST_SEPARATOR.join(value))
 
-    def _offer(self) -> None:
+    def _offer_completions(self) -> None:
         from thermoterm.tui.app.completion import complete_name, complete_path
 
+        word = self._last_word()
+        if not (word and self.cursor_at_end):
+            return
+        if self.option.holds == "substance":
+            self._completions, self._unfinished = complete_name(word)
+        else:
+            self._completions, self._unfinished = complete_path(word, self.option.holds == "source")
+        if self._completions:
+            start = self.value.removesuffix(word)
+            self._choices, self._choice = [self.value, *(start + name for name in self._completions)], 0
+            self._show_completions()
+
+    def _last_word(self) -> str:
         if self.option.holds == "substance":
             found = _NAME_SO_FAR.search(self.value)
-            word = found[1] if found else ""
-        else:
-            word = self.value.rpartition(" ")[2] if isinstance(self.option.default, tuple) else self.value
-        if word and self.cursor_at_end:
-            is_name = self.option.holds == "substance"
-            offer = complete_name(word) if is_name else complete_path(word, self.option.holds == "source")
-            self._completions, self._unfinished = offer
-            if self._completions:
-                start = self.value[: -len(word)]
-                self._choices, self._choice = [self.value, *(start + name for name in self._completions)], 0
-        self._show_completions()
+            return found[1] if found else ""
+        return self.value.rpartition(" ")[2] if isinstance(self.option.default, tuple) else self.value
 
     def _show_completions(self) -> None:
         if self._completions and (self._unfinished or self._choice):
             first = max(self._choice - 3, 0)
             names = (
-                Text(safe(name.rstrip("/").rpartition("/")[2]), "reverse" * (index == self._choice))
+                Text(safe(name.rstrip("/").rpartition("/")[2]), "reverse" if index == self._choice else "")
                 for index, name in enumerate(self._completions[first : first + 20], first + 1)
             )
             keys = Text("Down" if self._choice else "Tab/Down", "bold cyan")
             app_of(self).say(Text("  ").join([keys, *names]))
-
-
-class ChoiceField(Widget, can_focus=True):
-    """One of a few words, or a switch."""
-
-    BINDINGS: ClassVar[Keys] = [
-        key("space,right", "turn(1)", "change", "next choice, or switch on and off"),
-        key("left", "turn(-1)", ""),
-        key("down", "app.focus_next", ""),
-        key("up", "app.focus_previous", ""),
-        key("enter", "submit", ""),
-    ]
-
-    class Changed(Message):
-        pass
-
-    class Submitted(Message):
-        pass
-
-    def __init__(self, option: Option, value: Value) -> None:
-        super().__init__()
-        self.option, self.typed, self._letters = option, value, ""
-        self.choices: list[Value] = [False, True] if isinstance(option.default, bool) else [*option.choices]
-        if option.default not in self.choices:
-            self.choices.insert(0, option.default)
-
-    def put(self, value: Value) -> None:
-        self.typed = value
-        self.refresh()
-
-    def render(self) -> Text:
-        if isinstance(self.typed, bool):
-            return Text("[x] yes" if self.typed else "[ ] no")
-
-        def name(value: Value) -> str:
-            return safe(value or "-")
-
-        every = Text(" ").join(
-            Text(f"[{name(c)}]", "bold") if c == self.typed else Text(name(c), "dim") for c in self.choices
-        )
-        fits = self.typed in self.choices and every.cell_len <= self.size.width
-        return every if fits else Text(f"< {name(self.typed)} >", "bold", no_wrap=True)
-
-    def check_consume_key(self, key: str, character: str | None) -> bool:
-        return bool(character and character.isalnum())
-
-    def on_key(self, event: Key) -> None:
-        """Typing picks the choice that starts so; it must not act as the pane's keys."""
-        if event.character and self.check_consume_key(event.key, event.character):
-            event.stop()
-            names = {
-                ("yes" if c else "no") if isinstance(c, bool) else str(c).lower(): c for c in self.choices
-            }
-            for letters in (self._letters + event.character.lower(), event.character.lower()):
-                if starting := [choice for name, choice in names.items() if name.startswith(letters)]:
-                    self._letters = letters
-                    self.put(starting[0])
-                    self.post_message(self.Changed())
-                    return
-
-    def action_turn(self, step: int) -> None:
-        at = self.choices.index(self.typed) if self.typed in self.choices else -step
-        self.put(self.choices[(at + step) % len(self.choices)])
-        self.post_message(self.Changed())
-
-    def action_submit(self) -> None:
-        self.post_message(self.Submitted())
