@@ -111,7 +111,8 @@ def test_an_error_follows_the_flag_and_the_settings(cli, home, refusal):
 
 def test_in_the_app(drive):
     async def script(user):
-        await user.press("f2", "C", "enter", "right")
+        await user.press("f2", "C", "enter")
+        await user.press("right")
         assert places_in_celsius(user.screen) == IN_TEXT | IN_PLOT | {"slice", "probe"}
         await user.press("n")
         assert places_in_celsius(user.screen) == IN_TEXT - {"heading", "cell"}

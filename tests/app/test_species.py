@@ -84,7 +84,7 @@ def test_units(drive):
     @drive
     async def script(user):
         await user.type("CO2(g)", "escape")
-        await user.press("U", "space", "tab", "space", "space", "enter")
+        await user.press("U", "space", "tab", *"kcal", "enter")
         assert "-94.051 kcal/mol" in user.screen
         assert "T [°C]" in user.screen
         await user.press("n")

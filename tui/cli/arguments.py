@@ -3,7 +3,6 @@
 import shlex
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from thermoterm.engine.cases.base import Case, Option
@@ -41,14 +40,10 @@ def _common_settings(option: Option) -> dict[str, Any]:
     example = f"; for example {option.example}" if option.example else ""
     settings: dict[str, Any] = {"help": (option.help + example).replace("%", "%%")}
     if option.choices:
-        settings |= {"choices": option.choices, "type": partial(_choice_ignoring_case, option.choices)}
+        settings |= {"choices": option.choices, "type": option.choice}
     elif not isinstance(option.default, bool):
         settings["metavar"] = "FILE" if option.holds == "path" else option.name.upper()
     return settings
-
-
-def _choice_ignoring_case(choices: tuple[str, ...], text: str) -> str:
-    return next((choice for choice in choices if choice.lower() == text.lower()), text)
 
 
 def complete_with_files(action: Any) -> None:
@@ -87,7 +82,7 @@ def _words(option: Option, values: list[Any]) -> list[str]:
         return [flag]
     if option.several:
         return [flag, *values]
-    words = []
+    words: list[str] = []
     for value in values:
         # Standing alone, a value that starts with a minus sign would be read as a flag.
         words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]

@@ -7,7 +7,7 @@ from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.report import Plot, Report
 from thermoterm.engine.store.settings import read_settings
-from thermoterm.engine.units.display import CHOICES, Units, parse_units
+from thermoterm.engine.units.display import Units, parse_units
 from thermoterm.tui.output.export import FIGURE_TYPES, TABLE_TYPES, ReportView, writable_path
 from thermoterm.tui.output.plot_view import PlotView
 
@@ -15,11 +15,10 @@ from thermoterm.tui.output.plot_view import PlotView
 def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet: bool = False) -> None:
     tables = " ".join([*TABLE_TYPES, ".parquet"] if parquet else TABLE_TYPES)
     written = f"write by extension: {tables}, a figure {' '.join(FIGURE_TYPES)}, or the case as .toml"
-    units = "  ".join(",".join(choices) for choices in CHOICES.values())
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=("table", "csv", "json"), help="what to print; JSON is always SI")
     add("-o", "--output", action="append", default=[], metavar="FILE", help=output_help or written)
-    add("--units", default="", help=f"any of {units}")
+    add("--units", default="", help="units of temperature, energy, amount or pressure, as in C,kcal,kg,atm")
     add("--show", action="append", default=[], metavar="NAME", help="another table or plot, or all tables")
     add("--plot", action="store_true", help="draw the plot in the terminal")
     add("--series", nargs="+", action="extend", metavar="NAME", help="the curves to draw")

@@ -102,7 +102,7 @@ def shown_columns(table: Table, units: Units) -> list[ShownColumn]:
 def value_rows(table: Table, units: Units) -> Iterator[Sequence[Any]]:
     """Yield the headings and then each row. A last column names the cells that are extrapolated, if any."""
     columns = shown_columns(table, units)
-    flagged = [(column.name, column.flags) for column in columns if column.flags is not None]
+    flagged = [column for column in columns if column.flags is not None]
     headings = [column.heading for column in columns]
     if flagged:
         headings.append("extrapolated")
@@ -111,5 +111,9 @@ def value_rows(table: Table, units: Units) -> Iterator[Sequence[Any]]:
         rows = range(start, min(start + _ROWS_AT_ONCE, len(table)))
         cells = [column.values(rows) for column in columns]
         if flagged:
-            cells.append(["; ".join(name for name, flags in flagged if flags[row]) for row in rows])
+            cells.append([_extrapolated_names(flagged, row) for row in rows])
         yield from zip(*cells, strict=True)
+
+
+def _extrapolated_names(columns: list[ShownColumn], row: int) -> str:
+    return "; ".join(column.name for column in columns if column.flags is not None and column.flags[row])

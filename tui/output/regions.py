@@ -169,4 +169,5 @@ def _first_connected_piece(mask: Mask) -> Mask:
 def _run_numbers(mask: Mask) -> NDArray[np.intp]:
     """Number the cells so that each unbroken run of True along a row has a number of its own."""
     with_gap_before_each_row = np.pad(mask, ((0, 0), (1, 0)))
-    return np.cumsum(~with_gap_before_each_row).reshape(len(mask), -1)[:, 1:]
+    numbers: NDArray[np.intp] = np.cumsum(~with_gap_before_each_row, dtype=np.intp)
+    return numbers.reshape(len(mask), -1)[:, 1:]
