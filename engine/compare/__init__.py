@@ -1,1 +1,1 @@
-"""The same substances, reaction or equilibrium across sources."""
+"""The same substances, reaction or equilibrium across sources. The reports are built in `cases/compare`."""

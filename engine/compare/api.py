@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike, fspath
 
-from thermoterm.engine.cases.temperatures import Temperatures
-from thermoterm.engine.compare.sources import open_sides, remarks
-from thermoterm.engine.compare.substances import Row, survey
+from thermoterm.engine.compare.sources import open_sources, reading_messages
+from thermoterm.engine.compare.substances import SubstanceDifferences, compare_substances
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.store import Sources
 from thermoterm.engine.units.ranges import require_temperature
@@ -14,7 +13,7 @@ from thermoterm.engine.units.ranges import require_temperature
 
 @dataclass(frozen=True)
 class Disagreement:
-    """The largest difference in one function between two sources: the second less the first, in SI."""
+    """The largest difference in one function between two sources: the second minus the first, in SI."""
 
     quantity: str  # "Cp", "S", "H", or "H-H298" where a source has no formation enthalpy
     difference: float
@@ -24,12 +23,14 @@ class Disagreement:
 
 @dataclass(frozen=True)
 class Compared:
+    """One substance in one state, and how its sources differ."""
+
     name: str
     formula: str
     phase: str
     sources: dict[str, list[str]]  # the names of each source's records
-    guessed: bool  # isomers were matched by their values, as no name or CAS number told
-    worst: Disagreement | None  # in units of R, or of RT for an enthalpy
+    guessed: bool  # isomers were matched by their values, because no name or CAS number settled it
+    worst: Disagreement | None  # the largest of |ΔCp|/R, |ΔS|/R and |ΔH|/RT
     differences: list[Disagreement]
 
 
@@ -46,42 +47,46 @@ def compare(
     T: tuple[float, float] | None = None,
     extrapolate: bool = False,
 ) -> Comparison:
-    """Compare substances, by default all, across sources, by default all of the store's.
+    """Compare substances across sources. By default, take every substance and every source of the store.
 
     `T` is the lowest and highest temperature to look at, in K; by default, wherever two sources have data.
 
     >>> list(compare("methane").substances[0].sources)
     ['nasa', 'chemsep']
     """
-    listed = [sources] if isinstance(sources, str | PathLike) else sources or ()
-    sides, warnings = open_sides([fspath(source) for source in listed])
+    source_names = [sources] if isinstance(sources, str | PathLike) else sources or ()
+    opened, opening_warnings = open_sources([fspath(source) for source in source_names])
     wanted = [names] if isinstance(names, str) else list(names)
     if not all(isinstance(name, str) for name in wanted):
         raise InputError("names must be text, or a list of text.")
-    found = survey(wanted, sides, None if T is None else _span(T), extrapolate)
-    notes, faults = remarks(sides)
-    return Comparison(list(map(compared, found.rows)), [*notes, *found.notes(), *warnings, *faults])
+    found = compare_substances(
+        wanted, opened, () if T is None else _checked_range(T), extrapolate=extrapolate
+    )
+    notes, warnings = reading_messages(opened)
+    return Comparison(list(map(compared, found.rows)), [*notes, *found.notes(), *opening_warnings, *warnings])
 
 
-def compared(row: Row) -> Compared:
-    subject, worst = row.subject, None
-    found = []
-    for pair in row.differences:
+def compared(row: SubstanceDifferences) -> Compared:
+    """Return one substance's differences as plain values, for Python and JSON."""
+    substance = row.substance
+    differences, worst = [], None
+    for pair in row.pairs:
         for peak in pair.peaks.values():
             quantity = "H-H298" if peak.quantity == "H" and pair.relative else peak.quantity
-            found.append(Disagreement(quantity, peak.value, peak.T, (pair.first.label, pair.second.label)))
-            worst = found[-1] if pair is row.worst and peak is pair.worst else worst
-    sources = {side.label: [record.name for record in records] for side, records in subject.records.items()}
-    return Compared(
-        subject.name, str(subject.first.formula), subject.state, sources, subject.guessed, worst, found
-    )
+            difference = Disagreement(quantity, peak.value, peak.T, (pair.first.label, pair.second.label))
+            differences.append(difference)
+            if pair is row.worst_pair and peak is pair.worst:
+                worst = difference
+    names = {source.label: [r.name for r in records] for source, records in substance.records.items()}
+    formula = str(substance.first.formula)
+    return Compared(substance.name, formula, substance.state, names, substance.guessed, worst, differences)
 
 
-def _span(T: tuple[float, float]) -> Temperatures:
+def _checked_range(T: tuple[float, float]) -> list[float]:
     try:
         low, high = sorted(map(float, T))
     except (TypeError, ValueError):
         raise InputError(
             "T must be the lowest and the highest temperature in K, such as (300, 1500)."
         ) from None
-    return Temperatures([require_temperature(low), require_temperature(high)], continuous=True)
+    return [require_temperature(low), require_temperature(high)]

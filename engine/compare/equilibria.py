@@ -1,48 +1,48 @@
-"""One equilibrium under each source, with the species lined up by what they are and not by name."""
+"""One equilibrium under each source, with the species matched by what they are and not by their names."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.arrays import Floats
-from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
-from thermoterm.engine.cases.equilibrium.inputs import read_sweep
-from thermoterm.engine.compare.choosing import own_names
-from thermoterm.engine.compare.matching import Subject, subjects_of
-from thermoterm.engine.compare.sources import Side
+from thermoterm.engine.compare.matching import MatchedSubstance, match_formula
+from thermoterm.engine.compare.sources import ComparedSource
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress
-from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, Table
 from thermoterm.engine.sweeps.grid import Sweep
+from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, joined, message_of
+from thermoterm.engine.wording import listed
 
 _TRACE = 1e-9  # of the total amount; species that stay below it are not listed
-_MATTERS = 1e-4  # of the total amount; a species that reaches it is missed where a source lacks it
-_PLOTTED = 3
+_SIGNIFICANT = 1e-4  # of the total amount; notes name only the species that reach it
+_MOST_NAMED = 10  # species in one note
 
 
-class Solved(NamedTuple):
+class _Solved(NamedTuple):
     sweep: Sweep
     result: Equilibrium
 
 
 @dataclass
-class Amounts:
-    """One species' moles at each point, under the sources that have it."""
+class SpeciesAmounts:
+    """One species' moles at each point, by the source's label. A point that was not solved has NaN."""
 
     name: str
-    moles: dict[str, Floats]
-    everywhere: dict[str, Floats]  # with zeros for the sources that lack it, and NaN where not solved
-    share: float = 0.0  # its largest part of the total amount
-    guess: str = ""  # the records that were taken for this one species, if only their values say so
+    moles: dict[str, Floats]  # under the sources that have the species
+    moles_or_zero: dict[str, Floats]  # under every source
+    largest_fraction: float = 0.0  # of the total amount, at any point and under any source
+    guess: str = ""  # the names of its records, if only their values say that they are one species
 
     @cached_property
     def spread(self) -> Floats:
-        spread: Floats = np.ptp(list(self.everywhere.values()), axis=0)
+        """At each point, the largest amount under any source minus the smallest."""
+        spread: Floats = np.ptp(list(self.moles_or_zero.values()), axis=0)
         return spread
 
     @cached_property
@@ -50,211 +50,127 @@ class Amounts:
         return int(np.nan_to_num(self.spread, nan=-1).argmax())
 
 
-def equilibrium_report(
-    case: EquilibriumCase, sides: Sequence[Side], chosen: bool, progress: Progress
-) -> Report:
-    """Unless the sides were `chosen` by the user, those that lack an element are passed over."""
-    solved, warnings = _solve(case, sides, chosen, progress)
-    results = {side.label: result for side, (_, result) in solved.items()}
-    sweep, species = next(iter(solved.values())).sweep, _lined_up(solved)
-    free = [key for key in "TP" if key not in case.hold]
-    plots: dict[str, Callable[[], Plot]] = {}
-    if len(sweep.varied) == 1:
-        plots = {
-            "moles": partial(_moles_plot, sweep, species),
-            "diff": partial(_difference_plot, sweep, species),
-        }
-        plots |= {key: partial(_state_plot, sweep, results, key) for key in free}
-    return Report(
-        f"Equilibrium of {case.feed.strip()} across sources",
-        partial(_data, sweep, results, species),
-        facts=list(_facts(sweep, results, species, free)),
-        tables={
-            "species": partial(_species_table, sweep, results, species),
-            "points": partial(_points_table, sweep, results, species, free),
-        },
-        plots=plots,
-        notes=[
-            *_notes(results, species),
-            *(f"{s}: {note}" for s, r in results.items() for note in r.notes),
-        ],
-        warnings=[
-            *warnings,
-            *_feeds(case, solved),
-            *(f"{s}: {w}" for s, r in results.items() for w in r.warnings),
-        ],
-        sources=list(results),
-        failed=not all(result.converged.all() for result in results.values()),
-    )
+@dataclass(frozen=True)
+class EquilibriumComparison:
+    sweep: Sweep  # the first source's; every source is solved at the same points
+    results: dict[str, Equilibrium]  # by the source's label
+    species: list[SpeciesAmounts]  # the largest difference first
+    free: list[str]  # whichever of "T" and "P" are not held, and so may differ between sources
+    notes: list[str]
+    warnings: list[str]
+
+    def largest_difference(self, quantity: str) -> tuple[float, int]:
+        """Return the largest difference in T or P between any two sources, and its point."""
+        values = [getattr(result, quantity) for result in self.results.values()]
+        differences = np.nan_to_num([abs(a - b) for a, b in combinations(values, 2)])
+        return float(differences.max()), int(differences.max(axis=0).argmax())
 
 
-def _solve(
-    case: EquilibriumCase, sides: Sequence[Side], chosen: bool, progress: Progress
-) -> tuple[dict[Side, Solved], list[str]]:
-    case.validate()
-    solved, faults = {}, {}
-    for side in sides:
+def compare_equilibrium(
+    sweep_for: Callable[[ComparedSource], Sweep],
+    hold: str,
+    sources: Sequence[ComparedSource],
+    chosen_by_user: bool,
+    progress: Progress,
+) -> EquilibriumComparison:
+    """Solve the sweep that `sweep_for` builds from each source. A source that cannot solve it is left out."""
+    solved, errors = {}, {}
+    for source in sources:
         try:
-            sweep = read_sweep(_in_own_names(case, side, sides), side.store)
-            solved[side] = Solved(
-                sweep, refuse_if_impossible(sweep.problem.solve(sweep.conditions(), progress))
-            )
+            sweep = sweep_for(source)
+            result = refuse_if_impossible(sweep.problem.solve(sweep.conditions(), progress))
+            solved[source] = _Solved(sweep, result)
         except InputError as error:
-            faults[side.label] = error
-    missed = [side.label for side in sides if chosen or _has_elements(side, solved)]
+            errors[source] = error
+    warnings = _left_out_warnings(solved, errors, chosen_by_user)
+    if hold != "TP":  # at a given T and P, the state of the feed makes no difference
+        warnings += _feed_warnings(solved)
+    results = {source.label: result for source, (_, result) in solved.items()}
+    species = _matched_amounts(solved)
+    notes = _species_notes(list(results), species)
+    for label, result in results.items():
+        notes += [Note("{}: {}", label, note) for note in result.notes]
+        warnings += [Note("{}: {}", label, warning) for warning in result.warnings]
+    free = [quantity for quantity in "TP" if quantity not in hold]
+    return EquilibriumComparison(next(iter(solved.values())).sweep, results, species, free, notes, warnings)
+
+
+def _left_out_warnings(
+    solved: dict[ComparedSource, _Solved], errors: dict[ComparedSource, InputError], chosen_by_user: bool
+) -> list[str]:
+    """Say why sources were left out, or refuse if fewer than two remain.
+
+    A source that lacks an element of the feed is mentioned only if the user chose it.
+    """
     if not solved:
-        raise next(iter(faults.values()))
+        raise next(iter(errors.values()))
+    reasons = {
+        source.label: message_of(error)
+        for source, error in errors.items()
+        if chosen_by_user or _has_all_elements(source, solved)
+    }
     if len(solved) < 2:
-        raise InputError(
-            "".join(f"In {label}: {error} " for label, error in faults.items() if label in missed)
-            + f"Only {next(iter(solved)).label} gives an answer. Name another source, or let one fill "
+        advice = (
+            f"Only {next(iter(solved)).label} gives an answer. Name another source, or let one fill "
             "the gaps of another, as in mine+nasa."
         )
-    return solved, [f"{label} is left out: {error}" for label, error in faults.items() if label in missed]
+        raise InputError(joined(" ", [*(Note("In {}: {}", *item) for item in reasons.items()), advice]))
+    return [Note("{} is left out: {}", label, reason) for label, reason in reasons.items()]
 
 
-def _has_elements(side: Side, solved: dict[Side, Solved]) -> bool:
+def _has_all_elements(source: ComparedSource, solved: dict[ComparedSource, _Solved]) -> bool:
     elements = {symbol for _, result in solved.values() for symbol in result.elements}
-    return {symbol for record in side.store.candidates(elements) for symbol in record.formula} == elements
+    return {symbol for record in source.store.candidates(elements) for symbol in record.formula} == elements
 
 
-def _in_own_names(case: EquilibriumCase, side: Side, sides: Sequence[Side]) -> EquilibriumCase:
-    only, omit = (own_names(names, side, sides) for names in (case.only, case.omit))
-    if case.only and not only:
-        raise InputError("It has none of the species that are allowed.")
-    return replace(case, only=only, omit=omit)
-
-
-def _lined_up(solved: dict[Side, Solved]) -> list[Amounts]:
-    """Return the species that are more than traces under some source, the largest difference first."""
-    zeros = {side.label: np.where(result.converged, 0.0, np.nan) for side, (_, result) in solved.items()}
-    by_formula: dict[str, list[Subject]] = {}
-    species: dict[object, Amounts] = {}
-    for side, (sweep, result) in solved.items():
-        moles = np.nan_to_num(result.moles)
-        shares = (moles / np.maximum(moles.sum(axis=1, keepdims=True), 1e-300)).max(axis=0)
-        for column, one in enumerate(sweep.problem.system.species):
-            if (formula := str(one.substance.formula)) not in by_formula:
-                by_formula[formula] = subjects_of(formula, list(solved))
-            subject = next((s for s in by_formula[formula] if one.substance in s.records.get(side, ())), None)
-            name = subject.name if subject and not one.solution else one.name
-            row = species.setdefault((subject or name, one.solution), Amounts(name, {}, dict(zeros)))
-            row.everywhere[side.label] = row.moles[side.label] = row.everywhere[side.label] + moles[:, column]
-            row.guess = " = ".join(map(subject.names, subject.records)) if subject and subject.guessed else ""
-            row.share = max(row.share, float(shares[column]))
-    listed = [row for row in species.values() if row.share > _TRACE]
-    return sorted(listed, key=lambda row: -np.nan_to_num(row.spread).max())
-
-
-def _where(sweep: Sweep, point: int) -> str:
-    values = (f"{v.name} = {sweep.values(v)[point]:g} {v.unit}" for v in sweep.varied)
-    return f" at {', '.join(values)}" if sweep.varied else ""
-
-
-def _facts(
-    sweep: Sweep, results: dict[str, Equilibrium], species: list[Amounts], free: list[str]
-) -> Iterator[Fact]:
-    yield Fact("Species offered", ", ".join(f"{label} {len(r.species)}" for label, r in results.items()))
-    for key in free:
-        unit = "K" if key == "T" else "Pa"
-        if sweep.size == 1:
-            yield from (Fact(f"{key} in {s}", float(getattr(r, key)[0]), unit) for s, r in results.items())
-        gaps = np.nan_to_num(
-            [abs(getattr(a, key) - getattr(b, key)) for a, b in combinations(results.values(), 2)]
-        )
-        point = int(gaps.max(axis=0).argmax())
-        label = f"Largest difference in {key}{_where(sweep, point)}"
-        yield Fact(label, float(gaps.max()), "ΔK" if key == "T" else unit, ".4g")
-    for row in species[:1]:
-        label = f"Largest difference: {row.name}{_where(sweep, row.worst_point)}"
-        yield Fact(label, float(row.spread[row.worst_point]), "mol", ".4g")
-
-
-def _notes(results: dict[str, Equilibrium], species: list[Amounts]) -> Iterator[str]:
-    if guesses := [row.guess for row in species if row.guess and row.share > _MATTERS]:
-        yield f"Matched by formula and nearest values: {'; '.join(guesses)}."
-    for label in results:
-        if names := [row.name for row in species if row.share > _MATTERS and label not in row.moles]:
-            listed = ", ".join(names[:10]) + " and more" * (len(names) > 10)
-            yield f"{label} lacks {listed}, which another source forms."
-
-
-def _feeds(case: EquilibriumCase, solved: dict[Side, Solved]) -> Iterator[str]:
-    """Warn where a bare name is liquid water to one source and vapour to another."""
-    feeds = zip(*(sweep.problem.ingredients for sweep, _ in solved.values()), strict=True)
-    for same in feeds if case.hold != "TP" else ():
-        records = [one.material.at_room_temperature for one in same if one.material]
+def _feed_warnings(solved: dict[ComparedSource, _Solved]) -> list[str]:
+    """Warn where a name in the feed, such as H2O, is a liquid in one source and a gas in another."""
+    warnings = []
+    for in_each_source in zip(*(sweep.problem.ingredients for sweep, _ in solved.values()), strict=True):
+        records = [one.material.at_room_temperature for one in in_each_source if one.material]
         if len({record.is_gas for record in records}) > 1:
-            forms = ", ".join(f"{record.name} in {record.source}" for record in records)
-            yield f"The feed {same[0].name} may not be the same in each: {forms}. Give its phase."
+            name = in_each_source[0].name
+            forms = listed(f"{record.name} in {record.source}" for record in records)
+            warnings.append(f"The feed {name} may not be the same in each: {forms}. Give its phase.")
+    return warnings
 
 
-def _species_table(sweep: Sweep, results: dict[str, Equilibrium], species: list[Amounts]) -> Table:
-    """Each species at the point where the sources differ most in it."""
-    points = [row.worst_point for row in species]
-    columns = [Column("species", [row.name for row in species])]
-    for label in results:
-        moles = [row.moles[label][row.worst_point] if label in row.moles else None for row in species]
-        columns.append(Column(label, moles, "mol", ".5g"))
-    spreads = np.array([row.spread[row.worst_point] for row in species])
-    most = np.array([max(moles[row.worst_point] for moles in row.everywhere.values()) for row in species])
-    columns.append(Column("difference", spreads, "mol", ".3g"))
-    columns.append(Column("of the larger", 100 * spreads / np.maximum(most, 1e-300), "%", ".3g"))
-    columns += [Column(f"at {v.name}", sweep.values(v)[points], v.unit) for v in sweep.varied]
-    return Table(columns, (lambda at: _moles_plot(sweep, [species[at]])) if len(sweep.varied) == 1 else None)
+def _matched_amounts(solved: dict[ComparedSource, _Solved]) -> list[SpeciesAmounts]:
+    """Return the species that are more than traces under some source, the largest difference first."""
+    zeros = {source.label: np.where(result.converged, 0.0, np.nan) for source, (_, result) in solved.items()}
+    substances_of = cache(lambda formula: match_formula(formula, list(solved)))
+    rows: dict[object, SpeciesAmounts] = {}
+    for source, (sweep, result) in solved.items():
+        moles = np.nan_to_num(result.moles)
+        largest_fractions = (moles / np.maximum(moles.sum(axis=1, keepdims=True), 1e-300)).max(axis=0)
+        for column, species in enumerate(sweep.problem.species):
+            substance = _holding(species.substance, source, substances_of(str(species.substance.formula)))
+            name = substance.name if substance and not species.solution else species.name
+            row = rows.setdefault(
+                (substance or name, species.solution), SpeciesAmounts(name, {}, dict(zeros))
+            )
+            total = row.moles_or_zero[source.label] + moles[:, column]  # the polymorphs of a solid add up
+            row.moles[source.label] = row.moles_or_zero[source.label] = total
+            row.largest_fraction = max(row.largest_fraction, float(largest_fractions[column]))
+            if substance and substance.guessed:
+                row.guess = substance.all_names()
+    present = [row for row in rows.values() if row.largest_fraction > _TRACE]
+    return sorted(present, key=lambda row: -np.nan_to_num(row.spread).max())
 
 
-def _points_table(
-    sweep: Sweep, results: dict[str, Equilibrium], species: list[Amounts], free: list[str]
-) -> Table:
-    columns = [Column(v.name, sweep.values(v), v.unit) for v in sweep.varied]
-    for key in free:
-        columns += [
-            Column(f"{key} {s}", getattr(r, key), "K" if key == "T" else "Pa") for s, r in results.items()
-        ]
-    columns += [Column(f"{row.name} {s}", n, "mol", ".5g") for row in species for s, n in row.moles.items()]
-    return Table(columns)
+def _holding(
+    record: Substance, source: ComparedSource, substances: list[MatchedSubstance]
+) -> MatchedSubstance | None:
+    """Return the one of `substances` that a source's record belongs to."""
+    return next((substance for substance in substances if record in substance.records.get(source, ())), None)
 
 
-def _along(sweep: Sweep, y: Axis, series: Callable[[Floats], list[Series]]) -> Plot:
-    (variable,) = sweep.varied
-    return Plot(Axis(variable.name, variable.unit, variable.logarithmic), y, series(variable.values))
-
-
-def _moles_plot(sweep: Sweep, species: list[Amounts]) -> Plot:
-    lines = [(at, row, label) for at, row in enumerate(species) for label in row.moles]
-    return _along(
-        sweep,
-        Axis("Amount", "mol"),
-        lambda x: [Series(f"{row.name} {s}", x, row.moles[s], shown=at < _PLOTTED) for at, row, s in lines],
-    )
-
-
-def _difference_plot(sweep: Sweep, species: list[Amounts]) -> Plot:
-    def series(x: Floats) -> list[Series]:
-        return [
-            Series(f"{row.name} {label} - {first}", x, moles - base, shown=at < 2 * _PLOTTED)
-            for at, row in enumerate(species)
-            for (first, base), *others in [row.everywhere.items()]
-            for label, moles in others
-        ]
-
-    return _along(sweep, Axis("Difference", "mol"), series)
-
-
-def _state_plot(sweep: Sweep, results: dict[str, Equilibrium], key: str) -> Plot:
-    y = Axis(key, "K" if key == "T" else "Pa")
-    return _along(sweep, y, lambda x: [Series(label, x, getattr(r, key)) for label, r in results.items()])
-
-
-def _data(sweep: Sweep, results: dict[str, Equilibrium], species: list[Amounts]) -> dict[str, Any]:
-    varied = {v.name: sweep.values(v).tolist() for v in sweep.varied}
-
-    def point(label: str, result: Equilibrium, at: int) -> dict[str, Any]:
-        moles = {row.name: float(row.moles[label][at]) for row in species if label in row.moles}
-        state = {"T": float(result.T[at]), "P": float(result.P[at]), "converged": bool(result.converged[at])}
-        return state | {"varied": {name: values[at] for name, values in varied.items()}, "moles": moles}
-
-    return {
-        "equilibria": {s: {"points": [point(s, r, at) for at in range(len(r))]} for s, r in results.items()}
-    }
+def _species_notes(labels: list[str], species: list[SpeciesAmounts]) -> list[str]:
+    significant = [row for row in species if row.largest_fraction > _SIGNIFICANT]
+    notes = []
+    if guesses := [row.guess for row in significant if row.guess]:
+        notes.append(f"Matched by formula and nearest values: {'; '.join(guesses)}.")
+    for label in labels:
+        if lacking := [row.name for row in significant if label not in row.moles]:
+            notes.append(f"{label} lacks {listed(lacking, _MOST_NAMED)}, which another source forms.")
+    return notes

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store import catalog, places
@@ -14,8 +13,8 @@ from thermoterm.engine.thermo.substance import Substance
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
-    """One source, or several joined by + where the earlier ones win."""
+class ComparedSource:
+    """One source, or several joined by + (`mine+nasa`), in which case the earlier ones win."""
 
     label: str
     store: Store
@@ -24,64 +23,66 @@ class Side:
         return [entry.formula for source in self.store.active for entry in source.entries]
 
     def records(self, formula: str) -> list[Substance]:
-        """Return the records that have a curve, for a formula in Hill order."""
-        found = [
-            source.substance(entry)
-            for source in self.store.active
-            for entry in source.with_key(formula)
-            if entry.formula == formula
-        ]
-        if found and len(self.store.active) > 1:
-            found = self._serving(found[0].formula)
-        usable = [record for record in found if record.spans]
-        return [record for record in usable if not record.combined] or usable
+        """Return the records of a formula, given in Hill order, that have a curve.
 
-    def _serving(self, formula: Formula) -> list[Substance]:
-        return [record for record in self.store.candidates(formula) if record.formula == formula]
+        A record that runs through several phases is returned only if there are no records of single phases.
+        """
+        with_curve = [record for record in self._visible_records(formula) if record.spans]
+        return [record for record in with_curve if not record.combined] or with_curve
+
+    def _visible_records(self, formula: str) -> list[Substance]:
+        found = []
+        for source in self.store.active:
+            found += [source.substance(e) for e in source.with_key(formula) if e.formula == formula]
+        if not found or len(self.store.active) == 1:
+            return found
+        composition = found[0].formula  # of joined sources, leave out the records that an earlier one hides
+        return [record for record in self.store.candidates(composition) if record.formula == composition]
 
 
-def open_sides(
-    sources: Sequence[str], options: ReadOptions | None = None, whole: bool = False
-) -> tuple[list[Side], list[str]]:
-    """Return the sides, and warnings about sources that were left out.
+def open_sources(
+    names: Sequence[str], options: ReadOptions | None = None, overlay_edits: bool = False
+) -> tuple[list[ComparedSource], list[str]]:
+    """Return the sources to compare, and warnings about any that could not be opened.
 
-    With no sources, each of the store's is a side. Then, with `whole`, the user's edits lie over the
-    sources that they edit, since alone they would not make a reaction.
+    With no names, take every source of the store. The user's edits alone would not make a reaction, so
+    `overlay_edits` joins them with the default sources.
     """
-    if not sources:
-        return _stored_sides(whole)
-    typed = list(dict.fromkeys(sources))
-    stores = [open_store(_parts(text), options) for text in typed]
-    names = ["+".join(store.source_names) for store in stores]
-    repeats = Counter(names)
-    sides = [
-        Side(name if repeats[name] == 1 else text, store)
-        for name, text, store in zip(names, typed, stores, strict=True)
+    if not names:
+        return _stored_sources(overlay_edits)
+    typed = list(dict.fromkeys(names))
+    stores = [open_store(_split_at_plus(text), options) for text in typed]
+    labels = ["+".join(store.source_names) for store in stores]
+    uses = Counter(labels)  # files of one name in different folders are labelled by their paths
+    sources = [
+        ComparedSource(label if uses[label] == 1 else text, store)
+        for label, text, store in zip(labels, typed, stores, strict=True)
     ]
-    if len(sides) < 2:
+    if len(sources) < 2:
         raise InputError(
-            f"A comparison needs two sources, and only {sides[0].label} is given. "
+            f"A comparison needs two sources, and only {sources[0].label} is given. "
             "Add another, such as nasa, or give none to use all of the store's."
         )
-    return sides, []
+    return sources, []
 
 
-def remarks(sides: Sequence[Side]) -> tuple[list[str], list[str]]:
-    """Return the notes and warnings from reading the sides."""
-    notes = dict.fromkeys(note for side in sides for note in side.store.notes)
-    return list(notes), list(dict.fromkeys(warning for side in sides for warning in side.store.warnings))
+def reading_messages(sources: Sequence[ComparedSource]) -> tuple[list[str], list[str]]:
+    """Return the notes and the warnings from reading the sources, each once."""
+    notes = dict.fromkeys(note for source in sources for note in source.store.notes)
+    warnings = dict.fromkeys(warning for source in sources for warning in source.store.warnings)
+    return list(notes), list(warnings)
 
 
-def _stored_sides(whole: bool) -> tuple[list[Side], list[str]]:
+def _stored_sources(overlay_edits: bool) -> tuple[list[ComparedSource], list[str]]:
     store = open_store()
-    sides = [Side(source.name, open_store(source.name)) for source in store.sources() if len(source)]
-    if whole and sides[0].label == places.USER_SOURCE:
-        edited = Side("+".join(store.source_names), open_store(store.source_names))
-        sides = [edited, *sides[1:]]
-    return sides, store.warnings
+    sources = [ComparedSource(one.name, open_store(one.name)) for one in store.sources() if len(one)]
+    if overlay_edits and sources[0].label == places.USER_SOURCE:
+        sources[0] = ComparedSource("+".join(store.source_names), open_store(store.source_names))
+    return sources, store.warnings
 
 
-def _parts(text: str) -> list[str]:
+def _split_at_plus(text: str) -> list[str]:
+    """Split `mine+nasa`, unless the whole text names a source or a file."""
     if text in catalog.stored_paths() or os.path.exists(os.path.expanduser(text)):
         return [text]
     return [part.strip() for part in text.split("+") if part.strip()] or [text]

@@ -1,93 +1,129 @@
-"""Substances across sources: who has which, and how far they are apart."""
+"""Substances across sources: which source has which, and how far the sources are apart."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from thermoterm.engine.cases.temperatures import Temperatures
-from thermoterm.engine.compare.choosing import all_subjects, named_subjects
-from thermoterm.engine.compare.differences import Difference, Peak, differences
-from thermoterm.engine.compare.matching import Subject
-from thermoterm.engine.compare.sources import Side
+from thermoterm.engine.compare.differences import PairDifference, Peak, pair_differences
+from thermoterm.engine.compare.matching import MatchedSubstance
+from thermoterm.engine.compare.names import match_all, match_name
+from thermoterm.engine.compare.sources import ComparedSource
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.units.notes import Note, kelvin_span
+from thermoterm.engine.wording import listed
 
-_NAMED = 5  # substances that one note lists
+_MOST_NAMED = 5  # substances in one note
 
 
 @dataclass(frozen=True)
-class Row:
-    subject: Subject
-    differences: list[Difference]  # for each pair of sources that share a temperature
+class SubstanceDifferences:
+    """One substance, and how its sources differ."""
+
+    substance: MatchedSubstance
+    pairs: list[PairDifference]  # for each pair of sources that share a temperature
 
     @cached_property
-    def worst(self) -> Difference | None:
-        return max(self.differences, key=lambda difference: difference.worst.size, default=None)
+    def worst_pair(self) -> PairDifference | None:
+        return max(self.pairs, key=lambda pair: pair.worst.size, default=None)
 
     def largest(self, quantity: str) -> Peak | None:
-        peaks = (d.peaks[quantity] for d in self.differences if quantity in d.peaks)
+        """Return the largest difference in Cp, H or S between any two sources."""
+        peaks = (pair.peaks[quantity] for pair in self.pairs if quantity in pair.peaks)
         return max(peaks, key=lambda peak: abs(peak.value), default=None)
 
 
 @dataclass(frozen=True)
-class Survey:
-    sides: list[Side]
-    rows: list[Row]  # the worst disagreement first
-    temperatures: Temperatures | None
+class SubstanceComparison:
+    sources: list[ComparedSource]
+    rows: list[SubstanceDifferences]  # the worst disagreement first
+    T: Sequence[float]  # the temperatures that were asked for, if any
     extrapolate: bool
 
-    def notes(self) -> Iterator[str]:
-        subjects = [row.subject for row in self.rows]
-        if guessed := [" = ".join(filter(None, map(s.names, s.records))) for s in subjects if s.guessed]:
-            yield f"Matched by formula and nearest values, so check that the isomer is one: {_some(guessed)}."
-        if relative := [side.label for side in self.sides if any(_relative(s, side) for s in subjects)]:
-            yield f"{', '.join(relative)} has no formation enthalpy, so H - H(298.15) is compared with it."
-        if apart := [r.subject.name for r in self.rows if len(r.subject.records) > 1 and not r.differences]:
-            yield f"The sources share no temperature for {_some(apart)}."
-        if estimated := [r for s in subjects for r in s.all_records() if r.estimated]:
-            yield f"Estimated, not measured: {_some([f'{r.name} in {r.source}' for r in estimated])}."
-        if all(len(subject.records) == 1 for subject in subjects):
-            yield "No substance here is in two sources. Name another source, or import one."
-        if self.extrapolate and self.temperatures:
-            yield "Differences include values that are extrapolated, with Cp held."
+    @property
+    def substances(self) -> list[MatchedSubstance]:
+        return [row.substance for row in self.rows]
+
+    def notes(self) -> list[str]:
+        """Say what was guessed, estimated, extrapolated or could not be compared."""
+        shared = [substance for substance in self.substances if len(substance.records) > 1]
+        notes = []
+        if guessed := [substance.all_names() for substance in self.substances if substance.guessed]:
+            notes.append(
+                f"Matched by formula and nearest values, so check that they are one isomer: {_some(guessed)}."
+            )
+        if relative := self._lacking_formation_enthalpy(shared):
+            notes.append(
+                f"{listed(relative)} has no formation enthalpy, so H - H(298.15) is compared with it."
+            )
+        if apart := self._without_common_temperature():
+            notes.append(f"The sources share no temperature for {_some(apart)}.")
+        if estimated := self._estimated():
+            notes.append(f"Estimated, not measured: {_some(estimated)}.")
+        if not shared:
+            notes.append("No substance here is in two sources. Name another source, or import one.")
+        if self.extrapolate and self.T:
+            notes.append("Differences include values that are extrapolated, with Cp held.")
+        return notes
+
+    def _lacking_formation_enthalpy(self, substances: list[MatchedSubstance]) -> list[str]:
+        labels = []
+        for source in self.sources:
+            records = (record for substance in substances for record in substance.records.get(source, ()))
+            if any(record.relative_enthalpy for record in records):
+                labels.append(source.label)
+        return labels
+
+    def _without_common_temperature(self) -> list[str]:
+        return [row.substance.name for row in self.rows if len(row.substance.records) > 1 and not row.pairs]
+
+    def _estimated(self) -> list[str]:
+        records = (record for substance in self.substances for record in substance.all_records())
+        return [f"{record.name} in {record.source}" for record in records if record.estimated]
 
 
-def survey(
+def compare_substances(
     names: Sequence[str],
-    sides: Sequence[Side],
-    temperatures: Temperatures | None = None,
+    sources: Sequence[ComparedSource],
+    T: Sequence[float] = (),
+    continuous: bool = True,
     extrapolate: bool = False,
     progress: Progress = no_progress,
-) -> Survey:
-    """With no names, take all that the sides hold."""
-    named = [subject for name in names for subject in named_subjects(name, sides)]
-    subjects = (
-        list({tuple(s.all_records()): s for s in named}.values()) if names else all_subjects(sides, progress)
-    )
-    T, continuous = temperatures or ((), True)
+) -> SubstanceComparison:
+    """Compare the named substances, or with no names all of them. `T` is as for `pair_differences`."""
+    substances = _match_names(names, sources) if names else match_all(sources, progress)
     rows = []
-    for done, subject in enumerate(subjects):
-        progress(done, len(subjects))
-        rows.append(Row(subject, differences(subject, T, continuous, extrapolate)))
-    if names and T and not extrapolate and not any(row.differences for row in rows):
-        _require_overlap(subjects)
-    rows.sort(key=lambda row: (-row.worst.worst.size if row.worst else 1, -len(row.subject.records)))
-    return Survey(list(sides), rows, temperatures, extrapolate)
+    for done, substance in enumerate(substances):
+        progress(done, len(substances))
+        rows.append(SubstanceDifferences(substance, pair_differences(substance, T, continuous, extrapolate)))
+    if names and T and not extrapolate and not any(row.pairs for row in rows):
+        _refuse_if_shared_elsewhere(substances)
+    rows.sort(key=_worst_first)
+    return SubstanceComparison(list(sources), rows, T, extrapolate)
 
 
-def _require_overlap(subjects: Sequence[Subject]) -> None:
-    for subject in subjects:
-        if possible := differences(subject):
-            low, high = possible[0].span
-            raise RangeError(
-                f"The sources share data for {subject.name} at {low:g}-{high:g} K, not as asked."
-            )
+def _match_names(names: Sequence[str], sources: Sequence[ComparedSource]) -> list[MatchedSubstance]:
+    """Return each substance once, even if two of the names mean it."""
+    by_records = {}
+    for name in names:
+        for substance in match_name(name, sources):
+            by_records[tuple(substance.all_records())] = substance
+    return list(by_records.values())
 
 
-def _relative(subject: Subject, side: Side) -> bool:
-    return len(subject.records) > 1 and any(r.relative_enthalpy for r in subject.records.get(side, ()))
+def _worst_first(row: SubstanceDifferences) -> tuple[float, int]:
+    """Substances that could not be compared come last; ties go to the one that more sources have."""
+    size = row.worst_pair.worst.size if row.worst_pair else -1
+    return -size, -len(row.substance.records)
 
 
-def _some(items: Sequence[str]) -> str:
-    more = f"; and {len(items) - _NAMED} more" if len(items) > _NAMED else ""
-    return "; ".join(items[:_NAMED]) + more
+def _refuse_if_shared_elsewhere(substances: Sequence[MatchedSubstance]) -> None:
+    """When nothing could be compared at the chosen temperatures, say where it could be."""
+    for substance in substances:
+        if pairs := pair_differences(substance):
+            span = kelvin_span(*pairs[0].span)
+            raise RangeError(Note("The sources share data for {} at {}, not as asked.", substance.name, span))
+
+
+def _some(names: Sequence[str]) -> str:
+    return listed(names, _MOST_NAMED, "; ")  # the names may hold commas

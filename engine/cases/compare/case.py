@@ -7,19 +7,21 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.cases.base import StoreCase, option
-from thermoterm.engine.cases.temperatures import typed_temperatures
+from thermoterm.engine.cases.temperatures import Temperatures, typed_temperatures
 from thermoterm.engine.equilibrium.definition import HOLDS
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
 
 if TYPE_CHECKING:
-    from thermoterm.engine.compare.sources import Side
+    from thermoterm.engine.compare.sources import ComparedSource
     from thermoterm.engine.report import Report
+    from thermoterm.engine.sweeps.grid import Sweep
 
 _ARROW = re.compile(r"=|->|[→⟶⇌⇋↔⟷⇄⇆⇒⇔⟹]")
 # A feed ends in an amount, where an equation ends in a substance.
 _LAST_AMOUNT = re.compile(r"\s*[-+.0-9][-+.0-9eE:,\s]*((log|lin)[0-9]+)?\s*([km]?(mol|g)|t)?\s*(@.*)?[,;\s]*")
-_FOR_FEEDS = {"P": "", "hold": "TP", "only": (), "omit": (), "ions": False}
+# The options that only an equilibrium uses, with their defaults.
+_FEED_OPTIONS = {"P": "", "hold": "TP", "only": (), "omit": (), "ions": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,50 +56,81 @@ class CompareCase(StoreCase):
     ions: bool = option(False, "for a feed: allow ions and electrons")
 
     def run(self, progress: Progress = no_progress) -> Report:
-        from thermoterm.engine.compare.sources import open_sides, remarks
+        from thermoterm.engine.compare.sources import open_sources, reading_messages
 
         text = " ".join(self.names).strip()
-        is_feed = "=" in text and (
-            text.count("=") > 1 or bool(_LAST_AMOUNT.fullmatch(text.partition("=")[2]))
-        )
-        is_feed &= "==" not in text
-        stray = [name for name, default in _FOR_FEEDS.items() if (getattr(self, name) or default) != default]
-        if stray and not is_feed:
-            raise InputError(
-                f"{stray[0]} is only for comparing an equilibrium. Give a feed, such as CH4=1 O2=2."
-            )
+        is_feed = _is_feed(text)
+        if not is_feed:
+            self._refuse_feed_options()
         is_calculation = bool(_ARROW.search(text))
-        sides, warnings = open_sides(self.source, self.read_options(), whole=is_calculation)
+        sources, opening_warnings = open_sources(self.source, self.read_options(), is_calculation)
         if is_feed:
-            report = self._equilibrium(text, sides, progress)
+            report = self._equilibrium(text, sources, progress)
+        elif is_calculation:
+            report = self._reaction(text, sources)
         else:
-            report = self._reaction(text, sides) if is_calculation else self._substances(sides, progress)
-        notes, faults = remarks([side for side in sides if side.label in report.sources])
+            report = self._substances(sources, progress)
+        notes, warnings = reading_messages([source for source in sources if source.label in report.sources])
         return replace(
             report,
             notes=list(dict.fromkeys([*notes, *report.notes])),
-            warnings=list(dict.fromkeys([*warnings, *faults, *report.warnings])),
+            warnings=list(dict.fromkeys([*opening_warnings, *warnings, *report.warnings])),
         )
 
-    def _substances(self, sides: list[Side], progress: Progress) -> Report:
-        from thermoterm.engine.cases.compare.substances_report import survey_report
-        from thermoterm.engine.compare.choosing import split_names
-        from thermoterm.engine.compare.substances import survey
+    def _refuse_feed_options(self) -> None:
+        for name, default in _FEED_OPTIONS.items():
+            value = getattr(self, name)
+            if value and value != default:
+                raise InputError(
+                    f"{name} is only for comparing an equilibrium. Give a feed, such as CH4=1 O2=2."
+                )
 
-        temperatures = typed_temperatures(self.T) if self.T.strip() else None
-        return survey_report(
-            survey(split_names(self.names, sides), sides, temperatures, self.extrapolate, progress)
+    def _temperatures(self) -> Temperatures | None:
+        return typed_temperatures(self.T) if self.T.strip() else None
+
+    def _substances(self, sources: list[ComparedSource], progress: Progress) -> Report:
+        from thermoterm.engine.cases.compare.substances_report import substances_report
+        from thermoterm.engine.compare.names import split_names
+        from thermoterm.engine.compare.substances import compare_substances
+
+        T, continuous = self._temperatures() or ([], True)
+        names = split_names(self.names, sources)
+        return substances_report(
+            compare_substances(names, sources, T, continuous, self.extrapolate, progress)
         )
 
-    def _reaction(self, equation: str, sides: list[Side]) -> Report:
-        from thermoterm.engine.compare.reactions import reaction_report
+    def _reaction(self, equation: str, sources: list[ComparedSource]) -> Report:
+        from thermoterm.engine.cases.compare.reaction_report import reaction_report
+        from thermoterm.engine.compare.reactions import compare_reaction
 
-        temperatures = typed_temperatures(self.T) if self.T.strip() else None
-        return reaction_report(equation, sides, temperatures, self.extrapolate, chosen=bool(self.source))
+        temperatures = self._temperatures()
+        comparison = compare_reaction(equation, sources, self.extrapolate, chosen_by_user=bool(self.source))
+        return reaction_report(comparison, temperatures)
 
-    def _equilibrium(self, feed: str, sides: list[Side], progress: Progress) -> Report:
+    def _equilibrium(self, feed: str, sources: list[ComparedSource], progress: Progress) -> Report:
+        from thermoterm.engine.cases.compare.equilibrium_report import equilibrium_report
         from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
-        from thermoterm.engine.compare.equilibria import equilibrium_report
+        from thermoterm.engine.cases.equilibrium.inputs import read_sweep
+        from thermoterm.engine.compare.equilibria import compare_equilibrium
+        from thermoterm.engine.compare.names import names_in_source
 
-        settings = {name: getattr(self, name) for name in ("T", "extrapolate", *_FOR_FEEDS)}
-        return equilibrium_report(EquilibriumCase(feed=feed, **settings), sides, bool(self.source), progress)
+        settings = {name: getattr(self, name) for name in ("T", "extrapolate", *_FEED_OPTIONS)}
+        case = EquilibriumCase(feed=feed, **settings)
+        case.validate()
+
+        def sweep_for(source: ComparedSource) -> Sweep:
+            only = names_in_source(case.only, source, sources)
+            omit = names_in_source(case.omit, source, sources)
+            if case.only and not only:
+                raise InputError("It has none of the species that are allowed.")
+            return read_sweep(replace(case, only=only, omit=omit), source.store)
+
+        comparison = compare_equilibrium(sweep_for, case.hold, sources, bool(self.source), progress)
+        return equilibrium_report(comparison, feed)
+
+
+def _is_feed(text: str) -> bool:
+    """Tell a feed, such as `N2O4=1`, from an equation, such as `N2O4=2NO2`, and from a list of names."""
+    if "=" not in text or "==" in text:
+        return False
+    return text.count("=") > 1 or bool(_LAST_AMOUNT.fullmatch(text.partition("=")[2]))

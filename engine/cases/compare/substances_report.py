@@ -1,4 +1,4 @@
-"""A survey as tables, plots and JSON."""
+"""Substances across sources, as tables, plots and JSON."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,172 +8,227 @@ from typing import Any
 
 import numpy as np
 
-from thermoterm.engine.cases.compare.plots import measurements, plot, shown_span
+from thermoterm.engine.cases.compare.substances_plots import heading, shown_span, substances_plot
 from thermoterm.engine.compare.api import compared
-from thermoterm.engine.compare.differences import UNITS, Difference, covers, functions, is_relative
-from thermoterm.engine.compare.substances import Row, Survey
+from thermoterm.engine.compare.differences import (
+    UNITS,
+    PairDifference,
+    covers,
+    is_relative,
+    standard_functions,
+)
+from thermoterm.engine.compare.matching import MatchedSubstance
+from thermoterm.engine.compare.measured import deviation, measurements
+from thermoterm.engine.compare.substances import SubstanceComparison, SubstanceDifferences
 from thermoterm.engine.report import Column, Fact, Plot, Report, Table
+from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
 from thermoterm.engine.units.ranges import round_grid
 
-_OVERLAID = 6  # substances in one plot
-_VALUE_STEPS = 20
+_MOST_OVERLAID = 6  # substances in one plot
+_VALUE_STEPS = 20  # rows of the table of values, if no temperatures were given
 
 
-def survey_report(survey: Survey) -> Report:
-    rows = survey.rows
-    shared = [row for row in rows if row.differences] or rows
-    tables: dict[str, Callable[[], Table]] = {
-        "substances": partial(_substances, survey),
-        "differences": partial(_differences, survey),
-    }
-    if len(shared) == 1:
-        tables["values"] = partial(_values, survey, shared[0])
-        tables = {
-            key: tables[key] for key in ("differences" if shared[0].differences else "substances", *tables)
-        }
-    if any(measurements(row.subject) for row in rows):
-        tables["measured"] = partial(_measured, survey)
-    plots: dict[str, Callable[[], Plot]] = {
-        "d" * as_difference + quantity: partial(plot, survey, shared[:_OVERLAID], quantity, as_difference)
-        for as_difference in ([False, True] if shared and shared[0].differences else [False])
-        for quantity in UNITS
-        if shared
-    }
+def substances_report(comparison: SubstanceComparison) -> Report:
+    """If just one substance could be compared, the report is about it, and adds its values side by side."""
+    rows = comparison.rows
+    featured = [row for row in rows if row.pairs] or rows
+    single = featured[0] if len(featured) == 1 else None
     return Report(
-        f"{shared[0].subject.name} across sources"
-        if len(shared) == 1
-        else f"{len(rows)} substances across sources",
-        lambda: {"substances": [_substance_data(survey, row, values=len(shared) == 1) for row in rows]},
-        facts=_one_facts(survey, shared[0]) if len(shared) == 1 else _many_facts(survey),
-        tables=tables,
-        plots=plots,
-        notes=list(survey.notes()),
-        sources=[side.label for side in survey.sides],
+        f"{single.substance.name} across sources" if single else f"{len(rows)} substances across sources",
+        lambda: {"substances": [_substance_data(comparison, row, single is not None) for row in rows]},
+        facts=_single_facts(comparison, single) if single else _overview_facts(comparison),
+        tables=_tables(comparison, single),
+        plots=_plots(comparison, featured[:_MOST_OVERLAID]),
+        notes=comparison.notes(),
+        sources=[source.label for source in comparison.sources],
     )
 
 
-def _one_facts(survey: Survey, row: Row) -> list[Fact]:
-    subject = row.subject
+def _tables(
+    comparison: SubstanceComparison, single: SubstanceDifferences | None
+) -> dict[str, Callable[[], Table]]:
+    overview, differences = partial(_overview_table, comparison), partial(_differences_table, comparison)
+    tables: dict[str, Callable[[], Table]]
+    if single and single.pairs:
+        tables = {"differences": differences, "substances": overview}
+    else:
+        tables = {"substances": overview, "differences": differences}
+    if single:
+        tables["values"] = partial(_values_table, comparison, single.substance)
+    if any(map(measurements, comparison.substances)):
+        tables["measured"] = partial(_measured_table, comparison)
+    return tables
+
+
+def _plots(
+    comparison: SubstanceComparison, rows: list[SubstanceDifferences]
+) -> dict[str, Callable[[], Plot]]:
+    if not rows:
+        return {}
+    plot = partial(substances_plot, comparison, rows)
+    plots: dict[str, Callable[[], Plot]] = {quantity: partial(plot, quantity) for quantity in UNITS}
+    if rows[0].pairs:
+        plots |= {f"d{quantity}": partial(plot, quantity, as_difference=True) for quantity in UNITS}
+    return plots
+
+
+def _single_facts(comparison: SubstanceComparison, row: SubstanceDifferences) -> list[Fact]:
+    substance = row.substance
     facts = []
-    for side in subject.records:
-        spans = subject.material(side).spans
-        facts.append(Fact(side.label, f"{subject.names(side)}, {spans[0][0]:g}-{spans[-1][1]:g} K"))
-    if others := [other.subject for other in survey.rows if other is not row]:
+    for source in substance.records:
+        spans = substance.material(source).spans
+        whole_range = kelvin_span(spans[0][0], spans[-1][1])
+        facts.append(Fact(source.label, Note("{}, {}", substance.names(source), whole_range)))
+    if others := [other for other in comparison.substances if other is not substance]:
         facts.append(Fact("Not compared", ", ".join(f"{s.name} in {s.first.source}" for s in others)))
-    if row.worst:
-        peak = row.worst.worst
-        label = f"Worst: {peak.quantity} at {peak.T:g} K, {_pair(row.worst)}"
-        facts.append(Fact(label, peak.value, UNITS[peak.quantity], ".4g", subject.first.molar_mass))
+    if row.worst_pair:
+        peak = row.worst_pair.worst
+        label = Note("Worst: {} at {}, {}", peak.quantity, kelvin(peak.T), _subtraction(row.worst_pair))
+        facts.append(Fact(label, peak.value, UNITS[peak.quantity], ".4g", substance.first.molar_mass))
     return facts
 
 
-def _many_facts(survey: Survey) -> list[Fact]:
-    subjects = [row.subject for row in survey.rows]
-    counts = ", ".join(f"{side.label} {sum(side in s.records for s in subjects)}" for side in survey.sides)
-    return [Fact("Held by", counts), Fact("In two or more", sum(len(s.records) > 1 for s in subjects))]
+def _overview_facts(comparison: SubstanceComparison) -> list[Fact]:
+    substances = comparison.substances
+    counts = []
+    for source in comparison.sources:
+        counts.append(f"{source.label} {sum(source in substance.records for substance in substances)}")
+    shared = sum(len(substance.records) > 1 for substance in substances)
+    return [Fact("Held by", ", ".join(counts)), Fact("In two or more", shared)]
 
 
-def _pair(difference: Difference) -> str:
-    return f"{difference.second.label} - {difference.first.label}"
+def _subtraction(pair: PairDifference) -> str:
+    return f"{pair.second.label} - {pair.first.label}"
 
 
-def _worst_plot(survey: Survey, row: Row, difference: Difference | None) -> Plot:
-    return plot(survey, [row], difference.worst.quantity if difference else "Cp")
+def _row_plot(
+    comparison: SubstanceComparison, row: SubstanceDifferences, pair: PairDifference | None
+) -> Plot:
+    """Plot the quantity in which a pair of sources differs most."""
+    return substances_plot(comparison, [row], pair.worst.quantity if pair else "Cp")
 
 
-def _substances(survey: Survey) -> Table:
-    rows = survey.rows
-    sides = [side for side in survey.sides if any(side in row.subject.records for row in rows)]
-    worst = [row.worst for row in rows]
-    columns = [Column("substance", [row.subject.name for row in rows])]
-    columns += [Column(s.label, ["yes" if s in row.subject.records else None for row in rows]) for s in sides]
-    for quantity, unit in UNITS.items():
-        peaks = (row.largest(quantity) for row in rows)
-        columns.append(Column(f"max Δ{quantity}", [p and abs(p.value) for p in peaks], unit, ".4g"))
-    columns += [
-        Column("worst", [d and d.worst.quantity for d in worst]),
-        Column("at T", [d and d.worst.T for d in worst], "K", ".5g"),
-        Column("between", [d and f"{d.first.label}, {d.second.label}" for d in worst]),
+def _overview_table(comparison: SubstanceComparison) -> Table:
+    """A row for each substance: which sources have it, and its largest differences."""
+    rows, substances = comparison.rows, comparison.substances
+    columns = [Column("substance", [substance.name for substance in substances])]
+    for source in comparison.sources:
+        held = ["yes" if source in substance.records else None for substance in substances]
+        if any(held):
+            columns.append(Column(source.label, held))
+    columns += [_largest_column(rows, quantity) for quantity in UNITS]
+    columns += _worst_columns([row.worst_pair for row in rows])
+    other_names = [_other_names(substance) for substance in substances]
+    if any(other_names):
+        columns.append(Column("matched with", other_names))
+    return Table(columns, lambda at: _row_plot(comparison, rows[at], rows[at].worst_pair))
+
+
+def _largest_column(rows: Sequence[SubstanceDifferences], quantity: str) -> Column:
+    peaks = [row.largest(quantity) for row in rows]
+    sizes = [abs(peak.value) if peak else None for peak in peaks]
+    return Column(f"max Δ{quantity}", sizes, UNITS[quantity], ".4g")
+
+
+def _worst_columns(pairs: Sequence[PairDifference | None]) -> list[Column]:
+    return [
+        Column("worst", [pair.worst.quantity if pair else None for pair in pairs]),
+        Column("at T", [pair.worst.T if pair else None for pair in pairs], "K", ".5g"),
+        Column("between", [f"{pair.first.label}, {pair.second.label}" if pair else None for pair in pairs]),
     ]
-    if any(others := [_other_names(row) for row in rows]):
-        columns.append(Column("matched with", others))
-    return Table(columns, lambda at: _worst_plot(survey, rows[at], worst[at]))
 
 
-def _other_names(row: Row) -> str:
-    subject = row.subject
-    names = dict.fromkeys(map(subject.names, list(subject.records)[1:]))
-    return "; ".join(name for name in names if name != subject.name) + " (guessed)" * subject.guessed
+def _other_names(substance: MatchedSubstance) -> str:
+    """Return what the later sources call a substance, where that differs from its name in the table."""
+    names = dict.fromkeys(map(substance.names, list(substance.records)[1:]))
+    text = "; ".join(name for name in names if name != substance.name)
+    return f"{text} (guessed)" if substance.guessed else text
 
 
-def _differences(survey: Survey) -> Table:
-    pairs = [(row, difference) for row in survey.rows for difference in row.differences]
-    columns = [Column("sources", [_pair(d) for _, d in pairs])]
-    if len({row.subject for row, _ in pairs}) > 1:
-        columns.insert(0, Column("substance", [row.subject.name for row, _ in pairs]))
+def _differences_table(comparison: SubstanceComparison) -> Table:
+    """A row for each substance and pair of sources."""
+    rows, pairs = [], []
+    for row in comparison.rows:
+        for pair in row.pairs:
+            rows.append(row)
+            pairs.append(pair)
+    columns = []
+    if len({row.substance for row in rows}) > 1:
+        columns.append(Column("substance", [row.substance.name for row in rows]))
+    columns.append(Column("sources", [_subtraction(pair) for pair in pairs]))
+    for quantity in UNITS:
+        columns += _peak_columns(pairs, quantity)
+    return Table(columns, lambda at: _row_plot(comparison, rows[at], pairs[at]))
+
+
+def _peak_columns(pairs: Sequence[PairDifference], quantity: str) -> list[Column]:
+    peaks = [pair.peaks.get(quantity) for pair in pairs]
+    return [
+        Column(f"Δ{quantity}", [peak.value if peak else None for peak in peaks], UNITS[quantity], ".4g"),
+        Column(f"T(Δ{quantity})", [peak.T if peak else None for peak in peaks], "K", ".5g"),
+    ]
+
+
+def _table_temperatures(comparison: SubstanceComparison, substance: MatchedSubstance) -> Sequence[float]:
+    return comparison.T or round_grid(*shown_span(comparison, substance), _VALUE_STEPS)
+
+
+def _values_table(comparison: SubstanceComparison, substance: MatchedSubstance) -> Table:
+    """Cp, H and S of one substance under each source."""
+    temperatures = _table_temperatures(comparison, substance)
+    materials = substance.materials(comparison.extrapolate)
+    relative, mass = is_relative(list(materials.values())), substance.first.molar_mass
+    values, beyond = {}, {}
+    for label, material in materials.items():
+        values[label] = standard_functions(material, np.array(temperatures), relative)
+        beyond[label] = [comparison.extrapolate and not covers(material, T) for T in temperatures]
+    columns = [Column("T", temperatures, "K")]
     for quantity, unit in UNITS.items():
-        peaks = [d.peaks.get(quantity) for _, d in pairs]
-        columns.append(Column(f"Δ{quantity}", [p and p.value for p in peaks], unit, ".4g"))
-        columns.append(Column(f"T(Δ{quantity})", [p and p.T for p in peaks], "K", ".5g"))
-    return Table(columns, lambda at: _worst_plot(survey, *pairs[at]))
-
-
-def _temperatures(survey: Survey, row: Row) -> list[float]:
-    typed = survey.temperatures
-    return typed.values if typed else round_grid(*shown_span(survey, row.subject), _VALUE_STEPS)
-
-
-def _values(survey: Survey, row: Row) -> Table:
-    subject, T = row.subject, _temperatures(survey, row)
-    materials = {side.label: subject.material(side, survey.extrapolate) for side in subject.records}
-    relative, mass = is_relative(list(materials.values())), subject.first.molar_mass
-    values = {label: functions(material, np.array(T), relative) for label, material in materials.items()}
-    beyond = {label: [survey.extrapolate and not covers(m, x) for x in T] for label, m in materials.items()}
-    columns = [Column("T", T, "K")]
-    for quantity, unit in UNITS.items():
-        name = "H-H(298.15)" if quantity == "H" and relative else quantity
-        columns += [
-            Column(f"{name} {s}", values[s][quantity], unit, ".3f", beyond[s], mass) for s in materials
-        ]
+        for label in materials:
+            name = f"{heading(quantity, relative)} {label}"
+            columns.append(Column(name, values[label][quantity], unit, ".3f", beyond[label], mass))
     return Table(columns)
 
 
-def _measured(survey: Survey) -> Table:
-    """Each point, and by how much each source lies above it."""
-    points = [(row.subject, point) for row in survey.rows for point in measurements(row.subject)]
+def _measured_table(comparison: SubstanceComparison) -> Table:
+    """Each measured point, and by how much each source lies above it."""
+    points = [(substance, point) for substance in comparison.substances for point in measurements(substance)]
+    cells = [(substance.name, point.T, point.quantity, point.value) for substance, point in points]
+    names, T, quantities, values = zip(*cells, strict=True)
     columns = [
-        Column("substance", [subject.name for subject, _ in points]),
-        Column("T", [point.T for _, point in points], "K"),
-        Column("quantity", [point.quantity for _, point in points]),
-        Column("measured (SI)", [point.value for _, point in points]),
+        Column("substance", names),
+        Column("T", T, "K"),
+        Column("quantity", quantities),
+        Column("measured (SI)", values),
     ]
-    for side in survey.sides:
-        errors = [math.nan] * len(points)
-        for at, (subject, point) in enumerate(points):
-            material = subject.material(side) if side in subject.records else None
-            if material and not (point.quantity == "H" and is_relative([material])):
-                values = functions(material, np.array([point.T]), relative=point.quantity == "H-H298")
-                errors[at] = float(values.get(point.quantity.partition("-")[0], [math.nan])[0]) - point.value
-        if not all(map(math.isnan, errors)):
-            columns.append(Column(f"{side.label} - measured", errors, digits=".4g"))
+    for source in comparison.sources:
+        deviations = [deviation(point, substance, source) for substance, point in points]
+        if not all(map(math.isnan, deviations)):
+            columns.append(Column(f"{source.label} - measured", deviations, digits=".4g"))
     return Table([*columns, Column("reference", [point.reference for _, point in points])])
 
 
-def _substance_data(survey: Survey, row: Row, values: bool) -> dict[str, Any]:
-    data = asdict(compared(row)) | {"measured": [point._asdict() for point in measurements(row.subject)]}
-    return data | {"rows": _value_rows(survey, row, _temperatures(survey, row))} if values else data
+def _substance_data(
+    comparison: SubstanceComparison, row: SubstanceDifferences, with_values: bool
+) -> dict[str, Any]:
+    data = asdict(compared(row))
+    data["measured"] = [point._asdict() for point in measurements(row.substance)]
+    if with_values:
+        data["rows"] = _value_rows(comparison, row.substance)
+    return data
 
 
-def _value_rows(survey: Survey, row: Row, T: Sequence[float]) -> list[dict[str, Any]]:
+def _value_rows(comparison: SubstanceComparison, substance: MatchedSubstance) -> list[dict[str, Any]]:
+    """In JSON, H always includes the formation enthalpy, so it is null for a source that has none."""
+    temperatures = _table_temperatures(comparison, substance)
     rows = []
-    for side in row.subject.records:
-        material = row.subject.material(side, survey.extrapolate)
-        values = {key: column.tolist() for key, column in functions(material, np.array(T)).items()}
-        values["H"] = [math.nan] * len(T) if is_relative([material]) else values["H"]
-        rows += [
-            {"source": side.label, "T": x, "extrapolated": not covers(material, x)}
-            | {key: column[at] for key, column in values.items()}
-            for at, x in enumerate(T)
-            if survey.extrapolate or covers(material, x)
-        ]
+    for label, material in substance.materials(comparison.extrapolate).items():
+        functions = standard_functions(material, np.array(temperatures))
+        if is_relative([material]):
+            functions["H"] = np.full(len(temperatures), np.nan)
+        for at, T in enumerate(temperatures):
+            extrapolated = not covers(material, T)
+            if comparison.extrapolate or not extrapolated:
+                values = {quantity: float(column[at]) for quantity, column in functions.items()}
+                rows.append({"source": label, "T": T, "extrapolated": extrapolated, **values})
     return rows
