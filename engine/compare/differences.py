@@ -85,12 +85,8 @@ def standard_functions(material: Material, T: Array, relative: bool = False) -> 
             if rows.any():
                 values[:, rows] = segment.substance.states(T[rows])[:3]
         if relative:
-            values[1] -= material.state(T_REF).H if covers(material, T_REF) else np.nan
+            values[1] -= material.state(T_REF).H if material.covers(T_REF) else np.nan
     return dict(zip(UNITS, np.where(np.isfinite(values), values, np.nan), strict=True))
-
-
-def covers(material: Material, T: float) -> bool:
-    return any(low <= T <= high for low, high in material.spans)
 
 
 def is_relative(materials: Sequence[Material]) -> bool:
@@ -99,7 +95,7 @@ def is_relative(materials: Sequence[Material]) -> bool:
 
 
 def sample_temperatures(materials: Sequence[Material], low: float, high: float) -> Array:
-    """Return temperatures from `low` to `high`: denser at the low end, and at every join and end of a curve."""
+    """Return temperatures from `low` to `high`, denser at the low end, with every join and end of a curve."""
     special = [T_REF]
     for material in materials:
         special += _joins_and_ends(material)

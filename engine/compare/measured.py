@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from thermoterm.engine.compare.differences import covers, is_relative, standard_functions
+from thermoterm.engine.compare.differences import is_relative, standard_functions
 from thermoterm.engine.compare.matching import MatchedSubstance
 from thermoterm.engine.compare.sources import ComparedSource
 from thermoterm.engine.constants import T_REF
@@ -41,7 +41,7 @@ def on_enthalpy_scale(point: Measurement, reference: Material, relative: bool) -
     """
     if measured_function(point) != "H" or (point.quantity == "H-H298") == relative:
         return point.value
-    if is_relative([reference]) or not covers(reference, T_REF):
+    if is_relative([reference]) or not reference.covers(T_REF):
         return math.nan
     H298 = reference.state(T_REF).H
     return point.value - H298 if relative else point.value + H298

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from thermoterm.engine.chemistry.notation import split_name, split_tag
-from thermoterm.engine.compare.matching import MatchedSubstance, is_sum_formula, match_formula
+from thermoterm.engine.compare.matching import MatchedSubstance, match_formula
 from thermoterm.engine.compare.sources import ComparedSource
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.store.identity import is_sum_formula
 from thermoterm.engine.store.store import Store, open_store
 from thermoterm.engine.thermo.substance import Substance
 
@@ -22,7 +23,7 @@ def match_all(sources: Sequence[ComparedSource], progress: Progress = no_progres
 
 
 def match_name(name: str, sources: Sequence[ComparedSource]) -> list[MatchedSubstance]:
-    """Return the states and isomers that a name means, in all the sources, even if only one knows the name."""
+    """Return the states and isomers that a name means in every source, even if only one knows the name."""
     named = _records_named(name, sources)
     if not named:
         return _match_common_name(name, sources)
@@ -59,7 +60,7 @@ def names_in_source(
 def _records_named(name: str, sources: Sequence[ComparedSource]) -> list[Substance]:
     by_source = [source.store.material(name).substances for source in sources if source.store.knows(name)]
     untagged = split_tag(name)[0]
-    if by_source and not is_sum_formula(untagged, by_source[0][0]):
+    if by_source and not is_sum_formula(untagged, by_source[0][0].formula):
         # A source that lacks the spelling CH3OCH3 offers any C2H6O for it, so prefer sources that have it.
         by_source = [records for records in by_source if _has_spelling(records, untagged)] or by_source
     return [record for records in by_source for record in records]

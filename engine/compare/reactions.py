@@ -130,7 +130,7 @@ def _complete_sources(
 
 
 def _shared_meanings(term: _Term, sources: Sequence[ComparedSource]) -> list[MatchedSubstance]:
-    """Return the states and isomers that all sources have, so that liquid water is not compared with steam."""
+    """Return the states and isomers that all sources have, so that water is not compared with steam."""
     shared = [meaning for meaning in term.meanings if all(_is_usable(meaning, source) for source in sources)]
     if shared:
         return shared

@@ -16,8 +16,8 @@ from thermoterm.engine.thermo.substance import Substance, join_records
 from thermoterm.engine.units.notes import Note, message_of
 from thermoterm.engine.userstore import journal, records
 from thermoterm.engine.userstore.document import Document, is_blank_or_comment
-from thermoterm.engine.userstore.naming import writable_name
 from thermoterm.engine.userstore.outcome import Outcome, findings_of
+from thermoterm.engine.userstore.source_names import writable_name
 
 _UNITS_COMMENT = toml_source.write([], {}).partition("\n\n")[0] + "\n\n"  # every source starts with it
 

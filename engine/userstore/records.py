@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from thermoterm.engine.chemistry.states import CONDENSED_PHASES
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.reading import ReadOptions
@@ -12,10 +13,11 @@ from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin_span
 from thermoterm.engine.userstore import journal
+from thermoterm.engine.userstore.curve_edits import DEFAULT_RANGE
 from thermoterm.engine.userstore.document import Document
-from thermoterm.engine.userstore.fields import DEFAULT_RANGE, Fields, changed, new_substance
-from thermoterm.engine.userstore.naming import writable_name
+from thermoterm.engine.userstore.fields import Fields, changed, new_substance
 from thermoterm.engine.userstore.outcome import Outcome, findings_of
+from thermoterm.engine.userstore.source_names import writable_name
 from thermoterm.engine.wording import listed
 
 # Writes a substance into a document, given the lines of its old records there (none if it is new).
@@ -216,9 +218,9 @@ def _gibbs_energy_moved(old: Substance, new: Substance) -> bool:
 
 
 def _other_condensed_phases(old: Substance) -> list[str]:
-    if old.is_gas:
+    if old.phase not in CONDENSED_PHASES:
         return []
-    return [s.name for s in _in_use(old) if not s.is_gas and s.name != old.name]
+    return [s.name for s in _in_use(old) if s.phase in CONDENSED_PHASES and s.name != old.name]
 
 
 def _order_warnings(new: Substance, source: str, used_before: list[Substance]) -> list[str]:

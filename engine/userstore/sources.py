@@ -13,7 +13,6 @@ from thermoterm.engine.thermo.substance import join_records
 from thermoterm.engine.units.notes import message_of
 from thermoterm.engine.userstore import journal
 from thermoterm.engine.userstore.drafts import drafts_folder
-from thermoterm.engine.userstore.naming import name_for, writable_name
 from thermoterm.engine.userstore.outcome import (
     ImportOutcome,
     Outcome,
@@ -22,6 +21,7 @@ from thermoterm.engine.userstore.outcome import (
     findings_of,
 )
 from thermoterm.engine.userstore.records import has_substance, own_sources
+from thermoterm.engine.userstore.source_names import name_for, writable_name
 
 
 def import_file(

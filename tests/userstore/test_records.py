@@ -4,11 +4,14 @@ import pytest
 
 import thermoterm
 from thermoterm.engine.cases.store.report import store_report
+from thermoterm.engine.chemistry.states import PHASES, SPELLINGS
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store import places
 from thermoterm.engine.store.store import open_store
-from thermoterm.engine.userstore import parsing, records
-from thermoterm.engine.userstore.fields import Fields, changed, fields_of
+from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import in_units, message_of
+from thermoterm.engine.userstore import records
+from thermoterm.engine.userstore.fields import Fields, changed, fields_of, new_substance
 from thermoterm.engine.userstore.undo import last_change
 
 
@@ -27,21 +30,109 @@ def test_a_substance_from_four_values_follows_the_textbook_integrals(add):
     assert records.find_record("CaTiO3").Tmax == 1273.15
 
 
+GRAMS = 135.94  # in a mole of CaTiO3
+
+
 @pytest.mark.parametrize(
-    ("text", "quantity", "expected"),
+    ("field", "text", "expected"),
     [
-        ("-393.5", parsing.ENTHALPY, -393500),
-        ("−10 kcal/mol", parsing.ENTHALPY, -41840),
-        ("5 J", parsing.ENTHALPY, 5),
-        ("2kJ mol-1", parsing.ENTHALPY, 2000),
-        ("10", parsing.ENTROPY, 10),
-        ("10 J/K/mol", parsing.ENTROPY, 10),
-        ("10 cal/(mol·K)", parsing.ENTROPY, 41.84),
-        ("0.1 kJ mol⁻¹ K⁻¹", parsing.ENTROPY, 100),
+        ("dfH", "-393.5", -393500),
+        ("dfH", "−10 kcal/mol", -41840),
+        ("dfH", "5 J", 5),
+        ("dfH", "2kJ mol-1", 2000),
+        ("dfH", "-1.5×10^3", -1.5e6),
+        ("dfH", "5d3 J/kmol", 5),
+        ("dfH", "-10 kJ/kg", -10 * GRAMS),
+        ("S", "10", 10),
+        ("S", "10 J/K/mol", 10),
+        ("S", "10 cal/(mol·K)", 41.84),
+        ("S", "0.1 kJ mol⁻¹ K⁻¹", 100),
+        ("S", "0.5 kJ/(kg·K)", 0.5 * GRAMS),
+        ("Cp", "8d1", 80),
+        ("Cp", "10 кал/(моль·К)", 41.84),
+        ("Cp", "0.7 J/(g K)", 0.7 * GRAMS),
+        ("Cp", "90 − 1·10⁻²·T", 90 - 2.9815),
+        ("Cp", "50 + 596.3 T**(−1) + 298.15/T", 53),
     ],
 )
-def test_units(text, quantity, expected):
-    assert parsing.parse_molar(text, quantity) == pytest.approx(expected)
+def test_values_take_every_spelling_of_numbers_and_units(add, field, text, expected):
+    add(**{field: text})
+    assert getattr(state("CaTiO3"), field.removeprefix("df")) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Cp 500 115.2", ("Cp", 500, 115.2, "")),
+        ("cp(25 °C) = 2d1 cal/(mol K); pp. 3–5; table 2", ("Cp", 298.15, 83.68, "pp. 3–5; table 2")),
+        ("H−H298, 1×10³ kelvin, 80", ("H-H298", 1000, 80e3, "")),
+        ("H 100 deg C −2 kJ/kg", ("H", 373.15, -2 * GRAMS, "")),
+    ],
+)
+def test_measured_points_take_them_too(add, text, expected):
+    (substance,) = add(measured=(text,)).substances
+    assert tuple(substance.measured[0]) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("25:1d3 C", (298.15, 1273.15)), ("25C:1000", (298.15, 1000)), ("2×10²:500 celsius", (473.15, 773.15))],
+)
+def test_a_unit_at_the_end_of_a_range_applies_to_a_bare_start(add, text, expected):
+    assert add(T=text).substances[0].spans == (expected,)
+
+
+@pytest.mark.parametrize("phase", PHASES)
+def test_every_spelling_of_a_state_works_as_a_tag_and_as_the_phase(phase):
+    values = {"dfH": "-400", "S": "70", "Cp": "50"}
+    for word in SPELLINGS[phase]:
+        assert new_substance(Fields(f"NaCl({word})", **values)).phase == phase
+        assert new_substance(Fields("NaCl", phase=word, **values)).phase == phase
+
+
+@pytest.mark.parametrize(
+    ("typed", "stored"),
+    [
+        ("KI(vapour)", "KI(g)"),
+        ("KI(liq)", "KI(L)"),
+        ("KI(crystal)", "KI(cr)"),
+        ("KI(II)", "KI(II)"),
+        ("C(gr)", "C(gr)"),
+        ("KI(L),mine", "KI(L),mine"),
+        ("KI(aqueous)", "KI(aq)"),
+    ],
+)
+def test_tags_are_spelt_as_in_the_bundled_records(add, typed, stored):
+    assert add(typed, source="mine").description == f"Added {stored} to mine"
+
+
+def test_a_solute_neither_hides_nor_becomes_a_solid(add):
+    solid = state("NaCl")
+    assert not add("NaCl(aq)", dfH="-400").warnings
+    assert state("NaCl") == solid
+    assert pytest.approx(-400e3) == state("NaCl(aq)").H
+    assert not records.edit("NaCl(aq)", Fields(dfH="-410")).notes
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [
+        ("Fe(L)", {"Cp": "46"}, "no values at 25 °C"),
+        ("Fe(L)", {"S": "30"}, "no entropy at 25 °C"),
+        ("Fe(L)", {"T": "0:100C"}, "none of it in 0 to 100 °C"),
+        ("H2O", {"S": "30"}, "several records"),
+    ],
+)
+def test_an_edit_that_cannot_be_made_is_explained_in_the_users_units(user_file, name, values, message):
+    with pytest.raises(InputError) as refusal:
+        records.edit(name, Fields(**values))
+    assert message in in_units(message_of(refusal.value), Units(temperature="C"))
+    assert not user_file.exists()
+
+
+def test_the_assumed_range_is_stated_in_the_users_units(cli):
+    outcome = cli("db", "add", "CaTiO3(s)", "--dfH", "-1000", "--S", "100", "--Cp", "90", "--units", "C")
+    assert "valid for 25 to 726.85 °C" in outcome.err
 
 
 @pytest.mark.parametrize(
@@ -49,11 +140,16 @@ def test_units(text, quantity, expected):
     [
         ({"name": "CaTiO3"}, "which phase"),
         ({"name": "Xx2(s)"}, "Unknown element"),
-        ({"name": "NaCl(aq)"}, "aqueous"),
+        ({"name": "NaCl(aq)", "phase": "solid"}, "another phase"),
+        ({"phase": "plasma"}, "use one of gas"),
+        ({"name": "a@b(s)", "formula": "CaTiO3"}, "cannot be a name"),
         ({"name": "CaTiO3(g)", "phase": "solid"}, "another phase"),
         ({"S": ""}, "give S too"),
-        ({"dfH": "5 kJ/kg"}, "per mole"),
-        ({"dfH": "5 J/kmol"}, "per mole"),
+        ({"dfH": "5 kJ/K"}, "Unknown enthalpy unit"),
+        ({"Cp": "90 kJ/m3"}, "Cannot read the heat capacity"),
+        ({"Cp": "90 + 1*T^21"}, "too large"),
+        ({"T": "300:900:100"}, "low:high"),
+        ({"fluid": ("Tc 300",)}, "as Tc=647.1"),
         ({"dfH": "nan"}, "Expected a number"),
         ({"Cp": "12 + T*x"}, "Cannot read the heat capacity"),
         ({"Cp": "93,6"}, "Cannot read the heat capacity"),

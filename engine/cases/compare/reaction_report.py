@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from thermoterm.engine.cases.reaction_report import reaction_warnings
 from thermoterm.engine.cases.temperatures import Temperatures, smooth, usual_temperatures
 from thermoterm.engine.compare.reactions import ReactionComparison, StatesBySource, largest_difference
 from thermoterm.engine.errors import RangeError
@@ -38,7 +37,7 @@ def reaction_report(comparison: ReactionComparison, temperatures: Temperatures |
         crossings[label] = reaction.crossings(low, high)
         equations[label] = reaction.equation(low, high)
         notes += reaction.notes
-        warnings += [Note("{}: {}", label, warning) for warning in reaction_warnings(reaction, low, high)]
+        warnings += [Note("{}: {}", label, warning) for warning in reaction.warnings(low, high)]
     title = next(iter(equations.values()))
     plotted_span = (low, high) if low < high else (low / 1.5, high * 1.5)
     plots: dict[str, Callable[[], Plot]] = {

@@ -7,7 +7,6 @@ import numpy as np
 
 from thermoterm.engine.compare.differences import (
     UNITS,
-    covers,
     sample_temperatures,
     standard_functions,
 )
@@ -97,7 +96,7 @@ def _lines(
 
 
 def _beyond_data(materials: Sequence[Material], temperatures: Sequence[float]) -> list[bool]:
-    return [not all(covers(material, T) for material in materials) for T in temperatures]
+    return [not all(material.covers(T) for material in materials) for T in temperatures]
 
 
 def _measured_points(

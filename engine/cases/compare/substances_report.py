@@ -13,7 +13,6 @@ from thermoterm.engine.compare.api import compared
 from thermoterm.engine.compare.differences import (
     UNITS,
     PairDifference,
-    covers,
     is_relative,
     standard_functions,
 )
@@ -181,7 +180,7 @@ def _values_table(comparison: SubstanceComparison, substance: MatchedSubstance) 
     values, beyond = {}, {}
     for label, material in materials.items():
         values[label] = standard_functions(material, np.array(temperatures), relative)
-        beyond[label] = [comparison.extrapolate and not covers(material, T) for T in temperatures]
+        beyond[label] = [comparison.extrapolate and not material.covers(T) for T in temperatures]
     columns = [Column("T", temperatures, "K")]
     for quantity, unit in UNITS.items():
         for label in materials:
@@ -227,7 +226,7 @@ def _value_rows(comparison: SubstanceComparison, substance: MatchedSubstance) ->
         if is_relative([material]):
             functions["H"] = np.full(len(temperatures), np.nan)
         for at, T in enumerate(temperatures):
-            extrapolated = not covers(material, T)
+            extrapolated = not material.covers(T)
             if comparison.extrapolate or not extrapolated:
                 values = {quantity: float(column[at]) for quantity, column in functions.items()}
                 rows.append({"source": label, "T": T, "extrapolated": extrapolated, **values})

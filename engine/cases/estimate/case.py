@@ -42,7 +42,8 @@ class EstimateCase(StoreCase):
         from thermoterm.engine.cases.estimate.report import estimate_report
         from thermoterm.engine.estimates.request import Request, estimate
         from thermoterm.engine.fluids.parsing import parse_constant
-        from thermoterm.engine.userstore.parsing import ENTHALPY, parse_molar
+        from thermoterm.engine.units.quantities import MOLAR_ENTHALPY
+        from thermoterm.engine.units.ranges import parse_molar
 
         store = self.store()
         typed = {"Tc": self.Tc, "Pc": self.Pc, "Tb": self.Tb, "omega": self.omega}
@@ -50,7 +51,7 @@ class EstimateCase(StoreCase):
             self.name.strip(),
             self.method or "auto",
             store.split_names(self.using),
-            parse_molar(self.dfH, ENTHALPY) if self.dfH.strip() else None,
+            parse_molar(self.dfH, MOLAR_ENTHALPY) if self.dfH.strip() else None,
             {key: parse_constant(key, text) for key, text in typed.items() if text.strip()},
         )
         result = estimate(request, store)

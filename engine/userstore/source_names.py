@@ -1,4 +1,4 @@
-"""What a source may be called. The name becomes a file's name, on any system."""
+"""What a source may be called. The name becomes a file's name, which must be valid on every system."""
 
 import re
 from pathlib import Path
@@ -7,14 +7,16 @@ from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store import catalog, places
 
 _ALLOWED = re.compile(r"\w(?:[\w.+-]{0,58}[\w+])?")
-_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
-_PACKING = re.compile(r"(\.(tar|gz|tgz|xz|zip))+$", re.IGNORECASE)
+_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)  # Windows reserves these
+_ARCHIVE_SUFFIX = re.compile(r"(\.(tar|gz|tgz|xz|zip))+$", re.IGNORECASE)
 
 
 def name_for(path: Path) -> str:
     """Return the name that a file is imported under: `BURCAT-2015.THR.xz` gives `burcat-2015`."""
-    stem = _PACKING.sub("", path.absolute().name)
-    name = _tidied(stem if path.is_dir() else re.sub(r"(?<=.)\.[A-Za-z]\w*$", "", stem)).lower()
+    stem = _ARCHIVE_SUFFIX.sub("", path.absolute().name)
+    if not path.is_dir():
+        stem = re.sub(r"(?<=.)\.[A-Za-z]\w*$", "", stem)  # an extension, but not the .2 of mech-1.2
+    name = _tidied(stem).lower()
     reserved = name in (*places.BUNDLED_ORDER, places.USER_SOURCE) or _DEVICE.fullmatch(name)
     return f"my-{name}" if reserved else name
 
