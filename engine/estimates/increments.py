@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 from thermoterm.engine.chemistry.elements import atomic_mass
 from thermoterm.engine.chemistry.formula import Formula
 
-_RIDGE = 0.1  # a tenth of a compound; the leave-one-out error hardly changes from 0.01 to 0.3
-_TREND_RIDGE = 1e-6
-_TYPICAL = 20.0  # J/(mol K) per atom, of either Cp or S; it turns relative errors into weights near 1
+_RIDGE = (
+    0.1  # weighs as much as a tenth of a compound; the leave-one-out error hardly changes from 0.01 to 0.3
+)
+_TREND_RIDGE = 1e-6  # for a and b, only to keep the equations solvable
+_TYPICAL = 20.0  # J/(mol K) per atom, of either Cp or S; it scales the weights to about 1
 
 
 class Increments:
-    """`values` are Cp or S at one temperature, by formula. The relative error is minimised."""
+    """A fit of Cp or S at one temperature, given by formula in `values`. It minimises the relative error."""
 
     def __init__(self, values: Mapping[Formula, float]) -> None:
         self._values = values
@@ -30,26 +32,27 @@ class Increments:
         X = np.array([self._features(formula) for formula in values]).reshape(len(y), -1)
         weighted = X * (_TYPICAL / y)[:, None]
         ridge = np.diag([_TREND_RIDGE] * 2 + [_RIDGE] * len(self.elements))
-        solver = np.linalg.solve(weighted.T @ weighted + ridge, weighted.T)
-        self._fitted = solver.sum(axis=1) * _TYPICAL
-        leverage = np.einsum("ij,ji->i", weighted, solver)
-        # Dividing a residual by 1 - leverage gives exactly that of a fit without the compound.
-        left_out = y - (y - X @ self._fitted) / (1 - leverage)
+        pseudo_inverse = np.linalg.solve(weighted.T @ weighted + ridge, weighted.T)
+        self._coefficients = pseudo_inverse.sum(axis=1) * _TYPICAL
+        leverage = np.einsum("ij,ji->i", weighted, pseudo_inverse)
+        # A compound's residual divided by 1 - leverage is exactly its residual in a fit without it.
+        left_out = y - (y - X @ self._coefficients) / (1 - leverage)
         self._left_out: dict[Formula, float] = dict(zip(values, left_out.tolist(), strict=True))
 
     def predict(self, formula: Formula) -> float:
-        """A compound of the fit is predicted as if it had been left out."""
+        """Return the sum of the increments. A compound in the fit is predicted as if it were left out."""
         if formula in self._left_out:
             return self._left_out[formula]
-        return float(self._features(formula) @ self._fitted)
+        return float(self._features(formula) @ self._coefficients)
 
     def without(self, symbol: str) -> "Increments":
-        """Return the fit that has seen no compound of an element."""
+        """Return a fit to the compounds that do not contain an element."""
         if symbol not in self._without:
             self._without[symbol] = Increments({f: y for f, y in self._values.items() if symbol not in f})
         return self._without[symbol]
 
     def _features(self, formula: Formula) -> NDArray[np.float64]:
+        """Return the number of atoms, their sum of ln(atomic mass), and the count of each element."""
         row = np.zeros(2 + len(self.elements))
         for symbol, count in formula.items():
             row[0] += count

@@ -7,6 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, kelvin
 
 
 class Residual(NamedTuple):
@@ -17,11 +18,11 @@ class Residual(NamedTuple):
     T: float
     value: float
     predicted: float
-    basis: str  # what the prediction was made from
+    basis: str = ""  # what the prediction was made from
 
 
 class Accuracy(NamedTuple):
-    """Sizes of leave-one-out errors."""
+    """The sizes of a method's leave-one-out errors in one quantity."""
 
     quantity: str
     unit: str  # "%", or the SI unit of the quantity
@@ -32,8 +33,10 @@ class Accuracy(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimate:
+    """An estimated substance, with the errors of the method that made it."""
+
     substance: Substance
-    method: str  # and what it started from
+    method: str  # its name and what it started from, as a phrase
     accuracy: Sequence[Accuracy]
     tested_on: str  # the bundled substances behind `accuracy`, as a plural noun
     known: Substance | None = None  # what the store has for the same substance; never used in the estimate
@@ -43,17 +46,24 @@ class Estimate:
 
     @property
     def marked(self) -> Substance:
-        """The record to store, which says wherever it is used how it was made."""
+        """The record to store. It is marked as an estimate, so every result that uses it says so."""
         errors = [f"{a.median:.2g}% in {a.quantity}" for a in self.accuracy if a.unit == "%"]
         mark = f"{self.method}. Median errors: {', '.join(errors)}."
         return replace(self.substance, estimated=mark)
 
 
-def accuracy(quantity: str, residuals: Iterable[Residual], unit: str = "%") -> list[Accuracy]:
-    """Return one summary of the residuals, or none if there are none."""
-    errors = sorted(
-        100 * abs(r.predicted / r.value - 1) if unit == "%" else abs(r.predicted - r.value) for r in residuals
-    )
+def summarise_errors(quantity: str, residuals: Iterable[Residual], unit: str = "%") -> list[Accuracy]:
+    """Return one summary of the residuals, or none if there are none. Errors in "%" are relative."""
+    if unit == "%":
+        errors = sorted(100 * abs(residual.predicted / residual.value - 1) for residual in residuals)
+    else:
+        errors = sorted(abs(residual.predicted - residual.value) for residual in residuals)
     if not errors:
         return []
-    return [Accuracy(quantity, unit, median(errors), errors[math.ceil(0.9 * len(errors)) - 1], len(errors))]
+    ninetieth_percentile = errors[math.ceil(0.9 * len(errors)) - 1]
+    return [Accuracy(quantity, unit, median(errors), ninetieth_percentile, len(errors))]
+
+
+def at_temperature(quantity: str, T: float) -> str:
+    """Name a quantity for an `Accuracy`: `Cp at 1000 K`."""
+    return Note("{} at {}", quantity, kelvin(T))

@@ -1,4 +1,4 @@
-"""The leave-one-out errors of the rules for solids, on the bundled data."""
+"""The leave-one-out errors of the methods for solids, on the bundled data."""
 
 import math
 from collections import Counter
@@ -7,54 +7,69 @@ from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.estimates.combine import summed
 from thermoterm.engine.estimates.constituents import ANIONS, usual_constituents
-from thermoterm.engine.estimates.known_solids import bundled_solids
-from thermoterm.engine.estimates.result import Accuracy, Residual, accuracy
+from thermoterm.engine.estimates.known_solids import KnownSolids, bundled_solids
+from thermoterm.engine.estimates.result import Accuracy, Residual, at_temperature, summarise_errors
+from thermoterm.engine.estimates.weighted_sum import Terms, summed, value_or_nan
 
-_TESTS = (("S", T_REF), ("Cp", T_REF), ("Cp", 1000.0))
+_TESTED = (("S", T_REF), ("Cp", T_REF), ("Cp", 1000.0))
 
 
-class Rule(NamedTuple):
-    """How an estimate was made. What is not summed over constituents comes from increments."""
+class SolidMethod(NamedTuple):
+    """How a solid was estimated. What is not summed over constituents comes from increments."""
 
     summed_Cp: bool
     summed_S: bool
-    elemental: bool  # the constituents are elements
-    unseen: bool  # the increments were fitted without one of its elements
+    from_elements: bool  # the constituents are elements
+    unknown_element: bool  # the increments were fitted to no compound of one of its elements
+
+    @property
+    def tested_on(self) -> str:
+        """Which of the bundled solids `solid_accuracy` measures the errors on."""
+        if self.summed_Cp:
+            return "carbides and borides" if self.from_elements else "mixed oxides and fluorides"
+        if self.unknown_element:
+            return "solid compounds, each without any compound of its rarest element"
+        return "solid compounds"
 
 
 @cache
-def rule_accuracy(rule: Rule) -> tuple[list[Accuracy], str]:
-    """Return the errors over the compounds that the rule can be used for, and say which those are."""
+def solid_accuracy(method: SolidMethod) -> list[Accuracy]:
+    """Return a method's errors over the bundled compounds that it can be used for."""
     solids = bundled_solids()
-    terms = {f: usual_constituents(f, solids.materials) if rule.summed_Cp else [] for f in solids.compounds}
-    counts = Counter(symbol for formula in solids.compounds for symbol in formula)
+    tested = _tested_compounds(method, solids)
+    compound_counts = Counter(symbol for formula in solids.compounds for symbol in formula)
 
     def predict(formula: Formula, quantity: str, T: float) -> float:
-        if rule.summed_S if quantity == "S" else rule.summed_Cp:
-            return summed(terms[formula], quantity, T)
+        is_summed = method.summed_S if quantity == "S" else method.summed_Cp
+        if is_summed:
+            return summed(tested[formula], quantity, T)
         if T != T_REF:
-            return math.nan if rule.unseen else solids.increment_curve(formula, 0.0, 0.0).at(T)[0]
+            return math.nan if method.unknown_element else solids.increment_curve(formula, 0.0, 0.0).at(T)[0]
         fit = solids.increments(quantity, T)
-        return (fit.without(min(formula, key=counts.__getitem__)) if rule.unseen else fit).predict(formula)
+        if method.unknown_element:
+            fit = fit.without(min(formula, key=lambda symbol: compound_counts[symbol]))
+        return fit.predict(formula)
 
-    tested = [
-        material
-        for formula, material in solids.compounds.items()
-        if not rule.summed_Cp or (terms[formula] and formula.keys().isdisjoint(ANIONS) == rule.elemental)
-    ]
     found = []
-    for quantity, T in _TESTS:
-        values = ((m, summed([(1, m)], quantity, T), predict(m.formula, quantity, T)) for m in tested)
-        residuals = (
-            Residual(m.substances[0], quantity, T, y, z, "") for m, y, z in values if not math.isnan(y + z)
-        )
-        found += accuracy(f"{quantity} at {T:g} K", residuals)
-    return found, _which(rule)
+    for quantity, T in _TESTED:
+        residuals = []
+        for formula in tested:
+            material = solids.compounds[formula]
+            value, predicted = value_or_nan(material, quantity, T), predict(formula, quantity, T)
+            if not math.isnan(value + predicted):
+                residuals.append(Residual(material.substances[0], quantity, T, value, predicted))
+        found += summarise_errors(at_temperature(quantity, T), residuals)
+    return found
 
 
-def _which(rule: Rule) -> str:
-    if rule.summed_Cp:
-        return "carbides and borides" if rule.elemental else "mixed oxides and fluorides"
-    return "solid compounds" + (", each without any compound of its rarest element" if rule.unseen else "")
+def _tested_compounds(method: SolidMethod, solids: KnownSolids) -> dict[Formula, Terms]:
+    """Return the compounds that a method applies to, each with its constituents if the method uses any."""
+    if not method.summed_Cp:
+        return {formula: [] for formula in solids.compounds}
+    tested = {}
+    for formula in solids.compounds:
+        terms = usual_constituents(formula, solids.materials)
+        if terms and formula.keys().isdisjoint(ANIONS) == method.from_elements:
+            tested[formula] = terms
+    return tested

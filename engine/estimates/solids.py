@@ -5,17 +5,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.estimates.combine import Terms, summed, summed_curve
 from thermoterm.engine.estimates.constituents import (
     given_constituents,
     is_alloy,
     mismatch,
     usual_constituents,
 )
-from thermoterm.engine.estimates.known_solids import FEWEST, bundled_solids, is_solid, solids_of
+from thermoterm.engine.estimates.known_solids import (
+    FEWEST_COMPOUNDS,
+    KnownSolids,
+    bundled_solids,
+    is_solid,
+    solids_of,
+)
 from thermoterm.engine.estimates.result import Estimate, Residual
-from thermoterm.engine.estimates.solid_errors import Rule, rule_accuracy
+from thermoterm.engine.estimates.solid_errors import SolidMethod, solid_accuracy
+from thermoterm.engine.estimates.weighted_sum import Terms, summed, summed_curve
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.curves import Polynomial
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
 
@@ -27,48 +34,75 @@ def estimate_solid(
     constituents: Sequence[Material] = (),
     dfH298: float | None = None,
 ) -> Estimate:
-    """Estimate Cp and S. No rule gives the formation enthalpy, so without one H is relative."""
+    """Estimate Cp and S. No method gives the formation enthalpy, so without `dfH298`, H is relative."""
     if len(formula.atoms) < 2 or formula.charge or not formula.is_real:
         raise InputError(f"{name} is not a neutral compound, so it has no constituents to add up.")
     solids = solids_of(store)
     terms = given_constituents(formula, constituents) if constituents else []
     terms = terms or usual_constituents(formula, solids.materials)
-    unseen = solids.unseen(formula)
-    rule = Rule(
-        summed_Cp=bool(terms),
-        summed_S=bool(
-            terms and (constituents or unseen or is_alloy(formula) or len(solids.compounds) < FEWEST)
-        ),
-        elemental=bool(terms) and all(len(material.formula) == 1 for _, material in terms),
-        unseen=bool(unseen and not terms),
-    )
-    H = dfH298 or 0.0
-    S = summed(terms, "S", T_REF) if rule.summed_S else solids.increments("S", T_REF).predict(formula)
-    curve = summed_curve(terms, H, S) if terms else solids.increment_curve(formula, H, S)
-    if min(curve.at(T_REF)[0], S) <= 0:
+    method = _choose_method(formula, terms, solids, given_by_user=bool(constituents))
+    curve = _curve(formula, terms, solids, method, dfH298 or 0.0)
+    if curve is None:
         raise InputError(f"The estimate of Cp or S for {name} is not above zero. Name other constituents.")
+    known = solids.materials.get(formula)
+    fitted_to = sum(other != formula for other in solids.compounds)
     return Estimate(
         Substance(name, formula, "solid", curve, name, dfH298=dfH298, relative_enthalpy=dfH298 is None),
-        _method(rule, terms, len(solids.compounds) - (formula in solids.compounds)),
-        *rule_accuracy(rule),
-        known=solids.materials[formula].at_room_temperature if formula in solids.materials else None,
+        _describe(method, terms, fitted_to),
+        solid_accuracy(method),
+        method.tested_on,
+        known=known.at_room_temperature if known else None,
         notes=list(_notes(formula, terms, dfH298)),
-        warnings=list(_warnings(formula, unseen if rule.unseen else [])),
+        warnings=list(_warnings(formula, method, solids)),
     )
 
 
-def _method(rule: Rule, terms: Terms, compounds: int) -> str:
-    fitted = f"increments per atom, fitted to {compounds} solids"
+def _choose_method(formula: Formula, terms: Terms, solids: KnownSolids, given_by_user: bool) -> SolidMethod:
+    """Cp is summed if there are constituents. Increments give the better S, where they can be trusted."""
+    has_unknown_element = bool(solids.unknown_elements(formula))
     if not terms:
-        return f"Cp and S by {fitted}"
-    parts = " + ".join(f"{amount:.4g} {m.name}".removeprefix("1 ") for amount, m in terms).replace(
-        "+ -", "- "
+        return SolidMethod(
+            summed_Cp=False, summed_S=False, from_elements=False, unknown_element=has_unknown_element
+        )
+    increments_unfit = has_unknown_element or is_alloy(formula) or len(solids.compounds) < FEWEST_COMPOUNDS
+    return SolidMethod(
+        summed_Cp=True,
+        summed_S=given_by_user or increments_unfit,
+        from_elements=all(len(material.formula) == 1 for _, material in terms),
+        unknown_element=False,
     )
-    return (
-        f"Cp and S as of {parts} (Neumann-Kopp)"
-        if rule.summed_S
-        else f"Cp as of {parts} (Neumann-Kopp); S by {fitted}"
-    )
+
+
+def _curve(
+    formula: Formula, terms: Terms, solids: KnownSolids, method: SolidMethod, H298: float
+) -> Polynomial | None:
+    """Return the estimated curve, or None if its Cp or S at 298.15 K is not above zero."""
+    S298 = summed(terms, "S", T_REF) if method.summed_S else solids.increments("S", T_REF).predict(formula)
+    curve = summed_curve(terms, H298, S298) if terms else solids.increment_curve(formula, H298, S298)
+    return curve if min(curve.at(T_REF)[0], S298) > 0 else None
+
+
+def _describe(method: SolidMethod, terms: Terms, fitted_to: int) -> str:
+    increments = f"increments per atom, fitted to {fitted_to} solids"
+    if not method.summed_Cp:
+        return f"Cp and S by {increments}"
+    if method.summed_S:
+        return f"Cp and S of {_written_sum(terms)} (Neumann-Kopp)"
+    return f"Cp of {_written_sum(terms)} (Neumann-Kopp); S by {increments}"
+
+
+def _written_sum(terms: Terms) -> str:
+    """Return text such as `MgCO3(cr) + 1.056 Fe.947O(cr) - MgO(cr)`."""
+    words = []
+    for amount, material in terms:
+        if amount < 0:
+            words.append("-")
+        elif words:
+            words.append("+")
+        if (size := f"{abs(amount):.4g}") != "1":
+            words.append(size)
+        words.append(material.name)
+    return " ".join(words)
 
 
 def _notes(formula: Formula, terms: Terms, dfH298: float | None) -> Iterator[str]:
@@ -81,25 +115,30 @@ def _notes(formula: Formula, terms: Terms, dfH298: float | None) -> Iterator[str
         yield "The bundled data have no alloys to measure the error on."
 
 
-def _warnings(formula: Formula, unseen: list[str]) -> Iterator[str]:
-    if unseen:
-        yield f"No other solid compound of {', '.join(unseen)} is known, so only its atomic mass is used."
+def _warnings(formula: Formula, method: SolidMethod, solids: KnownSolids) -> Iterator[str]:
+    if method.unknown_element:
+        unknown = ", ".join(solids.unknown_elements(formula))
+        yield f"No other solid compound of {unknown} is known, so only its atomic mass is used."
     if "C" in formula and "H" in formula:
-        yield "The rules were neither fitted nor tested on organic solids."
+        yield "The methods were neither fitted nor tested on organic solids."
 
 
 def additivity(substances: Iterable[Substance]) -> list[Residual]:
     """Return Cp and S at 298.15 K of each solid compound, beside the increments of the bundled solids.
 
-    Those with an element that the bundled compounds lack are left out.
+    A compound is left out if one of its elements is in no bundled compound.
     """
     solids = [s for s in substances if is_solid(s) and len(s.formula) > 1 and s.covers(T_REF)]
-    fits = {quantity: bundled_solids().increments(quantity, T_REF) for quantity in ("Cp", "S") if solids}
-    return [
-        Residual(
-            s, quantity, T_REF, getattr(s.state(T_REF), quantity), fit.predict(s.formula), "its elements"
-        )
-        for s in solids
-        for quantity, fit in fits.items()
-        if set(s.formula).issubset(fit.elements)
-    ]
+    if not solids:
+        return []
+    fits = {quantity: bundled_solids().increments(quantity, T_REF) for quantity in ("Cp", "S")}
+    residuals = []
+    for substance in solids:
+        formula = substance.formula
+        for quantity, fit in fits.items():
+            if set(formula).issubset(fit.elements):
+                value = getattr(substance.state(T_REF), quantity)
+                residuals.append(
+                    Residual(substance, quantity, T_REF, value, fit.predict(formula), "its elements")
+                )
+    return residuals

@@ -5,7 +5,7 @@ import pytest
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.estimates.homologues import chains
 from thermoterm.engine.estimates.request import Request, estimate
-from thermoterm.engine.estimates.series import increments
+from thermoterm.engine.estimates.series import series_residuals
 from thermoterm.engine.store.store import open_store
 
 
@@ -85,6 +85,6 @@ def test_a_planted_error_is_its_series_worst_residual():
     members[2] = replace(
         members[2], curve=replace(curve, intervals=tuple(replace(i, h=i.h + 2e4) for i in curve.intervals))
     )
-    (residuals,) = increments(members)
+    (residuals,) = series_residuals(members)
     worst = max((r for r in residuals if r.quantity == "H"), key=lambda r: abs(r.value - r.predicted))
     assert worst.substance is members[2] and worst.value - worst.predicted == pytest.approx(2e4, abs=1e3)

@@ -71,7 +71,8 @@ def test_values_take_every_spelling_of_numbers_and_units(add, field, text, expec
 )
 def test_measured_points_take_them_too(add, text, expected):
     (substance,) = add(measured=(text,)).substances
-    assert tuple(substance.measured[0]) == pytest.approx(expected, rel=1e-4)
+    quantity, T, value, reference = expected
+    assert substance.measured == ((quantity, pytest.approx(T), pytest.approx(value, rel=1e-4), reference),)
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
-"""`estimate`: missing data, with the error that the method makes on the bundled ones."""
+"""`estimate`: values for missing data, with the method's error on the bundled data."""
 
 from dataclasses import dataclass, replace
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.quantities import MOLAR_ENTHALPY
+from thermoterm.engine.units.ranges import parse_molar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,8 +45,6 @@ class EstimateCase(StoreCase):
         from thermoterm.engine.cases.estimate.report import estimate_report
         from thermoterm.engine.estimates.request import Request, estimate
         from thermoterm.engine.fluids.parsing import parse_constant
-        from thermoterm.engine.units.quantities import MOLAR_ENTHALPY
-        from thermoterm.engine.units.ranges import parse_molar
 
         store = self.store()
         typed = {"Tc": self.Tc, "Pc": self.Pc, "Tb": self.Tb, "omega": self.omega}
@@ -51,7 +52,7 @@ class EstimateCase(StoreCase):
             self.name.strip(),
             self.method or "auto",
             store.split_names(self.using),
-            parse_molar(self.dfH, MOLAR_ENTHALPY) if self.dfH.strip() else None,
+            self._formation_enthalpy(),
             {key: parse_constant(key, text) for key, text in typed.items() if text.strip()},
         )
         result = estimate(request, store)
@@ -64,3 +65,10 @@ class EstimateCase(StoreCase):
         saved = store_report(save_estimate(result))
         notes = [*report.notes, f"{saved.title}.", *saved.notes]
         return replace(report, notes=notes, warnings=[*report.warnings, *saved.warnings])
+
+    def _formation_enthalpy(self) -> float | None:
+        if not self.dfH.strip():
+            return None
+        formula = try_formula(self.name.strip())
+        molar_mass = formula.molar_mass if formula and formula.is_real else None  # for a value per kilogram
+        return parse_molar(self.dfH, MOLAR_ENTHALPY, molar_mass)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from thermoterm.engine.cases.fluid import views
+from thermoterm.engine.cases.fluid.properties import properties_of
 from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import RangeError
@@ -15,13 +15,18 @@ from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, T
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Measure, Note, kelvin, kelvin_span
 from thermoterm.engine.units.ranges import round_grid
 
-_ENTROPY = "J/(mol K)"
+_UNITS = {"Cp": "J/(mol K)", "S": "J/(mol K)", "H": "J/mol"}
+_PLOT_NAMES = {"vapour_pressure": "psat"}  # where a plot is not named after its key
+_FLUID_TABLE_STEPS = 12
 
 
 class _Quantity(NamedTuple):
-    key: str
+    """One estimated quantity as a function of T, with the store's own data for it if there are any."""
+
+    key: str  # in JSON
     name: str
     unit: str
     estimated: Callable[[float], float]
@@ -30,13 +35,17 @@ class _Quantity(NamedTuple):
 
 def estimate_report(estimate: Estimate, T: str, extrapolate: bool, store: Store) -> Report:
     substance = estimate.marked
-    span, quantities, facts = (_of_fluid if estimate.of_fluid else _of_curve)(estimate)
-    usual = round_grid(*span, 12) if estimate.of_fluid else usual_temperatures(*span).values
+    if estimate.of_fluid:
+        span, quantities, facts = _fluid_contents(estimate)
+        usual = round_grid(*span, _FLUID_TABLE_STEPS)
+    else:
+        span, quantities, facts = _curve_contents(estimate)
+        usual = usual_temperatures(*span).values
     temperatures = typed_temperatures(T).values if T.strip() else usual
     beyond = [not span[0] <= x <= span[1] for x in temperatures]
     if any(beyond) and not extrapolate:
         outside = temperatures[beyond.index(True)]
-        raise RangeError(f"The estimate holds for {span[0]:g}-{span[1]:g} K, not for {outside:g} K.")
+        raise RangeError(Note("The estimate holds for {}, not for {}.", kelvin_span(*span), kelvin(outside)))
     return Report(
         f"Estimate for {substance.name}",
         lambda: _data(estimate, quantities, temperatures, beyond),
@@ -44,51 +53,60 @@ def estimate_report(estimate: Estimate, T: str, extrapolate: bool, store: Store)
             Fact("Method", estimate.method),
             *facts,
             Fact("Tested on", f"bundled {estimate.tested_on}"),
-            *(Fact(f"Error of {a.quantity}", _sizes(a)) for a in estimate.accuracy),
+            *(
+                Fact(Note("Error of {}", errors.quantity), _error_sizes(errors))
+                for errors in estimate.accuracy
+            ),
         ],
         tables={"estimate": lambda: _table(estimate, quantities, temperatures, beyond)},
-        plots={
-            q.key.replace("vapour_pressure", "psat"): partial(_plot, estimate, q, span) for q in quantities
-        },
+        plots={_PLOT_NAMES.get(q.key, q.key): partial(_plot, estimate, q, span) for q in quantities},
         notes=[*store.notes, *estimate.notes],
         warnings=[*store.warnings, *estimate.warnings],
         sources=store.source_names,
     )
 
 
-def _of_curve(estimate: Estimate) -> tuple[Span, list[_Quantity], list[Fact]]:
-    substance, known = estimate.substance, estimate.known
-    units = {"Cp": _ENTROPY, "S": _ENTROPY} | ({} if substance.relative_enthalpy else {"H": "J/mol"})
-
-    def value(record: Substance, key: str, T: float) -> float:
-        lacking = record is known and (not record.covers(T) or (key == "H" and record.relative_enthalpy))
-        return math.nan if lacking else float(getattr(record.state(T, extrapolate=True), key))
-
-    quantities = [
-        _Quantity(
-            key, key, unit, partial(value, substance, key), partial(value, known, key) if known else None
-        )
-        for key, unit in units.items()
-    ]
-    facts = [
-        Fact(f"{'ΔfH' if q.key == 'H' else q.key}(298.15 K)", q.estimated(T_REF), q.unit, ".1f")
-        for q in quantities
-    ]
+def _curve_contents(estimate: Estimate) -> tuple[Span, list[_Quantity], list[Fact]]:
+    """Return the range, the quantities and the facts of an estimated Cp, S and, if it has one, H."""
+    substance = estimate.substance
+    quantities, facts = [], []
+    for key in ("Cp", "S") if substance.relative_enthalpy else ("Cp", "S", "H"):
+        estimated = partial(_estimated_value, substance, key)
+        known = partial(_known_value, estimate.known, key) if estimate.known else None
+        quantities.append(_Quantity(key, key, _UNITS[key], estimated, known))
+        label = Note("{}({})", "ΔfH" if key == "H" else key, kelvin(T_REF))
+        facts.append(Fact(label, estimated(T_REF), _UNITS[key], ".1f"))
     return substance.spans[0], quantities, facts
 
 
-def _of_fluid(estimate: Estimate) -> tuple[Span, list[_Quantity], list[Fact]]:
+def _estimated_value(substance: Substance, key: str, T: float) -> float:
+    return float(getattr(substance.state(T, extrapolate=True), key))
+
+
+def _known_value(substance: Substance, key: str, T: float) -> float:
+    """The store's own data are never extrapolated here."""
+    if not substance.covers(T) or (key == "H" and substance.relative_enthalpy):
+        return math.nan
+    return float(getattr(substance.state(T), key))
+
+
+def _fluid_contents(estimate: Estimate) -> tuple[Span, list[_Quantity], list[Fact]]:
+    """Return the range, the quantities and the facts of an estimated vapour pressure."""
     fluid = Fluid.of(estimate.substance)
-    curve = views.properties(fluid)[0]
-    known = views.properties(Fluid.of(estimate.known))[0].at if estimate.known else None
+    curve = properties_of(fluid)[0]
+    known = properties_of(Fluid.of(estimate.known))[0].at if estimate.known else None
     quantity = _Quantity(curve.key, curve.name, curve.unit, partial(curve.at, extrapolate=True), known)
     return curve.span, [quantity], [Fact("Acentric factor", fluid.omega or 0.0, digits=".3f")]
 
 
-def _sizes(errors: Accuracy) -> str:
-    factor, unit = (1e-3, " kJ/mol") if errors.unit == "J/mol" else (1, errors.unit)
-    median, most = (f"{float(f'{x * factor:.2g}'):g}{unit}" for x in (errors.median, errors.nine_in_ten))
-    return f"median {median}; 9 in 10 within {most} ({errors.cases} cases)"
+def _error_sizes(errors: Accuracy) -> str:
+    median, most = _error_size(errors.median, errors.unit), _error_size(errors.nine_in_ten, errors.unit)
+    return Note("median {}; 9 in 10 within {} ({} cases)", median, most, errors.cases)
+
+
+def _error_size(error: float, unit: str) -> str | Measure:
+    rounded = float(f"{error:.2g}")  # two digits, to be written without an exponent
+    return Measure(rounded, unit, ".4g") if unit == "J/mol" else f"{rounded:g}{unit}"
 
 
 def _table(estimate: Estimate, quantities: list[_Quantity], T: Sequence[float], beyond: list[bool]) -> Table:
@@ -114,14 +132,16 @@ def _data(
     estimate: Estimate, quantities: list[_Quantity], T: Sequence[float], beyond: list[bool]
 ) -> dict[str, Any]:
     substance = estimate.marked
-    return {
+    data: dict[str, Any] = {
         "name": substance.name,
         "formula": str(substance.formula),
         "estimated": substance.estimated,
-        **({"omega": substance.fluid["omega"]} if estimate.of_fluid else {}),
-        "errors": [errors._asdict() for errors in estimate.accuracy],
-        "rows": [
-            {"T": x, **{q.key: q.estimated(x) for q in quantities}, "extrapolated": flag}
-            for x, flag in zip(T, beyond, strict=True)
-        ],
     }
+    if estimate.of_fluid:
+        data["omega"] = substance.fluid["omega"]
+    data["errors"] = [errors._asdict() for errors in estimate.accuracy]
+    data["rows"] = []
+    for x, extrapolated in zip(T, beyond, strict=True):
+        values = {quantity.key: quantity.estimated(x) for quantity in quantities}
+        data["rows"].append({"T": x, **values, "extrapolated": extrapolated})
+    return data

@@ -9,23 +9,24 @@ from thermoterm.engine.userstore.outcome import Outcome
 
 
 def save_estimate(estimate: Estimate) -> Outcome:
+    """Complete the user's own record in place, or else add the estimate to `user`."""
     new = estimate.marked
     if not new.formula:
         raise InputError(f"To save it, begin the name with the formula, as in C6H12O,{new.label}.")
     if estimate.known and not estimate.known.estimated:
-        raise _measured(estimate.known)
+        raise _would_hide(estimate.known)
     if records.is_own(new):
         with journal.locked():
             old = records.find_record(new.name, new.source)
             return records.save(f"Added an estimate to {old.name} in {old.source}", old.source, old, [new])
-    if not new.source:  # a fluid that has a source keeps its record's name and curve, and hides nothing
+    if not new.source:  # an estimate added to a stored fluid keeps that record's curve, so it hides nothing
         for other in open_store().candidates(new.formula):
             if (other.formula, other.phase) == (new.formula, new.phase) and not other.estimated:
-                raise _measured(other)
+                raise _would_hide(other)
     return records.add_substance(new)
 
 
-def _measured(substance: Substance) -> InputError:
+def _would_hide(substance: Substance) -> InputError:
     return InputError(
         f"The estimate was not saved: it would hide the data of {substance.name} in {substance.source}. "
         "Run it without saving to see the two side by side."

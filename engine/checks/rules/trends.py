@@ -30,7 +30,7 @@ def homologous_series(survey: Survey, tolerance: float) -> Faults:
     """H, T·S and T·Cp rise evenly along a homologous series."""
     from thermoterm.engine.estimates import series
 
-    for residuals in series.increments(survey.records):
+    for residuals in series.series_residuals(survey.records):
         # One faulty member spoils the line for its neighbours, so only the worst is reported.
         worst = max(residuals, key=_error_in_joules, default=None)
         if worst and _error_in_joules(worst) > tolerance:

@@ -33,13 +33,13 @@ CONSTANTS = {
 
 
 class Property(NamedTuple):
-    """A correlation as it is shown."""
+    """One of a fluid's correlations, with the name and unit that it is shown in."""
 
     key: str  # in JSON
     name: str
     unit: str
     correlation: Correlation
-    factor: float
+    factor: float  # from the correlation's SI unit to `unit`
     Tlimit: float  # a liquid's properties end at the critical point, whatever range their fit states
 
     @property
@@ -50,7 +50,7 @@ class Property(NamedTuple):
         return self.correlation.covers(T) and self.Tlimit >= T
 
     def at(self, T: float, extrapolate: bool = False) -> float:
-        """NaN where there is no value. Extrapolation holds Cp, as everywhere, and follows the other fits."""
+        """Return the value, or NaN if there is none. Extrapolation holds Cp, but follows the other fits."""
         if self.Tlimit < T or not (extrapolate or self.covers(T)):
             return math.nan
         if self.key == "gas_cp":
@@ -59,7 +59,8 @@ class Property(NamedTuple):
         return value if value > 0 or self.key != "liquid_density" else math.nan
 
 
-def properties(fluid: Fluid) -> list[Property]:
+def properties_of(fluid: Fluid) -> list[Property]:
+    """Return the correlations that a fluid has, the vapour pressure first."""
     Tc, M = fluid.Tc or math.inf, fluid.substance.molar_mass
     described = [
         ("vapour_pressure", "Vapour pressure", "Pa", fluid.vapour_pressure, 1.0, Tc),
@@ -67,36 +68,38 @@ def properties(fluid: Fluid) -> list[Property]:
         ("heat_of_vaporisation", "Heat of vaporisation", "J/mol", fluid.heat_of_vaporisation, 1.0, Tc),
         ("gas_cp", "Ideal-gas Cp", "J/(mol K)", fluid.gas_cp, 1.0, math.inf),
     ]
-    return [
-        Property(key, name, unit, c, k, top) for key, name, unit, c, k, top in described if c and c.Tmin < top
-    ]
+    found = []
+    for key, name, unit, correlation, factor, Tlimit in described:
+        if correlation and correlation.Tmin < Tlimit:
+            found.append(Property(key, name, unit, correlation, factor, Tlimit))
+    return found
 
 
-def facts(fluid: Fluid) -> list[Fact]:
+def constant_facts(fluid: Fluid) -> list[Fact]:
     found = [Fact(label, getattr(fluid, key), unit) for key, (label, unit) in CONSTANTS.items()]
     return [fact for fact in found if fact.value is not None]
 
 
 def table_temperatures(fluid: Fluid) -> list[float]:
     """Return round temperatures over the liquid range, and the boiling point."""
-    shown = properties(fluid)
+    shown = properties_of(fluid)
     if not shown:
         return []
     boiling = [fluid.Tb] if fluid.Tb and shown[0].covers(fluid.Tb) else []
     return sorted({*round_grid(*shown[0].span, _TABLE_STEPS), *boiling})
 
 
-def columns(fluid: Fluid, temperatures: Sequence[float], extrapolate: bool) -> list[Column]:
+def property_columns(fluid: Fluid, temperatures: Sequence[float], extrapolate: bool) -> list[Column]:
     found = [Column("T", temperatures, "K")]
-    for shown in properties(fluid):
+    for shown in properties_of(fluid):
         values = [shown.at(T, extrapolate) for T in temperatures]
         beyond = [not (shown.covers(T) or math.isnan(y)) for T, y in zip(temperatures, values, strict=True)]
         found.append(Column(shown.name, values, shown.unit, ".5g", beyond, fluid.substance.molar_mass))
     return found
 
 
-def plots(fluid: Fluid) -> dict[str, Callable[[], Plot]]:
-    return {_PLOT_NAMES[shown.key]: partial(_plot, fluid, shown) for shown in properties(fluid)}
+def property_plots(fluid: Fluid) -> dict[str, Callable[[], Plot]]:
+    return {_PLOT_NAMES[shown.key]: partial(_plot, fluid, shown) for shown in properties_of(fluid)}
 
 
 def _plot(fluid: Fluid, shown: Property) -> Plot:

@@ -4,7 +4,7 @@ import pytest
 
 from thermoterm.engine.cases.estimate.case import EstimateCase
 from thermoterm.engine.errors import InputError
-from thermoterm.engine.estimates.states import acentric_factor, vapour_pressure
+from thermoterm.engine.estimates.corresponding_states import acentric_factor, vapour_pressure
 
 
 def test_the_published_example_for_ethylbenzene():
