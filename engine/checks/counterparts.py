@@ -1,77 +1,37 @@
-"""Finding the same substance in other sources."""
+"""A record's counterparts: the records of other sources that it can be compared with."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from thermoterm.engine.chemistry.notation import split_name
-from thermoterm.engine.constants import T_REF
+from thermoterm.engine.checks.overlap import shared_range
+from thermoterm.engine.store import identity
 
 if TYPE_CHECKING:
-    from thermoterm.engine.store.entry import Entry
     from thermoterm.engine.store.source import Source
     from thermoterm.engine.thermo.substance import Substance
 
-_EXCITED = re.compile("excit|singl|trip", re.IGNORECASE)
-_HOT = 1500.0  # K; above this, good sources part for reasons of method
-
 
 def same_formula(record: Substance, sources: Sequence[Source]) -> list[Substance]:
-    """Return the records of this formula and state in the first source that has any; isomers too."""
-    for source, entries in _entries(record, sources):
-        return [source.substance(entry) for entry in entries]
-    return []
+    """Return the records of this formula and state, isomers included, in the first source that has any."""
+    return next(_candidates_by_source(record, sources), [])
 
 
 def same_substance(record: Substance, sources: Sequence[Source]) -> list[Substance]:
-    """Return the records of which one should be this substance; none if an isomer could be meant."""
-    for source, entries in () if is_excited(record) else _entries(record, sources):
-        name = record.name.lower()
-        if not record.is_gas and "C" not in record.formula:
-            chosen = entries
-        elif not (chosen := [e for e in entries if e.name.lower() == name or record.cas in e.aliases]):
-            plain = split_name(record.name)[:2] == (entries[0].formula, "")
-            small = "C" not in record.formula or sum(record.formula.atoms.values()) <= 2
-            chosen = entries if plain and small else []
-        if chosen:
-            return [source.substance(entry) for entry in chosen]
+    """Return the records of which one is surely this substance, in the first source that has any."""
+    for candidates in _candidates_by_source(record, sources):
+        if matches := identity.same_substance(record, candidates):
+            return matches
     return []
 
 
-def is_excited(record: Substance) -> bool:
-    """Such a record may have the name and CAS number of the ground state."""
-    return bool(_EXCITED.search(f"{record.name} {record.label} {record.citation[:30]}"))
-
-
-def comparison_temperatures(first: Substance, second: Substance) -> tuple[float, float]:
-    """Return a cool and a hot temperature inside the range that two records share."""
-    low, high = max(first.spans[0][0], second.spans[0][0]), min(first.spans[-1][1], second.spans[-1][1])
-    margin = min(1.0, (high - low) / 4)  # keeps clear of a transition that sources put a little apart
-    cool = T_REF if low <= T_REF < high else low + margin
-    return cool, max(cool, min(high - margin, _HOT + 1))
-
-
-def _entries(record: Substance, sources: Sequence[Source]) -> Iterator[tuple[Source, list[Entry]]]:
-    formula = str(record.formula) if record.formula and record.spans else None
+def _candidates_by_source(record: Substance, sources: Sequence[Source]) -> Iterator[list[Substance]]:
+    """Yield each source's records that have this formula and state, and share some temperatures with it."""
+    if not (record.formula and record.spans):
+        return
     for source in sources:
-        if formula and (entries := [e for e in _index(source).get(formula, ()) if _comparable(record, e)]):
-            yield source, entries
-
-
-def _comparable(record: Substance, entry: Entry) -> bool:
-    phases = {record.phase, entry.phase}
-    if len(phases) > 1 and ("gas" in phases or "condensed" not in phases):
-        return False
-    return max(entry.Tmin or 0, record.spans[0][0]) < min(entry.Tmax or 0, record.spans[-1][1])
-
-
-@lru_cache(maxsize=16)
-def _index(source: Source) -> dict[str, list[Entry]]:
-    index = defaultdict(list)
-    for entry in source.entries:
-        index[entry.formula].append(entry)
-    return dict(index)
+        source.prepare_keys()  # every record of a survey is looked up
+        candidates = identity.same_formula(record, source)
+        if overlapping := [other for other in candidates if shared_range(record, other) > 0]:
+            yield overlapping

@@ -97,7 +97,8 @@ def same_formula(record: Substance, source: Source) -> list[Substance]:
 def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[Substance]:
     """Return the `candidates` (see `same_formula`) of which one is surely this substance.
 
-    None is returned where an isomer or an excited state could be meant.
+    This is for comparisons that the user did not ask for, so it takes only the surest evidence: the CAS
+    number, the record's own name, or a formula that leaves no room for an isomer or an excited state.
     """
     if is_excited(record):
         return []
@@ -105,10 +106,13 @@ def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[S
     evidence = {candidate: own.evidence(identity_of(candidate)) for candidate in candidates}
     if not record.is_gas and "C" not in record.formula:
         return list(evidence)  # polymorphs, whose names and CAS numbers differ from source to source
-    if named := [candidate for candidate, reason in evidence.items() if reason in ("cas", "name")]:
+    named = [
+        candidate
+        for candidate, reason in evidence.items()
+        if reason == "cas" or (reason == "name" and candidate.name.lower() == record.name.lower())
+    ]
+    if named or not _formula_identifies(record):
         return named
-    if not is_sum_formula(_untagged(record), record.formula):
-        return []  # its name tells of a structure that no candidate has
     return [candidate for candidate, reason in evidence.items() if reason == "formula"]
 
 
@@ -120,6 +124,13 @@ def same_cas(record: Substance, sources: Iterable[Source]) -> Iterator[Substance
         for entry in source.with_key(record.cas):
             if (other := source.substance(entry)).cas == record.cas:
                 yield other
+
+
+def _formula_identifies(record: Substance) -> bool:
+    """Another order of the symbols may mean an isomer (NOH). With carbon, even three atoms have some."""
+    name = split_name(record.name)
+    is_named_by_formula = name.stem == str(record.formula) and not name.qualifier
+    return is_named_by_formula and ("C" not in record.formula or sum(record.formula.atoms.values()) <= 2)
 
 
 def _untagged(record: Substance) -> str:

@@ -37,6 +37,8 @@ def test_an_isomer_or_excited_state_is_never_taken():
 
     assert found(record("Ethanol(g)", "C2H6O", cas=ETHANOL)) == ["C2H5OH(g)"]
     assert found(record("C2H6O(g)", "C2H6O")) == []
+    assert found(record("HOCN(g)", "HOCN")) == found(record("NOH(g)", "NOH")) == []  # not HNCO, not HNO
+    assert found(record("CH2(S)(g)", "CH2")) == []  # the singlet
     assert found(record("O2(g)", "O2", label="O2 singlet")) == []
     assert found(record("Fe(s)", "Fe", "solid")) == ["Fe(a)", "Fe(c)", "Fe(d)"]
     assert found(record("Fe(c)", "Fe", "condensed")) == ["Fe(a)", "Fe(c)", "Fe(d)", "Fe(L)"]

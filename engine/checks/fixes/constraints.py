@@ -12,7 +12,7 @@ import numpy as np
 from thermoterm.engine.checks.digits import half_last_place, significant_digits
 from thermoterm.engine.checks.finding import Edit
 from thermoterm.engine.checks.misprints import lone_number
-from thermoterm.engine.checks.overlap import SAME_TEMPERATURE, comparison_temperatures, shared_range
+from thermoterm.engine.checks.overlap import SAME_TEMPERATURE, comparison_temperatures
 from thermoterm.engine.checks.rules import physical
 from thermoterm.engine.checks.rules.joins import is_transition, jump
 from thermoterm.engine.checks.rules.structure import formation_enthalpy, has_checkable_enthalpy
@@ -49,10 +49,10 @@ class Constraints:
     def __init__(
         self, record: Substance, coefficients: Coefficients, references: Sequence[Substance]
     ) -> None:
-        """`references` are records of the same formula in another source."""
+        """`references` are the records of this formula in another source that share some of its range."""
         self.record = record
         self.coefficients = coefficients
-        self.references = [other for other in references if shared_range(record, other) > 0]
+        self.references = references
         self.has_stated_enthalpy = has_checkable_enthalpy(record) and not coefficients.enthalpy_offset
         self.values, self.digits = coefficients.values, coefficients.digits
         if self.has_stated_enthalpy:

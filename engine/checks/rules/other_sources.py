@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from thermoterm.engine.checks import misprints
 from thermoterm.engine.checks.counterparts import same_substance
 from thermoterm.engine.checks.finding import Diagnosis
-from thermoterm.engine.checks.overlap import comparison_temperatures, functions_at_1_bar, shared_range
+from thermoterm.engine.checks.overlap import comparison_temperatures, functions_at_1_bar
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.checks.standard_functions import FUNCTIONS, PRESSURE_STEP, is_pressure_step, measure
 from thermoterm.engine.constants import ATM, BAR, T_REF
@@ -97,7 +97,7 @@ def _with_enthalpy_rise(values: Sequence[_Functions]) -> list[_Functions]:
 def _fault(survey: Survey, record: Substance, tolerance: float) -> Fault | None:
     """Compare a record with the nearest of its counterparts, which may be several polymorphs."""
     counterparts = same_substance(record, survey.other_sources)
-    comparisons = [_Comparison.of(record, other) for other in counterparts if shared_range(record, other) > 0]
+    comparisons = [_Comparison.of(record, other) for other in counterparts]
     if not comparisons:
         return None
     nearest = min(comparisons, key=_Comparison.largest_difference)

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from thermoterm.engine.checks.counterparts import is_excited
 from thermoterm.engine.checks.digits import decade, significant_digits
 from thermoterm.engine.checks.misprints import diagnose_number, lone_number
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.checks.standard_functions import measure
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.constants import T_REF
+from thermoterm.engine.store.identity import is_excited
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.units.notes import Note, kelvin
 
