@@ -21,7 +21,9 @@ def test_checks(drive):
         user.matches_snapshot("checks")
         await user.press("/", *"Ca(a)", "enter", "enter")
         assert "against T [K]" in user.screen
-        await user.press("escape", "a")
+        await user.press("escape")
+        assert user.app.pane.results.table.count > 0
+        await user.press("a")
         assert user.app.pane.results.table.count == 0
 
     assert "Ca(a)" not in [f.substance for f in thermoterm.check("nasa").findings if f.severity == "error"]
@@ -70,5 +72,6 @@ def test_every_example_opens_in_plain_mode(drive, name):
     async def script(user):
         assert user.app.pane.results.current.case == read_case(name).case
         assert "Internal error" not in user.screen
+        assert user.screen.isascii()
 
     drive(script, saved=read_case(name), plain=True)

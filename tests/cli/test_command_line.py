@@ -5,10 +5,12 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
-from thermoterm.engine.cases import CASES
+from thermoterm.engine.cases import CASES, case_type
+from thermoterm.tui.cli import progress
 
 COMMAND = [sys.executable, "-m", "thermoterm"]
 
@@ -43,6 +45,7 @@ def test_the_example_in_the_help_works(cli, command):
     example = cli(*command.split(), "--help").out.partition("example:")[2]
     done = cli(*shlex.split(example)[1:])
     assert done.status == 0, done.err
+    assert re.search(r"\d", done.out), "the example must print a result"
 
 
 @pytest.mark.parametrize(
@@ -56,6 +59,9 @@ def test_the_example_in_the_help_works(cli, command):
         (["props", "H2O", "-o", "x.doc"], "End it in .csv"),
         (["props", "H2O", "-o", "no/such/folder/x.csv"], "no folder"),
         (["props", "H2O", "--show", "nothing"], "Use functions"),
+        (["props", "H2O", "--show", "Cp"], "Cp is a plot"),
+        (["props", "H2O", "--plot", "--x-axis", "P"], "The x axis cannot be 'P'"),
+        (["props", "H2O", "--units", "furlong"], "Unknown unit"),
         (["props", "H2O", "--plot", "--series", "CO2"], "no series"),
         (["balance", "H2 + O2 = H2O", "--plot"], "nothing to plot"),
         (["balance", "H2", "+", "O2"], "Put quotes"),
@@ -87,6 +93,7 @@ def test_tables_fit_the_width_and_lose_nothing(cli, monkeypatch, width):
     monkeypatch.setenv("COLUMNS", str(width))
     fitted = cli(*arguments).out
     assert max(map(len, fitted.splitlines())) <= width
+    assert len(re.findall(r"-?\d+\.\d+", whole)) > 20
     assert set(re.findall(r"-?\d+\.\d+", whole)) == set(re.findall(r"-?\d+\.\d+", fitted))
 
 
@@ -144,3 +151,46 @@ def test_ctrl_c_gives_no_traceback():
     process.send_signal(signal.SIGINT)
     assert process.communicate()[1].strip() == "Interrupted."
     assert process.returncode == 130
+
+
+def test_choices_take_any_spelling_that_the_engine_knows(cli):
+    for spelling in ("liquid", "LIQ", "(l)"):
+        found = cli("find", "H2O", "--source", "nasa", "--phase", spelling, "--format", "json").json
+        assert {substance["phase"] for substance in found["substances"]} == {"liquid"}
+
+
+def test_a_gas_is_chosen_as_a_series_without_its_tag(cli):
+    done = cli("equil", "H2O=1", "-T", "2000:3000:500", "--plot", "--series", "H2", "O2(g)")
+    assert done.out.splitlines()[-1].split() == ["a", "H2(g)", "b", "O2(g)"]
+
+
+def test_plain_mode_holds_for_errors_and_comes_from_the_settings_too(cli, home):
+    (home / "settings.toml").write_text('version = 1\nunits = "C"\nplain = true\n')
+    assert "not for 4000 C." in cli("props", "UN(cr)", "-T", "4000C").err
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [
+        (MemoryError(), "error: Out of memory."),
+        (PermissionError(13, "Permission denied", "data.thr"), "error: data.thr: Permission denied."),
+    ],
+)
+def test_a_failure_of_the_system_gets_one_message(cli, monkeypatch, failure, message):
+    def fail(case, progress):
+        raise failure
+
+    monkeypatch.setattr(case_type("props"), "run", fail)
+    done = cli("props", "H2O")
+    assert (done.status, done.out) == (2, "")
+    assert done.err.startswith(message)
+
+
+def test_progress_is_logged_every_ten_seconds_when_there_is_no_terminal(monkeypatch, capsys):
+    clock = SimpleNamespace(monotonic=lambda: seconds)
+    monkeypatch.setattr(progress, "time", clock)
+    seconds = 0
+    with progress.progress_bar() as report:
+        for seconds in (9, 11, 20, 22):
+            report(seconds * 100, 3000)
+    assert capsys.readouterr().err == "progress: 1,100 of 3,000\nprogress: 2,200 of 3,000\n"

@@ -44,7 +44,9 @@ def test_no_data_can_crash_a_plot(y):
             lines = drawn.lines((0.5, None))
             assert len(lines) == size[1]
             assert max(line.cell_len for line in lines) <= size[0]
-            assert readout(drawn, (min(max(step_x(drawn, 0.5, 1), 0), 1), 0.5), size[0], 2)
+            cursor = min(max(step_x(drawn, 0.5, 1), 0), 1), 0.5
+            read = " ".join(line.plain for line in readout(drawn, cursor, size[0], 2))
+            assert re.fullmatch(r"T = [-\d.e+]+ K: +(s [-\d.e+]+ |no value here)", read)
 
 
 def test_a_line_lies_where_its_ticks_say():
