@@ -110,10 +110,10 @@ class Survey:
 
     @cached_property
     def by_formula(self) -> dict[Formula, list[Substance]]:
-        """The records that have a curve, grouped by formula."""
+        """The records of pure phases that have a curve, grouped by formula. Solutes are left out."""
         groups = defaultdict(list)
         for record in self.records:
-            if record.formula and record.spans:
+            if record.formula and record.spans and not record.is_solute:
                 groups[record.formula].append(record)
         return dict(groups)
 

@@ -71,5 +71,5 @@ def diagnose_cell(cell: Edit, expected: float, uncertainty: float) -> Diagnosis:
     if diagnosis := diagnose_number(cell, expected, uncertainty):
         return diagnosis
     return Diagnosis(
-        remark=Note("{} should be about {}.", cell.what, format(expected / cell.unit, cell.style))
+        remark=Note("{} should be about {} in the file.", cell.what, format(expected / cell.unit, cell.style))
     )

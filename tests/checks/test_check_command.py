@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from thermoterm.engine.cases.check.case import CheckCase
+from thermoterm.engine.errors import InputError
 
 
 def test_json_and_exit_status(cli, gri):
@@ -10,7 +13,32 @@ def test_json_and_exit_status(cli, gri):
     assert (outcome.status, outcome.json["checked"]) == (1, 53)
     assert (first["substance"], first["rule"], first["severity"]) == ("CO2(g)", "jump", "error")
     assert first["fix"] == "a6 of 200-1000 K: 4.83719697E+04 -> -4.83719697E+04"
-    assert first["file"] == str(gri.path) and first["line"] and first["message"]
+    assert first["file"] == str(gri.path)
+    assert gri.path.read_text().splitlines()[first["line"] - 1].startswith("CO2 ")
+    # Turning a6 over moves H by 2 × 48371.97 K × R.
+    assert first["message"] == "At 1000 K, H jumps by -804.4 kJ/mol. Cause: a lost sign."
+
+
+def test_findings_follow_the_units_but_a_fix_keeps_the_numbers_of_the_file(cli, gri):
+    arguments = ("check", gri.misprinted("CO2", a12=abs), "--only", "CO2", "--units", "C,kcal")
+    text = " ".join(cli(*arguments).out.split())
+    assert "At 726.85 °C, H jumps by -192.2 kcal/mol." in text
+    assert "a6 of -73.15 to 726.85 °C: 4.83719697E+04 -> -4.83719697E+04" in text
+    assert cli(*arguments, "--format", "json").json["findings"][0]["message"].startswith("At 1000 K")
+
+
+@pytest.mark.parametrize("table", ["findings", "data", "not-applicable"])
+def test_no_finding_on_the_store_stays_in_the_default_units(cli, table):
+    text = cli("check", "--show", table, "--units", "C,kcal,atm", "--format", "csv").out
+    assert "°C" in text and not re.findall(r"\d (?:K|kJ|J|Pa|bar)\b", text)
+
+
+@pytest.mark.parametrize("number", ["1000", "1d3", "1×10^3", "inf"])
+def test_a_tolerance_is_any_number(cli, gri, number):
+    assert (
+        cli("check", gri.misprinted("CO2", a12=abs), "--tolerance", f"jump={number}", "--rule", "jump").status
+        == 0
+    )
 
 
 def test_filters(cli, gri):
@@ -57,7 +85,9 @@ def test_accepting_one_row_as_the_app_does(gri):
     assert "CO2(g)" in report.accept(0)
     after = case.run()
     assert not after.failed and len(after.findings) == len(report.findings) - 1
-    assert all(len(table()) for table in after.tables.values())
+    assert after.tables["known"]().columns[1].values == ["CO2(g)"]
+    with pytest.raises(InputError, match="no finding here"):
+        after.accept(len(after.findings))
 
 
 def test_standard_pressure(cli, gri):
@@ -86,6 +116,7 @@ def test_the_whole_store_with_a_damaged_source(cli, home):
     data = cli("check", "--format", "json").json
     assert data["checked"] > 2111 + 431 and data["not_applicable"]
     assert ("mine", "unreadable") in {(f["substance"], f["rule"]) for f in data["findings"]}
+    assert "Nothing was compared with mine" in cli("check", "supplement").err
 
 
 @pytest.mark.parametrize(
@@ -106,9 +137,25 @@ def test_bad_input(cli, arguments, advice):
 
 
 @pytest.mark.parametrize(
-    "content", ["version = 2", "[[substance]]\nname = 'x'", "[[finding]]\nrule = 3", "= ="]
+    ("content", "reason"),
+    [
+        ("version = 2", "version"),
+        ("version = 1\n[[substance]]\nname = 'x'", "not a file of known findings"),
+        ("version = 1\n[[finding]]\nrule = 3", "finding 1 needs substance and rule"),
+        ("version = 1\n[[finding]]\nrule = 'jump'\nsubstance = 'x'\nT = 'hot'", "must be numbers"),
+        ("= =", "line 1"),
+    ],
 )
-def test_a_bad_file_of_known_findings_is_refused_and_kept(cli, tmp_path, content):
+def test_a_bad_file_of_known_findings_is_refused_and_kept(cli, tmp_path, content, reason):
     (tmp_path / "known.toml").write_text(content)
-    assert cli("check", "supplement", "--known", tmp_path / "known.toml", "--accept").status == 2
+    outcome = cli("check", "supplement", "--known", tmp_path / "known.toml", "--accept")
+    assert outcome.status == 2 and reason in outcome.err
     assert (tmp_path / "known.toml").read_text() == content
+
+
+def test_the_tables_of_rules_and_of_changes(cli, gri, tmp_path):
+    path = gri.misprinted("CO2", a12=abs)
+    rules = cli("check", path, "--show", "rules", "--tolerance", "jump=0.5", "--format", "csv").out
+    assert re.search(r"^jump,1,.*Tolerance: 0.5 of Cp", rules, re.MULTILINE) and "cp-positive,0," in rules
+    changes = cli("check", path, "--fix", "-o", tmp_path / "fixed.dat", "--show", "changes").out
+    assert "a6 of 200-1000 K 4.83719697E+04 -4.83719697E+04" in " ".join(changes.split())

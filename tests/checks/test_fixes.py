@@ -2,12 +2,14 @@
 
 import lzma
 import random
+import zipfile
 
+import openpyxl
 import pytest
 
 from thermoterm.engine.cases.check.plots import fault_plot
 from thermoterm.engine.checks import check
-from thermoterm.engine.errors import InputError
+from thermoterm.engine.errors import DataError, InputError
 
 
 def fixed_text(path, name="fixed.dat"):
@@ -27,7 +29,7 @@ def test_untouched_it_has_no_error(gri):
     [
         ({"a2": abs}, "a lost sign"),
         ({"a12": abs}, "a lost sign"),
-        ({"a13": lambda x: -x}, "sign"),
+        ({"a13": lambda x: -x}, "a lost sign"),
         ({"a4": lambda x: x / 10}, "a wrong exponent"),
         ({"a11": lambda x: x * 1e22}, "a wrong exponent"),
         ({"a7": lambda x: 5.41987613}, "two transposed digits"),
@@ -41,7 +43,7 @@ def test_cause_and_copy(gri, edits, cause):
     path = gri.misprinted("CH4", **edits)
     spoilt = path.read_bytes()
     finding = next(f for f in check(path).errors if f.rule == "jump")
-    assert (finding.substance, finding.T) == ("CH4(g)", 1000) and cause in finding.cause
+    assert (finding.substance, finding.T) == ("CH4(g)", 1000) and finding.cause == cause
     assert spoilt.split(b"\n")[finding.line - 1].startswith(b"CH4 ")
     assert [series.name for series in fault_plot(finding).series] == ["CH4(g)", "fixed"]
     copy = fixed_text(path)
@@ -107,6 +109,73 @@ def test_a_spreadsheet_with_decimal_commas(gri, tmp_path):
     right, path = gri.numbers["CO2"], tmp_path / "sheet.csv"
     path.write_text(sheet([abs(x) if n == 12 else x for n, x in enumerate(right)]))
     assert fixed_text(path, "fixed.csv").decode() == sheet(right)
+
+
+@pytest.mark.parametrize("exponent", ["Е{:+03d}", "×10^{}", " x 10^{}", "superscript"])
+def test_the_copy_keeps_every_spelling_of_the_number_grammar(gri, tmp_path, exponent):
+    def spelt(x):
+        mantissa, power = f"{x:.8e}".split("e")
+        if exponent == "superscript":
+            return f"{mantissa}·10" + str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return mantissa + exponent.format(int(power))
+
+    def sheet(numbers):
+        lower, upper = ",".join(map(spelt, numbers[7:])), ",".join(map(spelt, numbers[:7]))
+        return f"species,Tmin,Tmax,a1,a2,a3,a4,a5,a6,a7\nCO2,200,1000,{lower}\nCO2,1000,3500,{upper}\n"
+
+    right, path = gri.numbers["CO2"], tmp_path / "sheet.csv"
+    path.write_text(sheet([x * 100 if n == 9 else x for n, x in enumerate(right)]), encoding="utf-8")
+    assert fixed_text(path, "fixed.csv").decode() == sheet(right)
+
+
+def test_a_fix_whose_number_has_left_the_file_is_reported_and_not_made(gri, tmp_path):
+    result = check(gri.misprinted("CO2", a12=abs))
+    edited_meanwhile = gri.misprinted("CO2", a12=lambda x: 1.0).read_bytes()
+    correction = result.write_fixed(tmp_path / "fixed.dat")
+    assert correction.changes == [] and correction.path.read_bytes() == edited_meanwhile
+    [warning] = correction.warnings
+    assert "The fix of CO2(g) was not made" in warning and "-4.83719697E+04" in warning
+
+
+def test_a_copy_that_keeps_its_fault_is_reported(gri, tmp_path):
+    """The file gains a second record with the same misprint between the check and the copy."""
+    result = check(gri.misprinted("CO2", a12=abs))
+    lines = gri.path.read_text().splitlines()
+    start = next(n for n, line in enumerate(lines) if line.startswith("CO2 "))
+    second = [lines[start].replace("3500.000", "3400.000"), *lines[start + 1 : start + 4]]
+    gri.path.write_text("\n".join([*lines[:3], *second, *lines[3:]]))
+    assert result.write_fixed(tmp_path / "fixed.dat").warnings == [
+        "The copy still has the fault of CO2(g); correct it by hand."
+    ]
+
+
+def test_a_workbook_is_checked_but_not_copied(gri, tmp_path):
+    numbers, book = gri.numbers["CO2"], openpyxl.Workbook()
+    book.active.append(["species", "Tmin", "Tmax", *(f"a{n}" for n in range(1, 8))])
+    book.active.append(["CO2", 200, 1000, *numbers[7:12], abs(numbers[12]), numbers[13]])
+    book.active.append(["CO2", 1000, 3500, *numbers[:7]])
+    book.save(tmp_path / "sheet.xlsx")
+    result = check(tmp_path / "sheet.xlsx")
+    assert result.errors[0].cause == "a lost sign"
+    with pytest.raises(InputError, match="convert it as CSV"):
+        result.write_fixed(tmp_path / "fixed.xlsx")
+    assert not (tmp_path / "fixed.xlsx").exists()
+
+
+def test_an_archive_member_cannot_leave_the_copy(gri, tmp_path):
+    with zipfile.ZipFile(tmp_path / "data.zip", "w") as archive:
+        archive.writestr("therm.dat", gri.text())
+        archive.writestr("../outside.dat", gri.text())
+    with pytest.raises(DataError, match="would land outside"):
+        check(tmp_path / "data.zip").write_fixed(tmp_path / "copy")
+    assert not (tmp_path / "outside.dat").exists() and not (tmp_path / "copy").exists()
+
+
+def test_a_copy_needs_one_original_and_an_existing_folder(gri, tmp_path):
+    with pytest.raises(InputError, match="one source or file"):
+        check([gri.write(), "supplement"]).write_fixed(tmp_path / "fixed.dat")
+    with pytest.raises(InputError, match="there is no folder"):
+        check(gri.path).write_fixed(tmp_path / "missing" / "fixed.dat")
 
 
 def test_packed_files_and_folders(gri, tmp_path):

@@ -1,5 +1,6 @@
 """Each rule passes a sound record and catches a spoilt one."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from thermoterm.engine.checks.catalog import RULES
 from thermoterm.engine.checks.run import apply_rules
 from thermoterm.engine.checks.survey import Survey
 from thermoterm.engine.constants import ATM, R
+from thermoterm.engine.errors import InputError
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 
 INVERTED = "Br2(cr) U3O8(II) Ca(a) CrN(cr) FeCl3(cr) FeOCl(cr) Fe3O4(cr) Li(cr) NH4F(cr) Si(cr) Ti3O5(a)"
@@ -57,7 +59,15 @@ def test_sound_records_pass(nasa, findings_of):
 def test_physical_limits(nasa, name, Cp, s, rule):
     [finding] = screen([constant(nasa[name], Cp, h=1234.5, s=s)])
     assert (finding.rule, finding.severity) == (rule, "error")
-    assert name in str(finding) and finding.T and fault_plot(finding).series
+    assert name in str(finding) and 298.15 <= finding.T <= 1000
+    curve = fault_plot(finding).series[0]
+    assert curve.y[0] == pytest.approx(s + Cp * math.log(298.15) if "entropy" in rule else Cp)
+
+
+def test_a_solute_may_have_a_negative_cp_and_entropy_and_is_no_phase_of_its_formula(nasa, findings_of):
+    solute = constant(nasa["NaCl(cr)"], -90.123, s=100, Tmin=1074.0, Tmax=1100.0, name="NaCl(aq)")
+    assert "cp-positive" in findings_of(replace(solute, name="NaCl(b)"))
+    assert findings_of(nasa["NaCl(cr)"], replace(solute, phase="aqueous")) == {}
 
 
 def test_enthalpy_stays_above_that_at_zero_kelvin(nasa):
@@ -72,7 +82,7 @@ def test_intervals(nasa, altered, Tmin, rule):
     assert found[rule].size == (1000 if Tmin > 6000 else 100) and found[rule].severity == "error"
 
 
-def test_duplicates_but_not_continuations(nasa, altered):
+def test_duplicates_but_not_continuations(nasa):
     assert [f.rule for f in screen([nasa["CO(g)"], replace(nasa["CO(g)"])])] == ["duplicate"]
     assert not check("nasa", rules="duplicate").findings
 
@@ -137,7 +147,10 @@ def test_transitions(nasa, altered, findings_of):
 
 
 def test_entropy_order(nasa, altered, findings_of):
-    assert "phase-entropy" in findings_of(nasa["H2O(g)"], altered(nasa["H2O(L)"], None, s=lambda s: s + 20))
+    # The liquid gains 20 R, which is more than the entropy of evaporation at 298.15 K.
+    found = findings_of(nasa["H2O(g)"], altered(nasa["H2O(L)"], None, s=lambda s: s + 20))["phase-entropy"]
+    evaporation = nasa["H2O(g)"].state(298.15).S - nasa["H2O(L)"].state(298.15).S
+    assert (found.substance, found.size) == ("H2O(L)", pytest.approx(20 * R - evaporation, abs=0.01))
     assert "phase-entropy" in findings_of(nasa["Al(cr)"], altered(nasa["Al(L)"], None, s=lambda s: s - 3))
     assert "cluster-entropy" in findings_of(nasa["Na(g)"], altered(nasa["Na2(g)"], None, s=lambda s: s - 20))
 
@@ -158,6 +171,38 @@ def test_other_source_names_the_confusion(nasa, altered, findings_of):
     found = findings_of(in_calories)["other-source"]
     assert found.cause == "calories for joules"
     assert found.edits[0].new == pytest.approx(water.curve.intervals[0].coefficients[0])
+
+
+def test_other_source_names_a_sign_or_unit_in_the_enthalpy_alone(nasa, altered, findings_of):
+    water = replace(nasa["H2O(g)"], dfH298=None, H298_H0=None)
+
+    def cause(H):
+        shift = (H - water.state(298.15).H) / water.curve.scale
+        return findings_of(altered(water, None, h=lambda h: h + shift))["other-source"].cause
+
+    assert cause(241_826) == "a lost sign in the enthalpy"
+    assert cause(-241_826 / 4.184) == "calories for joules in the formation enthalpy"
+    at_1_atm = altered(water, None, s=lambda s: s - math.log(1.01325))
+    assert "with a standard pressure of 1 atm the two agree" in findings_of(at_1_atm)["other-source"].message
+
+
+def test_a_record_with_one_interval_is_fixed_only_if_another_source_confirms_it(nasa, findings_of):
+    record = nasa["CO2(g)"]
+    lower = record.curve.intervals[0]
+    spoilt = replace(lower, coefficients=tuple(-c if n == 2 else c for n, c in enumerate(lower.coefficients)))
+    record = replace(record, curve=Polynomial((spoilt,), record.curve.scale), dfH298=None, H298_H0=None)
+    [edit] = findings_of(record)["entropy-positive"].edits
+    assert edit.new == lower.coefficients[2]
+    assert findings_of(record, against="supplement")["entropy-positive"].fix is None
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [({"standard_pressure": 0}, "above zero"), ({"severity": "fatal"}, "error or warning")],
+)
+def test_bad_keywords(options, reason):
+    with pytest.raises(InputError, match=reason):
+        check("supplement", **options)
 
 
 def test_an_isomer_is_not_the_same_substance(nasa, findings_of):
@@ -198,13 +243,12 @@ def test_absurd_records_give_findings_and_no_crash(nasa, findings_of, intervals,
 
 def test_the_manual_has_each_rule_with_its_severity_and_tolerance():
     text = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
-    rows = {
-        name: (severity, float(tolerance))
-        for name, severity, tolerance in re.findall(
-            r"\| `([a-z-]+)` \| (error|warning)[^|]*\| ([\d.e-]+)", text
-        )
-    }
-    assert rows == {name: (rule.severity, rule.tolerance) for name, rule in RULES.items()}
+    rows = re.findall(r"\| `([a-z-]+)` \| (error|warning)(?: from ([\d.]+))? \| ([\d.e-]+)", text)
+    assert [name for name, *_ in rows] == list(RULES)
+    for name, severity, error_from, tolerance in rows:
+        rule = RULES[name]
+        assert (severity, float(tolerance)) == (rule.severity, rule.tolerance), name
+        assert severity == "warning" or float(error_from or 0) == rule.error_from, name
 
 
 def test_a_fault_at_another_join_neither_hides_a_misprint_nor_borrows_its_fix(nasa, altered):

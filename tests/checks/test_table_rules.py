@@ -1,6 +1,7 @@
 """A table in JANAF's layout is made from NASA's carbon dioxide, and single cells are spoilt."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -63,9 +64,33 @@ def test_a_wrong_cell_is_found_and_mended(rows, tmp_path, changes, rule, cause):
     result = checked(rows, tmp_path)
     finding = next(f for f in result.errors if f.rule == rule)
     assert (finding.T, finding.line, finding.cause) == (1100, 12, cause)
-    assert fault_plot(finding).series
+    plot = fault_plot(finding)
+    assert plot.marks[0].x == 1100 and list(plot.series[0].x) == list(rows)
+    if rule in ("table-gibbs", "log-kf", "table-sign"):
+        assert (plot.series[1].name, plot.series[1].y) == ("fixed", [finding.edits[0].new])
     correction = result.write_fixed(tmp_path / "fixed.txt")
     assert correction.path.read_text() == original and not correction.warnings
+
+
+def test_a_restored_sign_is_not_reported_again_as_a_repair(rows, tmp_path):
+    rows[1100] |= {key: abs(rows[1100][key]) for key in ("dfH", "dfG")}
+    assert [finding.rule for finding in checked(rows, tmp_path).findings] == ["table-sign"]
+
+
+def test_a_peak_of_cp_between_two_rows_is_only_a_warning_for_a_solid(rows, tmp_path):
+    """5 kJ/mol are taken up at 1050 K, so H and S step together and Cp shows nothing."""
+    for T, row in rows.items():
+        if T > 1050:
+            row |= {
+                "H": row["H"] + 5,
+                "S": row["S"] + 5000 / 1050,
+                "gef": row["gef"] + 5000 / 1050 - 5000 / T,
+            }
+    for phase, severity in (("(g)", "error"), ("(cr)", "warning")):
+        path = tmp_path / f"{severity}.txt"
+        path.write_text(text(rows).replace("(g)", phase))
+        [finding] = check(path, rules="joins").findings
+        assert (finding.rule, finding.T, finding.severity) == ("table-enthalpy", 1100, severity)
 
 
 def test_a_wrong_cp_is_named(rows, tmp_path):
@@ -79,3 +104,14 @@ def test_a_column_in_calories(rows, tmp_path):
         row["H"] /= 4.184
     causes = {f.cause for f in checked(rows, tmp_path).errors if f.rule.startswith("table-")}
     assert causes == {"calories for joules in the column H"}
+
+
+@pytest.mark.parametrize(
+    "spoilt",
+    ["text", {"logKf": [1.0]}, {"T": ["hot"], "line": [3]}, {"T": [300, 400], "line": [3], "dfG": [1]}],
+)
+def test_columns_spoilt_by_a_hand_edit_leave_the_other_rules_working(rows, tmp_path, findings_of, spoilt):
+    rows[1100]["S"] += 10
+    record = checked(rows, tmp_path).findings[0].records[0]
+    found = findings_of(replace(record, extra={"columns": spoilt, "restored": 7}))
+    assert list(found) == ["table-entropy"] and found["table-entropy"].T == 1100

@@ -74,6 +74,8 @@ class Constraints:
 
     def physical_violation(self, trials: Array) -> Array:
         """Return how far each trial breaks the physical rules, roughly in units of R; 0 if it keeps them."""
+        if self.record.is_solute:
+            return np.zeros(len(trials))
         T, derivatives = self._sampled
         Cp, S = trials @ derivatives[0].T, trials @ derivatives[2].T
         least_Cp = 0.0

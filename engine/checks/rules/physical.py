@@ -1,4 +1,4 @@
-"""Rules that any real substance obeys."""
+"""Rules that any pure substance obeys. Solutes are exempt: a partial molar Cp or S may be negative."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def cp_positive(survey: Survey, tolerance: float) -> Faults:
 def entropy_positive(survey: Survey, tolerance: float) -> Faults:
     """S is above zero, for gaseous ions too."""
     for record, T, S, size in _violations(survey, "S", -survey.samples.S, tolerance):
-        if record.is_gas or not record.formula.charge:  # a dissolved ion's entropy is relative to H+
+        if record.is_gas or not record.formula.charge:  # a condensed ion is dissolved, even if untagged
             yield Fault(record, Note("{}; it must be positive.", _value_at("S", S, T)), size, T, "S")
 
 
@@ -109,13 +109,13 @@ def _violations(
     for record, sample in survey.worst_samples(excess, tolerance):
         T = float(survey.samples.T[sample])
         size = excess[sample] - survey.rounding(record, T)[FUNCTIONS.index(function)] / unit
-        if size > tolerance:
+        if size > tolerance and not record.is_solute:
             yield record, T, getattr(survey.samples, function)[sample], size
 
 
 def _enthalpy_at_zero(record: Substance) -> float:
     """Return H(0 K) on the scale of the record's curve, or NaN if the source does not give it."""
-    if record.H298_H0 is None or not record.spans:
+    if record.H298_H0 is None or not record.spans or record.is_solute:
         return np.nan
     if record.relative_enthalpy:
         return -record.H298_H0
