@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,15 +11,15 @@ import numpy as np
 from thermoterm.engine import limits
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.constants import BAR, T_REF
-from thermoterm.engine.equilibrium.definition import Definition, Reactant
+from thermoterm.engine.equilibrium.definition import Member, ProblemDefinition, Reactant, Solution
 from thermoterm.engine.equilibrium.feed import Ingredient
-from thermoterm.engine.equilibrium.problem import Conditions, Problem, prepare
+from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
-from thermoterm.engine.equilibrium.species import solutions_from
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Sources, open_store
-from thermoterm.engine.units.ranges import AMOUNT, parse_range
+from thermoterm.engine.units.quantities import AMOUNT
+from thermoterm.engine.units.ranges import parse_range
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -65,7 +66,7 @@ def equilibrate(
     feed, elements, hold = _mapping(feed, "feed"), _mapping(elements, "elements"), str(hold).upper()
     if T is None and hold[:1] == "T":
         raise InputError("Give the temperature T, in K.")
-    definition = Definition(
+    definition = ProblemDefinition(
         feed=tuple(feed),
         elements=tuple(elements),
         reactants=tuple(_reactant(*item) for item in _mapping(reactants, "reactants").items()),
@@ -73,54 +74,73 @@ def equilibrate(
         only=_names(only, "only"),
         omit=_names(omit, "omit") or (),
         ions=bool(ions),
-        solutions=solutions_from(_mapping(solutions, "solutions")),
+        solutions=tuple(_solution(*item) for item in _mapping(solutions, "solutions").items()),
         reactions=_names(reactions, "reactions"),
         extrapolate=bool(extrapolate),
         method=str(method).lower(),
-        tolerance=None if tolerance is None else float(_numbers(tolerance, "tolerance").flat[0]),
-        max_iterations=None if max_iterations is None else int(_numbers(max_iterations, "limit").flat[0]),
+        tolerance=None if tolerance is None else _one_number(tolerance, "tolerance"),
+        max_iterations=None
+        if max_iterations is None
+        else int(_one_number(max_iterations, "iteration limit")),
     )
     problem = prepare(open_store(sources), definition)
-    amounts = list(map(_amount, problem.ingredients, [*feed.values(), *elements.values()]))
+    amounts = list(map(_moles, problem.ingredients, [*feed.values(), *elements.values()]))
     targets = {"H": H, "S": S, "U": U, "V": V}
-    conditions = broadcast(problem, amounts, T_REF if T is None else T, P, targets, feed_T, feed_P)
+    conditions = _conditions(problem, amounts, T_REF if T is None else T, P, targets, feed_T, feed_P)
     return refuse_if_impossible(problem.solve(conditions, progress))
 
 
-def broadcast(
-    problem: Problem,
+def _conditions(
+    problem: EquilibriumProblem,
     amounts: Sequence[ArrayLike],
     T: ArrayLike,
     P: ArrayLike,
-    targets: Mapping[str, ArrayLike | None] | None = None,
-    feed_T: ArrayLike | Mapping[str, ArrayLike] | None = None,
-    feed_P: ArrayLike | None = None,
+    targets: Mapping[str, ArrayLike | None],
+    feed_T: ArrayLike | Mapping[str, ArrayLike] | None,
+    feed_P: ArrayLike | None,
 ) -> Conditions:
-    """Check numbers or arrays, with an amount in mol for each ingredient, and flatten them to points."""
-    names, hold = [ingredient.name for ingredient in problem.ingredients], problem.definition.hold
-    given = {key: value for key, value in (targets or {}).items() if value is not None}
-    for key in given:
-        problem.definition.require_held(key)
-    own_T = feed_T if isinstance(feed_T, Mapping) else dict.fromkeys(names, feed_T)
-    if stray := [name for name in own_T if name not in names]:
-        raise InputError(
-            f"{quoted(stray[0])} has a temperature but is not in the feed.{did_you_mean(stray[0], names)}"
-        )
-    unset = np.array(np.nan)
+    """Check the numbers or arrays that differ from point to point, and broadcast them to points."""
+    names = [ingredient.name for ingredient in problem.ingredients]
+    for key, value in targets.items():
+        if value is not None:
+            problem.definition.require_held(key)
+    held = problem.definition.hold[0]
     arrays = [
         _numbers(T, "temperature", 0, limits.TEMPERATURE),
         _numbers(P, "pressure", 0),
-        unset if feed_P is None else _numbers(feed_P, "pressure of the feed", 0),
-        _numbers(given[hold[0]], hold[0]) if hold[0] in given else unset,
-        _numbers(given["V"], "volume", 0) if "V" in given else unset,
-        *(_numbers(a, f"amount of {name}", 0, closed=True) for name, a in zip(names, amounts, strict=True)),
-        *(
-            unset
-            if (own := own_T.get(name)) is None
-            else _numbers(own, f"T of {name}", 0, limits.TEMPERATURE)
-            for name in names
-        ),
+        _optional(feed_P, "pressure of the feed", 0),
+        _optional(targets.get(held), held),
+        _optional(targets["V"], "volume", 0),
     ]
+    first_amount = len(arrays)
+    for name, amount in zip(names, amounts, strict=True):
+        arrays.append(_numbers(amount, f"amount of {name}", 0, closed=True))
+    first_feed_T = len(arrays)
+    arrays += _feed_temperatures(feed_T, names)
+    flat = _flattened(problem, arrays)
+    return Conditions(
+        amounts=flat[first_amount:first_feed_T].T,
+        T=flat[0],
+        P=flat[1],
+        feed_T=flat[first_feed_T:].T,
+        feed_P=flat[2],
+        target=flat[3],
+        V=flat[4],
+    )
+
+
+def _feed_temperatures(given: ArrayLike | Mapping[str, ArrayLike] | None, names: list[str]) -> list[Floats]:
+    """Return the temperature of each ingredient, from one for all or from a dict by name."""
+    by_name = given if isinstance(given, Mapping) else dict.fromkeys(names, given)
+    for name in by_name:
+        if name not in names:
+            hint = did_you_mean(str(name), names)
+            raise InputError(f"{quoted(name)} has a temperature but is not in the feed.{hint}")
+    return [_optional(by_name.get(name), f"T of {name}", 0, limits.TEMPERATURE) for name in names]
+
+
+def _flattened(problem: EquilibriumProblem, arrays: list[Floats]) -> Floats:
+    """Broadcast arrays together, and return each as a row with a value for every point."""
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
     except ValueError:
@@ -128,19 +148,18 @@ def broadcast(
         raise InputError(
             f"The amounts, T and P must broadcast together; their shapes are {shapes}."
         ) from None
-    n = int(np.prod(shape, dtype=float))
+    n = math.prod(shape)
     problem.require_room(n)
-    flat = np.empty((len(arrays), *shape))
+    stacked = np.empty((len(arrays), *shape))
     for index, array in enumerate(arrays):
-        flat[index] = array
-    flat = flat.reshape(len(arrays), n)
-    fed = 5 + len(names)
-    return Conditions(flat[5:fed].T, flat[0], flat[1], flat[fed:].T, flat[2], flat[3], flat[4])
+        stacked[index] = array
+    return stacked.reshape(len(arrays), n)
 
 
 def _numbers(
     value: Any, what: str, lowest: float = -1e100, highest: float = 1e100, closed: bool = False
 ) -> Floats:
+    """Return an argument as an array, within its bounds. `lowest` itself is allowed only if `closed`."""
     try:
         if np.iscomplexobj(value):
             raise TypeError
@@ -156,7 +175,20 @@ def _numbers(
     return array
 
 
-def _amount(ingredient: Ingredient, amount: ArrayLike) -> ArrayLike:
+def _optional(value: Any, what: str, lowest: float = -1e100, highest: float = 1e100) -> Floats:
+    """Like `_numbers`, but None gives NaN, which leaves a condition to its default."""
+    return np.array(np.nan) if value is None else _numbers(value, what, lowest, highest)
+
+
+def _one_number(value: Any, what: str, lowest: float = -1e100) -> float:
+    array = _numbers(value, what, lowest)
+    if array.size != 1:
+        raise InputError(f"The {what} must be one number; got {quoted(value)}.")
+    return float(array.flat[0])
+
+
+def _moles(ingredient: Ingredient, amount: ArrayLike) -> ArrayLike:
+    """Turn an amount that is given as text, such as "16 g", into moles."""
     if not isinstance(amount, str):
         return amount
     typed = parse_range(amount, AMOUNT)
@@ -183,10 +215,27 @@ def _names(value: Iterable[str] | None, what: str) -> tuple[str, ...] | None:
 def _reactant(name: str, given: Sequence[Any]) -> Reactant:
     match given:
         case (str(formula), H, *rest) if len(rest) < 2:
-            T = _numbers(rest[0] if rest else T_REF, f"T of {name}", 0)
-            return Reactant(
-                name, formula, float(_numbers(H, f"enthalpy of {name}").flat[0]), float(T.flat[0])
-            )
+            T = _one_number(rest[0] if rest else T_REF, f"T of {name}", 0)
+            return Reactant(name, formula, _one_number(H, f"enthalpy of {name}"), T)
     raise InputError(
         f"Define {name} as (formula, enthalpy in J/mol), with its temperature third if not 298.15 K."
+    )
+
+
+def _solution(name: str, members: object) -> Solution:
+    """Read ["NaCl(L)", ...], or {"NaCl(L)": γ or (a, b), ...}."""
+    if isinstance(members, str) or not isinstance(members, Mapping | Sequence):
+        raise InputError(f"The members of {name} must be a list of names, or a dict of name: γ.")
+    pairs = members.items() if isinstance(members, Mapping) else [(member, 1.0) for member in members]
+    return Solution(name, tuple(_member(str(member), gamma) for member, gamma in pairs))
+
+
+def _member(name: str, gamma: object) -> Member:
+    match gamma:
+        case int() | float() if gamma > 0:
+            return Member(name, math.log(gamma))
+        case (int() | float() as a, int() | float() as b):
+            return Member(name, a, b)
+    raise InputError(
+        f"The activity coefficient of {name} must be above 0, or a pair (a, b) for ln γ = a + b/T."
     )

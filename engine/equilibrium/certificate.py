@@ -29,18 +29,10 @@ def residuals(
 ) -> Floats:
     """Return how far each point is from meeting each of CONDITIONS.
 
-    Columns are the members of `mixtures`, then pure phases.
+    The columns of A, g and moles are the members of `mixtures`, then the pure phases.
     """
     found = np.zeros((len(b), len(CONDITIONS)))
-    own, signed = np.abs(b), A.min(axis=1) < 0
-    if signed.any():  # such as the charge, whose own amount is what it has of either sign
-        own[:, signed] = moles @ np.abs(A[signed]).T + 1e-120 * row_max(own)[:, None]
-    found[:, 0] = row_max(np.abs(moles @ A.T - b) / own)
-    if not moles.min() >= 0:
-        found[row_max(~(moles >= 0)), 0] = np.inf
-    # Only vast potentials could make a species that has no data here seem saturated.
-    if not (np.abs(potentials) @ np.abs(A).max(axis=1)).max() < UNAVAILABLE / 4:
-        found[row_max((moles > 0) & (g > UNAVAILABLE / 2)), 0] = np.inf
+    found[:, 0] = _imbalance(A, g, b, moles, potentials)
     log_activity = potentials @ A
     log_activity -= g
     first_pure = mixtures[-1].stop if mixtures else 0
@@ -48,26 +40,47 @@ def residuals(
         f = log_activity[:, first_pure:]
         found[:, 1] = np.maximum(row_max(f), 0.0)
         found[:, 2] = row_max(np.abs(f) * (moles[:, first_pure:] > 0))
-        f[:] = 0.0
-    vanishing = not log_activity.min() > LOG_NEGLIGIBLE + 1
-    if vanishing:
+        f[:] = 0.0  # done with; this keeps them out of the test below
+    has_negligible = not log_activity.min() > LOG_NEGLIGIBLE + 1
+    if has_negligible:
         np.maximum(log_activity, LOG_NEGLIGIBLE - 50, out=log_activity)
     activities = np.exp(log_activity, out=log_activity)
     for members in mixtures:
-        activity, n = activities[:, members], moles[:, members]
-        ones = np.ones(n.shape[1])
-        total, amount = activity @ ones, n @ ones
-        f, present = np.log(total), amount > 0
-        if vanishing:  # so that 0 passes for a fraction too small to be given
-            n = n + 1e-140 * amount[:, None]
-            activity += 1e-140
-        ratio, unit = np.divide(n, activity, out=activity), total / (amount + ~present)
-        mismatch = np.maximum(ratio.max(axis=1) * unit - 1, 1 - ratio.min(axis=1) * unit)
-        np.maximum(found[:, 1:], np.array([f, np.abs(f) * present, mismatch * present]).T, out=found[:, 1:])
+        own = _mixture_residuals(activities[:, members], moles[:, members], has_negligible)
+        np.maximum(found[:, 1:], own, out=found[:, 1:])
     return found
 
 
+def _imbalance(A: Floats, g: Floats, b: Floats, moles: Floats, potentials: Floats) -> Floats:
+    """Return the largest relative error of a balance; infinite if an amount is negative or has no data."""
+    scale, signed = np.abs(b), A.min(axis=1) < 0
+    if signed.any():  # a balance such as the charge's is measured against its terms of either sign
+        scale[:, signed] = moles @ np.abs(A[signed]).T + 1e-120 * row_max(scale)[:, None]
+    error: Floats = row_max(np.abs(moles @ A.T - b) / scale)
+    if not moles.min() >= 0:
+        error[row_max(~(moles >= 0))] = np.inf
+    # Only vast potentials could make a species that has no data here seem saturated.
+    if not (np.abs(potentials) @ np.abs(A).max(axis=1)).max() < UNAVAILABLE / 4:
+        error[row_max((moles > 0) & (g > UNAVAILABLE / 2))] = np.inf
+    return error
+
+
+def _mixture_residuals(activity: Floats, n: Floats, has_negligible: bool) -> Floats:
+    """Return the stability, saturation and composition residuals of one mixture. Overwrites `activity`."""
+    ones = np.ones(n.shape[1])
+    total, amount = activity @ ones, n @ ones
+    f, present = np.log(total), amount > 0
+    if has_negligible:  # so that 0 passes for a mole fraction too small to be given
+        n = n + 1e-140 * amount[:, None]
+        activity += 1e-140
+    # At equilibrium each member's moles over its activity is the same: the amount over the total.
+    ratio, unit = np.divide(n, activity, out=activity), total / (amount + ~present)
+    mismatch = np.maximum(ratio.max(axis=1) * unit - 1, 1 - ratio.min(axis=1) * unit)
+    return np.array([f, np.abs(f) * present, mismatch * present]).T
+
+
 def holds(found: Floats) -> Flags:
+    """Flag the points whose residuals are all within their tolerances. NaN is not."""
     return ~row_max(~(found <= TOLERANCES))
 
 

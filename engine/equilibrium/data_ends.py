@@ -2,79 +2,106 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.arrays import Floats, Indices
-from thermoterm.engine.equilibrium.solver.stages import Limits
+from thermoterm.engine.equilibrium.point_states import PointStates, solve_states
+from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.species import MERE_TRACE
-from thermoterm.engine.equilibrium.states import States, solve_states
+from thermoterm.engine.equilibrium.system import System
+from thermoterm.engine.thermo.curves import Span
+from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin
 
 if TYPE_CHECKING:
-    from thermoterm.engine.equilibrium.problem import Conditions, Problem
+    from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 
-SAMPLES = 12  # of the points beyond each end
+SAMPLES = 12  # of the points beyond each end, this many are solved again
 MAJOR = 1e-3  # a gas matters if it holds this share of some element
 
 
-def data_end_warnings(problem: Problem, conditions: Conditions, states: States) -> list[str]:
-    """Warn of each species that is still present at the end of its data, if points lie beyond it.
+class _End(NamedTuple):
+    T: float
+    direction: int  # in which the data are lacking: 1 above T, −1 below
 
-    Some of those points are solved again at that very temperature.
+
+class _Probes(NamedTuple):
+    """The points to solve again."""
+
+    rows: Indices
+    T: Floats
+    end: Indices  # the index of the end that each is for
+
+
+def data_end_warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
+    """Warn of each species that is still present at the end of its data, if points lie beyond that end.
+
+    To find out, some of those points are solved again at the temperature of the end.
     """
     system = problem.system
-    ends = _ends(problem)
-    rows, at, owners = _probes(problem, states, ends)
-    if not len(rows):
+    ends = _ends_of_data(system)
+    probes = _choose_probes(states, list(ends))
+    if not len(probes.rows):
         return []
-    probes = States.blank(system, at, states.P[rows])
-    b = problem.balances(conditions.take(rows))
-    solve_states(system, b, probes, Limits())
-    warnings = []
-    for index, ((T, side), columns) in enumerate(ends.items()):
-        own = owners == index
-        held = probes.moles[own][:, None, columns] * system.A[:, columns]
+    at_ends = PointStates.blank(system, probes.T, states.P[probes.rows])
+    b = problem.balances(conditions.take(probes.rows))
+    solve_states(system, b, at_ends, StoppingRule())
+    warnings: list[str] = []
+    for index, (end, columns) in enumerate(ends.items()):
+        own = probes.end == index
+        held = at_ends.moles[own][:, None, columns] * system.A[:, columns]
         shares = held / np.where(b[own] > 0, b[own], np.inf)[:, :, None]
         present = (shares > np.where(system.is_gas[columns], MAJOR, MERE_TRACE)).any(axis=(0, 1))
-        for column in np.array(columns)[present]:
-            reach, past = ("up to", "above") if side > 0 else ("down to", "below")
-            warnings.append(
-                f"{system.names[column]} is present {reach} {T:g} K, where its data end. It is left "
-                f"out {past} that, where it may still be stable; allow extrapolation to keep it."
-            )
+        warnings += [_warning(system.names[column], end) for column in np.array(columns)[present]]
     return warnings
 
 
-def _ends(problem: Problem) -> dict[tuple[float, int], list[int]]:
-    """Return the species whose data stop, with no other form to take over, by temperature and side."""
-    system = problem.system
-    reaches = system.functions.reaches
-    rivals = {int(i): forms for forms in system.forms for i in forms}
-    ends: dict[tuple[float, int], list[int]] = {}
-    for column, reach in enumerate(reaches):
-        others = [span for i in rivals.get(column, ()) for span in reaches[i]]
-        for low, high in reach:
-            for T, side in ((low, -1), (high, 1)):
-                if 0 < T < np.inf and not any(a <= T + 0.01 * side <= b for a, b in others):
-                    ends.setdefault((T, side), []).append(column)
+def _warning(name: str, end: _End) -> Note:
+    as_far_as, beyond = ("up to", "above") if end.direction > 0 else ("down to", "below")
+    template = (
+        "{} is present {} {}, where its data end. It is left out {} that, where it may still be stable; "
+        "allow extrapolation to keep it."
+    )
+    return Note(template, name, as_far_as, kelvin(end.T), beyond, kind=OFFERS_EXTRAPOLATION)
+
+
+def _ends_of_data(system: System) -> dict[_End, list[int]]:
+    """Return each end at which no other polymorph takes over, with the species whose data stop there."""
+    allowed = system.functions.allowed_spans
+    spans_of_formula: dict[int, list[Span]] = {}
+    for polymorphs in system.polymorphs.tolist():
+        all_spans = [span for column in polymorphs for span in allowed[column]]
+        spans_of_formula |= dict.fromkeys(polymorphs, all_spans)
+    ends: dict[_End, list[int]] = {}
+    for column, spans in enumerate(allowed):
+        for low, high in spans:
+            for end in (_End(low, -1), _End(high, 1)):
+                if _is_open(end, spans_of_formula.get(column, [])):
+                    ends.setdefault(end, []).append(column)
     return ends
 
 
-def _probes(
-    problem: Problem, states: States, ends: dict[tuple[float, int], list[int]]
-) -> tuple[Indices, Floats, Indices]:
-    """Return the points to solve again, at which temperature, and for which end."""
+def _is_open(end: _End, spans: list[Span]) -> bool:
+    """Tell whether there are temperatures just beyond an end that none of the spans covers."""
+    just_beyond = end.T + 0.01 * end.direction
+    return 0 < end.T < np.inf and not any(low <= just_beyond <= high for low, high in spans)
+
+
+def _choose_probes(states: PointStates, ends: list[_End]) -> _Probes:
+    """Pick, for each end, a few of the solved points that lie beyond it, spread evenly in T."""
     solved = np.flatnonzero(states.solved)
-    ordered = solved[np.argsort(states.T[solved], kind="stable")]
-    T = states.T[ordered]
+    by_temperature = solved[np.argsort(states.T[solved], kind="stable")]
+    T = states.T[by_temperature]
     rows: list[int] = []
-    owners: list[int] = []
-    for index, (end, side) in enumerate(ends):
-        beyond = (
-            ordered[np.searchsorted(T, end, "right") :] if side > 0 else ordered[: np.searchsorted(T, end)]
-        )
+    end_of_row: list[int] = []
+    for index, end in enumerate(ends):
+        if end.direction > 0:
+            beyond = by_temperature[np.searchsorted(T, end.T, "right") :]
+        else:
+            beyond = by_temperature[: np.searchsorted(T, end.T)]
         picks = np.linspace(0, len(beyond) - 1, min(SAMPLES, len(beyond))).astype(int)
         rows += beyond[picks].tolist()
-        owners += [index] * len(picks)
-    return np.array(rows, np.intp), np.array([end for end, _ in ends])[owners], np.array(owners, np.intp)
+        end_of_row += [index] * len(picks)
+    probe_T = np.array([ends[index].T for index in end_of_row])
+    return _Probes(np.array(rows, np.intp), probe_T, np.array(end_of_row, np.intp))

@@ -28,12 +28,16 @@ class Member(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """A condensed phase in which several substances mix."""
+
     name: str
     members: tuple[Member, ...]
 
 
 @dataclass(frozen=True)
-class Definition:
+class ProblemDefinition:
+    """The names and choices that `prepare` turns into a problem. Amounts, T and P come later."""
+
     feed: tuple[str, ...] = ()
     elements: tuple[str, ...] = ()  # fed as atoms; their amounts follow those of `feed`
     reactants: tuple[Reactant, ...] = ()
@@ -53,25 +57,30 @@ class Definition:
             raise InputError("Give a feed, such as CH4=1 O2=2.")
         if self.hold not in HOLDS:
             raise InputError(f"Cannot hold {quoted(self.hold)}. Choose one of {', '.join(HOLDS)}.")
+        self._check_method()
+        if unused := [reactant.name for reactant in self.reactants if reactant.name not in self.feed]:
+            raise InputError(
+                f"The reactant {unused[0]} is defined but is not in the feed; add {unused[0]}=1."
+            )
+
+    def _check_method(self) -> None:
         if self.method not in METHODS:
             raise InputError(f"Unknown method {quoted(self.method)}. Choose one of {', '.join(METHODS)}.")
         if self.tolerance is not None and not 1e-12 <= self.tolerance <= 0.1:
             raise InputError("The tolerance must lie between 1e-12 and 0.1.")
         if self.max_iterations is not None and not 1 <= self.max_iterations <= 10**7:
             raise InputError("The iteration limit must lie between 1 and 10,000,000.")
-        if unused := [reactant.name for reactant in self.reactants if reactant.name not in self.feed]:
-            raise InputError(
-                f"The reactant {unused[0]} is defined but is not in the feed; add {unused[0]}=1."
-            )
 
     def require_held(self, quantity: str) -> None:
+        """Refuse a value for H, S, U or V if the held pair does not include it."""
         if quantity not in self.hold:
             pairs = " or ".join(pair for pair in HOLDS if quantity in pair)
             raise InputError(
                 f"{quantity} is given, but {self.hold} is held. Hold {pairs}, or leave {quantity} out."
             )
 
-    def by_default_method(self) -> "Definition":
+    def by_default_method(self) -> "ProblemDefinition":
+        """Return the definition without a direct method, and without the limits that were that method's."""
         if self.method == "default":
             return self
         return replace(self, method="default", tolerance=None, max_iterations=None)

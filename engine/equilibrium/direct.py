@@ -13,25 +13,28 @@ from scipy.optimize import LinearConstraint, linprog, minimize
 
 from thermoterm.engine import limits
 from thermoterm.engine.arrays import Floats, Indices
-from thermoterm.engine.equilibrium.definition import Definition
+from thermoterm.engine.equilibrium.definition import ProblemDefinition
+from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.reactions import independent_columns
-from thermoterm.engine.equilibrium.states import States, Status
 from thermoterm.engine.equilibrium.system import System
 
 MOST_REACTIONS = {"gradient": 60, "nelder-mead": 15}
-AGREEMENT = 1e-4  # of all the moles; a method that stops farther from the certified answer has failed
+AGREEMENT = (
+    1e-4  # as a share of all the moles; a method that stops farther from the certified answer has failed
+)
 TOLERANCE = 1e-10  # on G/RT for one mole of atoms
 ITERATIONS = {"gradient": 2_000, "nelder-mead": 40_000}
 
 
-class Surface:
-    """G/RT of any amounts of some species."""
+class GibbsSurface:
+    """G/RT as a function of the amounts of some species."""
 
     def __init__(self, A: Floats, g: Floats, phase_of: Indices) -> None:
         self.A, self.g = A, g
         self.same_phase = (phase_of[:, None] == phase_of).astype(float)
 
     def potentials(self, n: Floats) -> Floats:
+        """Return μ/RT of each species, which is the gradient of `energy`."""
         n = np.maximum(n, 1e-30)
         return np.asarray(self.g + np.log(n / (self.same_phase @ n)))
 
@@ -48,15 +51,18 @@ class Surface:
         return nu, minor
 
 
-def cross_check(system: System, b: Floats, point: States, definition: Definition) -> Floats:
-    """Return where the chosen method stops for one solved point, and unsolve it if that is elsewhere."""
+def cross_check(system: System, b: Floats, point: PointStates, definition: ProblemDefinition) -> Floats:
+    """Return the moles at which the chosen method stops, for one point that is already certified.
+
+    If they are not the certified moles, the point is marked as unsolved.
+    """
     found = np.full(len(system.species), np.nan)
     if point.status[0] != Status.SOLVED:
         return found
-    columns = system.part(b == 0).columns
-    columns = columns[system.functions.available(system.functions.cell_of(point.T))[0, columns]]
+    columns = system.subsystem(b == 0).columns
+    columns = columns[system.functions.available(point.T)[0, columns]]
     g = system.functions.at("g", point.T, point.P)[0, columns]
-    surface = Surface(system.A[:, columns], g, system.phase_of[columns])
+    surface = GibbsSurface(system.A[:, columns], g, system.phase_of[columns])
     count = len(columns) - len(independent_columns(surface.A))
     advice = "Choose fewer species with 'only', or use the default method."
     limits.require_within(
@@ -72,30 +78,33 @@ def cross_check(system: System, b: Floats, point: States, definition: Definition
     return found
 
 
-def minimise(surface: Surface, b: Floats, definition: Definition) -> Floats:
+def minimise(surface: GibbsSurface, b: Floats, definition: ProblemDefinition) -> Floats:
     """Run the method in rounds, choosing the reactions anew for each, until G stops falling."""
     tolerance = definition.tolerance or TOLERANCE
     left = definition.max_iterations or ITERATIONS[definition.method]
     step = _STEPS[definition.method]
-    n, calm, rounds = _inner_point(surface.A, b), 0, 0
-    while left > 0 and calm < 3 and surface.reactions(n)[1]:
+    n = _inner_point(surface.A, b)
+    rounds = rounds_without_gain = 0
+    while left > 0 and rounds_without_gain < 3 and surface.reactions(n)[1]:
         better, used = step(surface, n, tolerance, left, rounds)
         gain = surface.energy(n) - surface.energy(better)
         if np.isfinite(gain) and np.abs(surface.A @ better - b).max() < 1e-8:
             n = better
-        calm = 0 if abs(gain) > tolerance else calm + 1
+        rounds_without_gain = 0 if abs(gain) > tolerance else rounds_without_gain + 1
         left, rounds = left - max(used, 1), rounds + 1
     return np.maximum(n, 0.0)
 
 
 def _inner_point(A: Floats, b: Floats) -> Floats:
-    """Return amounts that balance, with some of every species that can be had."""
+    """Return amounts that balance, with some of every species that the feed allows."""
     richest = [linprog(-unit, A_eq=A, b_eq=b, bounds=(0, 10)).x for unit in np.eye(A.shape[1])]
     found = [n for n in richest if n is not None]
     return np.mean(found, axis=0) if found else np.zeros(A.shape[1])
 
 
-def _gradient(surface: Surface, n: Floats, tolerance: float, limit: int, rounds: int) -> tuple[Floats, int]:
+def _gradient(
+    surface: GibbsSurface, n: Floats, tolerance: float, limit: int, rounds: int
+) -> tuple[Floats, int]:
     """Sequential quadratic programming, with each extent scaled by the curvature of G along it."""
     nu, minor = surface.reactions(n)
     nu = nu * np.sqrt(np.maximum(n[minor], 1e-6))
@@ -112,7 +121,7 @@ def _gradient(surface: Surface, n: Floats, tolerance: float, limit: int, rounds:
 
 
 def _nelder_mead(
-    surface: Surface, n: Floats, tolerance: float, limit: int, rounds: int
+    surface: GibbsSurface, n: Floats, tolerance: float, limit: int, rounds: int
 ) -> tuple[Floats, int]:
     """Search over the square roots of the extents, which keeps the minor species positive.
 
@@ -139,7 +148,7 @@ def _nelder_mead(
     return base + nu @ found.x**2, found.nit
 
 
-_STEPS: dict[str, Callable[[Surface, Floats, float, int, int], tuple[Floats, int]]] = {
+_STEPS: dict[str, Callable[[GibbsSurface, Floats, float, int, int], tuple[Floats, int]]] = {
     "gradient": _gradient,
     "nelder-mead": _nelder_mead,
 }

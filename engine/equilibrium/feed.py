@@ -13,11 +13,12 @@ from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.elements import elements, proper_symbol
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula, split_tag
+from thermoterm.engine.chemistry.states import phase_of_word
 from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.equilibrium.definition import Reactant
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.thermo.material import Material
-from thermoterm.engine.thermo.substance import Phase, Substance
+from thermoterm.engine.thermo.substance import Substance
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
@@ -25,30 +26,52 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Ingredient:
+    """One item of a feed."""
+
     name: str
     formula: Formula
     material: Material | None = None  # None for an element, or a formula with no record
 
     @property
+    def records(self) -> list[Substance]:
+        return list(self.material.substances) if self.material else []
+
+    @property
     def assigned(self) -> Substance | None:
-        """The record, if all that is known is one enthalpy at one temperature."""
-        if self.material is None or any(record.spans for record in self.material.substances):
+        """The record, if all that is known is an assigned enthalpy at one temperature."""
+        if not self.records or any(record.spans for record in self.records):
             return None
-        return self.material.substances[0]
+        return self.records[0]
+
+    @property
+    def is_solute(self) -> bool:
+        if self.records:
+            return self.records[0].is_solute
+        return phase_of_word(split_tag(self.name)[1]) == "aqueous"
 
 
 class FeedState(NamedTuple):
+    """The totals of a feed, with a value for each point."""
+
     H: Floats
     S: Floats  # NaN if an ingredient has no entropy
     U: Floats
     V: Floats
-    extrapolated: list[str]
+    extrapolated: list[str]  # the ingredients that enter beyond the range of their data
+
+
+class _MolarState(NamedTuple):
+    H: Floats
+    S: Floats
+    is_gas: Flags
+    extrapolated: bool  # at any point
 
 
 def find_ingredient(store: Store, name: str, reactants: Sequence[Reactant], extrapolate: bool) -> Ingredient:
+    """Find a name among the reactants that the user defined, then in the store; or take it as a formula."""
     for reactant in reactants:
         if reactant.name == name:
-            return _defined(reactant)
+            return _defined_ingredient(reactant)
     formula = store.formula(name)
     if not formula.is_real:
         raise InputError(f"{name} is made of made-up elements, so it cannot take part in an equilibrium.")
@@ -65,13 +88,13 @@ def element_ingredient(symbol: str) -> Ingredient:
     return Ingredient(symbol, Formula({symbol: 1}))
 
 
-def _defined(reactant: Reactant) -> Ingredient:
+def _defined_ingredient(reactant: Reactant) -> Ingredient:
     if not (math.isfinite(reactant.H) and 0 < reactant.T < math.inf):
         raise InputError(
-            f"The reactant {reactant.name} needs a finite enthalpy, and a temperature above 0 K."
+            f"The reactant {reactant.name} needs a finite enthalpy, and a temperature above absolute zero."
         )
     formula = parse_formula(reactant.formula)
-    phase: Phase = "gas" if split_tag(reactant.formula)[1].lower() in ("g", "gas") else "condensed"
+    phase = phase_of_word(split_tag(reactant.formula)[1]) or "condensed"
     record = Substance(reactant.name, formula, phase, dfH298=reactant.H, assigned_T=reactant.T)
     return Ingredient(reactant.name, formula, Material(reactant.name, [record]))
 
@@ -84,8 +107,10 @@ def feed_state(ingredients: Sequence[Ingredient], amounts: Floats, T: Floats, P:
     for k, ingredient in enumerate(ingredients):
         used = amounts[:, k] > 0
         if used.any():
-            H[used, k], S[used, k], gas[used, k], beyond = _molar(ingredient, T[used, k])
-            extrapolated += [ingredient.name] * beyond
+            molar = _molar_state(ingredient, T[used, k])
+            H[used, k], S[used, k], gas[used, k] = molar.H, molar.S, molar.is_gas
+            if molar.extrapolated:
+                extrapolated.append(ingredient.name)
     gases = amounts * gas
     total = gases.sum(axis=1, keepdims=True)
     S -= R * np.log(np.where(gas, gases / (total + (total == 0)) * P[:, None] / BAR, 1.0))
@@ -93,8 +118,8 @@ def feed_state(ingredients: Sequence[Ingredient], amounts: Floats, T: Floats, P:
     return FeedState(enthalpy, (amounts * S).sum(axis=1), enthalpy - work, work / P, extrapolated)
 
 
-def _molar(ingredient: Ingredient, T: Floats) -> tuple[Floats, Floats, Flags, bool]:
-    """Return H, S, whether it is a gas, and whether any of that is extrapolated."""
+def _molar_state(ingredient: Ingredient, T: Floats) -> _MolarState:
+    """Return the state of an ingredient at 1 bar, in the form that is stable at each T."""
     material = ingredient.material
     if material is None:
         raise InputError(
@@ -104,9 +129,10 @@ def _molar(ingredient: Ingredient, T: Floats) -> tuple[Floats, Floats, Flags, bo
     material.require_absolute_enthalpy()
     H, S = np.full((2, len(T)), np.nan)
     if (record := ingredient.assigned) and record.dfH298 is not None:
-        return np.full(len(T), record.dfH298), S, np.full(len(T), record.is_gas), False
+        return _MolarState(np.full(len(T), record.dfH298), S, np.full(len(T), record.is_gas), False)
     gas, beyond = np.zeros(len(T), bool), False
-    material.substance_at(float(T[0]))
+    material.substance_at(float(T[0]))  # refuses a material that has no data over temperature
+    # Each point takes the form whose range holds its T, or else is nearest.
     distance = [np.maximum(np.maximum(low - T, T - high), 0) for low, high, _ in material.segments]
     chosen = np.argmin(distance, axis=0)
     for index, (_, _, substance) in enumerate(material.segments):
@@ -116,4 +142,4 @@ def _molar(ingredient: Ingredient, T: Floats) -> tuple[Floats, Floats, Flags, bo
             if outside.any():
                 material.substance_at(float(T[rows][outside][0]))  # refuses, unless extrapolating
                 beyond = True
-    return H, S, gas, beyond
+    return _MolarState(H, S, gas, beyond)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -11,66 +12,67 @@ from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.equilibrium import certificate
 from thermoterm.engine.equilibrium.data_ends import data_end_warnings
-from thermoterm.engine.equilibrium.species import listed
-from thermoterm.engine.equilibrium.states import States, Status
+from thermoterm.engine.equilibrium.point_states import PointStates, Status
+from thermoterm.engine.equilibrium.species import MOST_NAMES
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.substance import cautions
+from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
+from thermoterm.engine.wording import listed
 
 if TYPE_CHECKING:
-    from thermoterm.engine.equilibrium.problem import Conditions, Problem
+    from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 
-_RANGE_STATUSES = (Status.NO_DATA, Status.BELOW_RANGE, Status.ABOVE_RANGE, Status.DATA_GAP)
-_MOST_WARNINGS = 12
+_OUT_OF_RANGE = (Status.NO_DATA, Status.BELOW_RANGE, Status.ABOVE_RANGE, Status.DATA_GAP)
+_FIXED_REASONS = {
+    Status.NO_FEED: "Every amount in the feed is zero.",
+    Status.NO_PRESSURE: "No pressure gives this volume: too little of the feed can be a gas, or too much.",
+}
+_MOST_DATA_END_WARNINGS = 12
+_TRACE_GAS = 1e-9  # of all the moles; a gas with less is not named in notes
 
 
-def reason(system: System, point: States) -> str:
-    """Say why one point is not solved."""
-    detail = float(point.detail[0])
-    match Status(point.status[0]):
-        case Status.NOT_CONVERGED if (
-            np.isnan(point.residuals[0]).all() or certificate.holds(point.residuals)[0]
-        ):
-            return "The solver did not converge; raise the iteration limit if you set one."
+def reason(system: System, point: PointStates) -> str:
+    """Say why one point is not solved. Return nothing for a solved point."""
+    status, detail = Status(point.status[0]), float(point.detail[0])
+    match status:
         case Status.NOT_CONVERGED:
-            return f"The answer failed its certificate: {certificate.fault(point.residuals[0])}."
+            return _not_converged(point.residuals)
         case Status.CANNOT_HOLD:
             return f"{_cannot_hold(system, int(detail))}. Allow more species or sources, or change the feed."
         case Status.NO_DATA:
-            return f"{_cannot_hold(system, int(detail))} {_lacking(system, int(detail), float(point.T[0]))}."
-        case Status.NO_FEED:
-            return "Every amount in the feed is zero."
-        case Status.BELOW_RANGE | Status.ABOVE_RANGE as status:
-            side = "below" if status == Status.BELOW_RANGE else "above"
-            limit = "the search" if system.extrapolate else "the data of the species"
-            return f"The temperature would be {side} {detail:.6g} K, which is the limit of {limit}."
+            return _no_data(system, int(detail), float(point.T[0]))
+        case Status.BELOW_RANGE | Status.ABOVE_RANGE:
+            return _beyond_range(system, "below" if status == Status.BELOW_RANGE else "above", detail)
         case Status.DATA_GAP:
-            ending = [
-                one.name
-                for one in sorted(system.species, key=lambda one: one.substance.is_gas)
-                if any(abs(end - detail) < 1e-3 for span in one.substance.spans for end in span)
-            ]
-            return f"The answer lies in a gap at {detail:.6g} K, where the data for {listed(ending, 3)} stop."
-        case Status.NO_PRESSURE:
-            return "No pressure gives this volume: too little of the feed can be a gas, or too much."
+            return _in_gap(system, detail)
         case Status.STOPPED_SHORT:
             return (
                 f"The chosen method stopped {detail:.2g} mol from the equilibrium. "
                 "Raise its iteration limit, lower its tolerance or use the default method."
             )
-    return ""
+    return _FIXED_REASONS.get(status, "")
 
 
-def refusal(system: System, states: States) -> InputError | None:
+def refusal(system: System, states: PointStates) -> InputError | None:
     """Return the error to raise if the input rules out every point."""
     if not len(states.T) or (states.status <= Status.STOPPED_SHORT).any():
         return None
-    point = states.take(np.array([np.argmax(states.status != Status.NO_FEED)]))
-    for_range = point.status[0] in _RANGE_STATUSES and not system.extrapolate
-    return (RangeError if for_range else InputError)(reason(system, point))
+    first_with_feed = states.take(np.array([np.argmax(states.status != Status.NO_FEED)]))
+    message = reason(system, first_with_feed)
+    if first_with_feed.status[0] in _OUT_OF_RANGE and not system.extrapolate:
+        return RangeError(message)
+    return InputError(message)
+
+
+def _not_converged(residuals: Floats) -> str:
+    if np.isnan(residuals[0]).all() or certificate.holds(residuals)[0]:
+        return "The solver did not converge; raise the iteration limit if you set one."
+    return f"The answer failed its certificate: {certificate.fault(residuals[0])}."
 
 
 def _cannot_hold(system: System, row: int) -> str:
+    """Say which balance, a row of A, cannot be met."""
     if row >= len(system.elements):
         return "The chosen reactions cannot start from this feed"
     element = "charge" if system.elements[row] == ELECTRON else system.elements[row]
@@ -79,103 +81,146 @@ def _cannot_hold(system: System, row: int) -> str:
     return f"The chosen species cannot hold all the {element} of the feed"
 
 
-def _lacking(system: System, row: int, T: float) -> str:
-    if np.isnan(T):
-        return "for want of data"
-    missing = ~system.functions.available(system.functions.cell_of(np.array([T])))[0]
+def _no_data(system: System, row: int, T: float) -> str:
+    """Name the species that would meet a balance if they had data at T, the nearest in range first."""
+    fault = _cannot_hold(system, row)
+    if np.isnan(T):  # T was being searched for
+        return f"{fault} for want of data."
+    missing = ~system.functions.available(np.array([T]))[0]
     carriers = missing & (system.A[row] != 0)
     columns = np.flatnonzero(carriers if carriers.any() else missing).tolist()
     columns.sort(key=lambda column: abs(system.species[column].substance.nearest_valid(T) - T))
-    names = [f"{system.names[c]} ({system.species[c].substance.validity})" for c in columns]
-    return f"at {T:g} K, which is outside the data of {listed(names, 3)}"
+    return Note(
+        "{} at {}, which is outside the data of {}.", fault, kelvin(T), _with_ranges(system, columns, 3)
+    )
 
 
-def left_out(system: System, states: States) -> Indices:
+def _beyond_range(system: System, side: str, T: float) -> Note:
+    limit = "the search" if system.extrapolate else "the data of the species"
+    return Note("The temperature would be {} {}, which is the limit of {}.", side, kelvin(T), limit)
+
+
+def _in_gap(system: System, T: float) -> Note:
+    ending = []
+    for one in sorted(system.species, key=lambda one: one.substance.is_gas):
+        if any(min(abs(low - T), abs(high - T)) < 1e-3 for low, high in one.substance.spans):
+            ending.append(one.name)
+    return Note("The answer lies in a gap at {}, where the data for {} stop.", kelvin(T), listed(ending, 3))
+
+
+def _with_ranges(system: System, columns: Sequence[int], most: int) -> Note:
+    """List the first few of some species, each with the range of its data."""
+    named = [Note("{} ({})", system.names[c], system.species[c].substance.validity) for c in columns[:most]]
+    return Note(listed(["{}"] * len(columns), most), *named)
+
+
+def left_out(system: System, states: PointStates) -> Indices:
     """Return the species that lack data at some point, unless another condensed form takes over there."""
     T = states.T[np.isfinite(states.T)]
-    available = system.functions.available(np.unique(system.functions.cell_of(T)))
+    if not len(T):
+        return np.empty(0, np.intp)
+    available = system.functions.available(system.functions.representatives(T))
     covered = available.copy()
-    for forms in system.forms:
-        covered[:, forms] = available[:, forms].any(axis=1, keepdims=True)
-    nearest = _nearest_form(system, T)
-    return np.flatnonzero(~covered.all(axis=0) & nearest)
+    for polymorphs in system.polymorphs:
+        covered[:, polymorphs] = available[:, polymorphs].any(axis=1, keepdims=True)
+    return np.flatnonzero(~covered.all(axis=0) & _worth_naming(system, float(T.min()), float(T.max())))
 
 
-def _nearest_form(system: System, T: Floats) -> Flags:
-    """Tell which species are the first or last form of their composition on the side that data lack."""
-    keep = np.ones(len(system.species), bool)
-    reaches = system.functions.reaches
-    for forms in system.forms if len(T) else ():
-        first, last = min(forms, key=lambda i: reaches[i][0][0]), max(forms, key=lambda i: reaches[i][-1][1])
-        below, above = T.min() < reaches[first][0][0], T.max() > reaches[last][-1][1]
-        if below or above:
-            keep[forms] = False
-            keep[[first] * int(below) + [last] * int(above)] = True
-    return keep
+def _worth_naming(system: System, coldest: float, hottest: float) -> Flags:
+    """Where T goes beyond all the polymorphs of a formula, flag only the one whose data come nearest."""
+    named = np.ones(len(system.species), bool)
+    spans = system.functions.allowed_spans
+    for polymorphs in system.polymorphs:
+        first = min(polymorphs, key=lambda column: spans[column][0][0])
+        last = max(polymorphs, key=lambda column: spans[column][-1][1])
+        too_cold, too_hot = coldest < spans[first][0][0], hottest > spans[last][-1][1]
+        if too_cold or too_hot:
+            named[polymorphs] = False
+            named[first] |= too_cold
+            named[last] |= too_hot
+    return named
 
 
-def notes(problem: Problem, conditions: Conditions, states: States) -> list[str]:
+def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
+    """Return what a reader should know about how the answers were reached."""
     system, found = problem.system, list(problem.notes)
     if len(columns := left_out(system, states)):
-        ordered = sorted(columns.tolist(), key=lambda column: bool(system.is_gas[column]))
-        names = [f"{system.names[c]} ({system.species[c].substance.validity})" for c in ordered]
-        found.append(f"Left out where they have no data: {listed(names, 6)}.")
-    beyond = _present(system, states, extrapolated=True)
-    if members := [one.name for one in compress(system.species, beyond) if one.solution]:
-        found.append(f"Extrapolated beyond the data of the pure substance, holding Cp: {listed(members)}.")
+        condensed_first = sorted(columns.tolist(), key=lambda column: bool(system.is_gas[column]))
+        found.append(Note("Left out where they have no data: {}.", _with_ranges(system, condensed_first, 6)))
+    extrapolated = compress(system.species, _present(system, states, extrapolated=True))
+    if members := listed((one.name for one in extrapolated if one.solution), MOST_NAMES):
+        found.append(f"Extrapolated beyond the data of the pure substance, holding Cp: {members}.")
     found += cautions(one.substance for one in compress(system.species, _present(system, states)))
     if (states.status == Status.PLATEAU).any():
         found.append("Some answers lie on a transition, with the phases of both sides present.")
-    if _feed_matters(problem, conditions):
+    if _feed_sets_a_target(problem, conditions):
         found += _feed_notes(problem, conditions)
     return found
 
 
-def _feed_matters(problem: Problem, conditions: Conditions) -> bool:
+def _feed_sets_a_target(problem: EquilibriumProblem, conditions: Conditions) -> bool:
+    """Tell whether the H, S, U or V that is held at some point is the feed's."""
     first, second = tuple(problem.definition.hold)
-    needs_target = first != "T" and np.isnan(conditions.target).any()
-    return bool(len(conditions.T) and (needs_target or (second == "V" and np.isnan(conditions.V).any())))
+    if first != "T" and np.isnan(conditions.target).any():
+        return True
+    return second == "V" and bool(np.isnan(conditions.V).any())
 
 
-def _feed_notes(problem: Problem, conditions: Conditions) -> list[str]:
+def _feed_notes(problem: EquilibriumProblem, conditions: Conditions) -> list[str]:
     """Say in what form, and at what temperature, each ingredient is taken."""
     T = problem.feed_temperatures(conditions)
+    lows, highs = T.min(axis=0).tolist(), T.max(axis=0).tolist()
     taken, found = [], []
-    for ingredient, low, high in zip(problem.ingredients, T.min(axis=0), T.max(axis=0), strict=True):
+    for ingredient, low, high in zip(problem.ingredients, lows, highs, strict=True):
         if material := ingredient.material:
             form = ingredient.assigned.name if ingredient.assigned else material.describe(low, high)
-            taken.append(f"{form} at {low:g} K" if low == high else f"{form} at {low:g}-{high:g} K")
+            taken.append(Note("{} at {}", form, kelvin(low) if low == high else kelvin_span(low, high)))
             found += material.notes
-    return [f"The feed is taken as {'; '.join(taken)}.", *found]
+    return [Note("The feed is taken as {}.", joined("; ", taken)), *found]
 
 
-def warnings(problem: Problem, conditions: Conditions, states: States) -> list[str]:
-    system, found = problem.system, []
+def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
+    """Return what may make the answers wrong or incomplete."""
+    system = problem.system
+    found = _unsolved_warnings(system, states)
+    names = []
+    if system.extrapolate and _feed_sets_a_target(problem, conditions):
+        names += [f"{name} in the feed" for name in problem.feed_state(conditions).extrapolated]
+    extrapolated = compress(system.species, _present(system, states, extrapolated=True))
+    names += [one.name for one in extrapolated if not one.solution]
+    if names:
+        found.append(f"Extrapolated beyond their data, holding Cp: {listed(names, MOST_NAMES)}.")
+    ends = data_end_warnings(problem, conditions, states)
+    found += ends[:_MOST_DATA_END_WARNINGS]
+    if (more := len(ends) - _MOST_DATA_END_WARNINGS) > 0:
+        found.append(f"The data of {more} more species end at a temperature where the species is present.")
+    return found
+
+
+def unsolved_warning(unsolved: int, points: int, first: int, why: str) -> Note:
+    """Count the unsolved points, and say why the `first` of them (from 0) is unsolved."""
+    if points == 1:
+        return Note("Not solved. {}", why)
+    return Note("{:,} of {:,} points not solved, such as point {}. {}", unsolved, points, first + 1, why)
+
+
+def _unsolved_warnings(system: System, states: PointStates) -> list[str]:
+    """Return one warning for each kind of failure."""
+    found: list[str] = []
     for status in np.unique(states.status[~states.solved]):
         rows = np.flatnonzero(states.status == status)
-        count = f"{len(rows):,} of {len(states.T):,} points not solved, such as point {rows[0] + 1}"
-        found.append(
-            f"{count if len(states.T) > 1 else 'Not solved'}. {reason(system, states.take(rows[:1]))}"
-        )
-    beyond = _present(system, states, extrapolated=True)
-    names = [one.name for one in compress(system.species, beyond) if not one.solution]
-    if system.extrapolate and _feed_matters(problem, conditions):
-        names = [f"{name} in the feed" for name in problem.feed_state(conditions).extrapolated] + names
-    if names:
-        found.append(f"Extrapolated beyond their data, holding Cp: {listed(names)}.")
-    ends = data_end_warnings(problem, conditions, states)
-    if len(ends) > _MOST_WARNINGS:
-        ends[_MOST_WARNINGS:] = [f"{len(ends) - _MOST_WARNINGS} more species reach the end of their data."]
-    return found + ends
+        why = reason(system, states.take(rows[:1]))
+        found.append(unsolved_warning(len(rows), len(states.T), int(rows[0]), why))
+    return found
 
 
-def _present(system: System, states: States, extrapolated: bool = False) -> Flags:
-    """Tell which species make up more than a trace of some point."""
+def _present(system: System, states: PointStates, extrapolated: bool = False) -> Flags:
+    """Flag the species that are more than a trace at some point; or only where they are extrapolated."""
     found = np.zeros(len(system.species), bool)
     for block in chunks(len(states.T), len(found), 500_000):
         moles = states.moles[block]
-        present = moles > np.where(system.is_gas, 1e-9, 0.0) * moles.sum(axis=1, keepdims=True)
+        present = moles > np.where(system.is_gas, _TRACE_GAS, 0.0) * moles.sum(axis=1, keepdims=True)
         if extrapolated:
-            present &= system.functions.extrapolated(system.functions.cell_of(states.T[block]))
+            present &= system.functions.extrapolated(states.T[block])
         found |= present.any(axis=0)
     return found

@@ -1,4 +1,4 @@
-"""Feeds, reactants, solutions and targets as users type them. Needs no NumPy."""
+"""Feeds, reactants and solutions as users type them. Needs no NumPy."""
 
 from __future__ import annotations
 
@@ -9,67 +9,45 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from thermoterm.engine import limits
+from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.equation import parse_equation
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium.definition import Member, Reactant, Solution
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.units.ranges import (
-    AMOUNT,
-    ENERGY_FACTORS,
-    TEMPERATURE,
-    Quantity,
-    Range,
-    Unit,
-    parse_range,
-    parse_value,
-    units_of,
-)
+from thermoterm.engine.units.numbers import NUMBER, UNSIGNED, plain_signs, to_float, try_number
+from thermoterm.engine.units.quantities import AMOUNT, MOLAR_ENTHALPY, TEMPERATURE, Quantity
+from thermoterm.engine.units.ranges import Range, parse_molar, parse_range, parse_value
 
 _LONGEST = 20_000  # characters
-_ENERGIES = {"kJ": 1e3, **ENERGY_FACTORS, "MJ": 1e6}
 
-
-def _per(base: str, suffix: str, factor: float = 1.0) -> dict[str, Unit]:
-    return {name + suffix: Unit(base, size * factor) for name, size in _ENERGIES.items()}
-
-
-ENERGY = Quantity(
-    "energy", _per("J", "") | _per("J/kg", "/kg") | _per("J/kg", "/g", 1e3), "-75kJ or -250kJ/kg"
+# These patterns only find where each piece ends. They are matched against text with plain signs.
+_NUMBER_START = "[-+.0-9]"
+_VALUE = rf"(?>{NUMBER})?[^\s;:,@=]*"  # a number, with any unit that touches it
+_RANGE_PART = rf"\s*:\s*(?=[^\s;:,@=]){_VALUE}"
+_LIST_PART = (
+    rf",\s*(?={_NUMBER_START})(?>{_VALUE})(?![^\s;:@]*=)"  # but not the name in "C=1, 1,3-butadiene=2"
 )
-ENTROPY = Quantity(
-    "entropy",
-    {"J/K": Unit("J/K")} | _per("J/K", "/K") | _per("J/(kg K)", "/kg/K") | _per("J/(kg K)", "/(kgK)"),
-    "2000J/K or 7kJ/kg/K",
+_VALUES = re.compile(rf"{_VALUE}(?:{_RANGE_PART}|{_LIST_PART})*")
+# A unit may also stand apart, in two words (deg C) or in one. A word that is given an amount is a name.
+_WORD = r"\s+[^\s,;@=]++"
+_UNIT_APART = [re.compile(rf"(?:{_WORD}){{{count}}}(?!\s*=)") for count in (2, 1)]
+_EQUALS = re.compile(rf"=\s*(?={_NUMBER_START}|[^=]*$|[a-z]+\b)")  # not a double bond in a name
+_AT = re.compile(r"\s*@\s*")
+_SEPARATOR = re.compile(r"(?:[\s,;]|\+(?=\s))*")
+_CANTERA_FEED = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{UNSIGNED})(?![^\s,]))+[\s,]*")
+_REACTANT = re.compile(
+    r"\s*(?:(?P<name>[^:=]+?)\s*[:=]\s*)?(?P<formula>[^\s:=]+)"
+    rf"\s+(?P<H>{_NUMBER_START}[^@]*)(?:@(?P<T>.*))?"
 )
-VOLUME = Quantity(
-    "volume",
-    units_of("m³", m3=1, L=1e-3, dm3=1e-3, mL=1e-6, cm3=1e-6)
-    | {"m³": Unit("m³"), "m3/kg": Unit("m³/kg"), "L/kg": Unit("m³/kg", 1e-3)},
-    "25L or 0.8m3/kg",
-    lowest=0,
-    open_below=True,
-)
-_MOLAR_ENTHALPY = Quantity(
-    "enthalpy", _per("J/mol", "/mol") | _per("J/mol", "") | _per("J/kg", "/kg"), "-350kJ/mol"
-)
-PLAIN = Quantity("number", {"": Unit("")}, "1e-6")
-
-# Numbers, with whatever is attached to them; a word that follows is a unit unless it is given an amount.
-_NUMBERS = r"[^\s;:,@=]*(?:\s*:\s*[^\s;:,@=]+|,\s*[-+.0-9][^\s;:,@=]*(?![^\s;:@]*=))*"
-_EQUALS = re.compile(r"=\s*(?=[-+−.0-9]|[^=]*$|[a-z]+\b)")
-_AMOUNT = re.compile(rf"{_NUMBERS}(?:\s+(?:{'|'.join(AMOUNT.units)})(?=[\s,;@]|$)(?!\s*=))?")
-_AT = re.compile(rf"\s*@\s*({_NUMBERS}(?:\s+°?[KCF](?=[\s,;]|$)(?!\s*=))?)")
-_BETWEEN = re.compile(r"(?:[\s,;]|\+(?=\s))*")
-_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_AS_CANTERA = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{_NUMBER})(?![^\s,]))+[\s,]*")
-_LOG_TERM = re.compile(rf"([-+]|^)({_NUMBER})(/T)?")
-_MEMBER = re.compile(r"([^\s,;]\S*?)(?:\s*=\s*(exp\s*\([^)]*\)?|[^\s,;]*)|[,;]*(?=\s|$)(?!\s*=))")
+_GAMMA = rf"exp\s*\([^)]*\)?|(?>{NUMBER})?[^\s,;]*"
+_MEMBER = re.compile(rf"(?P<name>[^\s,;]\S*?)(?:\s*=\s*(?P<gamma>{_GAMMA})|[,;]*(?=\s|$)(?!\s*=))")
+_TERM_OF_LOG_GAMMA = re.compile(rf"((?:[-+]|^){UNSIGNED})(/T)?")
 
 
 class FeedItem(NamedTuple):
     name: str
-    position: int
+    position: int  # of the name in the typed feed
     amount: Range
     T: Range | None = None
 
@@ -91,63 +69,85 @@ def parse_feed(text: str) -> list[FeedItem]:
     [('carbon dioxide', [2.0]), ('C', [1.0, 3.0])]
     """
     limits.require_within(len(text), _LONGEST, "characters in a feed")
-    if _AS_CANTERA.fullmatch(text):
+    if _CANTERA_FEED.fullmatch(text):
         with pointing(text, 0):
             return parse_feed(text.replace(":", "="))
     if "=" not in text:
-        return _sum(text)
-    items, at = [], _skip(text, 0)
+        return _parse_sum(text)
+    plain = plain_signs(text)
+    items, at = [], _end_of(_SEPARATOR, plain, 0)
     while at < len(text):
-        equals = _EQUALS.search(text, at)
-        if not equals:
-            name = text[at:].split("=")[0].strip()
-            raise InputError(f"Give {quoted(name)} an amount, as in {name[:30]}=1.", text, at)
-        if equals.start() == at:
-            raise InputError("A substance is missing before this '='.", text, at)
-        amount = _AMOUNT.match(text, equals.end())
-        assert amount
-        with pointing(text, amount.start()):
-            item = FeedItem(text[at : equals.start()].rstrip(), at, parse_range(amount[0], AMOUNT))
-        if own_T := _AT.match(text, amount.end()):
-            with pointing(text, own_T.start(1)):
-                item = item._replace(T=parse_range(own_T[1], TEMPERATURE))
+        item, end = _parse_item(text, plain, at)
         items.append(item)
-        at = _skip(text, (own_T or amount).end())
+        at = _end_of(_SEPARATOR, plain, end)
     return items
 
 
-def _skip(text: str, at: int) -> int:
-    found = _BETWEEN.match(text, at)
-    return found.end() if found else at
+def _parse_item(text: str, plain: str, start: int) -> tuple[FeedItem, int]:
+    """Read the NAME=AMOUNT or NAME=AMOUNT@T at `start`, and return where it ends."""
+    equals = _EQUALS.search(plain, start)
+    if not equals:
+        name = text[start:].split("=")[0].strip()
+        raise InputError(f"Give {quoted(name)} an amount, as in {name[:30]}=1.", text, start)
+    if equals.start() == start:
+        raise InputError("A substance is missing before this '='.", text, start)
+    amount, end = _parse_values(text, plain, equals.end(), AMOUNT)
+    T = None
+    if at_sign := _AT.match(plain, end):
+        T, end = _parse_values(text, plain, at_sign.end(), TEMPERATURE)
+    return FeedItem(text[start : equals.start()].rstrip(), start, amount, T), end
 
 
-def _sum(text: str) -> list[FeedItem]:
+def _parse_values(text: str, plain: str, start: int, quantity: Quantity) -> tuple[Range, int]:
+    """Read the value, list or range at `start` with its unit, and return where it ends."""
+    end = _end_of(_VALUES, plain, start)
+    for pattern in _UNIT_APART:
+        words = pattern.match(plain, end)
+        if words and _is_unit(words[0].strip(), quantity):
+            end = words.end()
+            break
+    with pointing(text, start):
+        return parse_range(text[start:end], quantity), end
+
+
+def _is_unit(words: str, quantity: Quantity) -> bool:
+    """An element's symbol is a unit only if it is exactly the unit's symbol too, as C and K are."""
+    return words in quantity.units or (words not in elements() and quantity.unit(words) is not None)
+
+
+def _end_of(pattern: re.Pattern[str], text: str, start: int) -> int:
+    found = pattern.match(text, start)
+    return found.end() if found else start
+
+
+def _parse_sum(text: str) -> list[FeedItem]:
     try:
         terms = parse_equation(f"{text} = X")[:-1]
     except InputError as error:
         raise InputError("Write the feed as CH4=1 O2=2, or as CH4 + 2 O2.", text, error.position) from None
-    amounts = [1.0 if term.coefficient is None else float(term.coefficient) for term in terms]
-    return [
-        FeedItem(t.name, t.position, Range([n], "mol", False)) for t, n in zip(terms, amounts, strict=True)
-    ]
+    items = []
+    for term in terms:
+        moles = 1.0 if term.coefficient is None else float(term.coefficient)
+        items.append(FeedItem(term.name, term.position, Range([moles], "mol", continuous=False)))
+    return items
 
 
 def parse_reactant(text: str) -> Reactant:
     """Read `oil: C12H26 -350kJ/mol`. The name may be left out; `@T` gives the enthalpy's temperature."""
     limits.require_within(len(text), limits.FORMULA_LENGTH, "characters in a reactant")
-    found = re.fullmatch(r"\s*(?:([^:=]+?)\s*[:=]\s*)?([^\s:=]+)\s+([-+−.0-9][^@]*)(?:@(.*))?", text)
+    found = _REACTANT.fullmatch(plain_signs(text))
     if not found:
         raise InputError(
             "Write a reactant as NAME: FORMULA ENTHALPY, such as oil: C12H26 -350kJ/mol.", text, 0
         )
-    with pointing(text, found.start(2)):
-        formula = parse_formula(found[2])
-    with pointing(text, found.start(3)):
-        per_mass = parse_range(found[3], _MOLAR_ENTHALPY).unit == "J/kg"
-        H = parse_value(found[3], _MOLAR_ENTHALPY) * (formula.molar_mass if per_mass else 1.0)
-    with pointing(text, found.start(4)):
-        T = T_REF if found[4] is None else parse_value(found[4], TEMPERATURE)
-    return Reactant(found[1] or found[2], found[2], H, T)
+    name, formula = (text[found.start(part) : found.end(part)] for part in ("name", "formula"))
+    with pointing(text, found.start("formula")):
+        molar_mass = parse_formula(formula).molar_mass
+    with pointing(text, found.start("H")):
+        H = parse_molar(found["H"], MOLAR_ENTHALPY, molar_mass)
+    with pointing(text, found.start("T")):
+        T = T_REF if found["T"] is None else parse_value(found["T"], TEMPERATURE)
+    return Reactant(name or formula, formula, H, T)
 
 
 def parse_solution(text: str) -> Solution:
@@ -157,21 +157,26 @@ def parse_solution(text: str) -> Solution:
     if not colon:
         raise InputError("Start a solution with its name, as in melt: NaCl(L) NaF(L).", text, 0)
     members = []
-    for found in _MEMBER.finditer(text.replace("−", "-"), len(name) + 1):
-        with pointing(text, found.start(2)):
-            members.append(Member(found[1], *(() if found[2] is None else _log_gamma(found[2]))))
+    for found in _MEMBER.finditer(plain_signs(text), len(name) + 1):
+        if found["gamma"] is None:
+            members.append(Member(found["name"]))
+            continue
+        with pointing(text, found.start("gamma")):
+            members.append(Member(found["name"], *_parse_log_gamma(found["gamma"])))
     return Solution(name.strip(), tuple(members))
 
 
-def _log_gamma(text: str) -> tuple[float, float]:
-    """Return a and b of ln γ = a + b/T."""
-    if re.fullmatch(_NUMBER, text) and float(text) > 0:
-        return math.log(float(text)), 0.0
-    inside = re.fullmatch(r"exp\((.+)\)", "".join(text.split()))
-    terms = _LOG_TERM.findall(inside[1]) if inside else []
-    if not inside or "".join(map("".join, terms)) != inside[1]:
+def _parse_log_gamma(text: str) -> tuple[float, float]:
+    """Read γ as a number or as exp(a+b/T), and return a and b of ln γ = a + b/T."""
+    gamma = try_number(text)
+    if gamma is not None and gamma > 0:
+        return math.log(gamma), 0.0
+    exponent = re.fullmatch(r"exp\((.+)\)", "".join(text.split()))
+    terms = _TERM_OF_LOG_GAMMA.findall(exponent[1]) if exponent else []
+    if not exponent or "".join(number + over_T for number, over_T in terms) != exponent[1]:
         raise InputError(
             "Write an activity coefficient as a number above 0, or as exp(a+b/T): exp(0.1-500/T)."
         )
-    a, b = (sum(float(sign + size) for sign, size, own in terms if own == per) for per in ("", "/T"))
+    a = sum(to_float(number) for number, over_T in terms if not over_T)
+    b = sum(to_float(number) for number, over_T in terms if over_T)
     return a, b

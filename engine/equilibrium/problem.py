@@ -1,12 +1,15 @@
-"""A problem, prepared once from a store, that then solves any number of points without it."""
+"""An equilibrium problem: prepared once from a store, it then solves any number of points without it.
+
+Code outside this package asks the problem and its result for what it needs, and never reads `system`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,7 +18,7 @@ from thermoterm.engine.arrays import Floats, Rows, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.equilibrium.definition import Definition
+from thermoterm.engine.equilibrium.definition import ProblemDefinition
 from thermoterm.engine.equilibrium.feed import (
     FeedState,
     Ingredient,
@@ -24,24 +27,26 @@ from thermoterm.engine.equilibrium.feed import (
     find_ingredient,
 )
 from thermoterm.engine.equilibrium.hold import solve_held
+from thermoterm.engine.equilibrium.point_states import PointStates, solve_states
 from thermoterm.engine.equilibrium.result import Equilibrium
-from thermoterm.engine.equilibrium.solver.stages import Limits
-from thermoterm.engine.equilibrium.species import CandidatePhase, Species, choose_species
-from thermoterm.engine.equilibrium.states import States, solve_states
+from thermoterm.engine.equilibrium.solver.stages import StoppingRule
+from thermoterm.engine.equilibrium.species import CandidatePhase, Species, choose_species, solute_error
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.units.notes import Note
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
     from thermoterm.engine.thermo.substance import Substance
 
 BLOCK_VALUES = 3_300_000  # points × species solved together
+_COPIES_IN_A_SEARCH = 8  # a search for T or P holds about this many copies of each point's state
 
 
 @dataclass
 class Conditions(Rows):
-    """One row for each point, in SI. NaN leaves a value to its default."""
+    """What differs from point to point, in SI, with a row for each. NaN leaves a value to its default."""
 
     amounts: Floats  # a column for each ingredient
     T: Floats  # where T or P is not held, the feed's
@@ -53,15 +58,19 @@ class Conditions(Rows):
 
     @classmethod
     def of(cls, amounts: Floats, T: Floats, P: Floats) -> Conditions:
+        """Return conditions that leave everything else to its default."""
         unset = np.broadcast_to(np.nan, len(T))
         return cls(amounts, T, P, np.broadcast_to(np.nan, amounts.shape), unset, unset, unset)
 
 
 @dataclass
-class Problem:
-    """Can be pickled. A point's answer does not depend on the points that it is solved with."""
+class EquilibriumProblem:
+    """A definition with its species and their data. It can be pickled and sent to a worker.
 
-    definition: Definition
+    A point's answer does not depend on the points that it is solved with.
+    """
+
+    definition: ProblemDefinition
     system: System
     ingredients: list[Ingredient]
     contents: Floats  # of each ingredient, in terms of the rows of A
@@ -91,6 +100,14 @@ class Problem:
         return list(dict.fromkeys(one.substance.source for one in self.species))
 
     @property
+    def records(self) -> list[Substance]:
+        """Every record that an answer rests on: those of the species, then those of the feed."""
+        records = [one.substance for one in self.species]
+        for ingredient in self.ingredients:
+            records += ingredient.records
+        return records
+
+    @property
     def assumptions(self) -> list[str]:
         """How the phases are modelled, as phrases for a caption."""
         phrases = ["Ideal gas and pure condensed phases"]
@@ -99,44 +116,55 @@ class Problem:
             phrases.append(f"{solution.name}: {'the given γ' if has_coefficients else 'ideal solution'}")
         return phrases
 
-    def solve(self, conditions: Conditions, progress: Progress = no_progress) -> Equilibrium:
-        """Solve in blocks. A point that cannot be solved is marked so, and raises nothing."""
-        n, width = len(conditions.T), len(self.system.species)
-        self.require_room(n)
-        states = States.blank(self.system, conditions.T, conditions.P)
-        direct = np.full((n, width), np.nan) if self.definition.method != "default" else None
-        trials = 1 if self.definition.hold == "TP" else 8
-        for block in chunks(n, width * trials, BLOCK_VALUES if direct is None else 1):
-            progress(block.start, n)
-            some = conditions.take(block)
-            self._solve_block(some, states.take(block))
-            if direct is not None:
-                from thermoterm.engine.equilibrium.direct import cross_check
+    @property
+    def may_extrapolate(self) -> bool:
+        """Whether a species can be present beyond its data, as the members of a solution always can."""
+        return self.definition.extrapolate or bool(self.definition.solutions)
 
-                direct[block] = cross_check(
-                    self.system, self.balances(some)[0], states.take(block), self.definition
-                )
+    def by_default_method(self) -> EquilibriumProblem:
+        """Return the same problem without the cross-check by a direct method."""
+        return replace(self, definition=self.definition.by_default_method())
+
+    def solve(self, conditions: Conditions, progress: Progress = no_progress) -> Equilibrium:
+        """Solve the points in blocks. A point that cannot be solved is marked so, and raises nothing."""
+        n = len(conditions.T)
+        self.require_room(n)
+        states = PointStates.blank(self.system, conditions.T, conditions.P)
+        cross_checked = self.definition.method != "default"
+        method_moles = np.full((n, len(self.species)), np.nan) if cross_checked else None
+        copies = 1 if self.definition.hold == "TP" else _COPIES_IN_A_SEARCH
+        block_values = 1 if cross_checked else BLOCK_VALUES  # a direct method takes one point at a time
+        for rows in chunks(n, len(self.species) * copies, block_values):
+            progress(rows.start, n)
+            block = conditions.take(rows)
+            self._solve_block(block, states.take(rows))
+            if method_moles is not None:
+                from thermoterm.engine.equilibrium.direct import cross_check  # imports SciPy
+
+                b = self.balances(block)[0]
+                method_moles[rows] = cross_check(self.system, b, states.take(rows), self.definition)
         progress(n, n)
-        return Equilibrium(self, conditions, states, direct)
+        return Equilibrium(self, conditions, states, method_moles)
 
     def require_room(self, n: int) -> None:
+        """Refuse a number of points whose answers would not fit in memory."""
         advice = "Use fewer points, or write them to a file as they are solved."
         limits.require_within(n, limits.POINTS_IN_MEMORY, "points to hold in memory", advice)
-        limits.require_within(
-            n * len(self.system.species), limits.VALUES_IN_MEMORY, "amounts to hold", advice
-        )
+        limits.require_within(n * len(self.species), limits.VALUES_IN_MEMORY, "amounts to hold", advice)
 
     def feed_temperatures(self, conditions: Conditions) -> Floats:
+        """Return the temperature at which each ingredient enters, in a row for each point."""
         default = T_REF if self.definition.hold == "TP" else conditions.T[:, None]
         T = np.where(np.isnan(conditions.feed_T), default, conditions.feed_T)
         for k, ingredient in enumerate(self.ingredients):
             if (record := ingredient.assigned) and record.assigned_T:
                 if (np.abs(conditions.feed_T[:, k] - record.assigned_T) > 0.5).any():
-                    raise InputError(f"{ingredient.name} has an enthalpy for {record.validity}.")
+                    raise InputError(Note("{} has an enthalpy for {}.", ingredient.name, record.validity))
                 T[:, k] = record.assigned_T
         return T
 
     def feed_state(self, conditions: Conditions) -> FeedState:
+        """Return the enthalpy, entropy, energy and volume that the feed brings to each point."""
         if self.definition.elements:
             raise InputError(
                 "A feed of elements has no enthalpy, entropy or volume. Name substances, or give the target."
@@ -145,28 +173,35 @@ class Problem:
         return feed_state(self.ingredients, conditions.amounts, self.feed_temperatures(conditions), P)
 
     def balances(self, conditions: Conditions) -> Floats:
+        """Return b: the amount of each element, and of whatever else is conserved, at each point."""
         b = conditions.amounts @ self.contents
-        b *= np.abs(b) > 1e-14 * (conditions.amounts @ np.abs(self.contents))
+        b *= np.abs(b) > 1e-14 * (
+            conditions.amounts @ np.abs(self.contents)
+        )  # so that charges cancel exactly
         return b
 
-    def _solve_block(self, conditions: Conditions, states: States) -> None:
-        definition, b = self.definition.by_default_method(), self.balances(conditions)
-        if ELECTRON not in self.system.elements:
+    def _solve_block(self, conditions: Conditions, states: PointStates) -> None:
+        hold, b = self.definition.hold, self.balances(conditions)
+        if ELECTRON not in self.elements:
             self._require_neutral(conditions.amounts)
-        own = Limits(
-            definition.tolerance or Limits().tolerance, definition.max_iterations or Limits().iterations
-        )
-        if definition.hold == "TP":
-            solve_states(self.system, b, states, own)
+        if hold == "TP":
+            solve_states(self.system, b, states, self._stopping_rule())
             return
         target, V = self._targets(conditions)
-        states.put(
-            slice(None), solve_held(self.system, definition.hold, b, states.T, states.P, target, V, own)
-        )
-        states.T[~states.solved & (definition.hold[0] != "T")] = np.nan
-        states.P[~states.solved & (definition.hold[1] != "P")] = np.nan
+        found = solve_held(self.system, hold, b, states.T, states.P, target, V, self._stopping_rule())
+        states.put(slice(None), found)
+        if "T" not in hold:
+            states.T[~states.solved] = np.nan
+        if "P" not in hold:
+            states.P[~states.solved] = np.nan
+
+    def _stopping_rule(self) -> StoppingRule:
+        """With a direct method, the tolerance and iteration limit are that method's, not the solver's."""
+        given, usual = self.definition.by_default_method(), StoppingRule()
+        return StoppingRule(given.tolerance or usual.tolerance, given.max_iterations or usual.iterations)
 
     def _targets(self, conditions: Conditions) -> tuple[Floats, Floats]:
+        """Return the H, S or U to hold, and the V. Where one is not given, it is the feed's."""
         first, second = tuple(self.definition.hold)
         target, V = conditions.target, conditions.V
         if first != "T" and np.isnan(target).any():
@@ -186,36 +221,48 @@ class Problem:
             raise InputError("The feed has a net charge. Add its counter-ion, or allow ions.")
 
 
-def species_of(
-    store: Store, definition: Definition
-) -> tuple[list[Ingredient], list[str], list[Species], list[str]]:
-    """Return the ingredients, their elements, the species that may form, and notes on the choice."""
+class FeedAndSpecies(NamedTuple):
+    ingredients: list[Ingredient]
+    elements: list[str]
+    species: list[Species]  # before any list of reactions narrows them
+    notes: list[str]
+
+
+def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
+    """Find the records of the feed, and the species that its elements can form."""
     ingredients = [
-        *(find_ingredient(store, n, definition.reactants, definition.extrapolate) for n in definition.feed),
-        *map(element_ingredient, definition.elements),
+        find_ingredient(store, name, definition.reactants, definition.extrapolate) for name in definition.feed
     ]
+    ingredients += map(element_ingredient, definition.elements)
+    for ingredient in ingredients:
+        if ingredient.is_solute:
+            raise solute_error(ingredient.name)
     elements = list(dict.fromkeys(symbol for one in ingredients for symbol in one.formula.atoms))
-    return ingredients, elements, *choose_species(store, elements, definition)
+    return FeedAndSpecies(ingredients, elements, *choose_species(store, elements, definition))
 
 
 @lru_cache(maxsize=16)
-def prepare(store: Store, definition: Definition) -> Problem:
-    ingredients, elements, species, notes = species_of(store, definition)
+def prepare(store: Store, definition: ProblemDefinition) -> EquilibriumProblem:
+    """Turn a definition into a problem, by taking from the store all the data that it needs."""
+    ingredients, elements, species, notes = look_up(store, definition)
     conserved, conserved_contents = None, np.empty((len(ingredients), 0))
     if definition.reactions is not None:
         from thermoterm.engine.equilibrium.restriction import restrict
 
-        species, conserved, conserved_contents, said = restrict(
-            store, species, ingredients, definition.reactions
+        restriction = restrict(store, species, ingredients, definition.reactions)
+        species, conserved, conserved_contents = (
+            restriction.species,
+            restriction.conserved,
+            restriction.contents,
         )
-        notes += said
+        notes += restriction.notes
     if not (species and elements):
         raise InputError(f"None of the chosen species can hold {', '.join(elements) or 'the feed'}.")
     if definition.ions or any(one.substance.formula.charge for one in species):
         elements.append(ELECTRON)
-    contents = np.array([[one.formula.get(symbol, 0.0) for symbol in elements] for one in ingredients])
     system = System(species, elements, conserved, definition.extrapolate)
-    return Problem(definition, system, ingredients, np.hstack([contents, conserved_contents]), notes)
+    contents = np.hstack([_contents(ingredients, elements), conserved_contents])
+    return EquilibriumProblem(definition, system, ingredients, contents, notes)
 
 
 def equilibrium_among(
@@ -229,7 +276,12 @@ def equilibrium_among(
     species = [Species(one) for one in sorted(substances, key=lambda one: not one.is_gas)]
     elements = list(dict.fromkeys(symbol for formula in feed for symbol in formula))
     ingredients = [Ingredient(str(formula), formula) for formula in feed]
-    contents = np.array([[formula.get(symbol, 0.0) for symbol in elements] for formula in feed])
-    definition = Definition(feed=tuple(ingredient.name for ingredient in ingredients))
-    problem = Problem(definition, System(species, elements, None, extrapolate=False), ingredients, contents)
+    definition = ProblemDefinition(feed=tuple(ingredient.name for ingredient in ingredients))
+    system = System(species, elements, None, extrapolate=False)
+    problem = EquilibriumProblem(definition, system, ingredients, _contents(ingredients, elements))
     return problem.solve(Conditions.of(amounts, np.full(len(amounts), T), np.full(len(amounts), P)))
+
+
+def _contents(ingredients: Sequence[Ingredient], elements: Sequence[str]) -> Floats:
+    """Return the count of each element, in a row for each ingredient."""
+    return np.array([[one.formula.get(symbol, 0.0) for symbol in elements] for one in ingredients])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,42 +13,50 @@ from thermoterm.engine.chemistry.equation import format_equation
 from thermoterm.engine.chemistry.notation import split_name, try_formula
 from thermoterm.engine.chemistry.rational import row_reduce, smallest_integers
 from thermoterm.engine.constants import BAR
-from thermoterm.engine.equilibrium.problem import Problem
+from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.thermo.substance import Substance
 
 
 class ReactionSet(NamedTuple):
+    """Independent reactions among the species that have data from Tmin to Tmax."""
+
     Tmin: float
     Tmax: float
     equations: list[str]
 
 
-def independent_reactions(problem: Problem, low: float, high: float) -> list[ReactionSet]:
-    """Return the reactions for each stretch between two temperatures over which the species stay the same.
+def independent_reactions(problem: EquilibriumProblem, low: float, high: float) -> list[ReactionSet]:
+    """Return a set of reactions for each range of T, within two limits, over which the species stay the same.
 
     Each reaction forms one species from the components, which are the feed and then the most stable
     species. Row-reducing A to [I Z] gives them as the columns of [−Z; I].
     """
-    system, functions = problem.system, problem.system.functions
-    ends = [low, *functions.ends[(functions.ends > low) & (functions.ends < high)].tolist(), high]
-    middles = np.array([(a + b) / 2 for a, b in pairwise(ends)])
-    available = functions.available(functions.cell_of(middles))
+    system, all_ends = problem.system, problem.system.functions.ends
+    ends = np.array([low, *all_ends[(all_ends > low) & (all_ends < high)], high])
+    middles = (ends[:-1] + ends[1:]) / 2
     names = _names(system)
-    first = {name: column for column, name in reversed(list(enumerate(names)))}
-    preferred = list(dict.fromkeys(first[names[column]] for column in _preference(problem, middles)))
-    there = [{names[column] for column in np.flatnonzero(row)} for row in available]
-    written: dict[tuple[int, ...], dict[int, str]] = {}
+    preferred = _first_of_each_name(_by_preference(problem, middles[len(middles) // 2]), names)
+    names_with_data = [set(compress(names, row)) for row in system.functions.available(middles)]
+    formations: dict[tuple[int, ...], dict[int, str]] = {}  # by components, as several ranges share them
     found = []
-    for present, run in groupby(range(len(middles)), there.__getitem__):
+    for present, run in groupby(range(len(middles)), names_with_data.__getitem__):
         steps = list(run)
         columns = [column for column in preferred if names[column] in present]
         components = tuple(columns[i] for i in independent_columns(system.A[:, columns]))
-        if components not in written:
-            written[components] = _formations(system.A, names, components, preferred)
-        equations = [written[components][column] for column in sorted(set(columns) - set(components))]
-        found.append(ReactionSet(ends[steps[0]], ends[steps[-1] + 1], equations))
+        if components not in formations:
+            formations[components] = _formations(system.A, names, components, preferred)
+        equations = [formations[components][column] for column in sorted(set(columns) - set(components))]
+        found.append(ReactionSet(float(ends[steps[0]]), float(ends[steps[-1] + 1]), equations))
     return found
+
+
+def _first_of_each_name(columns: list[int], names: list[str]) -> list[int]:
+    """Replace each column by the first that has its name, and drop the repeats."""
+    first: dict[str, int] = {}
+    for column, name in enumerate(names):
+        first.setdefault(name, column)
+    return list(dict.fromkeys(first[names[column]] for column in columns))
 
 
 def _names(system: System) -> list[str]:
@@ -58,8 +66,8 @@ def _names(system: System) -> list[str]:
         families.setdefault(column.tobytes(), {})[one.substance] = None
     shared: dict[Substance, str] = {}
     for family in families.values():
-        (stem, qualifier), *others = {split_name(substance.name)[:2] for substance in family}
-        if len(family) > 1 and not (others or qualifier) and try_formula(stem) is not None:
+        (stem, qualifier), *isomers = {split_name(substance.name)[:2] for substance in family}
+        if len(family) > 1 and not (isomers or qualifier) and try_formula(stem) is not None:
             shared |= dict.fromkeys(family, stem)
     return [shared.get(one.substance, one.substance.name) for one in system.species]
 
@@ -75,12 +83,12 @@ def independent_columns(A: Floats) -> list[int]:
     return chosen
 
 
-def _preference(problem: Problem, T: Floats) -> list[int]:
+def _by_preference(problem: EquilibriumProblem, T: float) -> list[int]:
+    """Order the species as candidates for components: the feed, then by G per atom at T."""
     system = problem.system
-    T = T[len(T) // 2 :][:1]
-    fed = {s for one in problem.ingredients if one.material for s in one.material.substances}
+    fed = {record for ingredient in problem.ingredients for record in ingredient.records}
     atoms = np.abs(system.A[: len(system.elements)]).sum(axis=0)
-    g = system.functions.at("g", T, np.array([BAR]))[0]
+    g = system.functions.at("g", np.array([T]), np.array([BAR]))[0]
     order = np.argsort(g / atoms, kind="stable").tolist()
     return sorted(order, key=lambda column: system.species[column].substance not in fed)
 
@@ -93,10 +101,11 @@ def _formations(
     rows, _ = row_reduce([[Fraction(repr(count)) for count in row] for row in A[:, order].tolist()])
     equations = {}
     for place, column in enumerate(order):
-        sizes = [*(-row[place] for row in rows[: len(components)]), Fraction(1)]
-        whole = smallest_integers(sizes)
-        sizes = list(map(Fraction, whole)) if whole[-1] < 20 else sizes
+        coefficients = [*(-row[place] for row in rows[: len(components)]), Fraction(1)]
+        whole = smallest_integers(coefficients)
+        if whole[-1] < 20:  # larger whole numbers would be harder to read than fractions
+            coefficients = list(map(Fraction, whole))
         equations[column] = format_equation(
-            zip((names[i] for i in (*components, column)), sizes, strict=True)
+            zip((names[i] for i in (*components, column)), coefficients, strict=True)
         )
     return equations

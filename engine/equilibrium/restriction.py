@@ -14,7 +14,7 @@ from thermoterm.engine.chemistry.balance import Balancer
 from thermoterm.engine.chemistry.equation import parse_equation, read_terms
 from thermoterm.engine.chemistry.rational import Vector, null_space, row_reduce, smallest_integers
 from thermoterm.engine.equilibrium.feed import Ingredient
-from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.equilibrium.species import Species, solute_error
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.thermo.substance import Substance
 
@@ -32,6 +32,11 @@ class Restriction(NamedTuple):
     notes: list[str]
 
 
+class _Reaction(NamedTuple):
+    terms: list[tuple[Substance, Fraction]]  # each with its ν, which is negative for a reactant
+    note: str  # if its coefficients had to be computed
+
+
 def restrict(
     store: Store, species: Sequence[Species], ingredients: Sequence[Ingredient], equations: Sequence[str]
 ) -> Restriction:
@@ -40,75 +45,107 @@ def restrict(
     The forms that one name stands for may turn into each other freely, and so may the condensed
     forms of one formula.
     """
-    lines = [line for text in equations for line in text.replace(";", "\n").splitlines() if line.strip()]
+    lines = _lines(equations)
     limits.require_within(len(lines), MOST_REACTIONS, "reactions")
     groups = _Groups(store, species)
-    read = [_read(line, groups) for line in lines]
+    reactions = [_read_reaction(line, groups) for line in lines]
     fed = [groups.of_feed(ingredient) for ingredient in ingredients]
-    kept = [one for one in species if one.substance in groups.leader]
-    leaders = list(dict.fromkeys(groups.leader[one.substance] for one in kept))
-    place = {substance: leaders.index(leader) for substance, leader in groups.leader.items()}
-    reactions = []
-    for terms, _ in read:
-        reactions.append([Fraction(0)] * len(leaders))
-        for substance, nu in terms:
-            reactions[-1][place[substance]] += nu
-    rows = _beyond_elements(null_space(reactions, len(leaders)), leaders)
-    limits.require_within(
-        len(rows), MOST_CONSERVED, "quantities that the reactions conserve", "Add reactions."
+    kept = [one for one in species if one.substance in groups.representative]
+    representatives = list(dict.fromkeys(groups.representative[one.substance] for one in kept))
+    group_of = {record: representatives.index(own) for record, own in groups.representative.items()}
+    conserved = _conserved(reactions, group_of, representatives)
+    return Restriction(
+        species=kept,
+        conserved=conserved[:, [group_of[one.substance] for one in kept]],
+        contents=conserved[:, [group_of[record] for record in fed]].T,
+        notes=[reaction.note for reaction in reactions if reaction.note],
     )
-    conserved = np.array([smallest_integers(row) for row in rows], float).reshape(len(rows), len(leaders))
-    columns, fed_columns = [place[one.substance] for one in kept], [place[substance] for substance in fed]
-    return Restriction(kept, conserved[:, columns], conserved[:, fed_columns].T, [n for _, n in read if n])
+
+
+def _lines(equations: Sequence[str]) -> list[str]:
+    """One text may hold several equations, on lines of their own or between semicolons."""
+    lines = "\n".join(equations).replace(";", "\n").splitlines()
+    return [line for line in lines if line.strip()]
 
 
 class _Groups:
-    """Sets of records that count as one species, each known by its leader."""
+    """Sets of records that count as one species in a reaction. One record represents each set."""
 
     def __init__(self, store: Store, species: Sequence[Species]) -> None:
         self.store = store
         self.allowed = dict.fromkeys(one.substance for one in species)
-        self.leader: dict[Substance, Substance] = {}
+        self.representative: dict[Substance, Substance] = {}  # of every record that is in a group
 
     def of_name(self, name: str) -> Substance:
-        records = [record for record in self.store.select([name]) if record in self.allowed]
+        """Group the records that a name in an equation means, and return one of them."""
+        named = self.store.select([name])
+        if named[0].is_solute:
+            raise solute_error(named[0].name)
+        records = [record for record in named if record in self.allowed]
         if not records:
             raise InputError(f"{name} is not among the species: it is omitted, or the feed lacks an element.")
         return self._join(records)
 
     def of_feed(self, ingredient: Ingredient) -> Substance:
-        records = (
-            [r for r in ingredient.material.substances if r in self.allowed] if ingredient.material else []
-        )
+        """Return a record of an ingredient. One that is in no reaction gets a group of its own."""
+        records = [record for record in ingredient.records if record in self.allowed]
         if not records:
             raise InputError(
                 f"{ingredient.name} is not among the species, so no list of reactions can start from it."
             )
-        return next((record for record in records if record in self.leader), None) or self._join(records)
+        for record in records:
+            if record in self.representative:
+                return record
+        return self._join(records)
 
     def _join(self, records: list[Substance]) -> Substance:
-        if any(not record.is_gas for record in records):
-            records = records + [s for s in self.allowed if not s.is_gas and s.formula == records[0].formula]
-        absorbed = {self.leader[record] for record in records if record in self.leader}
-        for substance in [*records, *(s for s, leader in self.leader.items() if leader in absorbed)]:
-            self.leader[substance] = records[0]
-        return records[0]
+        """Make one group of these records, their other condensed forms, and any group that they are in."""
+        first = records[0]
+        if not all(record.is_gas for record in records):
+            records = records + self._condensed_forms(first)
+        absorbed = {self.representative.get(record) for record in records}
+        others = [record for record, own in self.representative.items() if own in absorbed]
+        self.representative.update(dict.fromkeys([*records, *others], first))
+        return first
+
+    def _condensed_forms(self, record: Substance) -> list[Substance]:
+        return [other for other in self.allowed if not other.is_gas and other.formula == record.formula]
 
 
-def _read(line: str, groups: _Groups) -> tuple[list[tuple[Substance, Fraction]], str]:
-    """Return the terms of one equation, and a note if its coefficients had to be computed."""
+def _read_reaction(line: str, groups: _Groups) -> _Reaction:
     terms = parse_equation(line)
     substances = read_terms(line, terms, groups.of_name)
     balancer = Balancer(line, terms, [substance.formula for substance in substances])
     sizes, note = balancer.keeping_typed()
-    found = [(s, size * term.side) for s, size, term in zip(substances, sizes, terms, strict=True)]
-    return found, note and f"{note.removesuffix('.')}: {balancer.write(sizes)}."
+    coefficients = [size * term.side for size, term in zip(sizes, terms, strict=True)]
+    if note:
+        note = f"{note} The reaction is {balancer.write(sizes)}."
+    return _Reaction(list(zip(substances, coefficients, strict=True)), note)
+
+
+def _conserved(
+    reactions: list[_Reaction], group_of: dict[Substance, int], representatives: list[Substance]
+) -> Floats:
+    """Return a row for each further quantity that the reactions conserve, with a column for each group."""
+    width = len(representatives)
+    stoichiometry = []
+    for reaction in reactions:
+        row = [Fraction(0)] * width
+        for substance, nu in reaction.terms:
+            row[group_of[substance]] += nu
+        stoichiometry.append(row)
+    rows = _beyond_elements(null_space(stoichiometry, width), representatives)
+    limits.require_within(
+        len(rows), MOST_CONSERVED, "quantities that the reactions conserve", "Add reactions."
+    )
+    return np.array([smallest_integers(row) for row in rows], float).reshape(len(rows), width)
 
 
 def _beyond_elements(conserved: list[Vector], species: list[Substance]) -> list[Vector]:
     """Return those of the conserved quantities that the element balances do not already imply."""
     symbols = dict.fromkeys(symbol for substance in species for symbol in substance.formula)
     elements = [[substance.formula.exact(symbol) for substance in species] for symbol in symbols]
+    # Prefer quantities with no negative term, and then those with the fewest terms.
     simplest = sorted(conserved, key=lambda row: (min(row) < 0, sum(map(bool, row))))
     _, independent = row_reduce(list(zip(*elements, *simplest, strict=True)))
     return [simplest[i - len(elements)] for i in independent if i >= len(elements)]

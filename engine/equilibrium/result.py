@@ -10,27 +10,30 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
 from thermoterm.engine.equilibrium import certificate, messages, totals
+from thermoterm.engine.equilibrium.point_states import PointStates
+from thermoterm.engine.equilibrium.solver.stages import Stage
 from thermoterm.engine.equilibrium.species import MERE_TRACE
-from thermoterm.engine.equilibrium.states import States
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
-    from thermoterm.engine.equilibrium.problem import Conditions, Problem
+    from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 
 
 class Equilibrium:
     """One row for each point, in SI. Rows that are not `converged` hold NaN, and have a `reason`."""
 
     def __init__(
-        self, problem: Problem, conditions: Conditions, states: States, direct: Floats | None
+        self,
+        problem: EquilibriumProblem,
+        conditions: Conditions,
+        states: PointStates,
+        method_moles: Floats | None,
     ) -> None:
-        self._problem, self._system, self._conditions, self._states = (
-            problem,
-            problem.system,
-            conditions,
-            states,
-        )
+        self._problem = problem
+        self._system = problem.system
+        self._conditions = conditions
+        self._states = states
         self.species: list[str] = list(self._system.names)
         self.elements: list[str] = list(self._system.elements)
         self.phases: list[str] = list(self._system.phases)
@@ -40,7 +43,7 @@ class Equilibrium:
         self.moles: Floats = states.moles
         self.potentials: Floats = states.potentials[:, : len(self.elements)]
         self.iterations: Indices = states.iterations
-        self.method_moles = direct  # where a gradient or Nelder-Mead search stopped
+        self.method_moles = method_moles  # where a gradient or Nelder-Mead search stopped
 
     def __len__(self) -> int:
         return len(self.T)
@@ -48,8 +51,8 @@ class Equilibrium:
     def __getitem__(self, rows: int | slice | Indices | Flags) -> Equilibrium:
         """Return some of the points, as a result of their own."""
         rows = np.atleast_1d(np.arange(len(self))[rows])
-        direct = None if self.method_moles is None else self.method_moles[rows]
-        return Equilibrium(self._problem, self._conditions.take(rows), self._states.take(rows), direct)
+        method_moles = None if self.method_moles is None else self.method_moles[rows]
+        return Equilibrium(self._problem, self._conditions.take(rows), self._states.take(rows), method_moles)
 
     def __repr__(self) -> str:
         return (
@@ -67,10 +70,12 @@ class Equilibrium:
 
     @cached_property
     def notes(self) -> list[str]:
+        """What a reader should know about how the answers were reached."""
         return messages.notes(self._problem, self._conditions, self._states)
 
     @cached_property
     def warnings(self) -> list[str]:
+        """What may make the answers wrong or incomplete."""
         return messages.warnings(self._problem, self._conditions, self._states)
 
     @property
@@ -81,8 +86,7 @@ class Equilibrium:
     @cached_property
     def extrapolated(self) -> Flags:
         """Shaped like `moles`: where a species is present outside the range of its data."""
-        functions = self._system.functions
-        return functions.extrapolated(functions.cell_of(self.T)) & (self.moles > 0)
+        return self._system.functions.extrapolated(self.T) & (self.moles > 0)
 
     @cached_property
     def masses(self) -> Floats:
@@ -90,17 +94,17 @@ class Equilibrium:
 
     @cached_property
     def mass(self) -> Floats:
-        """The total, which is the feed's."""
+        """The total mass, which is the feed's."""
         return self._conditions.amounts @ [one.formula.molar_mass for one in self._problem.ingredients]
 
     @cached_property
     def mole_fractions(self) -> Floats:
-        """Within each species' own phase."""
+        """The mole fraction of each species in its own phase."""
         return totals.fractions(self._system, self.moles)
 
     @cached_property
     def mass_fractions(self) -> Floats:
-        """Within each species' own phase."""
+        """The mass fraction of each species in its own phase."""
         return totals.fractions(self._system, self.masses)
 
     @cached_property
@@ -109,6 +113,7 @@ class Equilibrium:
 
     @cached_property
     def phase_moles(self) -> Floats:
+        """The moles of each of `phases`, in a row for each point."""
         return self._system.phase_totals(self.moles)
 
     @cached_property
@@ -148,7 +153,7 @@ class Equilibrium:
 
     @property
     def V(self) -> Floats:
-        """Of the gas; condensed phases are given no volume."""
+        """The volume of the gas; condensed phases are given none."""
         return self._totals.V
 
     @cached_property
@@ -159,30 +164,41 @@ class Equilibrium:
     @cached_property
     def heat(self) -> Floats:
         """What must be added to the feed to get here: ΔH, or ΔU at constant volume."""
-        if self._problem.definition.elements and not self._problem.definition.feed:
-            return self.U if self._problem.definition.hold[1] == "V" else self.H
+        definition = self._problem.definition
+        at_constant_volume = "V" in definition.hold
+        if not definition.feed:  # elements, which are in their reference states
+            return self.U if at_constant_volume else self.H
         feed = self._problem.feed_state(self._conditions)
-        return self.U - feed.U if self._problem.definition.hold[1] == "V" else self.H - feed.H
+        return self.U - feed.U if at_constant_volume else self.H - feed.H
 
     @cached_property
     def _totals(self) -> totals.Totals:
-        def stacked(system: System, states: States) -> Floats:
+        def stacked(system: System, states: PointStates) -> Floats:
             return np.column_stack(list(vars(totals.totals(system, states)).values()))
 
         return totals.Totals(*self._in_blocks(stacked).T)
 
-    def _in_blocks(self, compute: Callable[[System, States], Floats], depth: int = 1) -> Floats:
+    def _in_blocks(self, compute: Callable[[System, PointStates], Floats], depth: int = 1) -> Floats:
+        """Compute a few points at a time. `compute` needs `depth` values for each point and species."""
         blocks = chunks(len(self), depth * len(self.species), 500_000) or [slice(0, 0)]
         return np.concatenate([compute(self._system, self._states.take(block)) for block in blocks])
 
 
 def joined(results: Sequence[Equilibrium]) -> Equilibrium:
-    """Return results of one problem, solved by the default method, as a single result."""
+    """Return several results of one problem as a single result."""
     first = results[0]
     conditions = type(first._conditions).joined([result._conditions for result in results])
+    states = PointStates.joined([result._states for result in results])
+    cross_checks = [result.method_moles for result in results if result.method_moles is not None]
     return Equilibrium(
-        first._problem, conditions, States.joined([result._states for result in results]), None
+        first._problem, conditions, states, np.concatenate(cross_checks) if cross_checks else None
     )
+
+
+def points_by_stage(result: Equilibrium) -> dict[str, int]:
+    """Count the solved points that each stage of the solver gave; of a search, its last trial."""
+    stages = result._states.stage[result.converged]
+    return {stage.name.lower(): int((stages == stage).sum()) for stage in Stage if stage != Stage.NONE}
 
 
 def refuse_if_impossible(result: Equilibrium) -> Equilibrium:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.chemistry.elements import ELECTRON
-from thermoterm.engine.equilibrium.definition import Definition, Member, Solution
+from thermoterm.engine.equilibrium.definition import ProblemDefinition, Solution
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.wording import listed
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
-# Of an element. At exact stoichiometry a phase can be present with 1e-40 mol, which is not worth a word.
+# A phase with a smaller share than this counts as absent: exact stoichiometry can leave 1e-40 mol of one.
 MERE_TRACE = 1e-12
-GAS, CONDENSED = "gas", "condensed"
+MOST_NAMES = 8  # of species in one message
+GAS, CONDENSED = "gas", "condensed"  # in `only` and `omit`, these stand for all such species
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,59 +66,102 @@ class CandidatePhase:
         return self.species[0].is_pure
 
 
+class _Selection(NamedTuple):
+    """The names in `only` or `omit`."""
+
+    groups: set[str]  # gas, condensed, a solution, or a member such as "NaF(L) in melt"
+    names: list[str]  # the rest, which the store must know
+
+
 def choose_species(
-    store: Store, elements: Sequence[str], definition: Definition
+    store: Store, elements: Sequence[str], definition: ProblemDefinition
 ) -> tuple[list[Species], list[str]]:
     """Return the gases, the members of each solution and the pure phases, with notes on the choice.
 
     Besides substances, `omit` may name a whole phase: a solution, `gas` or `condensed`.
     """
-    allowed, solutions = {*elements, ELECTRON}, definition.solutions
-    _require_distinct([solution.name for solution in solutions])
-    members = [member for solution in solutions for member in _members(store, solution)]
-    own_names = {GAS, CONDENSED, *(m.name for m in members), *(m.solution for m in members)}
-    off, omitted_names = _sorted_out(store, definition.omit, own_names)
-    omitted = set(store.select(omitted_names))
-    substances = store.candidates(allowed if definition.ions else elements)
+    _require_distinct([solution.name for solution in definition.solutions])
+    members: list[Species] = []
+    groups = {GAS, CONDENSED}
+    for solution in definition.solutions:
+        members += _members(store, solution)
+        groups.add(solution.name)
+    groups.update(member.name for member in members)
+
+    omit = _read_selection(store, definition.omit, groups)
+    omitted = set(store.select(omit.names))
+    substances = store.candidates({*elements, ELECTRON} if definition.ions else elements)
     if definition.only is not None:
-        phases, names = _sorted_out(store, definition.only, own_names)
-        kept = [s for s in substances if (GAS if s.is_gas else CONDENSED) in phases or not s.formula.atoms]
-        substances = list(dict.fromkeys([*_named_products(store, names), *kept]))
-    substances = [s for s in substances if s not in omitted and (GAS if s.is_gas else CONDENSED) not in off]
-    members = [m for m in members if not {m.name, m.solution, CONDENSED} & off]
-    # The pure form of an ideal member is never more stable than its solution, so the two count as one.
-    dissolved = {member.substance for member in members if not (member.a or member.b)}
-    species = [
-        *(Species(s) for s in substances if s.is_gas),
-        *(member for member in members if member.substance not in dissolved & omitted),
-        *(Species(s) for s in substances if not s.is_gas and s not in dissolved),
-    ]
-    foreign = [one.name for one in species if not allowed.issuperset(one.substance.formula)]
-    notes = [f"Left out, as the feed lacks an element: {listed(foreign)}."] if foreign else []
-    return [one for one in species if one.name not in foreign], notes
+        substances = _keep_only(store, substances, _read_selection(store, definition.only, groups))
+    substances = [one for one in substances if one not in omitted and _group_of(one) not in omit.groups]
+    members = [one for one in members if omit.groups.isdisjoint((one.name, one.solution, CONDENSED))]
+    return _within_elements(_phase_by_phase(substances, members, omitted), elements)
 
 
-def _sorted_out(store: Store, items: Sequence[str], own_names: set[str]) -> tuple[set[str], list[str]]:
-    """Split typed names into those of phases and members, and those that the store must know."""
-    found = {item.strip() for item in items} & own_names
-    names = store.split_names(item for item in items if item.strip() not in found)
-    return found | (set(names) & own_names), [name for name in names if name not in own_names]
+def solute_error(name: str) -> InputError:
+    return InputError(
+        f"{name} is a solute, and an equilibrium has no aqueous phase. Name the pure substance instead."
+    )
 
 
-def _named_products(store: Store, names: Sequence[str]) -> list[Substance]:
-    """Return what `only` names. A bare formula does not bring in records that are only reactants."""
+def _group_of(substance: Substance) -> str:
+    return GAS if substance.is_gas else CONDENSED
+
+
+def _read_selection(store: Store, items: Sequence[str], groups: set[str]) -> _Selection:
+    """Sort typed names into groups and substances. One item may hold several names."""
+    whole_items = {item.strip() for item in items} & groups  # a member's name has spaces, so is not split
+    names = store.split_names(item for item in items if item.strip() not in whole_items)
+    return _Selection(whole_items | (set(names) & groups), [name for name in names if name not in groups])
+
+
+def _keep_only(store: Store, candidates: Sequence[Substance], only: _Selection) -> list[Substance]:
+    """Return what `only` names, then the candidates in its groups. The electron always stays."""
     chosen: list[Substance] = []
-    for name in names:
-        records = store.select([name])
-        products = [record for record in records if _can_form(record) and not record.reactant_only]
-        if not products:
-            raise InputError(f"{records[0].name} can be a feed but not a product; leave it out of 'only'.")
-        chosen += products
+    for name in only.names:
+        chosen += _products_named(store, name)
+    chosen += [one for one in candidates if _group_of(one) in only.groups or not one.formula.atoms]
     return list(dict.fromkeys(chosen))
 
 
+def _products_named(store: Store, name: str) -> list[Substance]:
+    """Return the records of a name that can form. A bare formula does not bring in mere reactants."""
+    records = store.select([name])
+    products = [record for record in records if _can_form(record) and not record.reactant_only]
+    if products:
+        return products
+    if records[0].is_solute:
+        raise solute_error(records[0].name)
+    raise InputError(f"{records[0].name} can be a feed but not a product; leave it out of 'only'.")
+
+
+def _phase_by_phase(
+    substances: list[Substance], members: list[Species], omitted: set[Substance]
+) -> list[Species]:
+    """Put the species in the order of the solver: the gases, the solutions, then the pure phases."""
+    # The pure form of an ideal member is never more stable than its solution, so the two count as one.
+    dissolved = {member.substance for member in members if member.is_ideal}
+    omitted_members = dissolved & omitted
+    species = [Species(one) for one in substances if one.is_gas]
+    species += [member for member in members if member.substance not in omitted_members]
+    species += [Species(one) for one in substances if not (one.is_gas or one in dissolved)]
+    return species
+
+
+def _within_elements(species: list[Species], elements: Sequence[str]) -> tuple[list[Species], list[str]]:
+    """Drop, with a note, the species that were named but need an element that the feed lacks."""
+    allowed = {*elements, ELECTRON}
+    foreign = [one.name for one in species if not allowed.issuperset(one.substance.formula)]
+    if not foreign:
+        return species, []
+    note = f"Left out, as the feed lacks an element: {listed(foreign, MOST_NAMES)}."
+    return [one for one in species if one.name not in foreign], [note]
+
+
 def _can_form(record: Substance) -> bool:
-    return bool(record.spans) and record.formula.is_real and not record.relative_enthalpy
+    if record.is_solute or record.relative_enthalpy:
+        return False
+    return bool(record.spans) and record.formula.is_real
 
 
 def _members(store: Store, solution: Solution) -> list[Species]:
@@ -135,7 +180,10 @@ def _members(store: Store, solution: Solution) -> list[Species]:
 
 def _member_record(store: Store, name: str, solution: str) -> Substance:
     """Return the one condensed record that a member's name means; a bare formula means its liquid."""
-    records = [record for record in store.select([name]) if not record.is_gas and _can_form(record)]
+    named = store.select([name])
+    if named[0].is_solute:
+        raise solute_error(named[0].name)
+    records = [record for record in named if not record.is_gas and _can_form(record)]
     if not records:
         raise InputError(f"{name} in {solution} is not a condensed substance with data over temperature.")
     if len(records) > 1:
@@ -150,31 +198,3 @@ def _member_record(store: Store, name: str, solution: str) -> Substance:
 def _require_distinct(names: list[str]) -> None:
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{repeated[0]} is given twice among the solutions; keep one.")
-
-
-def solutions_from(given: Mapping[str, object]) -> tuple[Solution, ...]:
-    """Read {"melt": ["NaCl(L)", ...]}, or {"melt": {"NaCl(L)": γ or (a, b), ...}}."""
-    solutions = []
-    for name, members in given.items():
-        if isinstance(members, str) or not isinstance(members, Mapping | Sequence):
-            raise InputError(f"The members of {name} must be a list of names, or a dict of name: γ.")
-        pairs = members.items() if isinstance(members, Mapping) else [(member, 1.0) for member in members]
-        solutions.append(Solution(str(name), tuple(member_from(str(n), gamma) for n, gamma in pairs)))
-    return tuple(solutions)
-
-
-def member_from(name: str, gamma: object) -> Member:
-    match gamma:
-        case int() | float() if gamma > 0:
-            return Member(name, math.log(gamma))
-        case (int() | float() as a, int() | float() as b):
-            return Member(name, a, b)
-    raise InputError(
-        f"The activity coefficient of {name} must be above 0, or a pair (a, b) for ln γ = a + b/T."
-    )
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Join names for a message, counting those beyond the first few."""
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

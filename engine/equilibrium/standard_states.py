@@ -8,8 +8,8 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.constants import BAR
-from thermoterm.engine.equilibrium.functions import Functions
 from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
 from thermoterm.engine.thermo.substance import Substance
 
 
@@ -21,7 +21,7 @@ class StandardStates:
 
     def __init__(self, records: Sequence[Substance | Species], extrapolate: bool) -> None:
         species = [one if isinstance(one, Species) else Species(one) for one in records]
-        self._functions = Functions(species, extrapolate)
+        self._functions = StandardFunctions(species, extrapolate)
 
     @property
     def ends(self) -> Floats:
@@ -30,9 +30,9 @@ class StandardStates:
 
     def g(self, T: Floats) -> Floats:
         """Return G/RT at 1 bar, plus ln γ for a member of a solution; infinite where it is not available."""
-        available = self._functions.available(self._functions.cell_of(T))
+        available = self._functions.available(T)
         return np.where(available, self._functions.at("g", T, np.full(len(T), BAR)), np.inf)
 
     def extrapolated(self, T: Floats) -> Flags:
         """Flag the species that are available only by extrapolation."""
-        return self._functions.extrapolated(self._functions.cell_of(T))
+        return self._functions.extrapolated(T)

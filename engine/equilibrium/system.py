@@ -1,4 +1,4 @@
-"""A set of species as arrays, ready to be solved. It holds no store, so it can go to another process."""
+"""A set of species as the solver's arrays. It holds no store, so it can go to another process."""
 
 from __future__ import annotations
 
@@ -9,15 +9,16 @@ from itertools import groupby
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
-from thermoterm.engine.equilibrium.functions import Functions
-from thermoterm.engine.equilibrium.solver.dual import Layout
+from thermoterm.engine.equilibrium.solver.dual import PhaseLayout
 from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
 
 
 class System:
-    """Species come phase by phase: the gas, each solution, then the pure phases.
+    """The species of a problem, phase by phase: the gas, each solution, then the pure phases.
 
-    The rows of `A` are the elements, followed by whatever else a list of reactions conserves.
+    `A` is the formula matrix, with a column for each species. Its rows are the elements, followed by
+    whatever else a list of reactions conserves.
     """
 
     def __init__(
@@ -25,71 +26,101 @@ class System:
     ) -> None:
         self.species, self.elements, self.extrapolate = list(species), list(elements), extrapolate
         self.names = [one.name for one in species]
-        atoms = [[one.substance.formula.get(element, 0.0) for one in species] for element in elements]
-        self.A: Floats = np.array(atoms) if conserved is None else np.vstack([atoms, conserved])
-        self.functions = Functions(species, extrapolate)
+        atoms = _formula_matrix(species, elements)
+        self.A: Floats = atoms if conserved is None else np.vstack([atoms, conserved])
+        self.functions = StandardFunctions(species, extrapolate)
         self.molar_masses = np.array([one.substance.molar_mass for one in species])
         self.is_gas = np.array([one.substance.is_gas for one in species], bool)
         self.is_pure = np.array([one.is_pure for one in species], bool)
-        keys = [index if one.is_pure else one.phase for index, one in enumerate(species)]
-        self.phase_starts = np.array(
-            [next(run) for _, run in groupby(range(len(keys)), keys.__getitem__)], int
-        )
+        self.phase_starts = _phase_starts(species)
         self.phases = [species[start].phase for start in self.phase_starts]
         self.phase_of: Indices = np.searchsorted(self.phase_starts, np.arange(len(species)), "right") - 1
-        self._parts: dict[bytes, Part] = {}
+        self._subsystems: dict[bytes, Subsystem] = {}
 
     def phase_totals(self, values: Floats) -> Floats:
         """Sum a value of each species over each phase."""
         return np.add.reduceat(values, self.phase_starts, axis=-1)
 
-    def part(self, zero: Flags) -> Part:
-        """Return what is left to solve when some rows of `A` have an amount of zero."""
-        key = zero.tobytes()
-        if key not in self._parts:
-            self._parts[key] = Part.of(self, zero)
-        return self._parts[key]
+    def subsystem(self, not_fed: Flags) -> Subsystem:
+        """Return what is left to solve when the flagged rows of `A` have an amount of zero."""
+        key = not_fed.tobytes()
+        if key not in self._subsystems:
+            self._subsystems[key] = Subsystem.of(self, not_fed)
+        return self._subsystems[key]
 
     @property
-    def forms(self) -> Indices:
-        """The pure species, in a row for each composition."""
-        return self.part(np.zeros(len(self.A), bool)).forms
+    def polymorphs(self) -> Indices:
+        """The columns of the pure species, in a row for each composition."""
+        return self.subsystem(np.zeros(len(self.A), bool)).polymorphs
 
 
 @dataclass
-class Part:
-    """The species made only of elements that are present, and how the solver sees them."""
+class Subsystem:
+    """The species that are made only of the elements in the feed, laid out for the solver.
 
-    rows: Indices
+    The solver sees one pure phase for each composition. At each point that is the most stable of the
+    polymorphs, among which the liquid is counted.
+    """
+
+    rows: Indices  # of the system's A
     columns: Indices
     A: Floats
-    layout: Layout
-    # For each pure phase of the layout, the species of that composition; the most stable stands for all.
-    forms: Indices
+    layout: PhaseLayout
+    polymorphs: Indices  # for each pure phase of the layout, the columns of this A that it stands for
 
     @classmethod
-    def of(cls, system: System, zero: Flags) -> Part:
-        # Without sodium there is no Na+, and then perhaps no electron either.
-        absent, columns = np.zeros(len(zero), bool), np.arange(len(system.species))
-        while (more := zero & ~absent & (system.A[:, columns].min(axis=1, initial=0.0) >= 0)).any():
-            absent |= more
-            columns = np.flatnonzero(~system.A[absent].any(axis=0))
-        rows = np.flatnonzero(~absent)
+    def of(cls, system: System, not_fed: Flags) -> Subsystem:
+        rows, columns = _without_absent_elements(system.A, not_fed)
         A = system.A[np.ix_(rows, columns)]
         pure = system.is_pure[columns]
-        sizes = [len(list(run)) for _, run in groupby(system.phase_of[columns[~pure]].tolist())]
-        same: dict[bytes, list[int]] = {}
-        for index in np.flatnonzero(pure).tolist():
-            same.setdefault(A[:, index].tobytes(), []).append(index)
-        depth = max(map(len, same.values()), default=1)
-        forms = np.array([group + group[:1] * (depth - len(group)) for group in same.values()], np.intp)
-        forms = forms.reshape(-1, depth)
-        return cls(rows, columns, A, Layout(np.hstack([A[:, ~pure], A[:, forms[:, 0]]]), sizes), forms)
+        mixture_sizes = [len(list(run)) for _, run in groupby(system.phase_of[columns[~pure]].tolist())]
+        polymorphs = _by_composition(A, np.flatnonzero(pure))
+        layout = PhaseLayout(np.hstack([A[:, ~pure], A[:, polymorphs[:, 0]]]), mixture_sizes)
+        return cls(rows, columns, A, layout, polymorphs)
 
-    def merged(self, g: Floats) -> Floats:
-        """Return g for the layout, from g of the species."""
+    def layout_g(self, g: Floats) -> Floats:
+        """Return g of the layout's columns from g of the species, taking the lowest among polymorphs."""
         members = self.layout.members
         merged = np.empty((len(g), self.layout.A.shape[1]))
         merged[:, :members] = g[:, :members]
-        merged[:, members:] = g[:, self.forms.T].min(axis=1)
+        merged[:, members:] = g[:, self.polymorphs.T].min(axis=1)
         return merged
+
+
+def _formula_matrix(species: Sequence[Species], elements: Sequence[str]) -> Floats:
+    formulas = [one.substance.formula for one in species]
+    return np.array([[formula.get(element, 0.0) for formula in formulas] for element in elements])
+
+
+def _phase_starts(species: Sequence[Species]) -> Indices:
+    """Return the column at which each phase begins."""
+    starts = []
+    for column, one in enumerate(species):
+        before = species[column - 1]
+        if column == 0 or one.is_pure or before.is_pure or one.phase != before.phase:
+            starts.append(column)
+    return np.array(starts, np.intp)
+
+
+def _without_absent_elements(A: Floats, not_fed: Flags) -> tuple[Indices, Indices]:
+    """Return the rows and columns of A that remain when species that need an absent element are dropped.
+
+    A balance of zero rules its species out only if none has a negative count in it. So this repeats:
+    without sodium there is no Na+, and then perhaps no electron either.
+    """
+    absent = np.zeros(len(not_fed), bool)
+    columns = np.arange(A.shape[1])
+    while (newly_absent := not_fed & ~absent & (A[:, columns].min(axis=1, initial=0.0) >= 0)).any():
+        absent |= newly_absent
+        columns = np.flatnonzero(~A[absent].any(axis=0))
+    return np.flatnonzero(~absent), columns
+
+
+def _by_composition(A: Floats, columns: Indices) -> Indices:
+    """Group `columns` in a row for each composition. A short row is padded by repeating its first entry."""
+    groups: dict[bytes, list[int]] = {}
+    for column in columns.tolist():
+        groups.setdefault(A[:, column].tobytes(), []).append(column)
+    width = max(map(len, groups.values()), default=1)
+    padded = [group + group[:1] * (width - len(group)) for group in groups.values()]
+    return np.array(padded, np.intp).reshape(-1, width)

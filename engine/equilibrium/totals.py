@@ -8,8 +8,8 @@ import numpy as np
 
 from thermoterm.engine.arrays import Floats, Rows, solve_each
 from thermoterm.engine.constants import R
+from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.solver.simplex import PENALTY
-from thermoterm.engine.equilibrium.states import States, Status
 from thermoterm.engine.equilibrium.system import System
 
 
@@ -19,7 +19,7 @@ class Totals(Rows):
     S: Floats
     U: Floats
     V: Floats
-    frozen_Cp: Floats
+    frozen_Cp: Floats  # with the composition held
 
 
 def fractions(system: System, amounts: Floats) -> Floats:
@@ -28,7 +28,8 @@ def fractions(system: System, amounts: Floats) -> Floats:
     return np.asarray(amounts / (whole + (whole == 0)))
 
 
-def totals(system: System, states: States) -> Totals:
+def totals(system: System, states: PointStates) -> Totals:
+    """Sum the functions of the species, with the entropy of ideal mixing within each phase."""
     n, T, P = states.moles, states.T, states.P
     x = fractions(system, n)
     s = system.functions.at("s", T, P) - np.log(x + (x == 0))
@@ -38,7 +39,7 @@ def totals(system: System, states: States) -> Totals:
     return Totals(H, R * np.einsum("ns,ns->n", n, s), H - work, work / P, Cp)
 
 
-def reaction_heat_capacity(system: System, states: States) -> Floats:
+def reaction_heat_capacity(system: System, states: PointStates) -> Floats:
     """Return what shifting the equilibrium adds to Cp; infinite on a plateau.
 
     With h = H/RT and y = −dλ/d ln T, it is R times the least Σ n (h − a·y)² for which each phase
@@ -49,6 +50,7 @@ def reaction_heat_capacity(system: System, states: States) -> Floats:
     n /= size + (size == 0)
     h = np.where(n > 0, system.functions.at("h", states.T, states.P), 0.0)
     x, A, m = fractions(system, n), system.A, len(system.A)
+    # The least-squares conditions: a row for each balance, and one for each phase that is present.
     present = system.phase_totals(n) > 0
     width = present.sum(axis=1).max(initial=0)
     slots = np.argsort(~present, axis=1, kind="stable")[:, :width]
@@ -56,7 +58,7 @@ def reaction_heat_capacity(system: System, states: States) -> Floats:
     matrix = np.zeros((len(n), m + width, m + width))
     matrix[:, :m, :m] = (n[:, None, :] * A) @ A.T
     matrix[:, :m, m:], matrix[:, m:, :m] = means, means.transpose(0, 2, 1)
-    diagonal = np.einsum("nkk->nk", matrix)
+    diagonal = np.einsum("nkk->nk", matrix)  # nudged, so that empty balances and absent phases drop out
     diagonal[:, :m] += 1e-13 * diagonal[:, :m] + 1e-100
     diagonal[:, m:] = -1e-13
     right = np.hstack([(n * h) @ A.T, np.take_along_axis(system.phase_totals(x * h), slots, axis=1)])
@@ -65,7 +67,7 @@ def reaction_heat_capacity(system: System, states: States) -> Floats:
     return np.where(states.status == Status.PLATEAU, np.inf, np.where(states.solved, added, np.nan))
 
 
-def driving_forces(system: System, states: States) -> Floats:
+def driving_forces(system: System, states: PointStates) -> Floats:
     """Return f of each phase: 0 if present, ln of its saturation if absent, −inf if it cannot form."""
     g = system.functions.at("g", states.T, states.P)
     absent = np.isneginf(states.potentials)

@@ -6,18 +6,19 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-_UNASKED = 8  # the most to take on a machine where nothing was set aside for us
+_MOST_BY_DEFAULT = 8  # outside a Slurm job, where the machine may be shared
 _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 
 
 def allowed_cores() -> int:
     """Return the least of what CPU affinity, Slurm and a container's quota allow."""
     affinity = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(count for count in (affinity, _slurm_cores(), _quota()) if count)
+    return min(count for count in (affinity, _slurm_cores(), _container_cores()) if count)
 
 
 def default_cores() -> int:
-    return allowed_cores() if _slurm_cores() else min(allowed_cores(), _UNASKED)
+    """Return how many cores to take when the user has not said."""
+    return allowed_cores() if _slurm_cores() else min(allowed_cores(), _MOST_BY_DEFAULT)
 
 
 def _slurm_cores() -> int | None:
@@ -27,7 +28,8 @@ def _slurm_cores() -> int | None:
     return None
 
 
-def _quota() -> int | None:
+def _container_cores() -> int | None:
+    """Read the CPU quota of control groups, version 2 and then version 1."""
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
         with suppress(OSError, ValueError):
             quota, period = map(int, " ".join((_CONTROL_GROUPS / name).read_text() for name in files).split())

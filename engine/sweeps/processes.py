@@ -15,30 +15,32 @@ from queue import SimpleQueue
 from threading import Lock
 from typing import Any
 
-from thermoterm.engine.sweeps.workers import PATIENCE, WorkerError
+from thermoterm.engine.sweeps.workers import POLL_SECONDS, WorkerError
 
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL", "BLIS")} | {
     "VECLIB_MAXIMUM_THREADS": "1"
 }
-_TRIES = 3
+_TRIES = 3  # of one call, each in a new process if the last one died
 Child = subprocess.Popen[bytes]
 
 
 class Processes:
+    """A `Pool` of child processes. A thread for each job sends it calls and waits for the answers."""
+
     def __init__(self, jobs: int) -> None:
         self._jobs, self._threads = jobs, ThreadPoolExecutor(jobs)
         self._idle = SimpleQueue[Child]()
         self._children: list[Child] = []
         self._lock, self._closed = Lock(), False
 
-    def room(self) -> int:
+    def capacity(self) -> int:
         return 2 * self._jobs + 1
 
     def submit(self, call: bytes) -> Future[Any]:
         return self._threads.submit(self._run, call)
 
     def answer(self, future: Future[Any], waiting: Callable[[], None]) -> Any:
-        while not wait([future], PATIENCE).done:
+        while not wait([future], POLL_SECONDS).done:
             waiting()
         return future.result()
 
@@ -54,7 +56,7 @@ class Processes:
 
     def _run(self, call: bytes) -> Any:
         for _ in range(_TRIES):
-            child = self._child()
+            child = self._idle_child()
             assert child.stdin and child.stdout
             try:
                 pickle.dump(call, child.stdin)
@@ -69,7 +71,8 @@ class Processes:
             return answer
         raise WorkerError("Worker processes keep stopping, perhaps for lack of memory. Use fewer jobs.")
 
-    def _child(self) -> Child:
+    def _idle_child(self) -> Child:
+        """Return a process that has nothing to do, starting one if need be."""
         with self._lock:
             if self._closed:
                 raise WorkerError("The run has ended.")

@@ -8,11 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from thermoterm.engine.arrays import Floats, Indices
-from thermoterm.engine.equilibrium.result import Equilibrium
-from thermoterm.engine.progress import Progress, no_progress
-from thermoterm.engine.sweeps.grid import Boundary, Sweep, Variable
+from thermoterm.engine.sweeps.grid import Sweep, Variable
 
-LABEL = "label"  # the field of a column that is only carried to the results
+LABEL = "label"  # the `field` of a column of text that is no input, and is only copied to the results
 
 
 @dataclass(frozen=True)
@@ -21,11 +19,20 @@ class RowSweep(Sweep):
 
     columns: Sequence[Variable] = ()  # some of `variables`, and any labels
     notes: Sequence[str] = ()
-    axis: Variable | None = None  # if set, stands for all that is varied, as plots need
+    axis: Variable | None = None  # for plots: if set, it counts as the only thing that is varied
 
     @classmethod
     def of(cls, sweep: Sweep) -> RowSweep:
         return sweep if isinstance(sweep, RowSweep) else cls(sweep.problem, sweep.variables)
+
+    @property
+    def inputs(self) -> list[Variable]:
+        """The columns other than labels."""
+        return [column for column in self.columns if column.field != LABEL]
+
+    @property
+    def labels(self) -> list[Variable]:
+        return [column for column in self.columns if column.field == LABEL]
 
     @property
     def size(self) -> int:
@@ -39,20 +46,18 @@ class RowSweep(Sweep):
         return self._at(variable, np.arange(self.size) if rows is None else np.arange(rows.start, rows.stop))
 
     def take(self, points: Indices) -> RowSweep:
-        """Return some of the points, as a sweep that holds nothing of the others."""
+        """Return some of the points, as a sweep of their own that is small enough to send to a worker."""
         taken = {id(v): replace(v, values=self._at(v, points)) for v in self.varied}
         return RowSweep(self.problem, [taken.get(id(v), v) for v in self.variables], list(taken.values()))
 
-    def boundaries(self, result: Equilibrium, progress: Progress = no_progress) -> list[Boundary]:
-        """Rows are separate cases, so nothing lies between them."""
-        return []
-
     @property
     def _grid(self) -> Sweep:
+        """The variables that are not columns, whose grid is run for every row."""
         listed = set(map(id, self.columns))
         return Sweep(self.problem, [v for v in self.variables if id(v) not in listed])
 
     def _at(self, variable: Variable, points: Indices) -> Floats:
+        """Return a variable's value at some points, whose numbers count the rows slowest."""
         for other in reversed(self._grid.variables):
             if other is variable:
                 return variable.values[points % len(variable.values)]

@@ -14,8 +14,8 @@ from thermoterm.engine.errors import InputError, ThermotermError, quoted
 from thermoterm.engine.sweeps.cores import allowed_cores, default_cores
 
 Answer = TypeVar("Answer")
-_TASKS_TO_REPAY_A_START = 4
-PATIENCE = 0.2  # s between chances to cancel
+_FEWEST_CALLS_FOR_A_PROCESS = 4  # with fewer, starting it takes longer than it saves
+POLL_SECONDS = 0.2  # between chances to cancel while waiting for a worker
 
 
 class WorkerError(ThermotermError):
@@ -23,10 +23,10 @@ class WorkerError(ThermotermError):
 
 
 class Pool(Protocol):
-    """Runs pickled calls."""
+    """Processes, here or on a cluster, that run pickled calls."""
 
-    def room(self) -> int:
-        """How many calls to have under way."""
+    def capacity(self) -> int:
+        """Return how many calls should be submitted and unanswered at once."""
 
     def submit(self, call: bytes) -> Any: ...
 
@@ -37,11 +37,14 @@ class Pool(Protocol):
 
 
 class Workers(NamedTuple):
+    """The user's choice of where to solve."""
+
     jobs: int | None = None  # None: as many as are allowed and worth starting
     scheduler: str = ""
 
     @classmethod
     def typed(cls, jobs: str, scheduler: str) -> Workers:
+        """Read the text of `--jobs` and `--scheduler`."""
         jobs, scheduler = jobs.strip().lower(), scheduler.strip()
         if jobs in ("", "all"):
             return cls(allowed_cores() if jobs else None, scheduler)
@@ -63,7 +66,10 @@ class Workers(NamedTuple):
     def answers(
         self, calls: Iterable[Callable[[], Answer]], count: int, waiting: Callable[[], None]
     ) -> Generator[Answer, None, None]:
-        """Make `count` calls, only a few ahead of the reader. Closing this stops the workers."""
+        """Yield the answers to `count` calls in order, running only a few ahead of the caller.
+
+        `waiting` is called now and then, and may raise to cancel. Closing the generator stops the workers.
+        """
         waiting()
         pool = self._pool(count)
         if pool is None:
@@ -72,18 +78,21 @@ class Workers(NamedTuple):
         left, pending = iter(calls), deque[Any]()
         with closing(pool):
             while True:
-                more = islice(left, max(pool.room() - len(pending), 0))
+                more = islice(left, max(pool.capacity() - len(pending), 0))
                 pending.extend(pool.submit(pickle.dumps(call)) for call in more)
                 if not pending:
                     return
                 yield pool.answer(pending.popleft(), waiting)
 
     def _pool(self, count: int) -> Pool | None:
+        """Start the workers for so many calls; or return None if this process should make them itself."""
         if self.scheduler:
             from thermoterm.engine.sweeps.cluster import Cluster
 
             return Cluster(self.scheduler)
-        jobs = min(self.jobs, count) if self.jobs else min(default_cores(), count // _TASKS_TO_REPAY_A_START)
+        jobs = (
+            min(self.jobs, count) if self.jobs else min(default_cores(), count // _FEWEST_CALLS_FOR_A_PROCESS)
+        )
         if jobs < 2:
             return None
         from thermoterm.engine.sweeps.processes import Processes

@@ -7,8 +7,8 @@ from pytest import approx
 
 from thermoterm import equilibrate
 from thermoterm.engine.constants import R
-from thermoterm.engine.equilibrium.functions import Functions
 from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
 from thermoterm.engine.errors import Cancelled
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.curves import Tabulated
@@ -82,8 +82,8 @@ def test_functions_equal_the_records():
     records.append(Substance("table", oxygen.formula, "gas", curve, P0=101325))
     T = np.array([100, 298.15, 299, 300, 631, 700, 1000, 1042, 1184, 1500, 6000, 6001, 3e4])
     for extrapolate in (False, True):
-        functions = Functions([Species(record) for record in records], extrapolate)
-        available = functions.available(functions.cell_of(T))
+        functions = StandardFunctions([Species(record) for record in records], extrapolate)
+        available = functions.available(T)
         g, h, s, cp = (functions.at(kind, T, np.full(len(T), 1e5)) for kind in ("g", "h", "s", "cp"))
         for (i, k), there in np.ndenumerate(available):
             assert there == records[k].covers(T[i]) or (there and extrapolate)

@@ -58,7 +58,7 @@ def test_exact_mixtures(ions, prove):
 def test_interior_point_alone_gives_the_same_answers(monkeypatch):
     cases = [exact_mixtures(seed) for seed in range(20, 28)]
     usual = [equilibrate(**case) for case in cases]
-    monkeypatch.setattr(stages._Run, "cold", lambda run, rows: None)
+    monkeypatch.setattr(stages._Run, "cold_start", lambda run, rows: None)
     for case, expected in zip(cases, usual, strict=True):
         assert_allclose(equilibrate(**case).moles, expected.moles, rtol=1e-6, atol=1e-100, equal_nan=False)
 

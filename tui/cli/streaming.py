@@ -43,7 +43,7 @@ def stream_to_file(
         with checkpoint(target, key, encoding.heading(stream.pattern)) as saved:
             _solve_remaining(saved, stream, encoding, plain)
             try:
-                report = stream.summary(saved.tally)
+                report = stream.report(saved.summary)
             except InputError:
                 saved.forget()
                 raise
@@ -59,21 +59,25 @@ def stream_to_file(
 
 def _solve_remaining(saved: Checkpoint, stream: Stream, encoding: Csv | Parquet, plain: bool) -> None:
     def points_done() -> str:
-        return f"{saved.tally.points:,} of {stream.blocks.sweep.size:,} points"
+        return f"{saved.summary.points:,} of {stream.blocks.sweep.size:,} points"
 
-    if saved.replaced:
+    if saved.set_aside:
         print_message(
-            f"note: {saved.folder.name} was left by another case or other data, so this run starts afresh."
+            f"note: {saved.folder.name} held an unfinished run with other inputs, sources, data or units, "
+            f"which is now kept in {saved.set_aside.name}. To finish that run, repeat its command with the "
+            "same sources; to give it up, delete the folder."
         )
-    elif saved.sizes:
+    if saved.sizes:
         print_message(f"note: Resuming after {points_done()}.")
+    elif saved.set_aside:
+        print_message("note: This run starts afresh.")
     try:
         with (
             progress_bar(plain) as progress,
             closing(stream.encoded(encoding.encode, progress, len(saved.sizes))) as blocks,
         ):
-            for data, tally in blocks:
-                saved.add(data, tally)
+            for data, summary in blocks:
+                saved.add(data, summary)
     except BaseException:
         if saved.sizes:
             kept = f"{points_done()} are kept in {saved.folder.name}"
@@ -91,16 +95,16 @@ def _write_blocks(
             progress_bar(plain) if with_bar else nullcontext(no_progress) as progress,
             closing(stream.encoded(encoding.encode, progress)) as blocks,
         ):
-            for data, tally in blocks:
+            for data, summary in blocks:
                 heading = b"" if whole.points else encoding.heading(stream.pattern)
-                whole.add(tally)
+                whole.add(summary)
                 write(heading + data)
     except BaseException:
         if whole.points:
             with suppress(OSError):
                 write(b"\n# INCOMPLETE: the run stopped before its last point\n")
         raise
-    return stream.summary(whole)
+    return stream.report(whole)
 
 
 @contextmanager

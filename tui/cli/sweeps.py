@@ -7,8 +7,8 @@ from pathlib import Path
 from thermoterm.engine import limits
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
-from thermoterm.engine.cases.equilibrium.columns import tables_by_point
-from thermoterm.engine.cases.equilibrium.points import require_json_room
+from thermoterm.engine.cases.equilibrium.report import require_json_room
+from thermoterm.engine.cases.equilibrium.stream_columns import tables_by_point
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report
 from thermoterm.engine.sweeps.extra import require_extra
@@ -45,7 +45,7 @@ class _SweepRun:
             self._sweep = sweep = case.sweep(progress)
         self._is_large = sweep.size > STREAM_ABOVE
         self._table = args.show[0] if args.show else "moles"
-        self._tables_by_point = tables_by_point(sweep.problem.system)
+        self._tables_by_point = tables_by_point(sweep.problem)
         self._is_by_point = len(args.show) < 2 and self._table in self._tables_by_point
 
     def require_known_table(self) -> None:

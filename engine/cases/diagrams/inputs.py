@@ -10,7 +10,7 @@ from thermoterm.engine.cases.base import StoreCase, option
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import split_tag
 from thermoterm.engine.chemistry.states import phase_of_word
-from thermoterm.engine.equilibrium.definition import Definition, Solution
+from thermoterm.engine.equilibrium.definition import ProblemDefinition, Solution
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.units.quantities import TEMPERATURE
 from thermoterm.engine.units.ranges import parse_range
@@ -36,7 +36,9 @@ class SpeciesCase(StoreCase):
         from thermoterm.engine.equilibrium.species import choose_species
 
         only, omit = (tuple(filter(str.strip, names)) for names in (self.only, self.omit))
-        definition = Definition(elements=tuple(elements), only=only or None, omit=omit, solutions=solutions)
+        definition = ProblemDefinition(
+            elements=tuple(elements), only=only or None, omit=omit, solutions=solutions
+        )
         return choose_species(store, elements, definition)[0]
 
 

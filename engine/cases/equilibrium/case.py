@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.cases.base import StoreCase, option
 from thermoterm.engine.equilibrium.definition import HOLDS, METHODS
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Candidate(NamedTuple):
-    """One line of a checklist. Its `name`, or a mixture's `phase`, can be put in `omit`."""
+    """One line of a checklist of species. Its `name`, or a mixture's `phase`, can be put in `omit`."""
 
     name: str
     phase: str  # "gas", "liquid", "solid", "condensed", or the name of a solution
@@ -107,6 +107,7 @@ class EquilibriumCase(StoreCase):
             raise InputError('Feed is needed, such as "CH4=1 O2=2"; or give a table of points.')
 
     def workers(self) -> Workers:
+        """Return where the points are to be solved."""
         from thermoterm.engine.sweeps.workers import Workers
 
         return Workers.typed(self.jobs, self.scheduler)
@@ -123,34 +124,36 @@ class EquilibriumCase(StoreCase):
 
     def report(self, sweep: Sweep, progress: Progress = no_progress) -> Report:
         """Solve this case's sweep, holding every point in memory."""
-        from thermoterm.engine.cases.equilibrium.points import require_json_room, sweep_report
+        from thermoterm.engine.cases.equilibrium.points_report import points_report
+        from thermoterm.engine.cases.equilibrium.report import equilibrium_report
         from thermoterm.engine.equilibrium.result import refuse_if_impossible
         from thermoterm.engine.sweeps.blocks import solve_in_memory
-
-        def data() -> dict[str, Any]:
-            require_json_room(sweep)
-            return report.data()
+        from thermoterm.engine.sweeps.boundaries import find_boundaries
+        from thermoterm.engine.sweeps.rows import RowSweep
 
         workers = self.workers()
         result = refuse_if_impossible(solve_in_memory(sweep, workers, progress))
-        report = sweep_report(self, sweep, result, progress)
-        return replace(report, data=data, notes=[*report.notes, *workers.notes])
+        if isinstance(sweep, RowSweep):
+            report = points_report(self.points, self.store(), sweep, result, self.along)
+        else:
+            boundaries = find_boundaries(sweep, result, progress) if len(sweep.varied) == 1 else []
+            feed = " ".join(self.feed.split())
+            report = equilibrium_report(feed, self.store(), sweep, result, boundaries, self.along)
+        return replace(report, notes=[*report.notes, *workers.notes])
 
     def candidates(self) -> list[Candidate]:
         """Return every species that the feed's elements allow, and whether this case includes it."""
         from thermoterm.engine.cases.equilibrium.inputs import chosen_species
 
         store = self.store()
-        everything, included = (
-            chosen_species(replace(self, only=(), omit=()), store),
-            chosen_species(self, store),
-        )
-        names = {one.name for one in included}
-        return [
-            Candidate(name, one.solution or s.phase, s.validity, s.source, name in names)
-            for name, one in {one.name: one for one in [*everything, *included]}.items()
-            for s in [one.substance]
-        ]
+        possible = {one.name: one for one in chosen_species(replace(self, only=(), omit=()), store)}
+        included = {one.name: one for one in chosen_species(self, store)}
+        candidates = []
+        for name, one in (possible | included).items():
+            record = one.substance
+            phase = one.solution or record.phase
+            candidates.append(Candidate(name, phase, record.validity, record.source, name in included))
+        return candidates
 
     def reactions(self) -> list[ReactionSet]:
         """Return the independent reactions over the case's temperatures, as text that `reaction` takes."""

@@ -4,7 +4,7 @@ from thermoterm.engine.equilibrium.parsing import parse_feed
 
 
 def feed_texts(feed: str) -> dict[str, str]:
-    """Return the name in each item, by the item's text as NAME=AMOUNT.
+    """Return the text of each item, written as NAME=AMOUNT, with the name in it.
 
     >>> feed_texts("CH4=16 g, O2=2"), feed_texts("UO2 + 2 C")
     ({'CH4=16 g': 'CH4', 'O2=2': 'O2'}, {'UO2=1': 'UO2', 'C=2': 'C'})
@@ -12,5 +12,5 @@ def feed_texts(feed: str) -> dict[str, str]:
     items = parse_feed(feed) if feed.strip() else []
     if "=" not in feed:
         return {f"{item.name}={item.amount.values[0]:.15g}": item.name for item in items}
-    ends = [*(item.position for item in items[1:]), len(feed)]
+    ends = [*(item.position for item in items[1:]), len(feed)]  # each item runs up to the next
     return {feed[item.position : end].strip(" +,;"): item.name for item, end in zip(items, ends, strict=True)}

@@ -3,38 +3,46 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.elements import elements
-from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium import parsing
-from thermoterm.engine.equilibrium.definition import Definition
+from thermoterm.engine.equilibrium.definition import ProblemDefinition
 from thermoterm.engine.equilibrium.feed import element_ingredient, find_ingredient
-from thermoterm.engine.equilibrium.problem import prepare, species_of
+from thermoterm.engine.equilibrium.parsing import FeedItem
+from thermoterm.engine.equilibrium.problem import look_up, prepare
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.errors import InputError, UnknownNameError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.sweeps.grid import Sweep, Variable
-from thermoterm.engine.sweeps.quantities import QUANTITIES
+from thermoterm.engine.sweeps.input_quantities import INPUT_QUANTITIES
 from thermoterm.engine.sweeps.rows import LABEL, RowSweep
+from thermoterm.engine.units.quantities import NUMBER
 from thermoterm.engine.units.ranges import Range, parse_range, parse_value
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
     from thermoterm.engine.sweeps.point_table import PointTable
 
-_UNSET = Range([0.0], "mol", continuous=False)  # the amount of a substance that only the table names
+# Stands for the amount of a substance that only the table names.
+_FROM_TABLE = Range([0.0], "mol", continuous=False)
+_DEFAULTS = {"P": "1", "T": str(T_REF)}
+
+# An input is known by its key, which is "amounts" or a field of the case, and by its place in the feed
+# if it belongs to one ingredient.
+_Input = tuple[str, int | None]
 
 
 def read_sweep(case: EquilibriumCase, store: Store, progress: Progress = no_progress) -> Sweep:
+    """Prepare a case's problem, with the points of its ranges and of any table."""
     items, table = _feed_and_table(case, store, progress)
-    definition = read_definition(case, items)
+    definition = _read_definition(case, items)
     try:
         problem = prepare(store, definition)
     except InputError:
@@ -43,66 +51,89 @@ def read_sweep(case: EquilibriumCase, store: Store, progress: Progress = no_prog
     variables = _typed_variables(case, items, definition)
     if table is None:
         return Sweep(problem, list(variables.values()))
-    columns: list[Variable] = []
-    replaced = []
+    columns = _table_variables(case, table, items, definition, store)
+    labels = [Variable(LABEL, name, "", np.array(cells, object)) for name, cells in table.labels.items()]
+    notes = list(table.notes)
+    if replaced := [column.name for given, column in columns.items() if _was_typed(case, items, given)]:
+        notes.append(f"The table replaces what was typed for {', '.join(replaced)}.")
+    return RowSweep(problem, list((variables | columns).values()), [*labels, *columns.values()], notes)
+
+
+def _table_variables(
+    case: EquilibriumCase,
+    table: PointTable,
+    items: list[FeedItem],
+    definition: ProblemDefinition,
+    store: Store,
+) -> dict[_Input, Variable]:
+    """Return a variable for each column of inputs."""
+    variables: dict[_Input, Variable] = {}
     for heading, values in table.inputs:
-        k = _place_in_feed(heading.substance, items, store) if heading.substance else None
-        if k is None and heading.substance:
+        place = _place_in_feed(heading.substance, items, store) if heading.substance else None
+        if heading.substance and place is None:
             raise InputError(
                 f"{heading.substance} has a temperature in {case.points}, but is not in the feed."
             )
-        given = Range([], heading.conversion.base, continuous=False)
-        variable = replace(_variable(definition, items, heading.key, k, given), values=values)
-        if any(variable.name == other.name for other in columns):
+        given = heading.key, place
+        variable = _variable(definition, items, given, heading.conversion.base, values)
+        if given in variables:
             raise InputError(f"Two columns of {case.points} give {variable.name}. Remove one.")
-        was_typed = getattr(case, heading.key).strip() if k is None else (heading.key, k) in variables
-        if was_typed and not (k is not None and heading.key == "amounts" and items[k].amount is _UNSET):
-            replaced.append(variable.name)
-        variables[heading.key, k] = variable
-        columns.append(variable)
-    labels = [Variable(LABEL, name, "", np.array(cells, object)) for name, cells in table.labels.items()]
-    notes = [f"The table replaces what was typed for {', '.join(replaced)}."] * bool(replaced)
-    return RowSweep(problem, list(variables.values()), [*labels, *columns], [*table.notes, *notes])
+        variables[given] = variable
+    return variables
+
+
+def _was_typed(case: EquilibriumCase, items: list[FeedItem], given: _Input) -> bool:
+    key, place = given
+    if place is None:
+        return bool(getattr(case, key).strip())
+    if key == "amounts":
+        return items[place].amount is not _FROM_TABLE
+    return items[place].T is not None
 
 
 def _feed_and_table(
     case: EquilibriumCase, store: Store, progress: Progress = no_progress
-) -> tuple[list[parsing.FeedItem], PointTable | None]:
-    """The feed is what was typed, followed by the other substances that the table has amounts of."""
-    items = parsing.parse_feed(case.feed) if case.feed.strip() else []
+) -> tuple[list[FeedItem], PointTable | None]:
+    """Return the feed, which is what was typed and then the table's other substances, and any table."""
+    typed = parsing.parse_feed(case.feed) if case.feed.strip() else []
     if not case.points.strip():
-        return items, None
-    from thermoterm.engine.sweeps.point_table import read_points
-
-    own = {item.name for item in items} | {
-        parsing.parse_reactant(text).name for text in _filled(case.reactant)
-    }
-
-    def is_substance(name: str) -> bool:
-        return name in elements() if case.elements else name in own or _composition(name, store) is not None
-
-    table = read_points(Path(os.path.expanduser(case.points.strip())), is_substance, progress)
-    typed_items = list(items)
+        return typed, None
+    table = _read_table(case, typed, store, progress)
+    items = list(typed)
     for heading, _ in table.inputs:
         name = heading.substance
-        if heading.key == "amounts" and _place_in_feed(name, typed_items, store) is None:
-            if name in ("H", "S", "U", "V") and name in case.hold and not heading.unit:
+        if heading.key == "amounts" and _place_in_feed(name, typed, store) is None:
+            if not heading.unit and name in INPUT_QUANTITIES and name in case.hold:
                 raise InputError(f"In {case.points}, give {name} a unit: it is both an element and held.")
-            items.append(parsing.FeedItem(name, 0, _UNSET))
+            items.append(FeedItem(name, 0, _FROM_TABLE))
     if not items:
         raise InputError(f"{case.points} has no amounts. Add a column such as CH4 (mol), or give a feed.")
     return items, table
 
 
-def _composition(name: str, store: Store) -> Formula | None:
+def _read_table(case: EquilibriumCase, typed: list[FeedItem], store: Store, progress: Progress) -> PointTable:
+    from thermoterm.engine.sweeps.point_table import read_points
+
+    own_names = {item.name for item in typed}
+    own_names.update(parsing.parse_reactant(text).name for text in _filled(case.reactant))
+
+    def is_substance(name: str) -> bool:
+        if case.elements:
+            return name in elements()
+        return name in own_names or _has_real_formula(name, store)
+
+    return read_points(Path(os.path.expanduser(case.points.strip())), is_substance, progress)
+
+
+def _has_real_formula(name: str, store: Store) -> bool:
     try:
         formula = store.formula(name)
     except InputError:
-        return None
-    return formula if formula.is_real and formula.atoms else None
+        return False
+    return formula.is_real and bool(formula.atoms)
 
 
-def _place_in_feed(name: str, items: list[parsing.FeedItem], store: Store) -> int | None:
+def _place_in_feed(name: str, items: list[FeedItem], store: Store) -> int | None:
     """Find a substance by its name or, so that methane is not added to CH4, by its records."""
 
     def records(text: str) -> set[str]:
@@ -111,46 +142,55 @@ def _place_in_feed(name: str, items: list[parsing.FeedItem], store: Store) -> in
     names = [item.name for item in items]
     if name in names:
         return names.index(name)
-    return next((k for k, other in enumerate(names) if records(other) & records(name)), None)
+    return next((place for place, other in enumerate(names) if records(other) & records(name)), None)
 
 
 def _typed_variables(
-    case: EquilibriumCase, items: list[parsing.FeedItem], definition: Definition
-) -> dict[tuple[str, int | None], Variable]:
-    given: dict[tuple[str, int | None], Range] = {("amounts", k): item.amount for k, item in enumerate(items)}
-    given |= {("feed_T", k): item.T for k, item in enumerate(items) if item.T}
-    for key, quantity in QUANTITIES.items():
-        if text := getattr(case, key).strip() or {"P": "1", "T": str(T_REF)}.get(key):
-            given[key, None] = parse_range(text, quantity)
-    return {(key, k): _variable(definition, items, key, k, values) for (key, k), values in given.items()}
+    case: EquilibriumCase, items: list[FeedItem], definition: ProblemDefinition
+) -> dict[_Input, Variable]:
+    """Return the variables of the feed and of the case's fields, in the order of a grid."""
+    ranges: dict[_Input, Range] = {("amounts", place): item.amount for place, item in enumerate(items)}
+    ranges |= {("feed_T", place): item.T for place, item in enumerate(items) if item.T}
+    for key, quantity in INPUT_QUANTITIES.items():
+        if text := getattr(case, key).strip() or _DEFAULTS.get(key):
+            ranges[key, None] = parse_range(text, quantity)
+    return {
+        given: _variable(definition, items, given, typed.unit, np.array(typed.values), typed.logarithmic)
+        for given, typed in ranges.items()
+    }
 
 
 def _variable(
-    definition: Definition, items: list[parsing.FeedItem], key: str, k: int | None, given: Range
+    definition: ProblemDefinition,
+    items: list[FeedItem],
+    given: _Input,
+    unit: str,
+    values: Floats,
+    logarithmic: bool = False,
 ) -> Variable:
-    """`key` is a field of the case, or "amounts"; `k` is a place in the feed."""
+    """Name an input, and say which field of the conditions it fills."""
+    key, place = given
     field, subject = key, ""
-    if k is not None:
-        name = f"{items[k].name} {'fed' if key == 'amounts' else 'T'}"
-        subject = items[k].name if key == "amounts" else ""
+    if place is not None and key == "amounts":
+        subject = items[place].name
+        name = f"{subject} fed"
+    elif place is not None:
+        name = f"{items[place].name} T"
     elif key in ("T", "P"):
         name = key if key in definition.hold else f"Initial {key}"
     elif key in ("feed_T", "feed_P"):
         name = f"Feed {key[-1]}"
     else:
         definition.require_held(key)
-        field, name = "V" if key == "V" else "target", f"{key} held"
-        subject = key
-    return Variable(field, name, given.unit, np.array(given.values), k, given.logarithmic, subject)
+        field = "V" if key == "V" else "target"
+        subject, name = key, f"{key} held"
+    return Variable(field, name, unit, values, place, logarithmic, subject)
 
 
-def read_definition(case: EquilibriumCase, items: list[parsing.FeedItem]) -> Definition:
+def _read_definition(case: EquilibriumCase, items: list[FeedItem]) -> ProblemDefinition:
     names = tuple(item.name for item in items)
-    tolerance, limit = (
-        parse_value(text, parsing.PLAIN) if text.strip() else None
-        for text in (case.tolerance, case.max_iterations)
-    )
-    return Definition(
+    tolerance, limit = _optional_number(case.tolerance), _optional_number(case.max_iterations)
+    return ProblemDefinition(
         feed=() if case.elements else names,
         elements=names if case.elements else (),
         reactants=tuple(map(parsing.parse_reactant, _filled(case.reactant))),
@@ -168,8 +208,14 @@ def read_definition(case: EquilibriumCase, items: list[parsing.FeedItem]) -> Def
 
 
 def chosen_species(case: EquilibriumCase, store: Store) -> list[Species]:
+    """Return the species that a case allows, without preparing its problem."""
     case.validate()
-    return species_of(store, read_definition(case, _feed_and_table(case, store)[0]))[2]
+    items, _ = _feed_and_table(case, store)
+    return look_up(store, _read_definition(case, items)).species
+
+
+def _optional_number(text: str) -> float | None:
+    return parse_value(text, NUMBER) if text.strip() else None
 
 
 def _filled(texts: tuple[str, ...]) -> tuple[str, ...]:
@@ -177,10 +223,11 @@ def _filled(texts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _point_at_feed(
-    case: EquilibriumCase, items: list[parsing.FeedItem], definition: Definition, store: Store
+    case: EquilibriumCase, items: list[FeedItem], definition: ProblemDefinition, store: Store
 ) -> None:
     """If a name in the feed is at fault, raise its error with the place."""
-    for item in (item for item in items if item.amount is not _UNSET):
+    typed = [item for item in items if item.amount is not _FROM_TABLE]
+    for item in typed:
         with parsing.pointing(case.feed, item.position):
             if case.elements:
                 element_ingredient(item.name)
@@ -188,6 +235,7 @@ def _point_at_feed(
             try:
                 find_ingredient(store, item.name, definition.reactants, case.extrapolate)
             except UnknownNameError:
+                # In "CH4 O2=2", the name that was not found is "CH4 O2".
                 words = item.name.replace(",", " ").split()
                 if len(words) > 1 and store.knows(words[0]):
                     raise InputError(f"Give each substance an amount, as in {words[0]}=1.") from None

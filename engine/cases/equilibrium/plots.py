@@ -1,137 +1,145 @@
-"""The plots of a sweep: any result along one variable, with the others to step through."""
+"""The plots of a sweep: any quantity along one variable, with the other variables to step through."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
 
 from thermoterm.engine.arrays import Floats
-from thermoterm.engine.cases.equilibrium.views import TOTALS, View, total, views
-from thermoterm.engine.constants import BAR
+from thermoterm.engine.cases.equilibrium import quantities
+from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
+from thermoterm.engine.equilibrium.phase_changes import ChangeKind
+from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.report import Axis, Mark, Plot, Series, Slices
-from thermoterm.engine.sweeps.grid import Boundary, Sweep, Variable
+from thermoterm.engine.sweeps.boundaries import Boundary, find_boundaries
+from thermoterm.engine.sweeps.grid import Sweep, Variable, variable_called
+from thermoterm.engine.units.notes import Measure, Note, joined
 
-Maker = Callable[[Equilibrium], View]
+Plotted = MixtureQuantity | SpeciesQuantity | PhaseQuantity
 
 
 def equilibrium_plots(
     sweep: Sweep, result: Equilibrium, along: str, boundaries: Sequence[Boundary]
 ) -> dict[str, Callable[[], Plot]]:
-    """`boundaries` are those of a one-variable sweep; a grid finds its own for each line that is shown."""
+    """Return, by name, the function that draws each plot.
+
+    `boundaries` are those of a one-variable sweep. A grid finds its own for each line that is shown.
+    """
     if not sweep.varied:
         return {}
-    variable = _along(sweep, along)
-    others = [other for other in sweep.varied if other is not variable]
-    grid = np.arange(sweep.size).reshape([len(v.values) for v in sweep.varied])
-    lines = np.moveaxis(grid, [v is variable for v in sweep.varied].index(True), -1).reshape(
-        -1, len(variable.values)
-    )
-
-    @cache
-    def marks(index: int) -> list[Mark]:
-        rows = lines[index]
-        found = sweep.line(variable, int(rows[0])).boundaries(result[rows]) if others else boundaries
-        return [Mark(boundary.value, change_text(boundary)) for boundary in found]
-
-    def plot(make: Maker, index: int = 0) -> Plot:
-        order = np.argsort(variable.values, kind="stable")
-        drawn = _line(sweep, variable, variable.values[order], result[lines[index][order]], make)
-        if not others:
-            return replace(drawn, marks=marks(index))
-        slices = Slices(labels(), partial(plot, make))
-        return replace(drawn, marks=marks(index), slices=slices, caption=slices.labels[index])
-
-    @cache
-    def labels() -> list[str]:
-        return [", ".join(setting) for setting in product(*map(_settings, others))]
-
-    return {name: partial(plot, make) for name, make in _makers(sweep).items()}
+    lines = _Lines(sweep, result, _x_variable(sweep, along.strip()), boundaries)
+    return {quantity.name: partial(lines.plot, quantity) for quantity in _plotted(sweep.problem)}
 
 
 def change_text(boundary: Boundary) -> str:
-    """An arrow is kept for a transition: elsewhere the phases that stay take part too."""
-    if boundary.kind == "transition":
+    """Describe a change of phases. Only a transition gets an arrow: in a reaction, other phases take part."""
+    if boundary.kind == ChangeKind.TRANSITION:
         return f"{boundary.vanishing[0]} → {boundary.appearing[0]}"
-    parts = [
-        f"{' and '.join(names)} {verb}{ending * (len(names) == 1)}"
-        for names, verb, ending in ((boundary.vanishing, "vanish", "es"), (boundary.appearing, "appear", "s"))
-        if names
-    ]
-    return "End of data: " * (boundary.kind == "end of data") + ", ".join(parts)
+    parts = []
+    for names, singular, plural in (
+        (boundary.vanishing, "vanishes", "vanish"),
+        (boundary.appearing, "appears", "appear"),
+    ):
+        if names:
+            parts.append(f"{' and '.join(names)} {singular if len(names) == 1 else plural}")
+    text = ", ".join(parts)
+    return f"End of data: {text}" if boundary.kind == ChangeKind.END_OF_DATA else text
 
 
-def _along(sweep: Sweep, typed: str) -> Variable:
-    if not typed.strip():
+def _x_variable(sweep: Sweep, typed: str) -> Variable:
+    """Return the variable that was asked for, or else the one with the most values."""
+    if not typed:
         return max(reversed(sweep.varied), key=lambda variable: len(variable.values))
-    for variable in sweep.varied:
-        if typed.strip() in (
-            variable.name,
-            variable.field,
-            variable.name.removesuffix(" fed").removesuffix(" held"),
-        ):
-            return variable
-    names = ", ".join(variable.name.removesuffix(" fed") for variable in sweep.varied)
+    if variable := variable_called(typed, sweep.varied):
+        return variable
+    names = ", ".join(variable.short_name for variable in sweep.varied)
     raise InputError(f"Cannot plot along {quoted(typed)}, which is not varied. Choose one of: {names}.")
 
 
-def _settings(variable: Variable) -> list[str]:
-    unit, size = ("bar", BAR) if variable.unit == "Pa" else (variable.unit, 1.0)
-    return [f"{variable.name} = {value / size:.6g} {unit}" for value in variable.values.tolist()]
+def _plotted(problem: EquilibriumProblem) -> list[Plotted]:
+    """Return the quantities that have a plot. The first is the default: T if that is found, else moles."""
+    found = quantities.not_held(problem)
+    totals = [quantity for quantity in quantities.TOTALS if quantity is not quantities.MASS]
+    return [
+        *(quantity for quantity in found if quantity is quantities.TEMPERATURE),
+        *quantities.of_species_and_phases(problem).values(),
+        *(quantity for quantity in found if quantity is quantities.PRESSURE),
+        *totals,
+        *(quantity.specific() for quantity in totals if quantity.unit_per_kg),
+    ]
 
 
-def _makers(sweep: Sweep) -> dict[str, Maker]:
-    def one(name: str, unit: str, values: Floats) -> View:
-        return View(name, unit, [name], values[:, None], 1, 1)
+class _Lines:
+    """A solved grid as lines along one variable, with a line for each setting of the other variables."""
 
-    def of_total(key: str, specific: bool) -> Maker:
-        return lambda result: one(*total(key, result, specific))
+    def __init__(
+        self, sweep: Sweep, result: Equilibrium, along: Variable, boundaries: Sequence[Boundary]
+    ) -> None:
+        self.sweep, self.result, self.along = sweep, result, along
+        self.others = [variable for variable in sweep.varied if variable is not along]
+        grid = np.arange(sweep.size).reshape([len(variable.values) for variable in sweep.varied])
+        axis = [variable is along for variable in sweep.varied].index(True)
+        self.rows = np.moveaxis(grid, axis, -1).reshape(-1, len(along.values))  # of each line in the result
+        self._boundaries = {} if self.others else {0: boundaries}
 
-    makers: dict[str, Maker] = {}
-    if "T" not in sweep.problem.definition.hold:
-        makers["T"] = lambda result: one("T", "K", result.T)
-    makers |= views(sweep.problem.system)
-    if "P" not in sweep.problem.definition.hold:
-        makers["P"] = lambda result: one("P", "Pa", result.P)
-    makers |= {key: of_total(key, False) for key in TOTALS}
-    return makers | {f"specific-{key}": of_total(key, True) for key in TOTALS}
-
-
-def _line(sweep: Sweep, variable: Variable, x: Floats, result: Equilibrium, make: Maker) -> Plot:
-    view = make(result)
-    series = [
-        Series(
-            name,
-            x,
-            view.values[:, i],
-            extrapolated=None if view.extrapolated is None else view.extrapolated[:, i],
-            shown=i < view.plotted,
+    def plot(self, quantity: Plotted, line: int = 0) -> Plot:
+        order = np.argsort(self.along.values, kind="stable")
+        x, result = self.along.values[order], self.result[self.rows[line][order]]
+        return Plot(
+            Axis(self.along.name, self.along.unit, self.along.logarithmic),
+            Axis(quantity.title, quantity.unit, quantity.log),
+            _series(quantity.ranked(self.sweep.problem, result), x),
+            caption=self._labels[line] if self.others else "",
+            marks=[Mark(boundary.value, change_text(boundary)) for boundary in self._boundaries_of(line)],
+            other_x=self._other_x(x, result),
+            slices=Slices(self._labels, partial(self.plot, quantity)) if self.others else None,
         )
-        for i, name in enumerate(view.names)
-    ]
-    axis = Axis(variable.name, variable.unit, variable.logarithmic)
-    return Plot(
-        axis, Axis(view.title, view.unit, view.log), series, other_x=_other_x(sweep, variable, x, result)
-    )
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        """The setting of the other variables on each line."""
+        return [joined(", ", setting) for setting in product(*map(_settings, self.others))]
+
+    def _boundaries_of(self, line: int) -> Sequence[Boundary]:
+        if line not in self._boundaries:
+            rows = self.rows[line]
+            self._boundaries[line] = find_boundaries(
+                self.sweep.line(self.along, int(rows[0])), self.result[rows]
+            )
+        return self._boundaries[line]
+
+    def _other_x(self, x: Floats, result: Equilibrium) -> list[tuple[Axis, Floats]]:
+        """Return what else can serve as the x axis: an amount as moles or mass, T or P if found, G and H."""
+        along, found = self.along, []
+        if along.field == "amounts" and along.column is not None:
+            ingredient = self.sweep.problem.ingredients[along.column]
+            molar_mass = ingredient.formula.molar_mass
+            if along.unit == "kg":
+                found.append((Axis(f"{ingredient.name} moles", "mol", along.logarithmic), x / molar_mass))
+            else:
+                found.append((Axis(f"{ingredient.name} mass", "kg", along.logarithmic), x * molar_mass))
+        G, H = quantities.GIBBS_ENERGY, quantities.ENTHALPY
+        for quantity in (*quantities.not_held(self.sweep.problem), G, G.specific(), H):
+            found.append((Axis(quantity.title, quantity.unit), quantity.read(result)))
+        return found
 
 
-def _other_x(sweep: Sweep, variable: Variable, x: Floats, result: Equilibrium) -> list[tuple[Axis, Floats]]:
-    found = []
-    if variable.field == "amounts" and variable.column is not None:
-        ingredient = sweep.problem.ingredients[variable.column]
-        mass = ingredient.formula.molar_mass
-        kind, unit, values = ("moles", "mol", x / mass) if variable.unit == "kg" else ("mass", "kg", x * mass)
-        found.append((Axis(f"{ingredient.name} {kind}", unit, variable.logarithmic), values))
-    hold = sweep.problem.definition.hold
-    found += [
-        (Axis(name, unit), getattr(result, name))
-        for name, unit in (("T", "K"), ("P", "Pa"))
-        if name not in hold
+def _series(ranked: quantities.Ranked, x: Floats) -> list[Series]:
+    series = []
+    for i, name in enumerate(ranked.names):
+        extrapolated = None if ranked.extrapolated is None else ranked.extrapolated[:, i]
+        series.append(
+            Series(name, x, ranked.values[:, i], extrapolated=extrapolated, shown=i < ranked.plotted)
+        )
+    return series
+
+
+def _settings(variable: Variable) -> list[Note]:
+    return [
+        Note("{} = {}", variable.name, Measure(value, variable.unit)) for value in variable.values.tolist()
     ]
-    totals = [total("G", result), total("G", result, specific=True), total("H", result)]
-    return found + [(Axis(name, unit), values) for name, unit, values in totals]

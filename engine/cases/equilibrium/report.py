@@ -1,92 +1,134 @@
-"""The report of an equilibrium: its facts, remarks and JSON."""
+"""The report of an equilibrium that is held in memory: its facts, notes and JSON."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from thermoterm.engine import limits
+from thermoterm.engine.cases.equilibrium import quantities
 from thermoterm.engine.cases.equilibrium.plots import change_text, equilibrium_plots
 from thermoterm.engine.cases.equilibrium.tables import boundary_digits, equilibrium_tables
-from thermoterm.engine.cases.equilibrium.views import TOTALS, total
 from thermoterm.engine.equilibrium.result import Equilibrium
-from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Fact, Report
-from thermoterm.engine.sweeps.grid import Boundary, Sweep
+from thermoterm.engine.store.store import Store
+from thermoterm.engine.sweeps.boundaries import Boundary
+from thermoterm.engine.sweeps.grid import Sweep
 
-if TYPE_CHECKING:
-    from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
-
-_BOUNDARY_FACTS = 4
+_MOST_BOUNDARY_FACTS = 4
 _LONGEST_LABEL = 56  # leaves room for the value in 80 columns
-_NEAREST = 3
 
 
 def equilibrium_report(
-    case: EquilibriumCase, sweep: Sweep, result: Equilibrium, progress: Progress
+    subject: str, store: Store, sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary], along: str
 ) -> Report:
-    store, system = case.store(), sweep.problem.system
-    boundaries = sweep.boundaries(result, progress) if len(sweep.varied) == 1 else []
-    hold = "" if sweep.problem.definition.hold == "TP" else f" at constant {' and '.join(case.hold)}"
+    """`subject` names the feed in the title, and `along` is the user's choice of an x axis."""
+    hold = sweep.problem.definition.hold
+    title = f"Equilibrium of {subject}"
+    if hold != "TP":
+        title += f" at constant {' and '.join(hold)}"
     return Report(
-        f"Equilibrium of {' '.join(case.feed.split())}{hold}",
+        title,
         lambda: _data(sweep, result, boundaries),
-        facts=list(_facts(sweep, result, boundaries)),
+        facts=[
+            *_point_facts(result),
+            *_boundary_facts(sweep, boundaries),
+            *_cross_check_facts(sweep, result),
+        ],
         tables=equilibrium_tables(sweep, result, boundaries),
-        plots=equilibrium_plots(sweep, result, case.along, boundaries),
+        plots=equilibrium_plots(sweep, result, along, boundaries),
         notes=[*store.notes, *result.notes],
         warnings=[*store.warnings, *result.warnings],
-        sources=list(dict.fromkeys([*store.source_names, *(one.substance.source for one in system.species)])),
+        sources=list(dict.fromkeys([*store.source_names, *sweep.problem.sources])),
         failed=not result.converged.all(),
     )
 
 
-def _facts(sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]) -> Iterator[Fact]:
-    for name, unit, digits, values in (("T", "K", ".2f", result.T), ("P", "Pa", ".6g", result.P)):
+def require_json_room(sweep: Sweep) -> None:
+    """Refuse JSON for a sweep with too many amounts to hold as text."""
+    amounts = sweep.size * len(sweep.problem.species)
+    limits.require_within(amounts, limits.VALUES_AS_JSON, "amounts for JSON", "Write CSV or Parquet.")
+
+
+def _point_facts(result: Equilibrium) -> Iterator[Fact]:
+    """Give T and P where all the points share them, and at a single point the phases that nearly form."""
+    for quantity in (quantities.TEMPERATURE, quantities.PRESSURE):
+        values = quantity.read(result)
         if (values == values[0]).all():
-            yield Fact(name, float(values[0]), unit, digits)
-    if len(result) == 1 and result.converged[0] and (nearest := _nearest(result, 0)):
-        yield Fact(
-            "Nearest to forming", ", ".join(f"{name} ({np.exp(f):.2g})" for name, f in nearest.items())
-        )
-    if len(boundaries) > _BOUNDARY_FACTS or any(len(change_text(b)) > _LONGEST_LABEL for b in boundaries):
+            yield Fact(quantity.title, float(values[0]), quantity.unit, quantity.digits)
+    if len(result) == 1 and result.converged[0] and (nearest := quantities.SATURATION.at_point(result, 0)):
+        saturations = [f"{name} ({np.exp(f):.2g})" for name, f in nearest.items()]
+        yield Fact("Nearest to forming", ", ".join(saturations))
+
+
+def _boundary_facts(sweep: Sweep, boundaries: Sequence[Boundary]) -> Iterator[Fact]:
+    """Give each change of phases, or only their number if they would not fit above the table."""
+    labels = list(map(change_text, boundaries))
+    if len(labels) > _MOST_BOUNDARY_FACTS or any(len(label) > _LONGEST_LABEL for label in labels):
         yield Fact("Phase changes", f"{len(boundaries)}, in the table 'boundaries'")
-    else:
-        for boundary in boundaries:
-            unit = sweep.varied[0].unit
-            yield Fact(f"{change_text(boundary)} at", boundary.value, unit, boundary_digits(unit))
-    if result.method_moles is not None:
-        distances = np.abs(result.method_moles - result.moles)
-        if np.isfinite(distances).any():
-            label = f"{sweep.problem.definition.method.title()} agrees to"
-            yield Fact(label, float(np.nanmax(distances)), "mol", ".1e")
+        return
+    for label, boundary in zip(labels, boundaries, strict=True):
+        unit = sweep.varied[0].unit
+        yield Fact(f"{label} at", boundary.value, unit, boundary_digits(unit))
 
 
-def _nearest(result: Equilibrium, row: int) -> dict[str, float]:
-    f = np.where(result.phase_moles[row] == 0, result.driving_forces[row], -np.inf)
-    return {result.phases[i]: float(f[i]) for i in np.argsort(-f)[:_NEAREST] if f[i] > -np.inf}
+def _cross_check_facts(sweep: Sweep, result: Equilibrium) -> Iterator[Fact]:
+    if result.method_moles is None:
+        return
+    distances = np.abs(result.method_moles - result.moles)
+    if np.isfinite(distances).any():
+        label = f"{sweep.problem.definition.method.title()} agrees to"
+        yield Fact(label, float(np.nanmax(distances)), "mol", ".1e")
 
 
 def _data(sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]) -> dict[str, Any]:
-    columns = {"T": result.T, "P": result.P, "converged": result.converged}
-    totals = {key: total(key, result).values.tolist() for key in TOTALS} | {"mass": result.mass.tolist()}
-    names, amounts = [ingredient.name for ingredient in sweep.problem.ingredients], sweep.conditions().amounts
+    require_json_room(sweep)
+    located = [
+        {"variable": sweep.varied[0].name, **boundary._asdict(), "kind": boundary.kind.value}
+        for boundary in boundaries
+    ]
+    return {"points": list(_points(sweep, result)), "boundaries": located, "left_out": result.left_out}
+
+
+def _points(sweep: Sweep, result: Equilibrium) -> Iterator[dict[str, Any]]:
+    """Yield the JSON of each point."""
+    columns = _json_columns(sweep, result)
+    for row, converged in enumerate(result.converged.tolist()):
+        point = {key: values[row] for key, values in columns.items()}
+        if not converged:
+            point["reason"] = result.reason(row)
+        yield point
+
+
+def _json_columns(sweep: Sweep, result: Equilibrium) -> dict[str, list[Any]]:
+    """Return each key of a point, in order, with its value at every point."""
+    rows = range(len(result))
+    columns = {"T": result.T.tolist(), "P": result.P.tolist(), "converged": result.converged.tolist()}
+    for of_species in quantities.OF_SPECIES:
+        if of_species.json_key:
+            columns[of_species.json_key] = [of_species.at_point(result, row) for row in rows]
+    columns["feed"] = _feeds(sweep)
+    for total in quantities.TOTALS:
+        columns[total.name] = total.read(result).tolist()
+    for of_phases in quantities.OF_PHASES:
+        if of_phases.json_key:
+            columns[of_phases.json_key] = [of_phases.at_point(result, row) for row in rows]
+    columns["potentials"] = _by_name(result.elements, result.potentials.tolist())
     certificate = result.certificate
-    points = []
-    for row in range(len(result)):
-        feed = dict.fromkeys(names, 0.0)
-        for name, amount in zip(names, amounts[row].tolist(), strict=True):
-            feed[name] += amount
-        point = {key: values[row].item() for key, values in columns.items()}
-        point |= {"moles": dict(zip(result.species, result.moles[row].tolist(), strict=True)), "feed": feed}
-        point |= {key: values[row] for key, values in totals.items()}
-        point["phases"] = {
-            result.phases[i]: n for i, n in enumerate(result.phase_moles[row].tolist()) if n > 0
-        }
-        point["nearest"] = _nearest(result, row)
-        point["potentials"] = dict(zip(result.elements, result.potentials[row].tolist(), strict=True))
-        point["certificate"] = {key: float(values[row]) for key, values in certificate.items()}
-        points.append(point if point["converged"] else point | {"reason": result.reason(row)})
-    located = [{"variable": sweep.varied[0].name, **boundary._asdict()} for boundary in boundaries]
-    return {"points": points, "boundaries": located, "left_out": result.left_out}
+    columns["certificate"] = _by_name(list(certificate), np.column_stack(list(certificate.values())).tolist())
+    return columns
+
+
+def _feeds(sweep: Sweep) -> list[dict[str, float]]:
+    """Return the moles fed at each point. A substance that is in the feed twice is given once, summed."""
+    amounts = sweep.conditions().amounts
+    totals: dict[str, Any] = {}
+    for ingredient, moles in zip(sweep.problem.ingredients, amounts.T, strict=True):
+        totals[ingredient.name] = totals.get(ingredient.name, 0.0) + moles
+    return _by_name(list(totals), np.column_stack(list(totals.values())).tolist())
+
+
+def _by_name(names: list[str], rows: list[list[float]]) -> list[dict[str, float]]:
+    return [dict(zip(names, row, strict=True)) for row in rows]

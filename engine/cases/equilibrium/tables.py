@@ -7,151 +7,191 @@ from functools import partial
 
 import numpy as np
 
-from thermoterm.engine.cases.equilibrium.views import TOTALS, View, importance, total, views
-from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.cases.equilibrium import quantities
+from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
+from thermoterm.engine.equilibrium.abundance import largest_shares
+from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.reactions import independent_reactions
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.report import Column, Table
-from thermoterm.engine.sweeps.grid import Boundary, Sweep
+from thermoterm.engine.sweeps.boundaries import Boundary
+from thermoterm.engine.sweeps.grid import Sweep
 
-TRACE = 1e-10  # of an element; at one point, species that hold less are listed only among the traces
+TRACE = 1e-10  # at one point, a species with a smaller share of every element is listed only among the traces
+TRACES = "traces"  # the table of the moles of every species
+_SHOWN_FIRST = ("moles", "boundaries", "totals", "phases")
+
+Tables = dict[str, Callable[[], Table]]
 
 
-def equilibrium_tables(
-    sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]
-) -> dict[str, Callable[[], Table]]:
-    tables: dict[str, Callable[[], Table]]
-    offered = views(sweep.problem.system)
-    if len(result) == 1:
-        tables = {
-            "moles": partial(_species, sweep, result, TRACE),
-            "phases": partial(_phases, result),
-            "saturation": lambda: _nearest(offered["saturation"](result)),
-            "traces": partial(_species, sweep, result, 0.0),
-        }
-    else:
-        tables = {name: partial(_view, sweep, result, view) for name, view in offered.items()}
-        tables["traces"] = partial(_view, sweep, result, offered["moles"], everything=True)
+def equilibrium_tables(sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]) -> Tables:
+    """Return, by name, the function that builds each table."""
+    tables = (
+        _tables_of_one_point(sweep.problem, result) if len(result) == 1 else _tables_of_sweep(sweep, result)
+    )
     if boundaries:
         tables["boundaries"] = partial(_boundaries, sweep, boundaries)
-    tables["totals"] = partial(_totals, sweep, result, specific=False)
-    tables["specific"] = partial(_totals, sweep, result, specific=True)
+    for name, columns_of in FIXED_COLUMNS.items():
+        tables[name] = partial(_fixed_table, sweep, result, columns_of)
     tables["certificate"] = partial(_certificate, sweep, result)
     if result.method_moles is not None:
         tables["cross-check"] = partial(_cross_check, sweep, result)
     if result.converged.any():
-        tables["reactions"] = partial(_reactions, sweep, result)
-    tables["species"] = partial(_candidates, sweep, result)
-    first = [name for name in ("moles", "boundaries", "totals", "phases") if name in tables]
+        tables["reactions"] = partial(_reactions, sweep.problem, result)
+    tables["species"] = partial(_candidates, sweep.problem, result)
+    first = [name for name in _SHOWN_FIRST if name in tables]
     return {name: tables[name] for name in [*first, *tables]}
 
 
-def _leading(sweep: Sweep, result: Equilibrium) -> list[Column]:
-    """The columns that tell the points apart: what is varied, and T or P where they were found."""
+def column_of(quantity: MixtureQuantity, result: Equilibrium) -> Column:
+    return Column(quantity.title, quantity.read(result), quantity.unit, quantity.digits)
+
+
+def input_columns(sweep: Sweep, result: Equilibrium) -> list[Column]:
+    """Return the columns that tell the points apart: what is varied, and T or P where they were found."""
     columns = [Column(v.name, sweep.values(v), v.unit, ".8g") for v in sweep.varied]
-    hold = sweep.problem.definition.hold
-    if "T" not in hold or not columns:
-        columns.append(Column("T", result.T, "K", ".2f"))
-    if "P" not in hold:
-        columns.append(Column("P", result.P, "Pa"))
-    if not result.converged.all():
-        columns.append(Column("solved", result.converged.tolist()))
-    return columns
-
-
-def _view(
-    sweep: Sweep, result: Equilibrium, make: Callable[[Equilibrium], View], everything: bool = False
-) -> Table:
-    view = make(result)
-    flags = view.extrapolated
-    columns = [
-        Column(name, view.values[:, i], view.unit, ".5g", None if flags is None else flags[:, i])
-        for i, name in enumerate(view.names if everything else view.names[: view.major])
-    ]
-    return Table([*_leading(sweep, result), *columns])
-
-
-def _species(sweep: Sweep, result: Equilibrium, least: float) -> Table:
-    system, moles = sweep.problem.system, result.moles[0]
-    shown = np.flatnonzero((moles > 0) & (importance(system, result) >= least))
-    shown = shown[np.lexsort((-moles[shown], np.where(system.is_pure, -1, system.phase_of)[shown]))]
-    flags = result.extrapolated[0, shown]
-    pressures = np.where(system.is_gas, result.partial_pressures[0], np.nan)
-    return Table(
-        [
-            Column("species", [result.species[column] for column in shown]),
-            Column("amount", moles[shown], "mol", ".6g", flags),
-            Column("mass", result.masses[0, shown], "kg", ".4g"),
-            Column("mole fr.", result.mole_fractions[0, shown], "", ".5g"),
-            Column("mass fr.", result.mass_fractions[0, shown], "", ".4g"),
-            Column("pressure", pressures[shown], "Pa", ".4g"),
-        ]
-    )
-
-
-def _phases(result: Equilibrium) -> Table:
-    present = np.flatnonzero(result.phase_moles[0] > 0)
-    shares = [
-        Column(f"share of {element}", result.element_shares(element)[0, present], "", ".4g")
-        for element in result.elements
-        if element != ELECTRON
-    ]
-    names = Column("phase", [result.phases[i] for i in present])
-    return Table([names, Column("amount", result.phase_moles[0, present], "mol"), *shares])
-
-
-def _nearest(view: View) -> Table:
-    f = view.values[0]
-    return Table(
-        [Column("absent phase", view.names), Column("ln saturation", f), Column("saturation", np.exp(f))]
-    )
-
-
-def _boundaries(sweep: Sweep, boundaries: Sequence[Boundary]) -> Table:
-    (variable,) = sweep.varied
-    return Table(
-        [
-            Column(
-                variable.name, [b.value for b in boundaries], variable.unit, boundary_digits(variable.unit)
-            ),
-            Column("vanishes", [", ".join(b.vanishing) for b in boundaries]),
-            Column("appears", [", ".join(b.appearing) for b in boundaries]),
-            Column("kind", [b.kind for b in boundaries]),
-        ]
-    )
+    found = quantities.not_held(sweep.problem)
+    if not columns and quantities.TEMPERATURE not in found:
+        found.insert(0, quantities.TEMPERATURE)
+    return columns + [column_of(quantity, result) for quantity in found]
 
 
 def boundary_digits(unit: str) -> str:
     return ".2f" if unit == "K" else ".5g"
 
 
-def _totals(sweep: Sweep, result: Equilibrium, specific: bool) -> Table:
-    found = [total(key, result, specific) for key in TOTALS]
-    columns = [Column(name, values, unit) for name, unit, values in found]
-    return Table([*_leading(sweep, result), *columns, Column("Mass", result.mass, "kg")])
+def _total_columns(result: Equilibrium) -> list[Column]:
+    return [column_of(quantity, result) for quantity in quantities.TOTALS]
+
+
+def _specific_columns(result: Equilibrium) -> list[Column]:
+    return [column_of(quantity.specific(), result) for quantity in quantities.TOTALS]
+
+
+def _certificate_columns(result: Equilibrium) -> list[Column]:
+    columns = [Column(name, values, "", ".1e") for name, values in result.certificate.items()]
+    columns.append(Column("iterations", result.iterations.tolist(), "", "d"))
+    columns += [Column(f"λ({element})", result.potentials[:, i]) for i, element in enumerate(result.elements)]
+    return columns
+
+
+# The tables with a row for each point whose columns do not depend on which species turn out to be present.
+FIXED_COLUMNS = {"totals": _total_columns, "specific": _specific_columns, "certificate": _certificate_columns}
+
+
+def _leading_columns(sweep: Sweep, result: Equilibrium) -> list[Column]:
+    columns = input_columns(sweep, result)
+    if not result.converged.all():
+        columns.append(Column("solved", result.converged.tolist()))
+    return columns
+
+
+def _fixed_table(
+    sweep: Sweep, result: Equilibrium, columns_of: Callable[[Equilibrium], list[Column]]
+) -> Table:
+    return Table([*_leading_columns(sweep, result), *columns_of(result)])
 
 
 def _certificate(sweep: Sweep, result: Equilibrium) -> Table:
-    columns = [Column(name, values, "", ".1e") for name, values in result.certificate.items()]
-    columns.append(Column("iterations", result.iterations.tolist(), "", "d"))
-    columns += [Column(f"λ({e})", result.potentials[:, i]) for i, e in enumerate(result.elements)]
+    """In memory, this table also says why each point is unsolved; a streamed one has that in its remarks."""
+    columns = _leading_columns(sweep, result)
     if not result.converged.all():
         reasons = ["" if solved else result.reason(i) for i, solved in enumerate(result.converged.tolist())]
-        columns.insert(0, Column("reason", reasons))
-    return Table([*_leading(sweep, result), *columns])
+        columns.append(Column("reason", reasons))
+    return Table([*columns, *_certificate_columns(result)])
+
+
+def _tables_of_sweep(sweep: Sweep, result: Equilibrium) -> Tables:
+    tables: Tables = {}
+    for name, quantity in quantities.of_species_and_phases(sweep.problem).items():
+        tables[name] = partial(_by_point, sweep, result, quantity)
+    tables[TRACES] = partial(_by_point, sweep, result, quantities.MOLES, with_traces=True)
+    return tables
+
+
+def _by_point(
+    sweep: Sweep, result: Equilibrium, quantity: SpeciesQuantity | PhaseQuantity, with_traces: bool = False
+) -> Table:
+    """A row for each point, and a column for each species or phase."""
+    ranked = quantity.ranked(sweep.problem, result)
+    columns = _leading_columns(sweep, result)
+    for i, name in enumerate(ranked.names if with_traces else ranked.names[: ranked.tabulated]):
+        extrapolated = None if ranked.extrapolated is None else ranked.extrapolated[:, i]
+        columns.append(Column(name, ranked.values[:, i], quantity.unit, ".5g", extrapolated))
+    return Table(columns)
+
+
+def _tables_of_one_point(problem: EquilibriumProblem, result: Equilibrium) -> Tables:
+    return {
+        "moles": partial(_species_at_point, problem, result, TRACE),
+        "phases": partial(_phases_at_point, problem, result),
+        "saturation": partial(_absent_phases_at_point, problem, result),
+        TRACES: partial(_species_at_point, problem, result, 0.0),
+    }
+
+
+def _species_at_point(problem: EquilibriumProblem, result: Equilibrium, least_share: float) -> Table:
+    """A row for each species: the pure phases, and then each mixture, the most plentiful first."""
+    moles = result.moles[0]
+    group = np.empty(len(moles), int)
+    for index, phase in enumerate(problem.phases):
+        group[phase.columns] = -1 if phase.is_pure else index
+    shown = np.flatnonzero((moles > 0) & (largest_shares(problem, result) >= least_share))
+    shown = shown[np.lexsort((-moles[shown], group[shown]))]
+    columns = [Column("species", [result.species[column] for column in shown])]
+    for quantity in quantities.OF_SPECIES:
+        values = quantity.read(result)[0]
+        if quantity.among == "gas":  # a pure phase has fractions of 1, but no pressure
+            values = np.where(quantity.applies_to(problem), values, np.nan)
+        extrapolated = result.extrapolated[0, shown] if quantity is quantities.MOLES else None
+        columns.append(Column(quantity.heading, values[shown], quantity.unit, quantity.digits, extrapolated))
+    return Table(columns)
+
+
+def _phases_at_point(problem: EquilibriumProblem, result: Equilibrium) -> Table:
+    present = np.flatnonzero(result.phase_moles[0] > 0)
+    columns = [Column("phase", [result.phases[i] for i in present])]
+    for quantity in quantities.of_phases(problem):
+        if quantity.heading:
+            values = quantity.read(result)[0, present]
+            columns.append(Column(quantity.heading, values, quantity.unit, quantity.digits))
+    return Table(columns)
+
+
+def _absent_phases_at_point(problem: EquilibriumProblem, result: Equilibrium) -> Table:
+    ranked = quantities.SATURATION.ranked(problem, result)
+    f = ranked.values[0]
+    return Table(
+        [Column("absent phase", ranked.names), Column("ln saturation", f), Column("saturation", np.exp(f))]
+    )
+
+
+def _boundaries(sweep: Sweep, boundaries: Sequence[Boundary]) -> Table:
+    (variable,) = sweep.varied
+    values = [boundary.value for boundary in boundaries]
+    return Table(
+        [
+            Column(variable.name, values, variable.unit, boundary_digits(variable.unit)),
+            Column("vanishes", [", ".join(boundary.vanishing) for boundary in boundaries]),
+            Column("appears", [", ".join(boundary.appearing) for boundary in boundaries]),
+            Column("kind", [boundary.kind.value for boundary in boundaries]),
+        ]
+    )
 
 
 def _cross_check(sweep: Sweep, result: Equilibrium) -> Table:
+    """A row for each species at each point, with the direct method's amount beside the certified one."""
     assert result.method_moles is not None
-    rows, columns = np.nonzero(np.fmax(result.method_moles, result.moles) > 0)
-    found, certified = result.method_moles[rows, columns], result.moles[rows, columns]
+    rows, species = np.nonzero(np.fmax(result.method_moles, result.moles) > 0)
+    found, certified = result.method_moles[rows, species], result.moles[rows, species]
+    leading = [
+        Column(column.name, np.array(column.values)[rows].tolist(), column.unit, column.digits)
+        for column in _leading_columns(sweep, result)
+    ]
     return Table(
         [
-            *(
-                Column(c.name, np.array(c.values)[rows].tolist(), c.unit, c.digits)
-                for c in _leading(sweep, result)
-            ),
-            Column("species", [result.species[column] for column in columns]),
+            *leading,
+            Column("species", [result.species[i] for i in species]),
             Column(sweep.problem.definition.method, found, "mol"),
             Column("certified", certified, "mol"),
             Column("difference", found - certified, "mol", ".1e"),
@@ -159,22 +199,27 @@ def _cross_check(sweep: Sweep, result: Equilibrium) -> Table:
     )
 
 
-def _reactions(sweep: Sweep, result: Equilibrium) -> Table:
+def _reactions(problem: EquilibriumProblem, result: Equilibrium) -> Table:
     T = result.T[result.converged]
-    sets = independent_reactions(sweep.problem, float(T.min()), float(T.max()))
-    rows = [(low, high, equation) for low, high, equations in sets for equation in equations]
-    low, high, equations = ([row[i] for row in rows] for i in range(3))
-    return Table([Column("from", low, "K"), Column("to", high, "K"), Column("reaction", equations)])
+    lows: list[float] = []
+    highs: list[float] = []
+    equations: list[str] = []
+    for found in independent_reactions(problem, float(T.min()), float(T.max())):
+        for equation in found.equations:
+            lows.append(found.Tmin)
+            highs.append(found.Tmax)
+            equations.append(equation)
+    return Table([Column("from", lows, "K"), Column("to", highs, "K"), Column("reaction", equations)])
 
 
-def _candidates(sweep: Sweep, result: Equilibrium) -> Table:
-    species, lacking = sweep.problem.system.species, set(result.left_out)
+def _candidates(problem: EquilibriumProblem, result: Equilibrium) -> Table:
+    left_out = set(result.left_out)
     return Table(
         [
             Column("species", result.species),
-            Column("phase", [one.solution or one.substance.phase for one in species]),
-            Column("data", [one.substance.validity for one in species]),
-            Column("source", [one.substance.source for one in species]),
-            Column("left out", ["for range" * (name in lacking) for name in result.species]),
+            Column("phase", [one.solution or one.substance.phase for one in problem.species]),
+            Column("data", [one.substance.validity for one in problem.species]),
+            Column("source", [one.substance.source for one in problem.species]),
+            Column("left out", ["for range" if name in left_out else "" for name in result.species]),
         ]
     )

@@ -12,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, solve_each
-from thermoterm.engine.equilibrium.solver.dual import EMPTY, Layout, member_moles
+from thermoterm.engine.equilibrium.solver.dual import EMPTY, PhaseLayout, member_moles
 from thermoterm.engine.equilibrium.solver.simplex import ROUNDING, ZERO, Basis
 
 OUTWEIGHED = 1000.0  # a component is exchanged once its balance carries this many times its own amount
 
 
 class Linearised(NamedTuple):
+    """The balances near the present iterate, as Newton's method needs them."""
+
     hessian: Floats  # Σ n a aᵀ over the members of mixtures
     means: Floats  # the composition of each mixture, which is the gradient of its f
     shortfall: Floats  # b, less what the mixtures hold
@@ -28,20 +30,23 @@ class Linearised(NamedTuple):
 class Components(Rows):
     """The balances of each point in terms of its own basis of major species."""
 
-    columns: Indices
+    columns: Indices  # as in a Basis
     inverse: Floats
-    A: Floats
-    b: Floats
+    A: Floats  # the composition of every species, in components
+    b: Floats  # the feed, in components
 
     @classmethod
-    def of(cls, layout: Layout, basis: Basis, b: Floats) -> Components:
+    def of(cls, layout: PhaseLayout, basis: Basis, b: Floats) -> Components:
         n, m = b.shape
         A = (basis.inverse.reshape(n * m, m) @ layout.A).reshape(n, m, -1)
         A *= np.abs(A) > ZERO
         return cls(basis.columns.copy(), basis.inverse.copy(), A, _in_components(layout, basis, b))
 
-    def follow(self, layout: Layout, weights: Floats, b: Floats) -> None:
-        """Exchange components until none is far outweighed by the species that are made from it."""
+    def update_basis(self, layout: PhaseLayout, weights: Floats, b: Floats) -> None:
+        """Exchange components until none is far outweighed by the species that are made from it.
+
+        `weights` are the amounts of the species, and `b` is the feed in terms of elements.
+        """
         points, A = np.arange(len(b)), self.A
         for _ in range(4 * b.shape[1]):
             columns, each = self.columns[points], np.arange(len(points))[:, None]
@@ -60,10 +65,11 @@ class Components(Rows):
             self.put(points, changed)
             A = changed.A
 
-    def linearise(self, layout: Layout, x: Floats, amounts: Floats, held: Floats) -> Linearised:
+    def linearise(self, layout: PhaseLayout, x: Floats, amounts: Floats, held: Floats) -> Linearised:
         """Linearise the balances, given what the pure phases hold.
 
-        A balance of exponentials that is far from met is closed by a step of about ln(Q/P), not
+        Write a balance as P = Q, with its positive terms in P and its negative terms in Q. These are
+        exponentials of λ, so a balance that is far from met is closed by a step of about ln(Q/P), not
         (Q − P)/P. Each row and column is stretched to give that step, which keeps the Hessian
         positive definite and changes nothing near the solution.
         """
@@ -91,16 +97,18 @@ class Components(Rows):
         return Linearised(hessian, means, shortfall)
 
     def to_elements(self, step: Floats) -> Floats:
+        """Turn a step in the potentials of the components into one in those of the elements."""
         return (step[:, None, :] @ self.inverse)[:, 0]
 
 
-def _in_components(layout: Layout, basis: Basis, b: Floats) -> Floats:
+def _in_components(layout: PhaseLayout, basis: Basis, b: Floats) -> Floats:
     """Return b in terms of the basis, with rounding removed but no trace element disturbed."""
     b = b[:, :, None]
     levels = basis.inverse @ b
     levels *= np.abs(levels) > ROUNDING * (np.abs(basis.inverse) @ np.abs(b))
     stand_ins = np.eye(b.shape[1]) * np.einsum("nkk->nk", basis.inverse)[:, :, None]
     matrix = np.where(basis.columns[:, :, None] < 0, stand_ins, layout.A.T[basis.columns]).transpose(0, 2, 1)
+    # Iterative refinement. The first pass changes only levels that are not zero, to keep exact stoichiometry.
     for attempt in range(4):
         error, size = b - matrix @ levels, np.abs(matrix) @ np.abs(levels) + np.abs(b) + EMPTY
         error *= np.abs(error) > 1e-12 * size
@@ -110,12 +118,14 @@ def _in_components(layout: Layout, basis: Basis, b: Floats) -> Floats:
         if attempt:
             levels[rows] += basis.inverse[rows] @ error[rows]
         else:
-            levels[rows] += _absorbed(matrix[rows] / size[rows], levels[rows] != 0, error[rows] / size[rows])
+            levels[rows] += _least_squares_correction(
+                matrix[rows] / size[rows], levels[rows] != 0, error[rows] / size[rows]
+            )
     return np.asarray(levels[:, :, 0])
 
 
-def _absorbed(matrix: Floats, free: Flags, error: Floats) -> Floats:
-    """Return the change in the `free` levels that best removes an error, so that exact zeros can stay."""
+def _least_squares_correction(matrix: Floats, free: Flags, error: Floats) -> Floats:
+    """Return the least-squares correction of an error that changes only the `free` levels."""
     unit = free / np.abs(matrix).max(axis=1)[:, :, None]
     scaled = matrix.transpose(0, 2, 1) * unit
     normal = scaled @ scaled.transpose(0, 2, 1) + 1e-12 * np.eye(matrix.shape[1])

@@ -17,10 +17,10 @@ from thermoterm.engine.arrays import Flags, Floats, Indices, Rows, row_max
 UNAVAILABLE = 1e10  # g of a species that may not form at a point
 LOG_FLOOR = -460.0  # ln x is held above this: exp and products are ten times slower once they underflow
 LONGEST_STEP = 1000.0  # in any potential
-EMPTY = 1e-160  # a balance with less than this passing through it has nothing to balance
+EMPTY = 1e-160  # a balance whose terms are all smaller than this is treated as empty
 
 
-class Layout:
+class PhaseLayout:
     """Compositions as columns: the members of each mixture in turn, then the pure phases.
 
     Phases are numbered in the same order. The gas is a mixture like any other.
@@ -29,30 +29,37 @@ class Layout:
     def __init__(self, A: Floats, mixture_sizes: list[int]) -> None:
         self.A = np.ascontiguousarray(A)
         self.mixtures = [slice(*ends) for ends in pairwise(accumulate(mixture_sizes, initial=0))]
-        self.members = sum(mixture_sizes)
+        self.members = sum(mixture_sizes)  # the number of columns that belong to mixtures
         pure = A.shape[1] - self.members
         self.phases = len(self.mixtures) + pure
         self.phase_of: Indices = np.repeat(np.arange(self.phases), [*mixture_sizes, *[1] * pure])
         self.pure_rows = np.ascontiguousarray(A[:, self.members :].T)
-        self.reach = np.abs(A).max(axis=1, initial=0.0)
-        self.sizes = np.abs(A).sum(axis=0)
-        self.unsigned = (A >= 0).all(axis=1)
+        self.largest_counts = np.abs(A).max(axis=1, initial=0.0)  # of each element in any one species
+        self.sizes = np.abs(A).sum(axis=0)  # the number of atoms in each species
+        self.unsigned = (A >= 0).all(axis=1)  # true of an element's row, and false of the charge's
 
 
 @dataclass
-class Points(Rows):
+class PointInputs(Rows):
+    """All that differs from one point to another, as the solver sees it."""
+
     g: Floats  # μ°/RT + ln γ (+ ln P/P°) of each column
     b: Floats  # amount of each element, scaled to a total near 1
 
 
 @dataclass
-class Estimate(Rows):
+class Iterate(Rows):
+    """The unknowns of the dual problem, at a starting guess or after some steps."""
+
     potentials: Floats
     amounts: Floats  # of each phase; exactly 0 where it is absent
 
 
-def evaluate(layout: Layout, g: Floats, potentials: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return ln x and x of the members of mixtures, and f of every phase."""
+def evaluate(layout: PhaseLayout, g: Floats, potentials: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return ln x and x of the members of mixtures, and f of every phase.
+
+    x is normalised. ln x is not: it is relative to the most plentiful member, as `step_limit` needs.
+    """
     count = len(layout.mixtures)
     log_x = potentials @ layout.A[:, : layout.members]
     log_x -= g[:, : layout.members]
@@ -70,21 +77,25 @@ def evaluate(layout: Layout, g: Floats, potentials: Floats) -> tuple[Floats, Flo
     return log_x, x, f
 
 
-def member_moles(layout: Layout, x: Floats, amounts: Floats) -> Floats:
+def member_moles(layout: PhaseLayout, x: Floats, amounts: Floats) -> Floats:
     """Return the moles of the members of mixtures, given the amount of each phase."""
     if len(layout.mixtures) == 1:
         return x * amounts[:, :1]
     return x * amounts[:, layout.phase_of[: layout.members]]
 
 
-def step_limit(layout: Layout, log_x: Floats, x: Floats, f: Floats, present: Flags, step: Floats) -> Floats:
+def step_limit(
+    layout: PhaseLayout, log_x: Floats, x: Floats, f: Floats, present: Flags, step: Floats
+) -> Floats:
     """Return how much of a step in λ can be trusted, up to all of it.
 
     No major species may rise by more than e², no trace species may leap to major, and no phase may
     become much more than saturated.
     """
     rise = step @ layout.A
-    count, spare = len(layout.mixtures), np.maximum(-f, 0.0)
+    count = len(layout.mixtures)
+    spare = np.maximum(-f, 0.0)  # how far each phase is below saturation
+    # `worst` is the largest ratio of any change to the change that is allowed.
     worst = np.maximum(row_max(np.abs(step)) / LONGEST_STEP, 1.0)
     for phase, members in enumerate(layout.mixtures):
         drift = np.einsum("ns,ns->n", rise[:, members], x[:, members])

@@ -1,10 +1,9 @@
 """The inputs of an equilibrium other than amounts, by their field in the case."""
 
-from thermoterm.engine.equilibrium.parsing import ENERGY, ENTROPY, VOLUME
-from thermoterm.engine.units.ranges import PRESSURE, TEMPERATURE
+from thermoterm.engine.units.quantities import ENERGY, ENTROPY, PRESSURE, TEMPERATURE, VOLUME
 
 # In a grid, the last changes fastest.
-QUANTITIES = {
+INPUT_QUANTITIES = {
     "feed_T": TEMPERATURE,
     "feed_P": PRESSURE,
     "H": ENERGY,

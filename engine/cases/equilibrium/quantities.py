@@ -1,0 +1,261 @@
+"""The one list of an equilibrium's quantities.
+
+Tables in memory, streamed tables, plots and JSON are all built from the lists at the end of this file, so
+a new quantity needs one entry there, and an attribute of `Equilibrium` to read.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from operator import attrgetter, methodcaller
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from thermoterm.engine.arrays import Flags, Floats, Indices
+from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.equilibrium.abundance import largest_shares
+from thermoterm.engine.equilibrium.problem import EquilibriumProblem
+from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.species import MERE_TRACE
+from thermoterm.engine.errors import InputError
+
+MINOR = 1e-6  # a species that never holds this share of an element is listed only among the traces
+_LEADING = 0.01  # species that hold this share come first, the most plentiful ahead
+_MOST_PLOTTED = 7  # lines that a plot shows at first
+_MOST_ABSENT_PHASES = 20  # in a table
+_NEAREST = 3  # absent phases in JSON and in the facts
+
+Read = Callable[[Equilibrium], Floats]
+
+
+class Ranked(NamedTuple):
+    """The columns of a quantity that are worth showing, the most important first."""
+
+    names: list[str]
+    values: Floats  # a row for each point
+    tabulated: int  # how many of them a table shows
+    plotted: int  # and a plot, at first
+    extrapolated: Flags | None = None
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    name: str  # of its table or plot, as `--show` takes it
+    title: str  # of its axis
+    unit: str
+    read: Read
+    log: bool = False  # plotted on a log axis
+
+
+@dataclass(frozen=True)
+class MixtureQuantity(_Quantity):
+    """A quantity with one value at each point. Its name is also its key in JSON."""
+
+    unit_per_kg: str = ""  # empty if it is never given per kilogram
+    digits: str = ".6g"
+
+    def specific(self) -> MixtureQuantity:
+        """Return this quantity per kilogram, if it can be given so."""
+        if not self.unit_per_kg:
+            return self
+
+        def per_kilogram(result: Equilibrium) -> Floats:
+            return self.read(result) / np.where(result.mass > 0, result.mass, np.nan)
+
+        name, title = f"specific-{self.name}", f"Specific {self.title}"
+        return replace(self, name=name, title=title, unit=self.unit_per_kg, read=per_kilogram, unit_per_kg="")
+
+    def ranked(self, problem: EquilibriumProblem, result: Equilibrium) -> Ranked:
+        return Ranked([self.title], self.read(result)[:, None], tabulated=1, plotted=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpeciesQuantity(_Quantity):
+    """A quantity with a value for each species."""
+
+    heading: str  # of its column in the table of a single point
+    digits: str  # in that column
+    among: Literal["all", "mixtures", "gas"] = "all"  # the species for which it is worth a column
+    json_key: str = ""  # empty if it is not in JSON
+
+    def applies_to(self, problem: EquilibriumProblem) -> Flags:
+        if self.among == "gas":
+            return np.array([one.substance.is_gas for one in problem.species])
+        if self.among == "mixtures":
+            return ~_is_pure(problem)
+        return np.ones(len(problem.species), bool)
+
+    def ranked(self, problem: EquilibriumProblem, result: Equilibrium) -> Ranked:
+        """Order the species that are present by the largest share of an element that each holds."""
+        share = largest_shares(problem, result)
+        # A pure phase is always worth a column, however little there is of it.
+        share = np.where(_is_pure(problem) & (share > MERE_TRACE), np.maximum(share, MINOR), share)
+        order = _descending(share, self.applies_to(problem) & (result.moles > 0).any(axis=0))
+        leading = order[share[order] >= _LEADING]
+        most_moles = np.nanmax(result.moles[:, leading], axis=0)
+        order[: len(leading)] = leading[np.argsort(-most_moles, kind="stable")]
+        major = int((share[order] >= MINOR).sum())
+        visible = major if self.log else len(leading)
+        return Ranked(
+            names=[result.species[column] for column in order],
+            values=self.read(result)[:, order],
+            tabulated=major,
+            plotted=max(min(visible, _MOST_PLOTTED), 1),
+            extrapolated=result.extrapolated[:, order],
+        )
+
+    def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
+        """Return its entry in the JSON of one point."""
+        return dict(zip(result.species, self.read(result)[row].tolist(), strict=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhaseQuantity(_Quantity):
+    """A quantity with a value for each phase, which is zero where the phase is absent."""
+
+    heading: str = ""  # of its column in the table of the phases at a single point; empty for none
+    digits: str = ".6g"
+    json_key: str = ""
+
+    def ranked(self, problem: EquilibriumProblem, result: Equilibrium) -> Ranked:
+        """Order the phases that are ever present by their largest value."""
+        values = self.read(result)
+        largest = np.nan_to_num(values).max(axis=0)
+        order = _descending(largest, largest > 0)
+        return Ranked([result.phases[i] for i in order], values[:, order], len(order), _MOST_PLOTTED)
+
+    def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
+        """Return its entry in the JSON of one point."""
+        values = zip(result.phases, self.read(result)[row].tolist(), strict=True)
+        return {phase: value for phase, value in values if value > 0}
+
+
+class _Saturation(PhaseQuantity):
+    """The one quantity of phases that is of interest where they are absent."""
+
+    def ranked(self, problem: EquilibriumProblem, result: Equilibrium) -> Ranked:
+        """Order the phases that are ever absent by how near they come to forming."""
+        values = self.read(result)
+        nearest = np.where(np.isfinite(values) & (result.phase_moles == 0), values, -np.inf).max(axis=0)
+        order = _descending(nearest, np.isfinite(nearest))
+        names = [result.phases[i] for i in order]
+        return Ranked(names, values[:, order], min(len(order), _MOST_ABSENT_PHASES), _MOST_PLOTTED)
+
+    def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
+        """Return the few absent phases that are nearest to forming."""
+        f = np.where(result.phase_moles[row] == 0, result.driving_forces[row], -np.inf)
+        return {result.phases[i]: float(f[i]) for i in np.argsort(-f)[:_NEAREST] if f[i] > -np.inf}
+
+
+def _is_pure(problem: EquilibriumProblem) -> Flags:
+    return np.array([one.is_pure for one in problem.species])
+
+
+def _descending(weight: Floats, among: Flags) -> Indices:
+    """Return the flagged columns, the heaviest first. Near ties keep their order."""
+    columns = np.flatnonzero(among)
+    return columns[np.argsort(-weight[columns].round(12), kind="stable")]
+
+
+def _log_saturation(result: Equilibrium) -> Floats:
+    """Return the driving forces, with NaN for a phase that cannot form at all."""
+    return np.where(np.isfinite(result.driving_forces), result.driving_forces, np.nan)
+
+
+def _heat(result: Equilibrium) -> Floats:
+    """Return the heat, or NaN if the feed's enthalpy is not known."""
+    try:
+        return result.heat
+    except InputError:
+        return np.full(len(result), np.nan)
+
+
+TEMPERATURE = MixtureQuantity("T", "T", "K", attrgetter("T"), digits=".2f")
+PRESSURE = MixtureQuantity("P", "P", "Pa", attrgetter("P"))
+GIBBS_ENERGY = MixtureQuantity("G", "G", "J", attrgetter("G"), unit_per_kg="J/kg")
+ENTHALPY = MixtureQuantity("H", "H", "J", attrgetter("H"), unit_per_kg="J/kg")
+MASS = MixtureQuantity("mass", "Mass", "kg", attrgetter("mass"))  # has no plot: it is the feed's
+TOTALS = [
+    GIBBS_ENERGY,
+    ENTHALPY,
+    MixtureQuantity("S", "S", "J/K", attrgetter("S"), unit_per_kg="J/(kg K)"),
+    MixtureQuantity("U", "U", "J", attrgetter("U"), unit_per_kg="J/kg"),
+    MixtureQuantity("V", "V", "m³", attrgetter("V"), unit_per_kg="m³/kg"),
+    MixtureQuantity("Cp", "Cp", "J/K", attrgetter("Cp"), unit_per_kg="J/(kg K)"),
+    MixtureQuantity("heat", "Heat", "J", _heat, unit_per_kg="J/kg"),
+    MASS,
+]
+
+MOLES = SpeciesQuantity(
+    "moles", "Amount", "mol", attrgetter("moles"), heading="amount", digits=".6g", json_key="moles"
+)
+OF_SPECIES = [
+    MOLES,
+    SpeciesQuantity("mass", "Mass", "kg", attrgetter("masses"), heading="mass", digits=".4g"),
+    SpeciesQuantity(
+        name="mole-fractions",
+        title="Mole fraction in its phase",
+        unit="",
+        read=attrgetter("mole_fractions"),
+        log=True,
+        heading="mole fr.",
+        digits=".5g",
+        among="mixtures",
+    ),
+    SpeciesQuantity(
+        name="mass-fractions",
+        title="Mass fraction in its phase",
+        unit="",
+        read=attrgetter("mass_fractions"),
+        heading="mass fr.",
+        digits=".4g",
+        among="mixtures",
+    ),
+    SpeciesQuantity(
+        name="pressures",
+        title="Partial pressure",
+        unit="Pa",
+        read=attrgetter("partial_pressures"),
+        log=True,
+        heading="pressure",
+        digits=".4g",
+        among="gas",
+    ),
+]
+
+SATURATION = _Saturation("saturation", "ln saturation", "", _log_saturation, json_key="nearest")
+OF_PHASES = [
+    PhaseQuantity("phases", "Amount", "mol", attrgetter("phase_moles"), heading="amount", json_key="phases"),
+    SATURATION,
+]
+
+
+def of_phases(problem: EquilibriumProblem) -> list[PhaseQuantity]:
+    """Return OF_PHASES, followed by the share of each element that a phase holds."""
+    shares = [
+        PhaseQuantity(
+            name=f"element-{element}",
+            title=f"Share of {element}",
+            unit="",
+            read=methodcaller("element_shares", element),
+            heading=f"share of {element}",
+            digits=".4g",
+        )
+        for element in problem.elements
+        if element != ELECTRON
+    ]
+    return [*OF_PHASES, *shares]
+
+
+def of_species_and_phases(problem: EquilibriumProblem) -> dict[str, SpeciesQuantity | PhaseQuantity]:
+    """Return, by name, the quantities that each have a table and a plot of their own in a sweep."""
+    of_species = [quantity for quantity in OF_SPECIES if quantity.applies_to(problem).any()]
+    quantities: list[SpeciesQuantity | PhaseQuantity] = [*of_species, *of_phases(problem)]
+    return {quantity.name: quantity for quantity in quantities}
+
+
+def not_held(problem: EquilibriumProblem) -> list[MixtureQuantity]:
+    """Return whichever of T and P the calculation finds."""
+    return [quantity for quantity in (TEMPERATURE, PRESSURE) if quantity.name not in problem.definition.hold]

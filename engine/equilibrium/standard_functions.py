@@ -1,0 +1,207 @@
+"""G, H, S and Cp of many species at many temperatures, as matrix products."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from thermoterm.engine.arrays import Flags, Floats, Indices
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.constants import BAR, R
+from thermoterm.engine.equilibrium.solver.dual import UNAVAILABLE
+from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.thermo.curves import Interval, Polynomial, Span
+
+Kind = Literal["g", "h", "s", "cp"]  # G/RT, H/RT, S/R and Cp/R
+
+
+class _Piece(NamedTuple):
+    """A range of T in which one power series gives a species' Cp."""
+
+    low: float
+    high: float
+    series: Interval
+    scale: float = 1.0  # turns the series into J/(mol K)
+
+
+class StandardFunctions:
+    """The standard-state functions of some species, with activity coefficients folded into H and S.
+
+    The ends of all their intervals cut the T axis into cells, in which each species has one power
+    series. Even cells lie between two ends. Odd cells are the ends themselves, since ranges are closed.
+    """
+
+    def __init__(self, species: Sequence[Species], extrapolate: bool) -> None:
+        self.species = list(species)
+        self.allowed_spans = _allowed_spans(species, extrapolate)
+        pieces = list(map(_pieces, species, self.allowed_spans))
+        self._ends = _all_ends(species, pieces)
+        self.ends = np.array(self._ends)
+        exponents = sorted({p for own in pieces for piece in own for p in piece.series.exponents})
+        self._exponents = np.array(exponents).reshape(-1, 1)
+        self._factors = _term_factors(self._exponents)
+        # For each cell and species: its row of coefficients, and whether its own data cover the cell.
+        self._row_of = np.zeros((2 * len(self._ends) + 1, len(species)), np.intp)
+        self._has_data = np.zeros(self._row_of.shape, bool)
+        rows = [[0.0] * len(exponents) + [0.0, -UNAVAILABLE, 0.0]]  # row 0 makes g prohibitively high
+        for column, one in enumerate(species):
+            for piece in pieces[column]:
+                self._row_of[self._cells(piece.low, piece.high), column] = len(rows)
+                rows.append(_coefficients(one, piece, exponents))
+            for span in one.substance.spans:
+                self._has_data[self._cells(*span), column] = True
+        self._coefficients = np.array(rows)
+        self._tabulated = [
+            column for column, one in enumerate(species) if not isinstance(one.substance.curve, Polynomial)
+        ]
+
+    def available(self, T: Floats) -> Flags:
+        """Flag the species that may form, in a row for each T."""
+        return self._row_of[self._cell_of(T)] > 0
+
+    def extrapolated(self, T: Floats) -> Flags:
+        """Flag the species that may form although their data do not cover T."""
+        cells = self._cell_of(T)
+        return (self._row_of[cells] > 0) & ~self._has_data[cells]
+
+    def representatives(self, T: Floats) -> Floats:
+        """Return one of these temperatures for each cell that they fall in."""
+        return T[np.unique(self._cell_of(T), return_index=True)[1]]
+
+    def at(self, kind: Kind, T: Floats, P: Floats) -> Floats:
+        """Return one function of every species, in a row for each T. The gases are at the pressure P."""
+        terms = self._terms(kind, T, P)
+        cells = self._cell_of(T)
+        # Compute every row as if it lay in the commonest cell, and then the other rows again.
+        counts = np.bincount(cells, minlength=1)
+        commonest = counts.argmax()
+        values = terms @ self._coefficients[self._row_of[commonest]].T
+        counts[commonest] = 0
+        for cell in np.flatnonzero(counts).tolist():
+            rows = np.flatnonzero(cells == cell)
+            values[rows] = terms[rows] @ self._coefficients[self._row_of[cell]].T
+        for column in self._tabulated:
+            substance = self.species[column].substance
+            Cp, H, S, _ = substance.states(T)
+            H, S = H / T, S - substance.entropy_shift
+            values[:, column] += {"g": H - S, "h": H, "s": S, "cp": Cp}[kind] / R
+        return np.asarray(values)
+
+    def _terms(self, kind: Kind, T: Floats, P: Floats) -> Floats:
+        """Return what multiplies each entry of `_coefficients`, in a row for each T."""
+        log_T = np.log(T)
+        plain, logarithmic = self._factors[kind]
+        terms = np.zeros((len(plain) + 3, len(T)))
+        terms[:-3] = np.exp(self._exponents * log_T) * (plain + logarithmic * log_T)
+        if kind in ("g", "h"):
+            terms[-3] = 1 / T
+        if kind in ("g", "s"):
+            sign = 1 if kind == "s" else -1
+            terms[-2], terms[-1] = sign, -sign * np.log(P / BAR)
+        return terms.T
+
+    def _cell_of(self, T: Floats) -> Indices:
+        return np.searchsorted(self.ends, T, "left") + np.searchsorted(self.ends, T, "right")
+
+    def _cells(self, low: float, high: float) -> slice:
+        """Return the cells of a closed range whose ends are among `ends`, 0 and infinity."""
+        first = 2 * bisect_left(self._ends, low) + 1 if low else 0
+        return slice(first, 2 * bisect_left(self._ends, high) + 2)
+
+
+def _all_ends(species: Sequence[Species], pieces: list[list[_Piece]]) -> list[float]:
+    """Return, in order, every temperature at which a piece starts or stops, or a record has a transition."""
+    ends: set[float] = set()
+    for one, own in zip(species, pieces, strict=True):
+        ends.update(one.substance.require_curve().transitions)
+        for piece in own:
+            ends.update((piece.low, piece.high))
+    return sorted(ends - {0.0, math.inf})
+
+
+def _coefficients(one: Species, piece: _Piece, exponents: list[float]) -> list[float]:
+    """Return the terms of Cp/R for each exponent, the constants of H/R and S/R, and 1 for a gas."""
+    series, scale = piece.series, piece.scale
+    terms = dict.fromkeys(exponents, 0.0)
+    for p, c in zip(series.exponents, series.coefficients, strict=True):
+        terms[p] += c * scale / R
+    h = series.h * scale / R + one.b
+    s = (series.s * scale + one.substance.entropy_shift) / R - one.a
+    return [*terms.values(), h, s, one.substance.is_gas]
+
+
+def _term_factors(p: Floats) -> dict[Kind, Floats]:
+    """Return u and v such that a term T^p of Cp/R gives (u + v ln T) T^p in each function.
+
+    Integration gives a logarithm in H where p = −1, and in S where p = 0.
+    """
+    with np.errstate(divide="ignore"):
+        h = np.array([np.where(p == -1, 0.0, 1 / (p + 1)), p == -1])
+        s = np.array([np.where(p == 0, 0.0, 1 / p), p == 0])
+    return {"g": h - s, "h": h, "s": s, "cp": np.array([np.ones(p.shape), np.zeros(p.shape)])}
+
+
+def _allowed_spans(species: Sequence[Species], extrapolate: bool) -> list[Sequence[Span]]:
+    """Return the ranges of T in which each species may form.
+
+    A pure phase is extrapolated only where no other form of its formula has data: far from its own
+    range a liquid would otherwise seem more stable than its solid.
+    """
+    spans_of_formula: dict[Formula, list[Span]] = defaultdict(list)
+    for one in species:
+        if one.is_pure:
+            spans_of_formula[one.substance.formula] += one.substance.spans
+    allowed: list[Sequence[Span]] = []
+    for one in species:
+        if one.is_pure and extrapolate:
+            others = spans_of_formula[one.substance.formula]
+            allowed.append([_widened(span, others) for span in one.substance.spans])
+        elif extrapolate or one.solution:
+            allowed.append([(0.0, math.inf)])
+        else:
+            allowed.append(one.substance.spans)
+    return allowed
+
+
+def _widened(span: Span, others: list[Span]) -> Span:
+    """Widen a span on each side until it meets one of the others."""
+    low, high = span
+    below = [min(stop, low) for start, stop in others if start < low]
+    above = [max(start, high) for start, stop in others if stop > high]
+    return max(below, default=0.0), min(above, default=math.inf)
+
+
+def _pieces(one: Species, allowed: Sequence[Span]) -> list[_Piece]:
+    """Return the pieces that cover a species' allowed spans. Where two overlap, the later one holds."""
+    spans, curve = one.substance.spans, one.substance.require_curve()
+    if not isinstance(curve, Polynomial):  # a table, whose values `at` adds to these zeros
+        zero = Interval(0.0, math.inf, (), (), 0.0, 0.0)
+        return [_Piece(low, high, zero) for low, high in (*allowed, *spans)]
+    pieces = [] if allowed is spans else _extrapolations(curve, spans, allowed)
+    for low, high in spans:
+        for interval in reversed(curve.usable):
+            if interval.Tmin < high and interval.Tmax > low:
+                pieces.append(_Piece(low, min(interval.Tmax, high), interval, curve.scale))
+    return pieces
+
+
+def _extrapolations(curve: Polynomial, spans: Sequence[Span], allowed: Sequence[Span]) -> list[_Piece]:
+    """Return the pieces below and above each span of data. A gap between two spans is split in the middle."""
+    pieces = []
+    for index, (low, high) in enumerate(spans):
+        start, stop = allowed[min(index, len(allowed) - 1)]
+        middle_of_gap = (spans[index - 1][1] + low) / 2 if index else 0.0
+        pieces.append(_Piece(max(start, middle_of_gap), low, _at_constant_Cp(curve, low)))
+        pieces.append(_Piece(high, stop, _at_constant_Cp(curve, high)))
+    return pieces
+
+
+def _at_constant_Cp(curve: Polynomial, T: float) -> Interval:
+    """Return the series that goes on from T with a constant Cp."""
+    Cp, H, S = curve.at(T)
+    return Interval(0.0, math.inf, (0.0,), (Cp,), H - Cp * T, S - Cp * math.log(T))

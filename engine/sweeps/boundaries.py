@@ -1,0 +1,116 @@
+"""Where along a one-variable sweep a phase appears or vanishes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from thermoterm.engine.arrays import Flags, Floats, Indices, Rows
+from thermoterm.engine.equilibrium.abundance import relative_phase_moles
+from thermoterm.engine.equilibrium.phase_changes import ChangeKind, kind_of_change
+from thermoterm.engine.equilibrium.problem import EquilibriumProblem
+from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.species import MERE_TRACE
+from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.sweeps.grid import Sweep
+
+_FEWEST_STEPS = 64  # a coarser sweep is filled in to so many, in case a phase lies between two of its points
+_CUTS = 16  # each round cuts a step in which the phases change into so many
+_MOST_CHANGES = 1000  # that one round refines
+_MOST_ADDED_POINTS = 100 * _MOST_CHANGES
+_PRECISION = 1e-6  # relative; 0.005 K at 5000 K
+
+
+class Boundary(NamedTuple):
+    """Going up in the variable, these phases vanish and appear at `value`."""
+
+    value: float
+    vanishing: list[str]
+    appearing: list[str]
+    kind: ChangeKind
+
+
+@dataclass
+class _Samples(Rows):
+    """The points solved so far, in the order of the variable."""
+
+    x: Floats
+    T: Floats
+    phase_moles: Floats  # relative to the scarcest element
+
+    @property
+    def present(self) -> Flags:
+        """A phase counts wherever there is any of it, provided that somewhere it is more than a trace."""
+        present: Flags = (self.phase_moles > 0) & (self.phase_moles > MERE_TRACE).any(axis=0)
+        return present
+
+
+def find_boundaries(sweep: Sweep, result: Equilibrium, progress: Progress = no_progress) -> list[Boundary]:
+    """Locate each change in the phases present, by solving more points within the steps where they change."""
+    (variable,) = sweep.varied
+    x, first = np.unique(variable.values, return_index=True)
+    relative = relative_phase_moles(sweep.problem, sweep.conditions(), result)
+    samples = _Samples(x, result.T[first], relative[first])
+    if 0 < (step_count := len(x) - 1) < _FEWEST_STEPS:
+        progress(sweep.size, sweep.size)
+        samples = _refined(sweep, samples, np.arange(step_count), math.ceil(_FEWEST_STEPS / step_count))
+    while True:
+        present = samples.present
+        solved = present.sum(axis=1) > 0
+        changing = (present[1:] != present[:-1]).any(axis=1) & solved[1:] & solved[:-1]
+        wide = np.diff(samples.x) > np.maximum(_PRECISION * np.abs(samples.x[1:]), 1e-15 * (x[-1] - x[0]))
+        steps = np.flatnonzero(changing & wide)[:_MOST_CHANGES]
+        if not len(steps) or len(samples.x) > sweep.size + _MOST_ADDED_POINTS:
+            return _described(sweep.problem, samples, np.flatnonzero(changing & ~wide).tolist())
+        progress(sweep.size, sweep.size)  # a chance to cancel
+        samples = _refined(sweep, samples, steps, _CUTS)
+
+
+def _refined(sweep: Sweep, samples: _Samples, steps: Indices, cuts: int) -> _Samples:
+    """Add the points that cut each of some steps into equal parts."""
+    (varied,) = sweep.varied
+    x = (samples.x[steps, None] + np.diff(samples.x)[steps, None] * np.arange(1, cuts) / cuts).ravel()
+    problem = sweep.problem.by_default_method()
+    variables = [replace(v, values=x) if v is varied else v for v in sweep.variables]
+    conditions = Sweep(problem, variables).conditions()
+    result = problem.solve(conditions)
+    both = _Samples.joined(
+        [samples, _Samples(x, result.T, relative_phase_moles(problem, conditions, result))]
+    )
+    return both.take(np.argsort(both.x, kind="stable"))
+
+
+def _described(problem: EquilibriumProblem, samples: _Samples, steps: list[int]) -> list[Boundary]:
+    """Say what changes in each of some narrow steps."""
+    x, present = samples.x, samples.present
+    found = []
+    for low, high in _joined_steps(x, steps):
+        vanishing = np.flatnonzero(present[low] & ~present[high]).tolist()
+        appearing = np.flatnonzero(present[high] & ~present[low]).tolist()
+        if vanishing or appearing:
+            found.append(
+                Boundary(
+                    value=0.0 if x[low] <= 0 <= x[high] else float(f"{(x[low] + x[high]) / 2:.7g}"),
+                    vanishing=[problem.phases[i].name for i in vanishing],
+                    appearing=[problem.phases[i].name for i in appearing],
+                    kind=kind_of_change(problem, vanishing, appearing, samples.T[[low, high]]),
+                )
+            )
+    return found
+
+
+def _joined_steps(x: Floats, steps: list[int]) -> list[tuple[int, int]]:
+    """Return the samples on the two sides of each change.
+
+    A single point, such as an exact ratio, can have phases of its own. Its two steps count as one change.
+    """
+    sides: list[tuple[int, int]] = []
+    for step in steps:
+        if sides and x[step] - x[sides[-1][1]] <= _PRECISION * abs(x[step]):
+            sides[-1] = (sides[-1][0], step + 1)
+        else:
+            sides.append((step, step + 1))
+    return sides
