@@ -1,4 +1,5 @@
 import csv
+import math
 from dataclasses import replace
 
 import pytest
@@ -109,13 +110,22 @@ def test_measured_points_are_plotted_and_tabulated(nasa, source):
     assert errors.values == pytest.approx([record.state(500).Cp - 45, -70])
 
 
-@pytest.mark.parametrize("names", [("phenol",), ("CH4", "CaO", "ethanol"), ("UN",)])
-def test_every_view_can_be_built(names):
+@pytest.mark.parametrize(
+    ("names", "tables", "plots"),
+    [
+        (("phenol",), ["differences", "substances", "values"], ["Cp", "H", "S", "dCp", "dH", "dS"]),
+        (("CH4", "CaO", "ethanol"), ["substances", "differences"], ["Cp", "H", "S", "dCp", "dH", "dS"]),
+        (("ZrN(cr)",), ["substances", "differences", "values"], ["Cp", "H", "S"]),
+    ],
+)
+def test_every_view_can_be_built(names, tables, plots):
     report = CompareCase(names=names).run()
-    for table in (build() for build in report.tables.values()):
-        assert len({len(column.values) for column in table.columns}) == 1
-        assert not (len(table) and table.row_plot) or table.row_plot(len(table) - 1).series
-    assert all(build().series for build in report.plots.values())
+    assert (list(report.tables), list(report.plots)) == (tables, plots)
+    for build in report.tables.values():
+        assert len({len(column.values) for column in build().columns}) == 1
+    first = report.tables[tables[0]]()
+    for plot in [first.row_plot(len(first) - 1), *(build() for build in report.plots.values())]:
+        assert plot.series and all(any(map(math.isfinite, line.y)) for line in plot.series)
 
 
 @pytest.mark.parametrize(
@@ -143,3 +153,61 @@ def test_the_phenol_study(corpus):
         assert {s.name for s in found if file.name in s.sources} == species
     assert found[0].name == "CH3OH(g)" and "nasa9.csv" in found[0].worst.sources
     assert not any(s.guessed for s in found)
+
+
+def test_a_solute_is_compared_only_with_a_solute(nasa, source):
+    def solute(dH):
+        return nasa("NaCl(cr)", dH=dH, name="NaCl(aq)", phase="aqueous")
+
+    sources = [source(nasa("NaCl(cr)"), solute(4000), name="a.toml"), source(solute(4300), name="b.toml")]
+    found = thermoterm.compare(sources=sources).substances
+    assert [(s.phase, list(s.sources)) for s in found] == [
+        ("aqueous", ["a.toml", "b.toml"]),
+        ("solid", ["a.toml"]),
+    ]
+    assert peaks(found[0])["H"].difference == pytest.approx(300)
+
+
+def test_a_record_of_no_stated_phase_is_compared_through_the_melting_point(nasa, source):
+    mine = source(nasa("NaCl(L)", dH=700, name="NaCl(c)", phase="condensed"))
+    (found,) = thermoterm.compare("NaCl(c)", sources=["nasa", mine]).substances
+    assert found.sources["nasa"] == ["NaCl(cr)", "NaCl(L)"]
+    assert peaks(found)["H"].difference == pytest.approx(700)
+
+
+def test_a_misprinted_cas_number_does_not_part_records_of_one_name_and_value(nasa, source):
+    mine = source(nasa("C6H6(g)", cas="71-43-3"))
+    (found,) = thermoterm.compare("C6H6(g)", sources=["nasa", mine]).substances
+    assert len(found.sources) == 2 and found.guessed
+
+
+def test_what_could_not_be_compared_is_said(nasa, source):
+    hot = nasa("CO(g)", estimated="a guess")
+    hot = replace(hot, curve=replace(hot.curve, intervals=hot.curve.intervals[2:]))
+    sources = ["chemsep", source(hot)]
+    notes = thermoterm.compare("CO", sources=sources).notes
+    assert "The sources share no temperature for Carbon monoxide(g)." in notes
+    assert "Estimated, not measured: CO(g) in mine.toml." in notes
+    extrapolated = thermoterm.compare("CO", sources=sources, T=(2000, 3000), extrapolate=True)
+    assert extrapolated.substances[0].differences and any("extrapolated" in n for n in extrapolated.notes)
+
+
+def test_without_a_formation_enthalpy_no_absolute_enthalpy_is_given(nasa, source):
+    points = (Measurement("H", 298.15, -393_000.0),)
+    mine = source(nasa("CO2(g)", dH=393510, relative_enthalpy=True, measured=points))
+    report = CompareCase(names=("CO2",), source=("nasa", mine), T="298.15").run()
+    ours, theirs = report.data()["substances"][0]["rows"]
+    assert ours["H"] == pytest.approx(-393_510, abs=1) and math.isnan(theirs["H"])
+    columns = {column.name: column.values for column in report.tables["measured"]().columns}
+    assert (
+        columns["nasa - measured"] == pytest.approx([-510], abs=1) and "mine.toml - measured" not in columns
+    )
+    assert list(report.plots["H"]().series[-1].y) == pytest.approx([510], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"), [({"names": [5]}, "must be text"), ({"T": 300}, "lowest and")]
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(thermoterm.InputError, match=message):
+        thermoterm.compare(**arguments)

@@ -50,7 +50,7 @@ def test_errors_are_those_of_the_fluids_class():
     [
         ({"Tc": "562"}, "needs Tc, Pc"),
         ({"Tc": "289", "Pc": "49", "Tb": "353"}, "No real fluid"),
-        ({"Tc": "562", "Pc": "4895000", "Tb": "353"}, "bare numbers are K and bar"),
+        ({"Tc": "562", "Pc": "4895000", "Tb": "353"}, r"Pc = 4.895e\+06 bar.* bare numbers are K and bar"),
     ],
 )
 def test_bad_input(fields, message):

@@ -17,7 +17,7 @@ def test_a_saved_estimate_is_marked_wherever_it_is_used(cli):
         ["equil", "CaO=1 TiO2=1", "-T", 900],
     ):
         outcome = cli(*command)
-        assert outcome.status == 0 and "estimate" in outcome.err.lower(), command
+        assert outcome.status == 0 and "is an estimate: Cp of CaO(cr) + TiO2(cr)" in outcome.err, command
 
 
 def test_without_an_enthalpy_it_cannot_enter_a_reaction(cli):
@@ -27,8 +27,20 @@ def test_without_an_enthalpy_it_cannot_enter_a_reaction(cli):
 
 @pytest.mark.parametrize("name", ["NaCl", "dodecane", "water", "C7H16"])
 def test_an_estimate_never_hides_measured_data(cli, home, name):
-    assert cli("estimate", *name.split(), "--save").status == 2
+    outcome = cli("estimate", name, "--save")
+    assert outcome.status == 2 and "it would hide the data of" in outcome.err
     assert not (home / "sources/user.toml").exists()
+
+
+def test_an_estimate_never_hides_an_isomer(cli, home):
+    outcome = cli("estimate", "C8H18", "--using", "hexane", "heptane", "--save")
+    assert outcome.status == 2 and "it would hide the data of C8H18" in outcome.err
+    assert not (home / "sources/user.toml").exists()
+
+
+def test_a_fluid_is_saved_only_with_a_formula(cli):
+    outcome = cli("estimate", "solvent", "--Tc", 562, "--Pc", 49, "--Tb", 353, "--save")
+    assert outcome.status == 2 and "begin the name with the formula" in outcome.err
 
 
 def test_a_fluid_estimate_keeps_the_gas_functions(cli):

@@ -71,6 +71,9 @@ def test_another_repeating_unit_is_allowed_with_a_warning():
         ("C9H18", ["butane", "pentane"], "multiple of CH2"),
         ("", ["hexane(l)", "heptane(g)"], "one phase"),
         ("1-decanethiol", [], "no series"),
+        ("nonane", ["butane", "pentane"], "not a formula"),
+        ("C5H12", ["butane", "pentane"], "other than C5H12"),
+        ("", ["C4H10", "pentane"], "Name one of them"),
     ],
 )
 def test_bad_input(name, using, message):
@@ -88,3 +91,10 @@ def test_a_planted_error_is_its_series_worst_residual():
     (residuals,) = series_residuals(members)
     worst = max((r for r in residuals if r.quantity == "H"), key=lambda r: abs(r.value - r.predicted))
     assert worst.substance is members[2] and worst.value - worst.predicted == pytest.approx(2e4, abs=1e3)
+
+
+def test_the_tag_chooses_the_state_of_the_series():
+    assert estimate(Request("decane(vapour)"), open_store()).substance.name == "decane(g)"
+    for tag in ("aq", "II"):  # the store has no series of solutes or solids, and a gas must not stand in
+        with pytest.raises(InputError, match="no series"):
+            estimate(Request(f"decane({tag})", "series"), open_store())

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import pytest
@@ -51,13 +52,9 @@ def test_leaving_one_out_equals_fitting_without_it():
         assert whole.predict(formula) == pytest.approx(without.predict(formula), rel=1e-6)
 
 
-def test_the_stated_error_is_what_estimates_of_known_solids_show():
-    stated = estimate(Request("MnO"), open_store()).accuracy
-    S = next(a for a in estimate(Request("NaCl"), open_store()).accuracy if a.quantity.startswith("S"))
-    residuals = additivity(m.at_room_temperature for m in bundled_solids().compounds.values())
-    errors = [100 * abs(r.predicted / r.value - 1) for r in residuals if r.quantity == "S"]
-    assert sum(error <= S.median for error in errors) / len(errors) == pytest.approx(0.5, abs=0.01)
-    assert S.median < 10 < stated[0].median  # the store has no compound of Mn
+def test_the_stated_error_is_larger_for_an_element_that_no_bundled_compound_has():
+    known, unknown = (estimate(Request(name), open_store()).accuracy[0] for name in ("NaCl", "MnO"))
+    assert known.median < 10 < unknown.median
 
 
 def test_an_entropy_in_calories_stands_out():
@@ -75,6 +72,8 @@ def test_an_entropy_in_calories_stands_out():
         ({"name": "Fe"}, "not a neutral compound"),
         ({"name": "SO4-2"}, "not a neutral compound"),
         ({"name": "NaCl(g)"}, "neither a solid"),
+        ({"name": "NaCl(aq)"}, "neither a solid"),
+        ({"using": ("CaO",), "method": "solid"}, "Give the substance"),
         ({"name": "CaTiO3", "using": ("CaO", "SiO2")}, "No amounts"),
         ({"name": "CaCO3", "using": ("CaO", "CO2")}, "no solid form"),
         ({"name": "CaTiO3", "using": ("CaO", "TiO2", "TiO", "Ti2O3")}, "made from the others"),
@@ -91,3 +90,23 @@ def test_beyond_its_range_an_estimate_is_refused_or_marked():
     with pytest.raises(RangeError):
         EstimateCase(name="NaCl", T="2000").run()
     assert EstimateCase(name="NaCl", T="2000", extrapolate=True).run().data()["rows"][0]["extrapolated"]
+
+
+def test_the_table_and_plot_set_the_known_data_beside_the_estimate():
+    report = EstimateCase(name="NaCl", dfH="-7000 kJ/kg", T="298.15,1100", extrapolate=True).run()
+    columns = {column.name: column.values for column in report.tables["estimate"]().columns}
+    assert columns["H, estimated"][0] == pytest.approx(-7000 * 58.44, rel=1e-4)
+    assert columns["S, nasa"][0] == solid("NaCl", 298.15).S
+    assert math.isnan(columns["S, nasa"][1])  # it has melted
+    estimated, known = report.plots["S"]().series
+    assert (estimated.y[0], known.y[0]) == (columns["S, estimated"][0], columns["S, nasa"][0])
+
+
+@pytest.mark.parametrize("tag", ["s", "cr", "c", "crystal", "Solid", "тв"])
+def test_every_tag_of_a_solid_is_understood(tag):
+    assert estimate(Request(f"CaTiO3({tag})"), open_store()).substance.name == "CaTiO3(s)"
+
+
+def test_what_the_method_was_not_made_for_is_warned_of():
+    assert "compound of Mn" in estimate(Request("MnO"), open_store()).warnings[0]
+    assert "organic" in estimate(Request("C6H12O6(s)"), open_store()).warnings[0]

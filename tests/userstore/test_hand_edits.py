@@ -163,3 +163,39 @@ def test_a_damaged_source_can_be_mended_as_text(by_hand):
     draft.path.write_text(draft.path.read_text().replace("[90 oops", "[90]"))
     save_draft(draft)
     assert by_hand.read_text() == BY_HAND
+
+
+def test_undo_brings_back_a_removed_record_beside_later_hand_edits(by_hand, add):
+    add("SrTiO3(s)", S="77")
+    records.remove("SrTiO3")
+    by_hand.write_text(by_hand.read_text().replace("# range", "# my range"))
+    assert not undo().warnings
+    assert "# my range" in by_hand.read_text()
+    assert pytest.approx(77) == records.find_record("SrTiO3").state(298.15).S
+
+
+def test_undo_of_a_whole_source_sets_aside_any_hand_edit(by_hand, home):
+    sources.copy_source("user", "spare")
+    spare = by_hand.with_name("spare.toml")
+    spare.write_text(BY_HAND + "# later\n")
+    (warning,) = undo().warnings
+    (kept,) = (home / "history").glob("*.toml")
+    assert str(kept) in warning and kept.read_text().endswith("# later\n")
+    assert not spare.exists()
+
+
+def test_an_emptied_value_leaves_the_file(by_hand):
+    records.edit("CaTiO3", Fields(citation="a paper"))
+    records.edit("CaTiO3", Fields(citation=""))
+    assert "citation" not in by_hand.read_text()
+    assert all(comment in by_hand.read_text() for comment in COMMENTS)
+
+
+def test_a_record_that_cannot_be_edited_in_place_is_written_anew_with_its_comments(by_hand, monkeypatch):
+    def refuse(text):
+        raise ValueError
+
+    monkeypatch.setattr("tomlkit.parse", refuse)
+    records.edit("CaTiO3", Fields(S="5"))
+    assert all(comment in by_hand.read_text() for comment in COMMENTS)
+    assert pytest.approx(5) == records.find_record("CaTiO3").state(298.15).S

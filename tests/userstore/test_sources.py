@@ -166,3 +166,18 @@ def test_the_command_line(cli, monkeypatch, tmp_path):
 @pytest.mark.parametrize("action", ["add", "edit", "copy", "remove", "undo", "list", "order"])
 def test_each_help_has_an_example(cli, action):
     assert f"thermoterm db {action}" in cli("db", action, "--help").out.partition("example:")[2]
+
+
+def test_a_large_import_opens_on_its_counts_and_shows_ten_findings(cli, tmp_path):
+    """Every record has a negative entropy."""
+    record = (
+        '[[substance]]\nname = "Ca{0}O(cr)"\nformula = "Ca{0}O"\nphase = "solid"\n'
+        "interval = [{{ exponents = [0], T = [298.15, 900], cp = [{1}], h = 0, s = -9000 }}]\n"
+    )
+    (tmp_path / "many.toml").write_text("".join(record.format(n, 20 * n + 20) for n in range(2, 27)))
+    report = store_report(sources.import_file(tmp_path / "many.toml"))
+    assert next(iter(report.tables)) == "phases"
+    assert report.data()["phases"] == [{"phase": "solid", "substances": 25}]
+    findings = report.data()["findings"]
+    assert len({finding["substance"] for finding in findings}) == 25
+    assert report.warnings[10:] == [f"{len(findings) - 10} more findings; `check many` lists them all."]
