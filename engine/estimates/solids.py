@@ -92,15 +92,15 @@ def _describe(method: SolidMethod, terms: Terms, fitted_to: int) -> str:
 
 
 def _written_sum(terms: Terms) -> str:
-    """Return text such as `MgCO3(cr) + 1.056 Fe.947O(cr) - MgO(cr)`."""
+    """Return text such as `MgCO3(cr) + 1.053 Fe.947O(cr) - 1 MgO(cr)`."""
     words = []
     for amount, material in terms:
         if amount < 0:
             words.append("-")
         elif words:
             words.append("+")
-        if (size := f"{abs(amount):.4g}") != "1":
-            words.append(size)
+        if f"{amount:.4g}" != "1":
+            words.append(f"{abs(amount):.4g}")
         words.append(material.name)
     return " ".join(words)
 

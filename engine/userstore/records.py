@@ -11,7 +11,7 @@ from thermoterm.engine.formats.record import to_record
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.notes import Note, kelvin_span
+from thermoterm.engine.units.notes import Note, joined, kelvin_span
 from thermoterm.engine.userstore import journal
 from thermoterm.engine.userstore.curve_edits import DEFAULT_RANGE
 from thermoterm.engine.userstore.document import Document
@@ -183,8 +183,8 @@ def _require_readable(document: Document, substances: list[Substance]) -> None:
         text = "".join(map(document.text, document.named(substance.name)))
         reading = toml_source.read(text, document.file, ReadOptions())
         if not reading.records:
-            causes = "; ".join(problem.cause for problem in reading.problems)
-            raise InputError(f"{substance.name} cannot be stored: {causes}.")
+            causes = joined("; ", (problem.cause for problem in reading.problems))
+            raise InputError(Note("{} cannot be stored: {}.", substance.name, causes))
 
 
 def _record_to_remove(name: str, source: str) -> Substance:

@@ -10,7 +10,7 @@ from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.source import Source, group_records
 from thermoterm.engine.thermo.substance import join_records
-from thermoterm.engine.units.notes import message_of
+from thermoterm.engine.units.notes import joined, message_of
 from thermoterm.engine.userstore import journal
 from thermoterm.engine.userstore.drafts import drafts_folder
 from thermoterm.engine.userstore.outcome import (
@@ -121,7 +121,7 @@ def list_sources() -> StoreListing:
             warnings.append(message_of(error))
             summaries.append(_summary(name, order, None))
             continue
-        warnings += map(str, source.problems)
+        warnings += [problem.message for problem in source.problems]
         summaries.append(_summary(name, order, source))
         if name == places.USER_SOURCE:
             edits = source.substances()
@@ -155,8 +155,8 @@ def _read_records(path: Path, options: ReadOptions) -> Reading:
 
     reading = read_path(path, options)
     if not reading.records:
-        causes = "".join(f"\n{problem}" for problem in reading.problems[:10])
-        raise DataError(f"Nothing in {path} could be read: {reading.summary}.{causes}")
+        causes = [problem.message for problem in reading.problems[:10]]
+        raise DataError(joined("\n", [f"Nothing in {path} could be read: {reading.summary}.", *causes]))
     return reading
 
 

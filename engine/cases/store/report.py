@@ -64,7 +64,10 @@ def _import_report(outcome: ImportOutcome) -> Report:
             Fact("Skipped", reading.count("skipped")),
         ],
         notes=outcome.notes,
-        warnings=[*map(str, reading.problems), *_finding_warnings(outcome.findings or (), to_check)],
+        warnings=[
+            *(problem.message for problem in reading.problems),
+            *_finding_warnings(outcome.findings or (), to_check),
+        ],
     )
 
 
@@ -87,7 +90,7 @@ def _source_report(source: Source) -> Report:
         f"Source {source.name}",
         {"substances": [_substance_row(substance) for substance in source.substances()]},
         facts=[Fact(key.capitalize(), value) for key, value in source.about.items()],
-        warnings=list(map(str, source.problems)),
+        warnings=[problem.message for problem in source.problems],
     )
 
 
