@@ -87,8 +87,8 @@ def _describe(method: SolidMethod, terms: Terms, fitted_to: int) -> str:
     if not method.summed_Cp:
         return f"Cp and S by {increments}"
     if method.summed_S:
-        return f"Cp and S of {_written_sum(terms)} (Neumann-Kopp)"
-    return f"Cp of {_written_sum(terms)} (Neumann-Kopp); S by {increments}"
+        return f"Cp and S as of {_written_sum(terms)} (Neumann-Kopp)"
+    return f"Cp as of {_written_sum(terms)} (Neumann-Kopp); S by {increments}"
 
 
 def _written_sum(terms: Terms) -> str:

@@ -17,7 +17,7 @@ def test_a_saved_estimate_is_marked_wherever_it_is_used(cli):
         ["equil", "CaO=1 TiO2=1", "-T", 900],
     ):
         outcome = cli(*command)
-        assert outcome.status == 0 and "is an estimate: Cp of CaO(cr) + TiO2(cr)" in outcome.err, command
+        assert outcome.status == 0 and "is an estimate: Cp as of CaO(cr) + TiO2(cr)" in outcome.err, command
 
 
 def test_without_an_enthalpy_it_cannot_enter_a_reaction(cli):
