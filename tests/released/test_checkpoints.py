@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from release.running import run
+import thermoterm
+from release.running import read_json, run
 
 pytestmark = pytest.mark.usefixtures("user_files")
 
@@ -42,6 +43,12 @@ def assert_same_table(name, other):
     np.testing.assert_allclose(first[unlike].astype(float), second[unlike].astype(float), rtol=1e-7)
 
 
+def remarks(text):
+    return [
+        line for line in text.splitlines() if line.startswith(("note", "warning")) and "Resuming" not in line
+    ]
+
+
 @pytest.mark.each("typed.json", "sweeps")
 def test_sweep_resumes_and_gives_the_whole_file(name, recorded):
     if name.endswith(".parquet"):
@@ -60,7 +67,25 @@ def test_sweep_resumes_and_gives_the_whole_file(name, recorded):
     assert remarks(resumed.err) == remarks(whole.err)
 
 
-def remarks(text):
-    return [
-        line for line in text.splitlines() if line.startswith(("note", "warning")) and "Resuming" not in line
-    ]
+@pytest.fixture
+def sweep(release):
+    """The command of a sweep that takes every species that the sources in use offer."""
+    return f"{read_json(release / 'typed.json')['sweeps']['all-species.csv']} -o all-species.csv"
+
+
+def test_a_new_version_number_alone_does_not_discard_the_work(sweep, monkeypatch):
+    monkeypatch.setattr(thermoterm, "__version__", "99.0.0")
+    assert "Resuming after" in run(sweep).err
+
+
+def test_work_on_other_data_is_kept_and_explained(sweep):
+    """This is what a user meets when a release adds to the default sources."""
+    old_rows = Path("all-species.csv.partial/rows").read_bytes()
+    assert run("db add 'NaCl2(s)' --dfH -100 --S 100 --Cp 80").status == 0  # made up
+    afresh = run(sweep)
+    assert afresh.status == 0
+    assert "Resuming" not in afresh.err
+    (kept,) = [path.parent for path in Path().glob("all-species*/rows") if path.read_bytes() == old_rows]
+    assert kept.name in afresh.err
+
+    assert "Resuming after" in run(f"{sweep} --source nasa --source supplement").err
