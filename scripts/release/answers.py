@@ -83,8 +83,9 @@ STORE_COMMANDS = [
 
 _DIGITS = 10  # kept of each number
 _NEGLIGIBLE_MOLES = 1e-30  # smaller amounts are most of an equilibrium's JSON, and are not kept
-# Later releases may reword these, or reach the same answer by other steps.
-_NOT_KEPT = {"notes", "warnings", "message", "reason", "model", "certificate", "iterations", "points_solved"}
+_PROSE = {"notes", "warnings", "message", "reason", "model", "estimated"}  # later releases may reword it
+_SOLVER_DETAILS = {"certificate", "iterations", "points_solved"}  # or reach the same answer by other steps
+_NOT_KEPT = _PROSE | _SOLVER_DETAILS
 
 
 def evaluate(expression: str) -> object:
