@@ -102,18 +102,15 @@ def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[S
     """
     if is_excited(record):
         return []
-    own = identity_of(record)
-    evidence = {candidate: own.evidence(identity_of(candidate)) for candidate in candidates}
     if not record.is_gas and "C" not in record.formula:
-        return list(evidence)  # polymorphs, whose names and CAS numbers differ from source to source
-    named = [
-        candidate
-        for candidate, reason in evidence.items()
-        if reason == "cas" or (reason == "name" and candidate.name.lower() == record.name.lower())
+        return list(candidates)  # polymorphs, whose names and CAS numbers differ from source to source
+    candidates, name = list(candidates), record.name.lower()
+    chosen = [
+        other for other in candidates if other.name.lower() == name or (other.cas and other.cas == record.cas)
     ]
-    if named or not _formula_identifies(record):
-        return named
-    return [candidate for candidate, reason in evidence.items() if reason == "formula"]
+    if not chosen and _formula_identifies(record):
+        chosen = candidates
+    return [other for other in chosen if identity_of(record).evidence(identity_of(other)) != "different"]
 
 
 def same_cas(record: Substance, sources: Iterable[Source]) -> Iterator[Substance]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.misprints import diagnose_number, lone_number
@@ -18,11 +18,33 @@ if TYPE_CHECKING:
     from thermoterm.engine.checks.survey import Survey
     from thermoterm.engine.fluids.correlation import Correlation
     from thermoterm.engine.fluids.fluid import Fluid
+    from thermoterm.engine.thermo.substance import Substance
 
 # A rule's tolerance holds for a light gas, whose constants are the best known. Other classes get a multiple.
 CLASS_FACTORS = {"light gas": 1.0, "hydrocarbon": 1.5, "quantum gas": 2.5, "associating": 2.5, "other": 2.5}
 _HOTTEST = 1000.0  # K; handbook fits of Cp are seldom meant for higher temperatures
 _SIMPSON_WEIGHTS = (1, 4, 2, 4, 2, 4, 2, 4, 1)
+
+
+class _Rise(NamedTuple):
+    """The rise of H or S from `low` to `high`: the record's own, and the integral of a stated Cp."""
+
+    function: str
+    low: float
+    high: float
+    own: float
+    integral: float
+    key: str  # of the Cp correlation
+
+    @property
+    def deviation(self) -> float:
+        return abs(self.integral / self.own - 1) if self.own and math.isfinite(self.integral) else math.inf
+
+    @property
+    def message(self) -> Note:
+        own, integral = measure(self.function, self.own, ".5g"), measure(self.function, self.integral, ".5g")
+        template = "From {} to {}, {} rises by {}, but {} gives {}."
+        return Note(template, kelvin(self.low), kelvin(self.high), self.function, own, self.key, integral)
 
 
 def _for_each_fluid(judge: Callable[[Fluid], Fault | str]) -> RuleFunction:
@@ -101,13 +123,14 @@ def ideal_gas(fluid: Fluid) -> Fault | str:
         return "It has no ideal-gas H and S."
     if not (fluid.gas_cp or fluid.second_gas_cp):
         return _missing(fluid, "gas_cp")
-    faults = []
+    rises = []
     for key, Cp in (("gas_cp", fluid.gas_cp), ("second_gas_cp", fluid.second_gas_cp)):
         if Cp:
-            faults += _deviations_from_cp(fluid, key, Cp)
-    if not faults:
+            rises += _rises(fluid.substance, key, Cp)
+    if not rises:
         return "No Cp is stated over the range of H and S."
-    return max(faults, key=lambda fault: fault.size or 0)
+    worst = max(rises, key=lambda rise: rise.deviation)
+    return Fault(fluid.substance, worst.message, worst.deviation, worst.high)
 
 
 @rule("fluid-density", "error", 0.02, "relative", error_from=0.5)
@@ -167,9 +190,8 @@ def _diagnose_critical_point(fluid: Fluid, Tc: float, Pc: float, Vc: float, Zc: 
     return (diagnosis or Diagnosis())._replace(remark=remark)
 
 
-def _deviations_from_cp(fluid: Fluid, key: str, Cp: Correlation) -> list[Fault]:
-    """Compare the record's rises of H and of S with the integrals of a Cp, if their ranges overlap."""
-    record = fluid.substance
+def _rises(record: Substance, key: str, Cp: Correlation) -> list[_Rise]:
+    """Return the rises of H and of S over the range that a record shares with a Cp, if they share any."""
     low, high = max(Cp.Tmin, record.spans[0][0]), min(Cp.Tmax, record.spans[0][1])
     if low < T_REF < high:
         low, high = T_REF, min(high, _HOTTEST)
@@ -177,14 +199,10 @@ def _deviations_from_cp(fluid: Fluid, key: str, Cp: Correlation) -> list[Fault]:
         return []
     start, end = record.state(low), record.state(high)
     H_integral, S_integral = _integrate(Cp, low, high)
-    faults = []
-    for function, rise, integral in (("H", end.H - start.H, H_integral), ("S", end.S - start.S, S_integral)):
-        size = abs(integral / rise - 1) if rise and math.isfinite(integral) else math.inf
-        ours, theirs = measure(function, rise, ".5g"), measure(function, integral, ".5g")
-        template = "From {} to {}, {} rises by {}, but {} gives {}."
-        message = Note(template, kelvin(low), kelvin(high), function, ours, key, theirs)
-        faults.append(Fault(record, message, size, high))
-    return faults
+    return [
+        _Rise("H", low, high, end.H - start.H, H_integral, key),
+        _Rise("S", low, high, end.S - start.S, S_integral, key),
+    ]
 
 
 def _integrate(Cp: Correlation, low: float, high: float) -> tuple[float, float]:
