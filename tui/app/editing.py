@@ -10,7 +10,7 @@ from textual.app import SuspendNotSupported
 
 from thermoterm.engine.cases.base import Option
 from thermoterm.engine.cases.store.report import store_report
-from thermoterm.engine.chemistry.states import PURE_PHASES
+from thermoterm.engine.chemistry.states import PHASES
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.units.notes import in_units
 from thermoterm.engine.userstore import drafts, records
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _FORM = [
     Option("name", "", "formula and phase", "Name", "CaTiO3(s)"),
     Option("formula", "", "only if the name is not a formula", "Formula"),
-    Option("phase", "", "only if the name has no phase tag", "Phase", choices=PURE_PHASES),
+    Option("phase", "", "only if the name has no phase tag", "Phase", choices=PHASES),
     Option("dfH", "", "formation enthalpy at 298.15 K, in kJ/mol unless it has a unit", "ΔfH [kJ/mol]"),
     Option("S", "", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit", "S [J/(mol K)]"),
     Option(

@@ -6,6 +6,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
+from thermoterm.engine.chemistry.states import PHASES
 from thermoterm.engine.errors import InputError
 from thermoterm.tui.cli.emit import emit
 from thermoterm.tui.cli.output_flags import add_output_arguments, chosen_units, output_paths
@@ -34,7 +35,7 @@ _ACTIONS = {
 # field: (placeholder, help)
 _SINGLE_FIELDS = {
     "formula": ("FORMULA", "the composition, if the name does not give it"),
-    "phase": ("PHASE", "gas, liquid, solid or condensed, if the name does not give it"),
+    "phase": ("PHASE", f"one of {', '.join(PHASES)}, if the name does not give it"),
     "dfH": ("VALUE", "enthalpy of formation at 298.15 K, in kJ/mol unless it has a unit"),
     "S": ("VALUE", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit"),
     "Cp": ("VALUE", "heat capacity: a number, or powers of T such as '44 + 9e-3*T - 8.5e5/T^2'"),
