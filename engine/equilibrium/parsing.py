@@ -35,7 +35,7 @@ _UNIT_APART = [re.compile(rf"(?:{_WORD}){{{count}}}(?!\s*=)") for count in (2, 1
 _EQUALS = re.compile(rf"=\s*(?={_NUMBER_START}|[^=]*$|[a-z]+\b)")  # not a double bond in a name
 _AT = re.compile(r"\s*@\s*")
 _SEPARATOR = re.compile(r"(?:[\s,;]|\+(?=\s))*")
-_CANTERA_FEED = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{UNSIGNED})(?![^\s,]))+[\s,]*")
+_CANTERA_FEED = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{NUMBER})(?![^\s,]))+[\s,]*")
 _REACTANT = re.compile(
     r"\s*(?:(?P<name>[^:=]+?)\s*[:=]\s*)?(?P<formula>[^\s:=]+)"
     rf"\s+(?P<H>{_NUMBER_START}[^@]*)(?:@(?P<T>.*))?"
