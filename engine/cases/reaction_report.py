@@ -53,10 +53,6 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
     )
 
 
-def reaction_warnings(reaction: Reaction, low: float, high: float) -> list[str]:
-    return reaction.warnings(low, high)
-
-
 def _facts(reaction: Reaction, crossings: list[float], low: float, high: float) -> list[Fact]:
     facts = [Fact("ΔG = 0 at", T, "K", ".1f") for T in crossings]
     for material, _ in reaction.terms:

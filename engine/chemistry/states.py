@@ -20,12 +20,19 @@ SPELLINGS: dict[Phase, tuple[str, ...]] = {
 }
 GRAPHITE_TAGS = ("gr", "graphite")  # these name a polymorph as well as a state
 
+# The tag in a record's name, as NASA spells it.
 RECORD_TAGS: dict[Phase, str] = {"gas": "g", "liquid": "L", "solid": "cr", "condensed": "c", "aqueous": "aq"}
-"""The tag in a record's name, as NASA spells it."""
+# The tag that is typed to mean all of a substance's records in a state.
 TYPED_TAGS: dict[Phase, str] = {"gas": "g", "liquid": "l", "solid": "s", "condensed": "c", "aqueous": "aq"}
-"""The tag that is typed to mean all of a substance's records in a state."""
 
 _PHASE_OF_WORD = {word: phase for phase, words in SPELLINGS.items() for word in words}
+_COMPATIBLE: dict[str, tuple[Phase, ...]] = {
+    "gas": ("gas",),
+    "liquid": ("liquid", "condensed"),
+    "solid": ("solid", "condensed"),
+    "condensed": CONDENSED_PHASES,
+    "aqueous": ("aqueous",),
+}
 _POLYMORPH = (
     r"(?:cr)?(?:[a-e]|[α-ω]|alpha|beta|gamma|delta|epsilon|I{1,3}|IV|VI{0,3}|[0-9])'*(?:[,-].+)?"
     r"|s[0-9]|am|amorphous|gl|glass|vit|vitreous|bcc|fcc|hcp"
@@ -79,12 +86,3 @@ def is_polymorph_tag(tag: str) -> bool:
 def is_known_tag(tag: str) -> bool:
     """Tell whether a tag means something even where no record has it."""
     return phase_of_word(tag) is not None or is_polymorph_tag(tag)
-
-
-_COMPATIBLE: dict[str, tuple[Phase, ...]] = {
-    "gas": ("gas",),
-    "liquid": ("liquid", "condensed"),
-    "solid": ("solid", "condensed"),
-    "condensed": CONDENSED_PHASES,
-    "aqueous": ("aqueous",),
-}

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import plain_text, split_name, split_tag, try_formula
-from thermoterm.engine.chemistry.states import GRAPHITE_TAGS, PURE_PHASES
-from thermoterm.engine.chemistry.states import phases_of_tag as phases_of_tag
+from thermoterm.engine.chemistry.states import GRAPHITE_TAGS, PURE_PHASES, phases_of_tag
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.identity import names_each_element_once

@@ -9,8 +9,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.chemistry.states import PURE_PHASES
-from thermoterm.engine.chemistry.states import Phase as Phase
+from thermoterm.engine.chemistry.states import Phase
 from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.curves import Curve, Polynomial, Span, Tabulated
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 
     from thermoterm.engine.thermo.curves import Array
 
-PHASES = PURE_PHASES
 CAUTION = "Caution:"  # starts a note that is shown with every result that uses its record
 
 

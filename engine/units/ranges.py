@@ -6,19 +6,9 @@ from typing import NamedTuple
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.units.notes import Measure, Note, kelvin
+from thermoterm.engine.units.notes import Measure, Note, kelvin, pascal
 from thermoterm.engine.units.numbers import FIELD_NUMBER, plain_signs, to_float
-from thermoterm.engine.units.quantities import AMOUNT as AMOUNT
-from thermoterm.engine.units.quantities import ENERGY_FACTORS as ENERGY_FACTORS
-from thermoterm.engine.units.quantities import PRESSURE as PRESSURE
-from thermoterm.engine.units.quantities import TEMPERATURE as TEMPERATURE
-from thermoterm.engine.units.quantities import Quantity as Quantity
-from thermoterm.engine.units.quantities import Unit as Unit
-
-
-def units_of(base: str, **factors: float) -> dict[str, Unit]:
-    return {name: Unit(base, factor) for name, factor in factors.items()}
-
+from thermoterm.engine.units.quantities import Quantity, Unit
 
 _VALUE = re.compile(rf"\s*({FIELD_NUMBER})(.*)$", re.DOTALL)
 _COUNT = re.compile(r"\s*(log|lin)\s*([0-9]{1,15})(.*)$", re.IGNORECASE | re.DOTALL)
@@ -156,9 +146,10 @@ def _si(part: _Part, text: str, quantity: Quantity) -> float:
 
 
 def _in_message(value: float, quantity: Quantity, unit: Unit) -> Measure | str:
-    """A temperature follows the user's units. Other bounds are those of docs/limits.md, in SI."""
-    is_temperature = any(known.offset for known in quantity.units.values())
-    return kelvin(value) if is_temperature else f"{value:g} {unit.base}".strip()
+    """Temperatures and pressures follow the user's units. Other bounds are given in SI."""
+    if any(known.offset for known in quantity.units.values()) and unit.base == "K":
+        return kelvin(value)
+    return pascal(value) if unit.base == "Pa" else f"{value:g} {unit.base}".strip()
 
 
 def _by_count(start: float, stop: float, count: _Part, text: str) -> list[float]:

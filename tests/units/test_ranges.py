@@ -56,7 +56,7 @@ def test_bad_temperatures(text, words):
 
 
 def test_a_pressure_that_would_overflow_the_volume():
-    with pytest.raises(InputError, match="at least 1e-100 Pa"):
+    with pytest.raises(InputError, match="at least 1e-105 bar"):
         parse_range("1e-320", PRESSURE)
 
 
