@@ -47,4 +47,4 @@ def relative_phase_moles(problem: EquilibriumProblem, conditions: Conditions, re
 
 def _atoms(problem: EquilibriumProblem) -> Floats:
     """Return the rows of the formula matrix that are for true elements."""
-    return problem.system.A[[row for row, symbol in enumerate(problem.elements) if symbol != ELECTRON]]
+    return problem.solver_system.A[[row for row, symbol in enumerate(problem.elements) if symbol != ELECTRON]]

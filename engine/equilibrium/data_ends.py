@@ -39,7 +39,7 @@ def data_end_warnings(problem: EquilibriumProblem, conditions: Conditions, state
 
     To find out, some of those points are solved again at the temperature of the end.
     """
-    system = problem.system
+    system = problem.solver_system
     ends = _ends_of_data(system)
     probes = _choose_probes(states, list(ends))
     if not len(probes.rows):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
@@ -89,10 +88,6 @@ def element_ingredient(symbol: str) -> Ingredient:
 
 
 def _defined_ingredient(reactant: Reactant) -> Ingredient:
-    if not (math.isfinite(reactant.H) and 0 < reactant.T < math.inf):
-        raise InputError(
-            f"The reactant {reactant.name} needs a finite enthalpy, and a temperature above absolute zero."
-        )
     formula = parse_formula(reactant.formula)
     phase = phase_of_word(split_tag(reactant.formula)[1]) or "condensed"
     record = Substance(reactant.name, formula, phase, dfH298=reactant.H, assigned_T=reactant.T)

@@ -143,7 +143,7 @@ def _worth_naming(system: System, coldest: float, hottest: float) -> Flags:
 
 def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
     """Return what a reader should know about how the answers were reached."""
-    system, found = problem.system, list(problem.notes)
+    system, found = problem.solver_system, list(problem.notes)
     if len(columns := left_out(system, states)):
         condensed_first = sorted(columns.tolist(), key=lambda column: bool(system.is_gas[column]))
         found.append(Note("Left out where they have no data: {}.", _with_ranges(system, condensed_first, 6)))
@@ -181,7 +181,7 @@ def _feed_notes(problem: EquilibriumProblem, conditions: Conditions) -> list[str
 
 def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
     """Return what may make the answers wrong or incomplete."""
-    system = problem.system
+    system = problem.solver_system
     found = _unsolved_warnings(system, states)
     names = []
     if system.extrapolate and _feed_sets_a_target(problem, conditions):

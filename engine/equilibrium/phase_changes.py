@@ -21,7 +21,7 @@ def kind_of_change(
     problem: EquilibriumProblem, vanishing: Sequence[int], appearing: Sequence[int], T: Floats
 ) -> ChangeKind:
     """Classify a change, given the indices of its phases and the temperatures on its two sides."""
-    system = problem.system
+    system = problem.solver_system
     changed = system.phase_starts[[*vanishing, *appearing]]
     polymorphs = system.polymorphs[np.isin(system.polymorphs, changed).any(axis=1)]
     some_form_has_data = system.functions.available(T)[:, polymorphs].any(axis=2)

@@ -1,6 +1,6 @@
 """An equilibrium problem: prepared once from a store, it then solves any number of points without it.
 
-Code outside this package asks the problem and its result for what it needs, and never reads `system`.
+Code outside this package asks the problem and its result for what it needs, and never reads the arrays.
 """
 
 from __future__ import annotations
@@ -71,7 +71,7 @@ class EquilibriumProblem:
     """
 
     definition: ProblemDefinition
-    system: System
+    solver_system: System
     ingredients: list[Ingredient]
     contents: Floats  # of each ingredient, in terms of the rows of A
     notes: list[str] = field(default_factory=list)
@@ -79,19 +79,19 @@ class EquilibriumProblem:
     @property
     def species(self) -> list[Species]:
         """The species that may form, in the order of a result's `species`."""
-        return self.system.species
+        return self.solver_system.species
 
     @property
     def elements(self) -> list[str]:
-        return self.system.elements
+        return self.solver_system.elements
 
     @cached_property
     def phases(self) -> list[CandidatePhase]:
         """The phases that may form, in the order of a result's `phases`."""
-        ends = pairwise([*self.system.phase_starts.tolist(), len(self.species)])
+        ends = pairwise([*self.solver_system.phase_starts.tolist(), len(self.species)])
         return [
             CandidatePhase(name, tuple(self.species[start:stop]), range(start, stop))
-            for name, (start, stop) in zip(self.system.phases, ends, strict=True)
+            for name, (start, stop) in zip(self.solver_system.phases, ends, strict=True)
         ]
 
     @property
@@ -129,7 +129,7 @@ class EquilibriumProblem:
         """Solve the points in blocks. A point that cannot be solved is marked so, and raises nothing."""
         n = len(conditions.T)
         self.require_room(n)
-        states = PointStates.blank(self.system, conditions.T, conditions.P)
+        states = PointStates.blank(self.solver_system, conditions.T, conditions.P)
         cross_checked = self.definition.method != "default"
         method_moles = np.full((n, len(self.species)), np.nan) if cross_checked else None
         copies = 1 if self.definition.hold == "TP" else _COPIES_IN_A_SEARCH
@@ -142,7 +142,7 @@ class EquilibriumProblem:
                 from thermoterm.engine.equilibrium.direct import cross_check  # imports SciPy
 
                 b = self.balances(block)[0]
-                method_moles[rows] = cross_check(self.system, b, states.take(rows), self.definition)
+                method_moles[rows] = cross_check(self.solver_system, b, states.take(rows), self.definition)
         progress(n, n)
         return Equilibrium(self, conditions, states, method_moles)
 
@@ -185,10 +185,10 @@ class EquilibriumProblem:
         if ELECTRON not in self.elements:
             self._require_neutral(conditions.amounts)
         if hold == "TP":
-            solve_states(self.system, b, states, self._stopping_rule())
+            solve_states(self.solver_system, b, states, self._stopping_rule())
             return
         target, V = self._targets(conditions)
-        found = solve_held(self.system, hold, b, states.T, states.P, target, V, self._stopping_rule())
+        found = solve_held(self.solver_system, hold, b, states.T, states.P, target, V, self._stopping_rule())
         states.put(slice(None), found)
         if "T" not in hold:
             states.T[~states.solved] = np.nan

@@ -32,7 +32,7 @@ def independent_reactions(problem: EquilibriumProblem, low: float, high: float) 
     Each reaction forms one species from the components, which are the feed and then the most stable
     species. Row-reducing A to [I Z] gives them as the columns of [−Z; I].
     """
-    system, all_ends = problem.system, problem.system.functions.ends
+    system, all_ends = problem.solver_system, problem.solver_system.functions.ends
     ends = np.array([low, *all_ends[(all_ends > low) & (all_ends < high)], high])
     middles = (ends[:-1] + ends[1:]) / 2
     names = _names(system)
@@ -85,7 +85,7 @@ def independent_columns(A: Floats) -> list[int]:
 
 def _by_preference(problem: EquilibriumProblem, T: float) -> list[int]:
     """Order the species as candidates for components: the feed, then by G per atom at T."""
-    system = problem.system
+    system = problem.solver_system
     fed = {record for ingredient in problem.ingredients for record in ingredient.records}
     atoms = np.abs(system.A[: len(system.elements)]).sum(axis=0)
     g = system.functions.at("g", np.array([T]), np.array([BAR]))[0]

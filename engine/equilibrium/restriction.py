@@ -14,7 +14,7 @@ from thermoterm.engine.chemistry.balance import Balancer
 from thermoterm.engine.chemistry.equation import parse_equation, read_terms
 from thermoterm.engine.chemistry.rational import Vector, null_space, row_reduce, smallest_integers
 from thermoterm.engine.equilibrium.feed import Ingredient
-from thermoterm.engine.equilibrium.species import Species, solute_error
+from thermoterm.engine.equilibrium.species import Species, refuse_solutes
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.thermo.substance import Substance
 
@@ -79,8 +79,7 @@ class _Groups:
     def of_name(self, name: str) -> Substance:
         """Group the records that a name in an equation means, and return one of them."""
         named = self.store.select([name])
-        if named[0].is_solute:
-            raise solute_error(named[0].name)
+        refuse_solutes(named)
         records = [record for record in named if record in self.allowed]
         if not records:
             raise InputError(f"{name} is not among the species: it is omitted, or the feed lacks an element.")

@@ -31,7 +31,7 @@ class Equilibrium:
         method_moles: Floats | None,
     ) -> None:
         self._problem = problem
-        self._system = problem.system
+        self._system = problem.solver_system
         self._conditions = conditions
         self._states = states
         self.species: list[str] = list(self._system.names)

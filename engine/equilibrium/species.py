@@ -104,6 +104,12 @@ def solute_error(name: str) -> InputError:
     )
 
 
+def refuse_solutes(records: Sequence[Substance]) -> None:
+    """Raise if the records that a name means are solutes."""
+    if records and all(record.is_solute for record in records):
+        raise solute_error(records[0].name)
+
+
 def _group_of(substance: Substance) -> str:
     return GAS if substance.is_gas else CONDENSED
 
@@ -127,12 +133,11 @@ def _keep_only(store: Store, candidates: Sequence[Substance], only: _Selection) 
 def _products_named(store: Store, name: str) -> list[Substance]:
     """Return the records of a name that can form. A bare formula does not bring in mere reactants."""
     records = store.select([name])
+    refuse_solutes(records)
     products = [record for record in records if _can_form(record) and not record.reactant_only]
-    if products:
-        return products
-    if records[0].is_solute:
-        raise solute_error(records[0].name)
-    raise InputError(f"{records[0].name} can be a feed but not a product; leave it out of 'only'.")
+    if not products:
+        raise InputError(f"{records[0].name} can be a feed but not a product; leave it out of 'only'.")
+    return products
 
 
 def _phase_by_phase(
@@ -181,8 +186,7 @@ def _members(store: Store, solution: Solution) -> list[Species]:
 def _member_record(store: Store, name: str, solution: str) -> Substance:
     """Return the one condensed record that a member's name means; a bare formula means its liquid."""
     named = store.select([name])
-    if named[0].is_solute:
-        raise solute_error(named[0].name)
+    refuse_solutes(named)
     records = [record for record in named if not record.is_gas and _can_form(record)]
     if not records:
         raise InputError(f"{name} in {solution} is not a condensed substance with data over temperature.")

@@ -1,12 +1,14 @@
 """The `equil` command and its report."""
 
 import math
+import re
 
 import pytest
 from pytest import approx
 
 from thermoterm import InputError
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.constants import R
 from thermoterm.engine.equilibrium.parsing import parse_feed, parse_reactant, parse_solution
 
 
@@ -60,9 +62,12 @@ def test_solutions_and_reactants():
     name, members = parse_solution("melt: NaCl, NaF(L) = 0.5 KCl(L)=exp(0.1 - 500/T) KF=exp(-2e3/T)")
     assert name == "melt"
     assert members == (("NaCl", 0, 0), ("NaF(L)", math.log(0.5), 0), ("KCl(L)", 0.1, -500), ("KF", 0, -2000))
-    for text in ("NaCl NaF", "melt: NaCl=0", "melt: NaCl=exp(T)", "melt: NaCl=1-500/T", "melt: NaCl=exp(1"):
-        with pytest.raises(InputError):
-            parse_solution(text)
+    with pytest.raises(InputError, match="Start a solution with its name"):
+        parse_solution("NaCl NaF")
+    for gamma in ("0", "inf", "exp(T)", "1-500/T", "exp(1"):
+        with pytest.raises(InputError, match="Write an activity coefficient") as caught:
+            parse_solution(f"melt: NaCl={gamma}")
+        assert caught.value.position == 11
     assert parse_reactant("oil: C12H26 -350") == ("oil", "C12H26", -350e3, 298.15)
     assert parse_reactant("C -1 MJ/kg @ 100C") == ("C", "C", approx(-12011, abs=1), 373.15)
 
@@ -142,6 +147,8 @@ def test_every_table_and_plot_can_be_built(fields):
     report = EquilibriumCase(**fields).run()
     for name, make in report.tables.items():
         assert len({len(column.values) for column in make().columns}) == 1, name
+    assert len(report.tables["totals"]()) == len(report.data()["points"])
+    assert bool(report.plots) == (len(report.data()["points"]) > 1)
     for name, make in report.plots.items():
         plot = make()
         lengths = [len(values) for series in plot.series for values in (series.x, series.y)]
@@ -176,3 +183,79 @@ def test_the_checklist_round_trips():
     assert set(unticked) == {"Na(g)", "Na(cr)", "Na(L)", "NaF(L) in melt"}
     again = EquilibriumCase(feed=case.feed, solution=case.solution, omit=tuple(unticked))
     assert again.candidates() == case.candidates()
+
+
+def cells(table):
+    return {column.name: list(column.values) for column in table.columns}
+
+
+def test_the_tables_of_one_point():
+    """Limestone in argon at 1300 K and 2 bar is wholly calcined."""
+    tables = EquilibriumCase(feed="CaCO3=2 Ar=6", T="1300", P="2", only=("CaCO3 CaO CO2 Ar",)).run().tables
+    species = cells(tables["moles"]())
+    assert species["species"] == ["CaO(cr)", "Ar(g)", "CO2(g)"]
+    assert species["amount"] == approx([2, 6, 2])
+    assert species["mass"] == approx([2 * 0.056077, 6 * 0.039948, 2 * 0.044009], rel=1e-4)
+    assert species["mole fr."] == approx([1, 0.75, 0.25])
+    assert species["mass fr."] == approx([1, 0.73141, 0.26859], rel=1e-4)
+    assert species["pressure"] == approx([math.nan, 1.5e5, 0.5e5], nan_ok=True)
+    phases = cells(tables["phases"]())
+    assert (phases["phase"], phases["amount"]) == (["gas", "CaO(cr)"], approx([8, 2]))
+    assert phases["share of O"] == approx([2 / 3, 1 / 3])
+    assert cells(tables["saturation"]())["absent phase"][0] == "CaCO3(cr)"
+
+
+def test_totals_of_an_ideal_gas():
+    """Two moles of argon, for which Cp = 5R/2, heated from 298.15 K."""
+    report = EquilibriumCase(feed="Ar=2", T="400,500").run()
+    totals, specific = cells(report.tables["totals"]()), cells(report.tables["specific"]())
+    assert totals["Heat"] == approx([5 * R * 101.85, 5 * R * 201.85], rel=1e-5)
+    assert totals["V"] == approx([2 * R * 400 / 1e5, 2 * R * 500 / 1e5])
+    assert specific["Specific Cp"] == approx([520.3, 520.3], rel=1e-4)
+    assert list(report.plots["specific-Cp"]().series[0].y) == specific["Specific Cp"]
+
+
+def test_the_heat_is_missing_where_the_feed_has_no_enthalpy(cli):
+    assert (
+        cli("equil", "C17H19NO3=1 O2=30", "-T", "900", "--format", "json").json["points"][0]["heat"] is None
+    )
+
+
+def test_many_changes_are_counted_above_the_table():
+    """Iron has three transitions and boils, and sodium melts and boils."""
+    report = EquilibriumCase(feed="Fe=1 Na=1", T="300:3300:100").run()
+    assert report.facts[-1][:2] == ("Phase changes", "6, in the table 'boundaries'")
+    assert cells(report.tables["boundaries"]())["kind"].count("transition") == 4
+
+
+def test_reactions_of_a_flame_are_for_the_temperature_that_is_found():
+    case = EquilibriumCase(feed="H2=2 O2=1 N2=20", hold="HP", only=("H2 O2 N2 H2O(g)",))
+    ((low, high, equations),) = case.reactions()
+    assert low == high == approx(case.run().data()["points"][0]["T"]) and low > 900
+    assert equations == ["O2(g) + 2 H2(g) = 2 H2O(g)"]
+
+
+def test_a_whole_name_chooses_the_axis_before_a_substance_does():
+    case = {"feed": "P=1,2 Ar=1", "T": "900", "P": "1,2,3"}
+    axes = [EquilibriumCase(**case, along=name).run().plots["G"]().x for name in ("P", "P fed")]
+    assert [(axis.name, axis.unit) for axis in axes] == [("P", "Pa"), ("P fed", "mol")]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrases"),
+    [
+        (["N2=1", "-T", "100,300"], ["the feed at -173.15 °C", "N2(g) (-73.15 to 19726.8 °C)"]),
+        (["UO2=1 C=2 N2=1", "-T", "2700"], ["present up to 2354.85 °C", "UN(cr) (25 to 2354.85 °C)"]),
+        (["Ar=1", "--hold", "HP", "-H", "-5"], ["would be below -73.15 °C"]),
+        (["H2O=1", "-P", "500", "--hold", "HP", "-H", "-245"], ["gap at 326.85 °C"]),
+        (["H2(L)=1@300", "--hold", "HP"], ["-252.88 °C only"]),
+        (
+            ["CH4=1 O2=2@25C", "-T", "30,40,50C", "-P", "1,2atm", "--hold", "HP", "--plot"],
+            ["CH4(g) at 30 to 50 °C; O2(g) at 25 °C", "P = 1 atm"],
+        ),
+    ],
+)
+def test_messages_follow_the_users_units(cli, arguments, phrases):
+    said = cli("equil", *arguments, "--units", "C,atm").err
+    assert [phrase for phrase in phrases if phrase not in said] == []
+    assert not re.search(r"\d (K|bar)\b", said)

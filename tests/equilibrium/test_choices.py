@@ -102,7 +102,7 @@ def test_a_melt_is_saturated_at_its_liquidus(gamma, log_gamma):
 
 def test_a_solution_can_be_switched_off():
     r = equilibrate({"NaCl": 1, "NaF": 1}, 1050, solutions={"melt": ["NaCl", "NaF"]}, omit=["melt"])
-    assert_allclose(r.moles, equilibrate({"NaCl": 1, "NaF": 1}, 1050).moles)
+    assert_allclose(r.moles, equilibrate({"NaCl": 1, "NaF": 1}, 1050).moles, equal_nan=False)
 
 
 def test_a_member_can_also_separate_as_a_pure_phase():

@@ -22,6 +22,7 @@ def test_each_pair_finds_the_state_that_gave_it(hold, feed):
     state = equilibrate(feed, [330, 1100, 2600], [1e5, 3e4, 5e6])
     given = {key: getattr(state, key) for key in hold}
     found = equilibrate(feed, hold=hold, **given)
+    assert found.converged.all()
     assert_allclose(found.T, state.T, rtol=1e-7)
     assert_allclose(found.P, state.P, rtol=1e-6)
 
@@ -59,6 +60,7 @@ def test_boiling_plateau(amount):
     assert r.T[1] == approx(T) and approx(gas.G, abs=1e-3) == liquid.G
     assert amount(r, "H2O(g)") == approx((np.array([-270e3, -250e3]) - liquid.H) / (gas.H - liquid.H))
     assert np.isinf(r.Cp).all()
+    assert any("lie on a transition" in note for note in r.notes)
 
 
 def test_water_in_a_closed_vessel(amount):

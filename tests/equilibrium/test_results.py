@@ -29,6 +29,7 @@ def test_derivatives_of_G(feed, T, options):
     T = np.array(T, float)
     here, colder, hotter = (equilibrate(feed, T + dT, 2e5, **options) for dT in (0, -0.01, 0.01))
     lower, higher = (equilibrate(feed, T, 2e5 + dP, **options) for dP in (-20, 20))
+    assert all(result.converged.all() for result in (here, colder, hotter, lower, higher))
     assert_allclose(here.S, (colder.G - hotter.G) / 0.02, rtol=1e-4)
     assert_allclose(here.Cp, (hotter.H - colder.H) / 0.02, rtol=1e-4)
     assert_allclose(here.V, (higher.G - lower.G) / 40, rtol=1e-3, atol=1e-7)

@@ -10,6 +10,7 @@ from thermoterm import equilibrate
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.equilibrium import certificate
+from thermoterm.engine.equilibrium.result import points_by_stage
 from thermoterm.engine.equilibrium.solver import stages
 from thermoterm.engine.store.store import open_store
 
@@ -60,7 +61,9 @@ def test_interior_point_alone_gives_the_same_answers(monkeypatch):
     usual = [equilibrate(**case) for case in cases]
     monkeypatch.setattr(stages._Run, "cold_start", lambda run, rows: None)
     for case, expected in zip(cases, usual, strict=True):
-        assert_allclose(equilibrate(**case).moles, expected.moles, rtol=1e-6, atol=1e-100, equal_nan=False)
+        result = equilibrate(**case)
+        assert points_by_stage(result)["interior_point"] == len(result)
+        assert_allclose(result.moles, expected.moles, rtol=1e-6, atol=1e-100, equal_nan=False)
 
 
 def test_electrons_with_no_cation_left():
@@ -102,13 +105,16 @@ def test_carriers_order_and_scale_do_not_matter():
         assert_allclose(other.moles / scale, first.moles, rtol=1e-7, equal_nan=False)
     names = ["CO", "CO2", "H2O", "H2", "O2", "N2", "OH"]
     one, two = (equilibrate({"CH4": 1, "O2": 2, "N2": 7}, T, only=only) for only in (names, names[::-1]))
-    assert_allclose(two.moles[:, [two.species.index(name) for name in one.species]], one.moles, rtol=1e-7)
+    assert_allclose(
+        two.moles[:, [two.species.index(name) for name in one.species]], one.moles, rtol=1e-7, equal_nan=False
+    )
 
 
 @pytest.mark.parametrize("feed", [{"CH4": 1, "N2": 7.52}, {"Fe": 1, "C": 0.5}, {"FeS2": 1}])
 def test_other_points_do_not_matter(feed):
     O2, T = (a.ravel() for a in np.meshgrid(np.linspace(0, 3, 25), np.linspace(300, 3000, 28)))
     together = equilibrate(feed | {"O2": O2}, T)
+    assert points_by_stage(together)["warm_start"] > len(T) / 3  # while those apart are all solved cold
     for rows in np.random.default_rng(0).permutation(len(T)).reshape(-1, 70)[:3]:
         apart = equilibrate(feed | {"O2": O2[rows]}, T[rows])
         assert_allclose(together.moles[rows], apart.moles, rtol=1e-6, atol=1e-100, equal_nan=False)

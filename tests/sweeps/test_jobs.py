@@ -1,4 +1,5 @@
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import threadpoolctl
 
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.errors import Cancelled
-from thermoterm.engine.sweeps import cores
+from thermoterm.engine.sweeps import cluster, cores, workers
 from thermoterm.engine.sweeps.workers import WorkerError, Workers
 
 psutil = pytest.importorskip("psutil")
@@ -27,7 +28,35 @@ def answers(calls, jobs=2):
 def test_answers_equal_those_of_one_process(cli, grid, form):
     one, two = (cli(*grid, "--jobs", jobs, "--format", form) for jobs in (1, 2))
     assert two.status == 0
-    assert two.out == one.out if form == "csv" else two.json["points"] == one.json["points"]
+    if form == "csv":
+        assert two.out == one.out and one.out.count("\n") == 401
+    else:
+        assert two.json["points"] == one.json["points"] and len(one.json["points"]) == 400
+
+
+def test_a_cross_check_in_several_blocks_is_joined_in_order():
+    case = EquilibriumCase(feed="N2O4=1", T="310:344:2", only=("N2O4(g) NO2",), method="gradient", jobs="1")
+    columns = {column.name: column.values for column in case.run().tables["cross-check"]().columns}
+    assert columns["T"][::2] == list(range(310, 345, 2))
+    assert columns["gradient"] == pytest.approx(columns["certified"], abs=1e-4)
+
+
+def test_notes_on_jobs_that_cannot_help(monkeypatch):
+    monkeypatch.setattr(workers, "allowed_cores", lambda: 2)
+    assert Workers(2).notes == []
+    assert "more jobs (3) than cores allowed here (2)" in Workers(3).notes[0]
+    assert "no effect" in Workers(2, "scheduler.json").notes[0]
+
+
+def test_a_worker_that_cannot_start(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
+    with pytest.raises(WorkerError, match="Cannot start a worker"):
+        list(answers([os.getpid] * 2))
+
+
+def test_a_cluster_worker_of_another_version_refuses():
+    with pytest.raises(WorkerError, match=r"but this is 0\.0"):
+        cluster._run(pickle.dumps(os.getpid), "0.0")
 
 
 def test_a_workers_error_arrives_as_it_is(cli, small_blocks):
@@ -79,13 +108,13 @@ def test_a_stopped_command_leaves_no_worker_and_can_resume(stop):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
         while not (journal.exists() and journal.read_text().count("\n") > 2) and time.monotonic() < deadline:
             time.sleep(0.02)
-        workers = psutil.Process(run.pid).children()
+        children = psutil.Process(run.pid).children()
         run.send_signal(stop)
         said = run.stderr.read()
-    _, left = psutil.wait_procs(workers, timeout=2)
+    _, left = psutil.wait_procs(children, timeout=2)
     while left and time.monotonic() < deadline:
         left = [worker for worker in left if worker.is_running() and worker.status() != "zombie"]
-    assert (len(workers), left, os.listdir()) == (2, [], ["x.csv.partial"])
+    assert (len(children), left, os.listdir()) == (2, [], ["x.csv.partial"])
     assert ("the same command resumes" in said) == (stop == signal.SIGTERM)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
         first = run.stderr.readline()

@@ -4,6 +4,8 @@ import openpyxl
 import pytest
 
 import thermoterm
+from thermoterm.engine.sweeps.point_headings import read_heading
+from thermoterm.engine.units.quantities import UNITS
 
 ONLY = ["CH4", "O2", "N2", "CO", "CO2", "H2", "H2O"]
 PLAIN = "T (K),P (bar),CH4 (mol),O2 (mol)\n1500.5,2,1,0.5\n700,1.5,2,3\n1100,1,1,1\n"
@@ -131,12 +133,44 @@ def test_one_row_is_still_a_row(run, records):
         ("T,CH4\n900,16 g\n", "another kind of unit"),
         ("T,CH4,O2 T (K)\n900,1,300\n", "not in the feed"),
         ("T,CH4,H (kJ)\n900,1,300\n", "TP is held"),
+        ("T,CH4,O2,O2 T (K),oxygen T (K)\n900,1,1,300,400\n", "Two columns of t.csv give O2 T"),
     ],
 )
 def test_faults_are_placed(run, content, message):
     done = run(content)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_faults_that_depend_on_the_command(run, cli):
+    assert "give H a unit" in run("CH4,H\n1,3\n", "--hold", "HP").err
+    assert "Choose one of: T, P, CH4, O2, row" in run(PLAIN, "--along", "N2").err
+    assert "is a folder" in cli("equil", "--points", ".").err
+
+
+def test_every_spelling_of_a_unit_is_read_in_a_heading():
+    names = {"K": "T", "Pa": "P", "mol": "CH4", "kg": "CH4", "J": "H", "m³": "V"}
+    for symbol, unit, others in UNITS:
+        for spelling in [symbol, *others.split()] if unit.base in names else []:
+            heading = read_heading(f"{names[unit.base]} [{spelling}]", {"CH4"}.__contains__)
+            assert heading and heading.conversion == unit, spelling
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "CH4,S (kJ/(kg·K)),P (mmHg)\n1,12,760\n",
+        "CH4,S,P\nmol,kJ/(kg K),bar(a)\n1,1.2d1,1.01325\n",
+        "CH4,S [J K-1 kg-1],P\n1,1.2×10^4,760 mmHg\n",
+    ],
+)
+def test_compound_units_and_numbers_are_those_of_the_command_line(run, table):
+    (point,) = run(table, "--hold", "SP", "--only", "CH4").json["points"]
+    assert (point["S"] / point["mass"], point["P"]) == pytest.approx((12000, 101325))
+
+
+def test_a_bound_in_a_table_follows_the_units(run):
+    assert "above -273.15 °C; got -300 °C" in run("T (C),CH4\n-300,1\n", "--units", "C").err
 
 
 def test_the_table_is_never_overwritten(run):

@@ -5,7 +5,10 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+import thermoterm
 from thermoterm.engine.cases.equilibrium import stream as equilibrium_stream
+from thermoterm.engine.cases.equilibrium import stream_key
+from thermoterm.engine.equilibrium.definition import Member, ProblemDefinition, Reactant, Solution
 from thermoterm.engine.sweeps import extra
 from thermoterm.tui.cli import sweeps
 
@@ -33,7 +36,20 @@ def solver(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "table", ["moles", "mass", "mole-fractions", "pressures", "traces", "phases", "element-C", "totals"]
+    "table",
+    [
+        "moles",
+        "mass",
+        "mole-fractions",
+        "mass-fractions",
+        "pressures",
+        "traces",
+        "phases",
+        "element-C",
+        "totals",
+        "specific",
+        "certificate",
+    ],
 )
 def test_a_stream_has_the_cells_and_remarks_of_a_table_in_memory(run, records, monkeypatch, table):
     flags = "--format", "csv", "--show", table, "--units", "C,atm,kcal"
@@ -45,6 +61,17 @@ def test_a_stream_has_the_cells_and_remarks_of_a_table_in_memory(run, records, m
     for ours, theirs in zip(records(streamed.out), records(held.out), strict=True):
         assert theirs.items() <= ours.items()
         assert (ours["solved"], ours["remarks"]) == ("true", "")
+
+
+def test_streamed_saturations_are_those_in_memory(run, records, monkeypatch):
+    """The terms of liquid water's polynomial cancel, so its last digits depend on how rows are grouped."""
+    streamed = records(run("--format", "csv", "--show", "saturation").out)
+    monkeypatch.setattr(sweeps, "STREAM_ABOVE", 10**6)
+    held = records(run("--format", "csv", "--show", "saturation").out)
+    for phase in ("C(gr)", "H2O(L)"):
+        ours, theirs = ([float(row[phase] or "nan") for row in rows] for rows in (streamed, held))
+        assert ours == pytest.approx(theirs, abs=1e-9, nan_ok=True)
+        assert any(value < 0 for value in ours)
 
 
 def test_files_and_standard_output_agree(run, records):
@@ -149,6 +176,78 @@ def test_blocks_from_other_data_are_not_reused(run, cli, solver):
     run("-o", "x.csv")
     assert cli("db", "edit", "OH(g)", "--note", "checked").status == 0
     assert "starts afresh" in run("-o", "x.csv").err
+
+
+def test_another_cases_blocks_are_set_aside_and_found_again(run, solver):
+    solver.stop = 3
+    run("-o", "x.csv")
+    solver.stop = 3 + 2
+    assert "now kept in x.csv.partial-1" in run("-o", "x.csv", "--show", "mass").err
+    first_again = run("-o", "x.csv")
+    assert "now kept in x.csv.partial-2" in first_again.err and "Resuming after 150 of" in first_again.err
+    assert (solver.calls, sorted(os.listdir())) == (8 + 2, ["x.csv", "x.csv.partial-2"])
+    assert Path("x.csv").read_text() == run("--format", "csv").out
+    assert "Resuming after 100 of" in run("-o", "x.csv", "--show", "mass").err
+    assert os.listdir() == ["x.csv"]
+
+
+def test_a_folder_of_the_users_is_not_taken_for_setting_aside(run, solver):
+    Path("x.csv.partial-1").mkdir()
+    Path("x.csv.partial-1/rows").write_text("mine")
+    solver.stop = 1
+    run("-o", "x.csv")
+    assert "now kept in x.csv.partial-2" in run("-o", "x.csv", "--show", "mass").err
+    assert Path("x.csv.partial-1/rows").read_text() == "mine"
+
+
+def test_a_new_release_resumes(run, solver, monkeypatch):
+    solver.stop = 3
+    run("-o", "x.csv")
+    monkeypatch.setattr(thermoterm, "__version__", "9.9", raising=False)
+    assert "Resuming after 150 of" in run("-o", "x.csv").err
+
+
+def test_a_key_is_spelled_as_the_first_release_spelled_it():
+    definition = ProblemDefinition(
+        feed=("oil",),
+        reactants=(Reactant("oil", "C12H26", -350e3),),
+        solutions=(Solution("melt", (Member("NaCl"), Member("NaF", 0, -500.0))),),
+    )
+    assert stream_key._spelled(definition) == (
+        "Definition(feed=('oil',), elements=(), reactants=(Reactant(name='oil', formula='C12H26', "
+        "H=-350000.0, T=298.15),), hold='TP', only=None, omit=(), ions=False, solutions=(Solution("
+        "name='melt', members=(Member(name='NaCl', a=0.0, b=0.0), Member(name='NaF', a=0, b=-500.0))),), "
+        "reactions=None, extrapolate=False, method='default', tolerance=None, max_iterations=None)"
+    )
+
+
+def test_a_field_that_is_added_later_counts_in_a_key_only_when_it_is_used(monkeypatch):
+    monkeypatch.setitem(stream_key._SPELLINGS, Member, ("Member", "name a"))
+    assert stream_key._spelled(Member("NaF")) == "Member(name='NaF', a=0.0)"
+    assert stream_key._spelled(Member("NaF", b=1.0)) == "Member(name='NaF', a=0.0, b=1.0)"
+
+
+def test_the_reason_in_a_resumed_run_follows_the_units(cli, small_blocks, solver, records):
+    command = "equil", "N2=1", "-T", "100:400:1", "--jobs", "1", "--units", "C", "-o", "x.csv"
+    solver.stop = 3
+    cli(*command)
+    said = cli(*command).err
+    assert "Resuming" in said and "100 of 301 points not solved" in said and "at -173.15 °C" in said
+    assert "at -173.15 °C" in records(Path("x.csv").read_text())[0]["remarks"]
+
+
+def test_a_file_that_is_replaced_keeps_its_permissions(run):
+    Path("x.csv").write_text("old")
+    Path("x.csv").chmod(0o640)
+    assert run("-o", "x.csv").status == 0
+    assert Path("x.csv").stat().st_mode & 0o777 == 0o640 and Path("x.csv").read_text() != "old"
+
+
+def test_a_file_in_the_way_of_the_checkpoint(run):
+    Path("x.csv.partial").write_text("mine")
+    done = run("-o", "x.csv")
+    assert done.status == 2 and "Cannot write" in done.err
+    assert Path("x.csv.partial").read_text() == "mine"
 
 
 def test_an_older_file_survives_an_interruption(run, solver):
