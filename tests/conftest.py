@@ -45,6 +45,7 @@ def home(tmp_path_factory, monkeypatch, shared_cache):
     folder = tmp_path_factory.mktemp("home")
     (folder / "cache").symlink_to(shared_cache)
     monkeypatch.setenv("THERMOTERM_HOME", str(folder))
+    monkeypatch.delenv("COLUMNS", raising=False)  # pytest-xdist sets it, which would wrap the output
     return folder
 
 

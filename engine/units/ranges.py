@@ -39,6 +39,7 @@ def parse_range(text: str, quantity: Quantity) -> Range:
 
     A unit at the end applies to all; `logN` or `linN` in place of the step gives N points.
 
+    >>> from thermoterm.engine.units.quantities import TEMPERATURE
     >>> parse_range("0:100:50 C", TEMPERATURE).values
     [273.15, 323.15, 373.15]
     """
