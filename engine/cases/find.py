@@ -33,13 +33,18 @@ class FindCase(ReadingCase):
             notes.append("Nothing matches." + (f" Near matches: {', '.join(near)}." if near else ""))
 
         def data() -> dict[str, Any]:
-            return {"substances": [{key: getattr(entry, key) for key in keys} for entry in entries]}
+            rows = [{key: getattr(entry, key) for key in keys} for entry in entries]
+            for row, entry in zip(rows, entries, strict=True):
+                row["estimated"] = entry.estimated or False
+            return {"substances": rows}
 
         def table() -> Table:
             columns = []
             for key in keys:
                 unit = "K" if key in ("Tmin", "Tmax") else ""
                 columns.append(Column(key, [getattr(entry, key) for entry in entries], unit))
+            if any(entry.estimated for entry in entries):
+                columns.append(Column("estimated", [entry.estimated for entry in entries]))
             return Table(columns)
 
         return Report(

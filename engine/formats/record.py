@@ -12,6 +12,7 @@ from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.formats.phases import is_solute_name
 from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial, Tabulated
 from thermoterm.engine.thermo.substance import Measurement, Substance
+from thermoterm.engine.thermo.uncertainty import Uncertainty
 
 _TEXTS = ("citation", "estimated", "cas")
 _NUMBERS = ("dfH298", "H298_H0", "assigned_T")
@@ -35,7 +36,38 @@ def to_record(substance: Substance) -> dict[str, Any]:
         for key in keys:
             if value := getattr(substance, key):
                 record[key] = plain_type(value)
+    if marks := _marks(substance):
+        record["extra"] = record.get("extra", {}) | marks
     return record | _stated_numbers(substance) | _curve_record(substance.curve)
+
+
+def _marks(substance: Substance) -> dict[str, Any]:
+    """Return the fields that are stored in `extra`, where every release accepts and keeps them."""
+    marks: dict[str, Any] = {}
+    if uncertainty := substance.uncertainty:
+        marks["uncertainty"] = uncertainty._asdict() | {"quantities": list(uncertainty.quantities)}
+    if substance.no_melting_data:
+        marks["no_melting_data"] = True
+    return marks
+
+
+def _with_marks(values: dict[str, Any]) -> dict[str, Any]:
+    """Move what `_marks` stored in `extra` back to its own fields."""
+    if not (extra := dict(values.get("extra", {}))):
+        return values
+    if "no_melting_data" in extra:
+        values["no_melting_data"] = _field(extra, "no_melting_data", bool)
+        del extra["no_melting_data"]
+    if "uncertainty" in extra:
+        table = dict(_field(extra, "uncertainty", dict))
+        _require_known_keys(table, list(Uncertainty._fields))
+        quantities = tuple(map(str, _field(table, "quantities", list)))
+        errors = {key: _number(table[key], f"{key} of uncertainty") for key in table if key != "quantities"}
+        if errors.get("T0", 1) <= 0 or any(not 0 <= error < 1e9 for error in errors.values()):
+            raise InputError("the numbers of uncertainty must lie between 0 and 1e9, with T0 above 0 K")
+        values["uncertainty"] = Uncertainty(quantities, **errors)
+        del extra["uncertainty"]
+    return values | {"extra": extra}
 
 
 def _stated_numbers(substance: Substance) -> dict[str, Any]:
@@ -59,7 +91,7 @@ def from_record(record: Mapping[str, Any], source: str = "", file: str = "", lin
     """Build a substance from values that a person may have edited; raise InputError at the first fault."""
     _require_known_keys(record, _KEYS)
     name, phase = _name_and_phase(record)
-    values = _optional_fields(record)
+    values = _with_marks(_optional_fields(record))
     P0 = _number(record.get("P0", BAR), "P0")
     if P0 <= 0:
         raise InputError("P0 must be above 0 Pa")

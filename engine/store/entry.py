@@ -23,6 +23,9 @@ class Entry(NamedTuple):
     aliases: tuple[str, ...]  # common names and the CAS number, in lower case
     place: int  # where the source keeps the record; see Source
     source: str
+    estimated: str = ""  # what is estimated, such as "Cp, S"
+    no_melting_data: bool = False
+    faulty: bool = False  # has a known fault
 
 
 def index_line(substance: Substance, place: int) -> str:
@@ -36,6 +39,8 @@ def index_line(substance: Substance, place: int) -> str:
         "1" if _is_product(substance) else "",
         _ALIAS_SEPARATOR.join(aliases),
         str(place),
+        substance.estimated_quantities.translate(_CONTROLS_TO_SPACES),
+        ("m" if substance.no_melting_data else "") + ("f" if substance.faults else ""),
         "".join(map(key_pattern, _keys(substance, aliases))),
     ]
     return "\t".join(fields) + "\n"
@@ -76,7 +81,8 @@ def keys_of(line: str) -> list[str]:
 
 
 def parse_entry(line: str, source: str) -> Entry:
-    name, label, formula, phase, Tmin, Tmax, elements, product, aliases, place, _ = line.split("\t")
+    fields = line.split("\t")
+    name, label, formula, phase, Tmin, Tmax, elements, product, aliases, place, estimated, marks, _ = fields
     return Entry(
         name,
         label,
@@ -89,4 +95,7 @@ def parse_entry(line: str, source: str) -> Entry:
         tuple(aliases.split(_ALIAS_SEPARATOR)) if aliases else (),
         int(place),
         source,
+        estimated,
+        "m" in marks,
+        "f" in marks,
     )

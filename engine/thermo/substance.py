@@ -13,6 +13,7 @@ from thermoterm.engine.chemistry.states import Phase
 from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.curves import Curve, Polynomial, Span, Tabulated
+from thermoterm.engine.thermo.uncertainty import Uncertainty
 from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
 
 CAUTION = "Caution:"  # starts a note that is shown with every result that uses its record
+FAULT = f"{CAUTION} known fault:"  # starts a caution that says what is wrong with the record's numbers
 
 
 class State(NamedTuple):
@@ -66,7 +68,9 @@ class Substance:
     relative_enthalpy: bool = False  # H is only H - H(298.15): no use in reactions
     reactant_only: bool = False
     combined: bool = False  # spans several phases that also have their own records; used only by name
-    estimated: str = ""  # by what method, if the numbers are an estimate
+    estimated: str = ""  # what is estimated and by which method, if anything is
+    uncertainty: Uncertainty | None = None  # of the estimate, where its method's error has been measured
+    no_melting_data: bool = False  # the source does not say where it melts, boils or decomposes
     aliases: tuple[str, ...] = ()  # common names
     cas: str = ""
     notes: tuple[str, ...] = ()
@@ -98,6 +102,26 @@ class Substance:
             if note.startswith(CAUTION):
                 cautions.append(f"{self.name}:{note.removeprefix(CAUTION)}")
         return cautions
+
+    @property
+    def faults(self) -> list[str]:
+        """What is known to be wrong with the numbers. `cautions` has these too."""
+        return [note.removeprefix(FAULT).strip() for note in self.notes if note.startswith(FAULT)]
+
+    @property
+    def estimated_quantities(self) -> str:
+        """What is estimated, short enough for a list: `Cp`, `Cp, S`, `all`, or nothing."""
+        if not self.estimated:
+            return ""
+        return ", ".join(self.uncertainty.quantities) if self.uncertainty else "all"
+
+    def is_estimated_at(self, T: Any) -> Any:
+        """Tell whether G rests on an estimate at T, a number or an array."""
+        return self.uncertainty.applies_at(T) if self.uncertainty else (T > 0) & bool(self.estimated)
+
+    def error_in_G(self, T: Any) -> Any:
+        """Return an estimate's typical error in J/mol at T, a number or an array; 0 if none is stated."""
+        return self.uncertainty.in_G(T) if self.uncertainty else 0.0 * T
 
     @property
     def remarks(self) -> list[str]:
