@@ -20,6 +20,7 @@ _READERS = (
     "toml_source",
     "tti",
     "chemsep",
+    "freed",
     "janaf",
     "cantera_yaml",
     "gurvich",
@@ -59,7 +60,8 @@ def read_path(path: Path, options: ReadOptions) -> Reading:
 def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
     """Read one unpacked file. Its format is recognised from the content, never from the name."""
     if archives.is_workbook(data):
-        return _without_unsound_records(_reader("sheet").read_workbook(data, file, options))
+        reading = _reader("freed").read_workbook(data, file, options)
+        return _without_unsound_records(reading or _reader("sheet").read_workbook(data, file, options))
     if data.startswith(_OLD_OFFICE_MARK):
         raise FileError(file, "is an old or locked Office file. Save it as XLSX or CSV.")
     try:
