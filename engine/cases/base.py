@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 Value = str | bool | tuple[str, ...]
 # "substance" completes from the store; "source" is a source's name or a path; "output" is written to.
 Holds = Literal["text", "substance", "source", "path", "output"]
+# What the numbers in a field measure. In the app, a bare one is in the user's units (`typed_units.py`).
+Measures = Literal[
+    "",
+    "temperature",
+    "pressure",
+    "energy",
+    "entropy",
+    "molar enthalpy",
+    "molar entropy",
+    "feed",  # NAME=AMOUNT@T
+    "named pressure",  # NAME=P
+    "reactant",  # NAME: FORMULA H@T
+]
 
 
 class Option(NamedTuple):
@@ -34,6 +47,7 @@ class Option(NamedTuple):
     choices: tuple[str, ...] = ()
     holds: Holds = "text"
     flags: tuple[str, ...] = ()
+    quantity: Measures = ""
 
     def choice(self, text: str) -> str:
         """Return the choice that `text` spells in any letter case, or else `text` itself."""
@@ -58,6 +72,7 @@ def option(
     choices: tuple[str, ...] = (),
     holds: Holds = "text",
     flags: tuple[str, ...] = (),
+    quantity: Measures = "",
 ) -> Any:
     """Declare a field of a case; its default gives its type: text, a switch, or a tuple of text.
 
@@ -65,6 +80,7 @@ def option(
     A tuple's flag may repeat, and with `several` takes many values at once.
     `main` fields, and positional ones, are on the app's short form. A case with a field that
     holds "output" takes `-o` for it, and prints its report beside that file.
+    A field of temperatures, pressures or energies names its `quantity`, so that it follows the chosen units.
     """
     described = Option(
         name="",  # filled in by Case.options
@@ -79,6 +95,7 @@ def option(
         choices=choices,
         holds=holds,
         flags=flags,
+        quantity=quantity,
     )
     return field(default=default, metadata={"option": described})
 
@@ -132,7 +149,9 @@ def _require_choices(item: Option, values: tuple[str, ...]) -> None:
 class ReadingCase(Case):
     """A case that may read data files."""
 
-    standard_pressure: str = option("", "standard pressure of files that state none", example="1atm")
+    standard_pressure: str = option(
+        "", "standard pressure of files that state none", example="1atm", quantity="pressure"
+    )
     transport: str = option("", "CHEMKIN transport file with Lennard-Jones parameters", holds="path")
 
     def read_options(self) -> ReadOptions:

@@ -51,7 +51,7 @@ class ConvertCase(ReadingCase):
     )
     tolerance: str = option("1", "the largest mean error to accept, in K")
     force: bool = option(False, "also write substances that are over the tolerance")
-    T: str = option("", "write only this range of temperature", example="300:3000")
+    T: str = option("", "write only this range of temperature", example="300:3000", quantity="temperature")
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.convert.api import convert

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +21,7 @@ class HeatCase(StoreCase):
         positional=True,
         required=True,
         holds="substance",
+        quantity="feed",
     )
     outputs: str = option(
         "",
@@ -26,25 +29,36 @@ class HeatCase(StoreCase):
         example="CO2=1 H2O=2 N2=7.52",
         positional=True,
         holds="substance",
+        quantity="feed",
     )
     T: str = option(
         "",
-        "the temperature of outputs without their own; by default 298.15 K",
+        Note("the temperature of outputs without their own; by default {}", ROOM_TEMPERATURE),
         label="Output T",
         example="1200",
         main=True,
+        quantity="temperature",
     )
     feed_T: str = option(
-        "", "the temperature of inputs without their own; by default 298.15 K", label="Input T", example="25C"
+        "",
+        Note("the temperature of inputs without their own; by default {}", ROOM_TEMPERATURE),
+        label="Input T",
+        example="25C",
+        quantity="temperature",
     )
     loss: str = option(
-        "", "heat lost to the surroundings, in kJ or with a unit", label="Heat loss", example="50kJ"
+        "",
+        "heat lost to the surroundings, in kJ or with a unit",
+        label="Heat loss",
+        example="50kJ",
+        quantity="energy",
     )
     reactant: tuple[str, ...] = option(
         (),
         "a substance of your own, NAME: FORMULA and its formation enthalpy",
         label="Reactants",
         example="oil: C12H26 -350kJ/mol",
+        quantity="reactant",
     )
 
     def run(self, progress: Progress = no_progress) -> Report:

@@ -14,7 +14,11 @@ class PropsCase(StoreCase):
 
     name: str = option("", "a formula or name", positional=True, required=True, holds="substance")
     T: str = option(
-        "", "temperatures; by default, the data's range up to 3000 K", example="300:2000:100", main=True
+        "",
+        "temperatures; by default, the usual part of the data's range",
+        example="300:2000:100",
+        main=True,
+        quantity="temperature",
     )
     overlay: tuple[str, ...] = option(
         (), "other substances to draw in the plots", several=True, holds="substance"

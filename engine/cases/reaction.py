@@ -21,7 +21,11 @@ class ReactionCase(StoreCase):
         holds="substance",
     )
     T: str = option(
-        "", "temperatures; by default, the data's range up to 3000 K", example="300:2000:100", main=True
+        "",
+        "temperatures; by default, the usual part of the data's range",
+        example="300:2000:100",
+        main=True,
+        quantity="temperature",
     )
 
     def run(self, progress: Progress = no_progress) -> Report:

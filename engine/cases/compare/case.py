@@ -37,6 +37,7 @@ class CompareCase(StoreCase):
         positional=True,
         several=True,
         holds="substance",
+        quantity="feed",
     )
     source: tuple[str, ...] = option(
         (),
@@ -45,9 +46,13 @@ class CompareCase(StoreCase):
         holds="source",
     )
     T: str = option(
-        "", "temperatures; by default, wherever two sources have data", example="300:2000:100", main=True
+        "",
+        "temperatures; by default, wherever two sources have data",
+        example="300:2000:100",
+        main=True,
+        quantity="temperature",
     )
-    P: str = option("", "for a feed: pressures, by default 1 bar", example="1atm")
+    P: str = option("", "for a feed: pressures, by default 1 bar", example="1atm", quantity="pressure")
     hold: str = option("TP", "for a feed: the pair that is held", choices=HOLDS)
     only: tuple[str, ...] = option(
         (), "for a feed: the only species allowed", several=True, holds="substance"

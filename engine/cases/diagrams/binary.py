@@ -20,7 +20,11 @@ class BinaryCase(SpeciesCase):
         "", "the component at x = 1", example="NaF", positional=True, required=True, holds="substance"
     )
     T: str = option(
-        "", "temperatures; by default, those that show every invariant point", example="800:1400", main=True
+        "",
+        "temperatures; by default, those that show every invariant point",
+        example="800:1400",
+        main=True,
+        quantity="temperature",
     )
     melt: str = option(
         "",

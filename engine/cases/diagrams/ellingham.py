@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.notes import Note
 
 # What each kind of compound takes up one mole of.
 AGENTS = {
@@ -35,7 +37,13 @@ class EllinghamCase(StoreCase):
         holds="substance",
     )
     kind: str = option("oxides", "the compounds to draw", choices=tuple(AGENTS), main=True)
-    T: str = option("", "temperatures; by default, 298.15 to 2500 K", example="500:2000", main=True)
+    T: str = option(
+        "",
+        Note("temperatures; by default, from {} up", ROOM_TEMPERATURE),
+        example="500:2000",
+        main=True,
+        quantity="temperature",
+    )
     direct: bool = option(False, "form each compound from the element, not from the next lower compound")
 
     def run(self, progress: Progress = no_progress) -> Report:

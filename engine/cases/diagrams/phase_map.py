@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.diagrams.inputs import SpeciesCase
+from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +22,18 @@ class MapCase(SpeciesCase):
         positional=True,
         required=True,
         holds="substance",
+        quantity="feed",
     )
-    T: str = option("", "a temperature or a range; by default 298.15 K", example="600:1300", main=True)
-    P: str = option("", "a pressure or a range; by default 1 bar", example="1atm", main=True)
+    T: str = option(
+        "",
+        Note("a temperature or a range; by default {}", ROOM_TEMPERATURE),
+        example="600:1300",
+        main=True,
+        quantity="temperature",
+    )
+    P: str = option(
+        "", "a pressure or a range; by default 1 bar", example="1atm", main=True, quantity="pressure"
+    )
     ions: bool = option(False, "allow ions and electrons")
     solution: tuple[str, ...] = option(
         (),

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.diagrams.inputs import SpeciesCase
+from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,13 +33,25 @@ class PredominanceCase(SpeciesCase):
         holds="substance",
     )
     T: str = option(
-        "", "the temperature; as an axis, its range, by default up to 2000 K", example="900", main=True
+        "",
+        Note("the temperature; as an axis, its range, by default from {} up", ROOM_TEMPERATURE),
+        example="900",
+        main=True,
+        quantity="temperature",
     )
     fixed: tuple[str, ...] = option(
-        (), "other gases, each at a constant pressure", example="SO2=0.1bar", several=True, holds="substance"
+        (),
+        "other gases, each at a constant pressure",
+        example="SO2=0.1bar",
+        several=True,
+        holds="substance",
+        quantity="named pressure",
     )
     vapour: str = option(
-        "", "the pressure at which a gas of the element counts as stable; by default 1 bar", example="1e-4"
+        "",
+        "the pressure at which a gas of the element counts as stable; by default 1 bar",
+        example="1e-4",
+        quantity="pressure",
     )
 
     def run(self, progress: Progress = no_progress) -> Report:

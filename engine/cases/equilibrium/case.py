@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.equilibrium.definition import HOLDS, METHODS
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
+from thermoterm.engine.units.notes import Note
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.reactions import ReactionSet
@@ -39,15 +41,21 @@ class EquilibriumCase(StoreCase):
         example="CH4=1 O2=2 N2=7.52",
         positional=True,
         holds="substance",
+        quantity="feed",
     )
     T: str = option(
         "",
-        "temperatures; where T is not held, the feed's. By default 298.15 K",
+        Note("temperatures; where T is not held, the feed's. By default {}", ROOM_TEMPERATURE),
         example="1000:3000:100",
         main=True,
+        quantity="temperature",
     )
     P: str = option(
-        "", "pressures; where P is not held, the feed's. By default 1 bar", example="1atm", main=True
+        "",
+        "pressures; where P is not held, the feed's. By default 1 bar",
+        example="1atm",
+        main=True,
+        quantity="pressure",
     )
     hold: str = option("TP", "the pair that is held; HP gives a flame temperature", choices=HOLDS)
     only: tuple[str, ...] = option(
@@ -75,15 +83,32 @@ class EquilibriumCase(StoreCase):
         "a feed substance of your own, NAME: FORMULA and its formation enthalpy",
         label="Reactants",
         example="oil: C12H26 -350kJ/mol",
+        quantity="reactant",
     )
     feed_T: str = option(
-        "", "the feed's temperature, if not T; at fixed T and P it is 298.15 K", label="Feed T"
+        "",
+        Note("the feed's temperature, if not T; at fixed T and P it is {}", ROOM_TEMPERATURE),
+        label="Feed T",
+        quantity="temperature",
     )
-    feed_P: str = option("", "the feed's pressure, if not P", label="Feed P")
-    H: str = option("", "enthalpy to hold, if not the feed's, in kJ or kJ/kg", flags=("-H", "--enthalpy"))
-    S: str = option("", "entropy to hold, if not the feed's, in J/K or kJ/kg/K", flags=("-S", "--entropy"))
+    feed_P: str = option("", "the feed's pressure, if not P", label="Feed P", quantity="pressure")
+    H: str = option(
+        "",
+        "enthalpy to hold, if not the feed's, in kJ or kJ/kg",
+        flags=("-H", "--enthalpy"),
+        quantity="energy",
+    )
+    S: str = option(
+        "",
+        "entropy to hold, if not the feed's, in J/K or kJ/kg/K",
+        flags=("-S", "--entropy"),
+        quantity="entropy",
+    )
     U: str = option(
-        "", "internal energy to hold, if not the feed's, in kJ or kJ/kg", flags=("-U", "--energy")
+        "",
+        "internal energy to hold, if not the feed's, in kJ or kJ/kg",
+        flags=("-U", "--energy"),
+        quantity="energy",
     )
     V: str = option("", "volume to hold, if not the feed's, in m3, L or m3/kg", flags=("-V", "--volume"))
     along: str = option(

@@ -31,13 +31,18 @@ class EstimateCase(StoreCase):
         holds="substance",
     )
     method: str = option("auto", "what to estimate it as", choices=("auto", "solid", "series", "fluid"))
-    T: str = option("", "temperatures; by default, the estimate's range", example="300:1000:100")
-    dfH: str = option(
-        "", "a solid's formation enthalpy at 298.15 K; kJ/mol unless it has a unit", label="dfH"
+    T: str = option(
+        "", "temperatures; by default, the estimate's range", example="300:1000:100", quantity="temperature"
     )
-    Tc: str = option("", "a fluid's critical temperature", example="562K")
-    Pc: str = option("", "a fluid's critical pressure", example="4.9MPa")
-    Tb: str = option("", "a fluid's boiling point at 1 atm", example="80C")
+    dfH: str = option(
+        "",
+        "a solid's formation enthalpy at 298.15 K; kJ/mol unless it has a unit",
+        label="dfH",
+        quantity="molar enthalpy",
+    )
+    Tc: str = option("", "a fluid's critical temperature", example="562K", quantity="temperature")
+    Pc: str = option("", "a fluid's critical pressure", example="4.9MPa", quantity="pressure")
+    Tb: str = option("", "a fluid's boiling point at 1 atm", example="80C", quantity="temperature")
     omega: str = option("", "a fluid's acentric factor, in place of its boiling point")
     save: bool = option(False, "add the estimate to your store, marked as an estimate")
 

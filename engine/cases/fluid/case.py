@@ -24,7 +24,13 @@ class FluidCase(StoreCase):
     name: str = option(
         "", "name, formula or CAS number", example="phenol", positional=True, required=True, holds="substance"
     )
-    T: str = option("", "temperatures; by default the liquid range", example="300:600:25", main=True)
+    T: str = option(
+        "",
+        "temperatures; by default the liquid range",
+        example="300:600:25",
+        main=True,
+        quantity="temperature",
+    )
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.cases.fluid.report import fluid_report

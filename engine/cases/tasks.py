@@ -1,0 +1,200 @@
+"""The calculations as users name them. The app's picker, forms and first screen are made from this list.
+
+A command of `CASES` that no task names gets a task of its own. Nothing here imports a case.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from thermoterm.engine.cases import CASES, case_type
+
+if TYPE_CHECKING:
+    from thermoterm.engine.cases.base import Case, Value
+
+_NOTHING: Mapping[str, Value] = MappingProxyType({})
+
+
+class Task(NamedTuple):
+    """One use of a command. Each task keeps its own inputs in the app."""
+
+    name: str
+    command: str
+    summary: str
+    words: str = ""  # what else users call it
+    example: Mapping[str, Value] = _NOTHING  # what Enter runs on an empty form; bare numbers are K and bar
+    preset: Mapping[str, Value] = _NOTHING  # the fields that make the command this task
+    fields: tuple[str, ...] = ()  # the form, where it is not the case's main fields
+    live: bool = False  # quick and without side effects, so it may be recomputed as the user types
+
+    def blank(self) -> Case:
+        values: dict[str, Any] = dict(self.preset)
+        return case_type(self.command)(**values)
+
+    def sample(self) -> Case:
+        values: dict[str, Any] = {**self.preset, **self.example}
+        return case_type(self.command)(**values)
+
+
+# The first task of a command is its plain use, and has no preset.
+TASKS = (
+    Task(
+        "Look up a substance",
+        "props",
+        "Cp, S, H and G against T",
+        "species search find properties heat capacity enthalpy entropy gibbs formation melting boiling janaf",
+        {"name": "CaCO3"},
+    ),
+    Task(
+        "Reaction",
+        "reaction",
+        "ΔH, ΔS, ΔG and log K against T",
+        "equation equilibrium constant gibbs free energy heat of reaction enthalpy decomposition calcination",
+        {"equation": "CaCO3 = CaO + CO2"},
+        live=True,
+    ),
+    Task(
+        "Heat balance",
+        "heat",
+        "heat needed or released between given streams",
+        "energy mass balance duty furnace preheat sensible latent enthalpy adiabatic temperature thermite",
+        {"inputs": "Al=2 Fe2O3=1", "outputs": "Al2O3=1 Fe=2"},
+        fields=("inputs", "outputs", "feed_T", "T"),
+        live=True,
+    ),
+    Task(
+        "Balance an equation",
+        "balance",
+        "coefficients alone; needs no data",
+        "stoichiometry redox",
+        {"equation": "MnO4^- + Fe^2+ + H^+ = Mn^2+ + Fe^3+ + H2O"},
+        live=True,
+    ),
+    Task(
+        "Equilibrium",
+        "equil",
+        "what a feed turns into at given T and P",
+        "composition gibbs minimisation minimization products yield conversion speciation dissociation "
+        "reduction smelting roasting reforming gasification pyrolysis synthesis chlorination sweep",
+        {"feed": "CH4=1 H2O=2", "T": "600:1400:20", "P": "1atm"},
+        live=True,
+    ),
+    Task(
+        "Flame temperature",
+        "equil",
+        "adiabatic burning at constant pressure",
+        "combustion burn fuel air lean rich phi equivalence ratio exhaust flue gas HP",
+        {"feed": "CH4=0.5:2:0.05 O2=2 N2=7.52", "T": "298.15", "P": "1atm"},
+        {"hold": "HP"},
+        live=True,
+    ),
+    Task(
+        "Explosion pressure",
+        "equil",
+        "adiabatic burning in a closed vessel",
+        "bomb constant volume deflagration UV",
+        {"feed": "H2=0.5:4:0.1 O2=1 N2=3.76", "T": "298.15", "P": "1atm"},
+        {"hold": "UV"},
+        live=True,
+    ),
+    Task(
+        "Isentropic change",
+        "equil",
+        "expansion or compression from the feed's state",
+        "turbine compressor expand compress adiabatic reversible SP",
+        {"feed": "CO2=1 H2O=2 N2=7.52", "feed_T": "1800", "feed_P": "20", "P": "1:20:1"},
+        {"hold": "SP"},
+        ("feed", "feed_T", "feed_P", "P"),
+        live=True,
+    ),
+    Task(
+        "Ellingham diagram",
+        "diagram ellingham",
+        "ΔG of oxides or other compounds against T",
+        "richardson reduction oxidation smelting carbothermic oxygen potential sulfides chlorides nitrides",
+        {"elements": ("Fe", "Al", "Mg", "C")},
+        live=True,
+    ),
+    Task(
+        "Predominance diagram",
+        "diagram predominance",
+        "stable phases over partial pressures, as in roasting",
+        "kellogg stability area sulfide sulphide sulfation lpp tpp corrosion",
+        {"element": "Fe", "axes": ("O2", "SO2"), "T": "900"},
+        live=True,
+    ),
+    Task(
+        "Binary phase diagram",
+        "diagram binary",
+        "T-x diagram of two components and their melt",
+        "eutectic liquidus solidus peritectic melting salt",
+        {"first": "NaCl", "second": "NaF"},
+        live=True,
+    ),
+    Task(
+        "Phase map",
+        "diagram map",
+        "stable phases over two of T, P and an amount",
+        "diagram carbon deposition coking soot limit cvd P-T",
+        {"feed": "CH4=1 H2O=0.2:2", "T": "600:1300"},
+        live=True,
+    ),
+    Task(
+        "Vapour pressure",
+        "fluid",
+        "critical constants and liquid density of a fluid",
+        "vapor boiling point saturation antoine acentric heat of vaporisation vaporization",
+        {"name": "phenol"},
+        live=True,
+    ),
+    Task(
+        "Check data",
+        "check",
+        "find errors in a source or a file",
+        "validate verify audit lint misprints consistency mechanism fix",
+        {"sources": ("nasa",)},
+        fields=("sources", "severity", "only"),
+    ),
+    Task(
+        "Compare sources",
+        "compare",
+        "a substance, reaction or equilibrium in each source",
+        "difference disagree databases versus",
+        {"names": ("phenol",)},
+    ),
+    Task(
+        "Convert data",
+        "convert",
+        "write a source in another format, with the error stated",
+        "chemkin cantera yaml nasa polynomials refit",
+        {"source": "nasa", "to": "chemkin", "only": ("H2O(g)", "CO2(g)")},
+    ),
+    Task(
+        "Estimate missing data",
+        "estimate",
+        "with the method's error",
+        "predict unknown neumann kopp homologous",
+        {"name": "CaTiO3"},
+    ),
+)
+
+
+def all_tasks() -> list[Task]:
+    named = {"find", *(task.command for task in TASKS)}  # finding is part of a look-up
+    unnamed = (command for command in CASES if command not in named)
+    return [*TASKS, *(Task(command.capitalize(), command, CASES[command][2]) for command in unnamed)]
+
+
+def task_of(case: Case) -> Task:
+    """Return the task that a case is an instance of: the one with the most presets that the case has."""
+
+    def fits(task: Task) -> bool:
+        return all(getattr(case, name) == value for name, value in task.preset.items())
+
+    def is_filled(name: str) -> bool:
+        return bool(getattr(case, name))
+
+    tasks = [task for task in all_tasks() if task.command == case.command and fits(task)]
+    return max(tasks, key=lambda task: (len(task.preset), sum(map(is_filled, task.fields[:1]))))
