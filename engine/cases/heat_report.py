@@ -1,11 +1,10 @@
 """A heat balance's facts, tables and plot."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from thermoterm.engine.cases.temperatures import smooth
+from thermoterm.engine.cases.temperatures import round_temperatures, round_up, smooth
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.processes.heat import AdiabaticState, HeatBalance, Products, Stream
@@ -14,7 +13,6 @@ from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin, message_of
-from thermoterm.engine.units.ranges import round_grid
 
 _LEAST_SHARE = 1e-3  # of a transition; with less done, only the colder form is named
 
@@ -192,12 +190,12 @@ def _curve_span(balance: HeatBalance, products: Products, adiabatic: AdiabaticSt
     shown = [T_REF, *(stream.T for stream in balance.streams)]
     if adiabatic:
         shown.append(adiabatic.T)
-    start, stop = max(min(shown), low), min(100 * math.ceil(1.1 * max(shown) / 100), high)
+    start, stop = max(min(shown), low), min(round_up(1.1 * max(shown)), high)
     return (start, stop) if start < stop else (low, min(high, 2 * low))
 
 
 def _curve_table(balance: HeatBalance, products: Products, span: Span) -> Table:
-    curve = products.heat_curve(round_grid(*span, 30), balance.available_enthalpy)
+    curve = products.heat_curve(round_temperatures(*span, 30), balance.available_enthalpy)
     return Table(
         [
             Column("T of all outputs", curve.T, "K", ".2f"),

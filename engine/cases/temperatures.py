@@ -58,6 +58,12 @@ def round_top(T: float) -> float:
     return round(shown.undo(100 * math.floor(shown.apply(T) / 100 + 1e-9)), 9) if shown.offset else T
 
 
+def round_up(T: float) -> float:
+    """Raise a temperature to a whole hundred of the user's unit."""
+    shown = Units(_ROUND_IN.get()).conversion("K")
+    return round(shown.undo(100 * math.ceil(shown.apply(T) / 100)), 9)
+
+
 def usual_temperatures(low: float, high: float) -> Temperatures:
     """Return round temperatures for data from `low` to `high`, within 298.15-3000 K where that suits."""
     start = T_REF if low < T_REF < high else low

@@ -5,8 +5,10 @@ from argparse import ArgumentParser, Namespace
 
 from thermoterm.engine.cases import case_type
 from thermoterm.engine.cases.base import Case
+from thermoterm.engine.cases.temperatures import round_in
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.cli.arguments import (
     add_case_arguments,
     case_from_arguments,
@@ -31,7 +33,13 @@ def run_case(case: Case, args: Namespace, about: str = "") -> int:
     """Run a case and return the exit status. `about` is a saved case's description, shown as a note."""
     case, args.output = case.claim_output(args.output)
     case.validate()
-    chosen_units(args)  # refuse a mistyped flag before the work, not after it
+    units = chosen_units(args)  # refuse a mistyped flag before the work, not after it
+    # A program that reads JSON gets the same rows whatever units its user has saved.
+    with round_in(Units() if args.format == "json" and not args.units else units):
+        return _run_and_emit(case, args, about)
+
+
+def _run_and_emit(case: Case, args: Namespace, about: str) -> int:
     if case.command == "equil":
         from thermoterm.tui.cli.sweeps import run_sweep
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from thermoterm.engine.cases.compare.substances_plots import heading, shown_span, substances_plot
+from thermoterm.engine.cases.temperatures import round_temperatures
 from thermoterm.engine.compare.api import compared
 from thermoterm.engine.compare.differences import (
     UNITS,
@@ -21,7 +22,6 @@ from thermoterm.engine.compare.measured import deviation, measurements
 from thermoterm.engine.compare.substances import SubstanceComparison, SubstanceDifferences
 from thermoterm.engine.report import Column, Fact, Plot, Report, Table
 from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
-from thermoterm.engine.units.ranges import round_grid
 
 _MOST_OVERLAID = 6  # substances in one plot
 _VALUE_STEPS = 20  # rows of the table of values, if no temperatures were given
@@ -169,7 +169,7 @@ def _peak_columns(pairs: Sequence[PairDifference], quantity: str) -> list[Column
 
 
 def _table_temperatures(comparison: SubstanceComparison, substance: MatchedSubstance) -> Sequence[float]:
-    return comparison.T or round_grid(*shown_span(comparison, substance), _VALUE_STEPS)
+    return comparison.T or round_temperatures(*shown_span(comparison, substance), _VALUE_STEPS)
 
 
 def _values_table(comparison: SubstanceComparison, substance: MatchedSubstance) -> Table:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from thermoterm.engine import limits
 from thermoterm.engine.cases.diagrams.inputs import temperature_span
-from thermoterm.engine.cases.temperatures import typed_temperatures, usual_temperatures
+from thermoterm.engine.cases.temperatures import round_top, typed_temperatures, usual_temperatures
 from thermoterm.engine.diagrams.ellingham import EllinghamDiagram, default_span
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress
@@ -24,7 +24,7 @@ def read_ellingham(case: EllinghamCase, kind: str, agent_name: str, progress: Pr
     material = store.material(agent_name, case.extrapolate)
     material.require_absolute_enthalpy()
     agent = material.at_room_temperature
-    span = temperature_span(case.T) or default_span(agent)
+    span = temperature_span(case.T) or _round_span(default_span(agent))
     for T in span:
         agent.state(T, case.extrapolate)  # refuses a temperature outside the data
     names = list(dict.fromkeys(store.split_names(case.elements)))
@@ -37,6 +37,11 @@ def read_ellingham(case: EllinghamCase, kind: str, agent_name: str, progress: Pr
         diagram.add(name, case.direct)
     diagram.require_lines()
     return diagram
+
+
+def _round_span(span: Span) -> Span:
+    low, high = span
+    return (low, round_top(high)) if round_top(high) > low else span
 
 
 def table_temperatures(text: str, span: Span) -> list[float]:

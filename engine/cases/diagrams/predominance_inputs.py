@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.cases.diagrams.inputs import component_formula, temperature_span
+from thermoterm.engine.cases.temperatures import round_top
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.diagrams.competing_phases import CompetingPhases
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 _LOG_RANGE = replace(NUMBER, name="range of log p", example="-30:0", lowest=-LARGEST_LOG, highest=LARGEST_LOG)
 _RATIO = replace(NUMBER, name="ratio or activity", example="0.5", lowest=0, open_below=True)
-_USUAL_SPAN = (T_REF, 2000.0)
+_USUAL_TOP = 2000.0  # K
 
 
 class ChosenPredominance(NamedTuple):
@@ -116,7 +117,10 @@ def _atmosphere(case: PredominanceCase, axes: list[_Setting], store: Store) -> t
     fixed = [_fixed_potential(setting, store, case.extrapolate) for setting in _settings(case.fixed)]
     typed_T = dict(axes).get("T") or case.T
     if len(potentials) == 1:
-        return Atmosphere(potentials, None, fixed), temperature_span(typed_T) or _USUAL_SPAN
+        return Atmosphere(potentials, None, fixed), temperature_span(typed_T) or (
+            T_REF,
+            round_top(_USUAL_TOP),
+        )
     if not typed_T.strip():
         raise InputError("With two gases as axes, give the temperature T, such as 900.")
     return Atmosphere(potentials, parse_value(typed_T, TEMPERATURE), fixed), None

@@ -6,7 +6,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from thermoterm.engine.cases.fluid.properties import properties_of
-from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
+from thermoterm.engine.cases.temperatures import (
+    round_temperatures,
+    smooth,
+    typed_temperatures,
+    usual_temperatures,
+)
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.estimates.result import Accuracy, Estimate
@@ -16,7 +21,6 @@ from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Measure, Note, kelvin, kelvin_span
-from thermoterm.engine.units.ranges import round_grid
 
 _UNITS = {"Cp": "J/(mol K)", "S": "J/(mol K)", "H": "J/mol"}
 _PLOT_NAMES = {"vapour_pressure": "psat"}  # where a plot is not named after its key
@@ -37,7 +41,7 @@ def estimate_report(estimate: Estimate, T: str, extrapolate: bool, store: Store)
     substance = estimate.marked
     if estimate.of_fluid:
         span, quantities, facts = _fluid_contents(estimate)
-        usual = round_grid(*span, _FLUID_TABLE_STEPS)
+        usual = round_temperatures(*span, _FLUID_TABLE_STEPS)
     else:
         span, quantities, facts = _curve_contents(estimate)
         usual = usual_temperatures(*span).values

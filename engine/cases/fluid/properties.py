@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from thermoterm.engine.cases.temperatures import smooth
+from thermoterm.engine.cases.temperatures import round_temperatures, smooth
 from thermoterm.engine.fluids.correlation import Correlation
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Series
-from thermoterm.engine.units.ranges import round_grid
 
 _TABLE_STEPS = 15
 _PLOT_NAMES = {
@@ -86,7 +85,7 @@ def table_temperatures(fluid: Fluid) -> list[float]:
     if not shown:
         return []
     boiling = [fluid.Tb] if fluid.Tb and shown[0].covers(fluid.Tb) else []
-    return sorted({*round_grid(*shown[0].span, _TABLE_STEPS), *boiling})
+    return sorted({*round_temperatures(*shown[0].span, _TABLE_STEPS), *boiling})
 
 
 def property_columns(fluid: Fluid, temperatures: Sequence[float], extrapolate: bool) -> list[Column]:
