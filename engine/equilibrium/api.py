@@ -110,7 +110,7 @@ def _conditions(
         _numbers(P, "pressure", 0),
         _optional(feed_P, "pressure of the feed", 0),
         _optional(targets.get(held), held),
-        _optional(targets["V"], "volume", 0),
+        np.array(np.nan) if targets["V"] is None else _numbers(targets["V"], "volume", 0, closed=True),
     ]
     first_amount = len(arrays)
     for name, amount in zip(names, amounts, strict=True):

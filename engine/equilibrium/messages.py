@@ -25,11 +25,19 @@ if TYPE_CHECKING:
 
 _OUT_OF_RANGE = (Status.NO_DATA, Status.BELOW_RANGE, Status.ABOVE_RANGE, Status.DATA_GAP)
 _FIXED_REASONS = {
+    Status.NO_TARGET: "The feed gives no target to hold here.",
     Status.NO_FEED: "Every amount in the feed is zero.",
     Status.NO_PRESSURE: "No pressure gives this volume: too little of the feed can be a gas, or too much.",
 }
 _MOST_DATA_END_WARNINGS = 12
 _TRACE_GAS = 1e-9  # of all the moles; a gas with less is not named in notes
+
+
+def point_reason(problem: EquilibriumProblem, conditions: Conditions, point: PointStates) -> str:
+    """Say why one point is not solved, which may be the fault of its feed."""
+    if point.status[0] == Status.NO_TARGET:
+        return problem.missing_target(conditions)
+    return reason(problem.solver_system, point)
 
 
 def reason(system: System, point: PointStates) -> str:
@@ -182,7 +190,7 @@ def _feed_notes(problem: EquilibriumProblem, conditions: Conditions) -> list[str
 def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
     """Return what may make the answers wrong or incomplete."""
     system = problem.solver_system
-    found = _unsolved_warnings(system, states)
+    found = _unsolved_warnings(problem, conditions, states)
     names = []
     if system.extrapolate and _feed_sets_a_target(problem, conditions):
         names += [f"{name} in the feed" for name in problem.feed_state(conditions).extrapolated]
@@ -204,12 +212,12 @@ def unsolved_warning(unsolved: int, points: int, first: int, why: str) -> Note:
     return Note("{:,} of {:,} points not solved, such as point {}. {}", unsolved, points, first + 1, why)
 
 
-def _unsolved_warnings(system: System, states: PointStates) -> list[str]:
+def _unsolved_warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
     """Return one warning for each kind of failure."""
     found: list[str] = []
     for status in np.unique(states.status[~states.solved]):
         rows = np.flatnonzero(states.status == status)
-        why = reason(system, states.take(rows[:1]))
+        why = point_reason(problem, conditions.take(rows[:1]), states.take(rows[:1]))
         found.append(unsolved_warning(len(rows), len(states.T), int(rows[0]), why))
     return found
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import partial
 
@@ -31,6 +32,7 @@ class Status(IntEnum):
     ABOVE_RANGE = 8
     DATA_GAP = 9  # the target lies in a jump at the temperature `detail`, where some data end
     NO_PRESSURE = 10  # no pressure gives the volume that is held
+    NO_TARGET = 11  # the target is the feed's, which is not known at this point
 
 
 @dataclass
@@ -73,11 +75,22 @@ class PointStates(Rows):
         self.moles[unsolved] = self.potentials[unsolved] = np.nan
 
 
-def solve_states(system: System, b: Floats, states: PointStates, stopping: StoppingRule) -> None:
-    """Fill in blank `states` at their T and P, for the amounts `b` of each row of A.
+def states_at(system: System, b: Floats, T: Floats, P: Floats, stopping: StoppingRule) -> PointStates:
+    """Return the equilibrium at each T and P, for the amounts `b` of each row of A."""
+    states = PointStates.blank(system, T, P)
+    solve_states(system, b, states, stopping)
+    return states
 
-    Points that lack the same elements are solved together.
-    """
+
+def solve_states(system: System, b: Floats, states: PointStates, stopping: StoppingRule) -> None:
+    """Fill in blank `states` at their T and P."""
+    for rows, subsystem in feed_groups(system, b, states):
+        PointGroup(system, subsystem, b, rows, states).solve(stopping)
+    states.clear_unsolved()
+
+
+def feed_groups(system: System, b: Floats, states: PointStates) -> Iterator[tuple[Indices, Subsystem]]:
+    """Yield the points that lack the same elements, and mark in `states` those with nothing to solve."""
     not_fed = b == 0
     empty = ~row_max(b[:, : len(system.elements)] > 0)
     states.status[empty] = Status.NO_FEED
@@ -86,14 +99,13 @@ def solve_states(system: System, b: Floats, states: PointStates, stopping: Stopp
         alike = ~row_max(not_fed[left] != not_fed[left[0]])
         rows, subsystem = left[alike], system.subsystem(not_fed[left[0]])
         if len(subsystem.columns):
-            _Group(system, subsystem, b, rows, states).solve(stopping)
+            yield rows, subsystem
         else:
             states.status[rows], states.detail[rows] = Status.CANNOT_HOLD, b[rows].argmax(axis=1)
         left = left[~alike]
-    states.clear_unsolved()
 
 
-class _Group:
+class PointGroup:
     """Points that share a subsystem. Gives the solver their inputs, and certifies and stores its answers."""
 
     def __init__(
@@ -107,16 +119,24 @@ class _Group:
         self.scaled_b = self.b / self.scale[:, None]
 
     def solve(self, stopping: StoppingRule) -> None:
-        coordinates = _coordinates(self.T, self.P, self.scaled_b)
-        stage, unmet = minimise(self.subsystem.layout, coordinates, self._batch, stopping)
+        places = coordinates(self.T, self.P, self.scaled_b)
+        stage, unmet = minimise(self.subsystem.layout, places, self._batch, stopping)
         self.states.stage[self.rows] = stage
         if len(impossible := np.flatnonzero(unmet >= 0)):
             self._mark_impossible(impossible, unmet[impossible])
 
-    def _batch(self, points: Indices) -> Batch:
+    def certify(self, result: NewtonResult, margin: float) -> Flags:
+        """Store answers that were found elsewhere, for the unscaled feed, and flag the certified ones."""
+        points = np.arange(len(self.rows))
+        scaled = replace(result, amounts=result.amounts / self.scale[:, None])
+        return self._certify(points, self._g(points), scaled, margin)
+
+    def _g(self, points: Indices) -> Floats:
         g = self.system.functions.at("g", self.T[points], self.P[points])
-        if not self.has_all_species:
-            g = g[:, self.subsystem.columns]
+        return g if self.has_all_species else g[:, self.subsystem.columns]
+
+    def _batch(self, points: Indices) -> Batch:
+        g = self._g(points)
         inputs = PointInputs(self.subsystem.layout_g(g), self.scaled_b[points])
         return Batch(inputs, partial(self._certify, points, g))
 
@@ -176,7 +196,7 @@ def _species_moles(subsystem: Subsystem, g: Floats, result: NewtonResult, scale:
     return moles
 
 
-def _coordinates(T: Floats, P: Floats, b: Floats) -> Floats:
+def coordinates(T: Floats, P: Floats, b: Floats) -> Floats:
     """Place the points for the warm start: a unit step changes the answer about equally in any direction."""
     shares = np.abs(b) / (np.abs(b) @ np.ones(b.shape[1]))[:, None]
     return np.column_stack([8 * np.log(T), 0.5 * np.log(P), 10 * shares, 0.5 * np.log(shares + 1e-30)])

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from thermoterm.engine import limits
-from thermoterm.engine.arrays import Floats, Rows, chunks
+from thermoterm.engine.arrays import Flags, Floats, Rows, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
@@ -26,22 +26,22 @@ from thermoterm.engine.equilibrium.feed import (
     feed_state,
     find_ingredient,
 )
-from thermoterm.engine.equilibrium.hold import solve_held
+from thermoterm.engine.equilibrium.held.goal import Goal
+from thermoterm.engine.equilibrium.held.stages import solve_held
 from thermoterm.engine.equilibrium.point_states import PointStates, solve_states
-from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.result import Equilibrium, states_of
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.species import CandidatePhase, Species, choose_species, solute_error
 from thermoterm.engine.equilibrium.system import System
-from thermoterm.engine.errors import InputError
+from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.progress import Progress, no_progress
-from thermoterm.engine.units.notes import Note
+from thermoterm.engine.units.notes import Note, message_of
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
     from thermoterm.engine.thermo.substance import Substance
 
 BLOCK_VALUES = 3_300_000  # points × species solved together
-_COPIES_IN_A_SEARCH = 8  # a search for T or P holds about this many copies of each point's state
 
 
 @dataclass
@@ -125,19 +125,25 @@ class EquilibriumProblem:
         """Return the same problem without the cross-check by a direct method."""
         return replace(self, definition=self.definition.by_default_method())
 
-    def solve(self, conditions: Conditions, progress: Progress = no_progress) -> Equilibrium:
-        """Solve the points in blocks. A point that cannot be solved is marked so, and raises nothing."""
+    def solve(
+        self, conditions: Conditions, progress: Progress = no_progress, start: Equilibrium | None = None
+    ) -> Equilibrium:
+        """Solve the points in blocks. A point that cannot be solved is marked so, and raises nothing.
+
+        `start` is a result of this problem with a point near each of these. It only saves time.
+        """
         n = len(conditions.T)
         self.require_room(n)
         states = PointStates.blank(self.solver_system, conditions.T, conditions.P)
         cross_checked = self.definition.method != "default"
         method_moles = np.full((n, len(self.species)), np.nan) if cross_checked else None
-        copies = 1 if self.definition.hold == "TP" else _COPIES_IN_A_SEARCH
         block_values = 1 if cross_checked else BLOCK_VALUES  # a direct method takes one point at a time
-        for rows in chunks(n, len(self.species) * copies, block_values):
+        for rows in chunks(n, len(self.species), block_values):
             progress(rows.start, n)
             block = conditions.take(rows)
-            self._solve_block(block, states.take(rows))
+            self._solve_block(
+                block, states.take(rows), None if start is None else states_of(start).take(rows)
+            )
             if method_moles is not None:
                 from thermoterm.engine.equilibrium.direct import cross_check  # imports SciPy
 
@@ -164,7 +170,41 @@ class EquilibriumProblem:
         return T
 
     def feed_state(self, conditions: Conditions) -> FeedState:
-        """Return the enthalpy, entropy, energy and volume that the feed brings to each point."""
+        """Return the enthalpy, entropy, energy and volume that the feed brings to each point.
+
+        They are NaN where the feed is outside its data. If it is so at every point, that is an error.
+        """
+        try:
+            return self._feed_state(conditions)
+        except RangeError:
+            known = self._feed_in_range(conditions)
+            if not known.any():
+                raise
+        *totals, extrapolated = self._feed_state(conditions.take(known))
+        H, S, U, V = filled = np.full((4, len(known)), np.nan)
+        filled[:, known] = totals
+        return FeedState(H, S, U, V, extrapolated)
+
+    def missing_target(self, conditions: Conditions) -> str:
+        """Say why the feed gives these points no target."""
+        try:
+            self._targets(conditions)
+        except InputError as error:
+            return message_of(error)
+        return ""
+
+    def _feed_in_range(self, conditions: Conditions) -> Flags:
+        entering = self.feed_temperatures(conditions) * (conditions.amounts > 0)
+        _, first, same_as = np.unique(entering, axis=0, return_index=True, return_inverse=True)
+        known = np.ones(len(first), bool)
+        for index, row in enumerate(first.tolist()):
+            try:
+                self._feed_state(conditions.take(slice(row, row + 1)))
+            except RangeError:
+                known[index] = False
+        return known[same_as]
+
+    def _feed_state(self, conditions: Conditions) -> FeedState:
         if self.definition.elements:
             raise InputError(
                 "A feed of elements has no enthalpy, entropy or volume. Name substances, or give the target."
@@ -180,16 +220,15 @@ class EquilibriumProblem:
         )  # so that charges cancel exactly
         return b
 
-    def _solve_block(self, conditions: Conditions, states: PointStates) -> None:
+    def _solve_block(self, conditions: Conditions, states: PointStates, start: PointStates | None) -> None:
         hold, b = self.definition.hold, self.balances(conditions)
         if ELECTRON not in self.elements:
             self._require_neutral(conditions.amounts)
-        if hold == "TP":
+        if hold == "TP" and start is None:
             solve_states(self.solver_system, b, states, self._stopping_rule())
             return
-        target, V = self._targets(conditions)
-        found = solve_held(self.solver_system, hold, b, states.T, states.P, target, V, self._stopping_rule())
-        states.put(slice(None), found)
+        goal = Goal(b, conditions.T, conditions.P, *self._targets(conditions))
+        solve_held(self.solver_system, hold, goal, states, self._stopping_rule(), start)
         if "T" not in hold:
             states.T[~states.solved] = np.nan
         if "P" not in hold:
@@ -201,17 +240,22 @@ class EquilibriumProblem:
         return StoppingRule(given.tolerance or usual.tolerance, given.max_iterations or usual.iterations)
 
     def _targets(self, conditions: Conditions) -> tuple[Floats, Floats]:
-        """Return the H, S or U to hold, and the V. Where one is not given, it is the feed's."""
+        """Return the H, S or U to hold, and the V. Where one is not given, it is the feed's, or else NaN."""
         first, second = tuple(self.definition.hold)
         target, V = conditions.target, conditions.V
-        if first != "T" and np.isnan(target).any():
-            target = np.where(np.isnan(target), getattr(self.feed_state(conditions), first), target)
-            if np.isnan(target).any():
+        wants_target, wants_V = first != "T" and np.isnan(target).any(), second == "V" and np.isnan(V).any()
+        if not (wants_target or wants_V):
+            return target, V
+        feed = self.feed_state(conditions)
+        if wants_target:
+            target = np.where(np.isnan(target), getattr(feed, first), target)
+            if np.isnan(target).all():
                 name = next(ingredient.name for ingredient in self.ingredients if ingredient.assigned)
                 raise InputError(f"{name} has an enthalpy but no entropy. Give the entropy to hold.")
-        if second == "V" and np.isnan(V).any():
-            V = np.where(np.isnan(V), self.feed_state(conditions).V, V)
-            if ((V == 0) & conditions.amounts.any(axis=1)).any():
+        if wants_V:
+            no_gas = (feed.V == 0) & conditions.amounts.any(axis=1)
+            V = np.where(np.isnan(V) & ~no_gas, feed.V, V)
+            if np.isnan(V).all():
                 raise InputError("The feed has no gas, and so no volume. Give the volume to hold.")
         return target, V
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
-from thermoterm.engine.equilibrium import certificate, messages, totals
+from thermoterm.engine.equilibrium import certificate, derivatives, messages, totals
 from thermoterm.engine.equilibrium.point_states import PointStates
 from thermoterm.engine.equilibrium.solver.stages import Stage
 from thermoterm.engine.equilibrium.species import MERE_TRACE
@@ -66,7 +66,8 @@ class Equilibrium:
 
     def reason(self, point: int) -> str:
         """Say why a point was not solved; empty if it was."""
-        return messages.reason(self._system, self._states.take(np.array([point])))
+        row = np.array([point])
+        return messages.point_reason(self._problem, self._conditions.take(row), self._states.take(row))
 
     @cached_property
     def notes(self) -> list[str]:
@@ -156,10 +157,25 @@ class Equilibrium:
         """The volume of the gas; condensed phases are given none."""
         return self._totals.V
 
-    @cached_property
+    @property
     def Cp(self) -> Floats:
         """dH/dT at constant P with the equilibrium shifting; infinite on a plateau."""
-        return self._totals.frozen_Cp + self._in_blocks(totals.reaction_heat_capacity, len(self._system.A))
+        return self._derivatives.Cp
+
+    @property
+    def frozen_Cp(self) -> Floats:
+        """dH/dT at constant P with every amount held."""
+        return self._totals.frozen_Cp
+
+    @property
+    def gamma_s(self) -> Floats:
+        """d ln P/d ln ρ at constant S with the equilibrium shifting; NaN where there is no gas."""
+        return self._derivatives.gamma_s
+
+    @property
+    def sound_speed(self) -> Floats:
+        """In m/s, with the equilibrium shifting. Condensed phases move with the gas."""
+        return np.asarray(np.sqrt(self.gamma_s * self.P * self.V / self.mass))
 
     @cached_property
     def heat(self) -> Floats:
@@ -178,9 +194,13 @@ class Equilibrium:
 
         return totals.Totals(*self._in_blocks(stacked).T)
 
-    def _in_blocks(self, compute: Callable[[System, PointStates], Floats], depth: int = 1) -> Floats:
-        """Compute a few points at a time. `compute` needs `depth` values for each point and species."""
-        blocks = chunks(len(self), depth * len(self.species), 500_000) or [slice(0, 0)]
+    @cached_property
+    def _derivatives(self) -> derivatives.Derivatives:
+        return derivatives.Derivatives(*self._in_blocks(derivatives.stacked).T)
+
+    def _in_blocks(self, compute: Callable[[System, PointStates], Floats]) -> Floats:
+        """Compute a few points at a time, so that the working arrays stay small."""
+        blocks = chunks(len(self), len(self.species), 200_000) or [slice(0, 0)]
         return np.concatenate([compute(self._system, self._states.take(block)) for block in blocks])
 
 
@@ -193,6 +213,16 @@ def joined(results: Sequence[Equilibrium]) -> Equilibrium:
     return Equilibrium(
         first._problem, conditions, states, np.concatenate(cross_checks) if cross_checks else None
     )
+
+
+def states_of(result: Equilibrium) -> PointStates:
+    """For this package alone: the solver's own arrays."""
+    return result._states
+
+
+def volume_derivatives(result: Equilibrium) -> tuple[Floats, Floats]:
+    """Return d ln V/d ln T at constant P, and d ln V/d ln P at constant T, with the equilibrium shifting."""
+    return result._derivatives.V_T, result._derivatives.V_P
 
 
 def points_by_stage(result: Equilibrium) -> dict[str, int]:

@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -60,6 +61,10 @@ class StandardFunctions:
             column for column, one in enumerate(species) if not isinstance(one.substance.curve, Polynomial)
         ]
 
+    @cached_property
+    def _maps(self) -> list[Floats]:
+        return [_term_maps(self._exponents, self._factors, at_volume) for at_volume in (False, True)]
+
     def available(self, T: Floats) -> Flags:
         """Flag the species that may form, in a row for each T."""
         return self._row_of[self._cell_of(T)] > 0
@@ -92,6 +97,9 @@ class StandardFunctions:
             values[:, column] += {"g": H - S, "h": H, "s": S, "cp": Cp}[kind] / R
         return np.asarray(values)
 
+    def of_columns(self, columns: Indices, at_volume: bool) -> SelectedFunctions:
+        return SelectedFunctions(self, columns, at_volume)
+
     def _terms(self, kind: Kind, T: Floats, P: Floats) -> Floats:
         """Return what multiplies each entry of `_coefficients`, in a row for each T."""
         log_T = np.log(T)
@@ -112,6 +120,70 @@ class StandardFunctions:
         """Return the cells of a closed range whose ends are among `ends`, 0 and infinity."""
         first = 2 * bisect_left(self._ends, low) + 1 if low else 0
         return slice(first, 2 * bisect_left(self._ends, high) + 2)
+
+
+class SelectedFunctions:
+    """g, h and Cp of some of the species at once, for an iteration in which T moves.
+
+    With `at_volume` they are the functions for a fixed volume: a gas has u and Cv, and its P rises with T.
+    """
+
+    def __init__(self, whole: StandardFunctions, columns: Indices, at_volume: bool) -> None:
+        self._whole, self._columns, self._at_volume = whole, columns, at_volume
+        self._row_of = whole._row_of[::2, columns]
+        changes = np.flatnonzero((self._row_of[1:] != self._row_of[:-1]).any(axis=1))
+        self._row_of = self._row_of[np.append(changes, -1)]
+        self._cuts = whole.ends[changes]
+        self._tabulated = [row for row, column in enumerate(columns.tolist()) if column in whole._tabulated]
+        self.ends = whole.ends if len(self._tabulated) else self._cuts  # where these functions may step
+        self._matrices: dict[int, Floats] = {}
+
+    def __call__(self, T: Floats, log_P: Floats) -> Floats:
+        """Return the three functions, each with a row for each species and a column for each point."""
+        log_T = np.log(T)
+        terms = np.empty((len(self._whole._exponents) + 5, len(T)))
+        np.exp(self._whole._exponents * log_T, out=terms[:-5])
+        terms[-5], terms[-4], terms[-3], terms[-2], terms[-1] = log_T, log_T / T, 1 / T, 1.0, log_P
+        cells = np.searchsorted(self._cuts, T)
+        counts = np.bincount(cells)
+        commonest = int(counts.argmax())
+        values = self._matrix(commonest) @ terms
+        counts[commonest] = 0
+        for cell in np.flatnonzero(counts).tolist():
+            points = np.flatnonzero(cells == cell)
+            values[:, points] = self._matrix(cell) @ terms[:, points]
+        values = values.reshape(3, len(self._columns), len(T))
+        for row in self._tabulated:
+            substance = self._whole.species[self._columns[row]].substance
+            Cp, H, S, _ = substance.states(T)
+            values[:, row] += np.array([H / T - S + substance.entropy_shift, H / T, Cp]) / R
+        return np.asarray(values)
+
+    def _matrix(self, cell: int) -> Floats:
+        """Return what multiplies the powers of T, then ln T, ln T/T, 1/T, 1 and ln P."""
+        if cell not in self._matrices:
+            coefficients = self._whole._coefficients[self._row_of[cell]]
+            matrix = coefficients @ self._whole._maps[self._at_volume]
+            self._matrices[cell] = matrix.reshape(3 * len(coefficients), -1)
+        return self._matrices[cell]
+
+
+def _term_maps(p: Floats, factors: dict[Kind, Floats], at_volume: bool) -> Floats:
+    """Return, for g, h and Cp, the matrix from a row of coefficients to the terms of `SelectedFunctions`."""
+    count = len(p)
+    h, s, gas = count, count + 1, count + 2
+    log_T, log_T_over_T, over_T, one, log_P = range(count, count + 5)
+    maps = np.zeros((3, count + 3, count + 5))
+    kinds: tuple[Kind, ...] = ("g", "h", "cp")
+    for terms, kind in zip(maps, kinds, strict=True):
+        plain, logarithmic = factors[kind][:, :, 0]
+        terms[:count, :count] = np.diag(plain)
+        terms[:count, log_T] = logarithmic * (p[:, 0] == 0)
+        terms[:count, log_T_over_T] = logarithmic * (p[:, 0] == -1)
+    maps[:2, h, over_T], maps[0, s, one], maps[0, gas, log_P] = 1.0, -1.0, 1.0
+    if at_volume:
+        maps[0, gas, log_T], maps[1:, gas, one] = 1.0, -1.0
+    return maps
 
 
 def _all_ends(species: Sequence[Species], pieces: list[list[_Piece]]) -> list[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -48,6 +49,13 @@ class System:
             self._subsystems[key] = Subsystem.of(self, not_fed)
         return self._subsystems[key]
 
+    @cached_property
+    def element_spans(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest T at which some species of each element has data."""
+        ends = np.array([(spans[0][0], spans[-1][1]) for spans in self.functions.allowed_spans])
+        holds = self.A[: len(self.elements)] > 0
+        return np.where(holds, ends[:, 0], np.inf).min(axis=1), np.where(holds, ends[:, 1], 0.0).max(axis=1)
+
     @property
     def polymorphs(self) -> Indices:
         """The columns of the pure species, in a row for each composition."""
@@ -77,6 +85,13 @@ class Subsystem:
         polymorphs = _by_composition(A, np.flatnonzero(pure))
         layout = PhaseLayout(np.hstack([A[:, ~pure], A[:, polymorphs[:, 0]]]), mixture_sizes)
         return cls(rows, columns, A, layout, polymorphs)
+
+    def layout_moles(self, moles: Floats) -> Floats:
+        """Return the moles of the layout's columns from those of all the system's species."""
+        members = self.layout.members
+        padding = (self.polymorphs == self.polymorphs[:, :1]) & (np.arange(self.polymorphs.shape[1]) > 0)
+        pure = np.einsum("npf,pf->np", moles[:, self.columns[self.polymorphs]], ~padding)
+        return np.hstack([moles[:, self.columns[:members]], pure])
 
     def layout_g(self, g: Floats) -> Floats:
         """Return g of the layout's columns from g of the species, taking the lowest among polymorphs."""

@@ -12,7 +12,9 @@ from pytest import approx
 from thermoterm import InputError, RangeError, equilibrate
 from thermoterm.engine import arrays
 from thermoterm.engine.constants import R
-from thermoterm.engine.equilibrium import hold, point_states
+from thermoterm.engine.equilibrium import point_states
+from thermoterm.engine.equilibrium.held import search
+from thermoterm.engine.equilibrium.held import stages as held_stages
 from thermoterm.engine.equilibrium.result import points_by_stage
 from thermoterm.engine.equilibrium.solver import components, interior, newton, stages, warm_start
 from thermoterm.engine.equilibrium.solver.dual import PhaseLayout
@@ -135,7 +137,8 @@ def test_wrong_potentials_fail_the_certificate(monkeypatch, shift, message):
 
 
 def test_a_search_that_runs_out_of_trials_is_unsolved(monkeypatch):
-    monkeypatch.setattr(hold, "MOST_TRIALS", 2)
+    monkeypatch.setattr(held_stages, "COLD_ROUNDS", 0)
+    monkeypatch.setattr(search, "MOST_TRIALS", 2)
     result = equilibrate({"CH4": 1, "O2": 2}, hold="HP")
     assert not result.converged[0] and np.isnan(result.T[0]) and np.isnan(result.moles).all()
     assert "did not converge" in result.reason(0) and result.left_out == []

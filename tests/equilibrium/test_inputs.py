@@ -131,7 +131,9 @@ def test_the_shares_of_an_element_that_is_not_there():
 def test_a_feed_beyond_its_data_is_refused_or_extrapolated_with_a_warning():
     arguments = {"feed": {"Ar": 1, "He": 1}, "hold": "HP", "feed_T": {"Ar": [700, 100], "He": 700}}
     with pytest.raises(RangeError, match="not for 100 K"):
-        equilibrate(**arguments)
+        equilibrate(**arguments | {"feed_T": {"Ar": 100}})
+    partly = equilibrate(**arguments)
+    assert partly.converged.tolist() == [True, False] and "not for 100 K" in partly.warnings[0]
     result = equilibrate(**arguments, extrapolate=True)
     assert result.T.tolist() == approx([700, 400])  # both have Cp = 5R/2
     assert result.warnings == ["Extrapolated beyond their data, holding Cp: Ar in the feed."]

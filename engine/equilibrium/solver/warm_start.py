@@ -6,6 +6,7 @@ small matrix: the pure phases drop out, and so do the species that are negligibl
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -27,13 +28,49 @@ NEGLIGIBLE = 1e-14  # a family drops a species that has less than this share of 
 LEAST_PIVOT = 1e-6  # relative to its diagonal; below it the family's major species are not this point's
 
 
-def choose_anchors(n: int) -> Indices:
+def choose_anchors(n: int, fewest: int = FEWEST_POINTS) -> Indices:
     """Spread anchors over the rows, unevenly so that they do not fall in step with a grid."""
-    if n < FEWEST_POINTS:
+    if n < fewest:
         return np.empty(0, np.intp)
     count = int(np.sqrt(n / 2))
     steps = np.arange(count)
     return np.unique(((steps + steps * 0.618034 % 1) * n / count).astype(np.intp))
+
+
+def nearest(
+    anchors: Floats, points: Floats, family: Indices | None = None, excluded: Sequence[Indices] = ()
+) -> Indices:
+    """Return the nearest anchor to each point, among those whose `family` is none of its `excluded` ones."""
+    centre = anchors.mean(axis=0)
+    own = anchors - centre
+    # The nearest anchor a has the largest p·a − a·a/2, which is one product with a column of ones.
+    weights = np.vstack([own.T, -0.5 * np.einsum("ad,ad->a", own, own)])
+    near = np.empty(len(points), np.intp)
+    for part in chunks(len(points), len(own), 60_000):
+        closeness = np.hstack([points[part] - centre, np.ones((part.stop - part.start, 1))]) @ weights
+        for families in excluded:
+            closeness[families[part, None] == family] = -np.inf
+        near[part] = closeness.argmax(axis=1)
+    return near
+
+
+def in_terms_of(layout: PhaseLayout, majors: Indices) -> tuple[Floats, Floats]:
+    """Return the matrix from elements to these major species, and the members of mixtures in their terms."""
+    inverse = np.asarray(np.linalg.inv(layout.A[:, majors]), float)
+    inverse *= np.abs(inverse) > ZERO
+    A = inverse @ layout.A[:, : layout.members]
+    A *= np.abs(A) > ZERO
+    return inverse, A
+
+
+def balance_residuals(held: Floats, levels: Floats, diagonal: Floats) -> Floats:
+    """Return what the mixtures hold beyond the feed.
+
+    Where one term dominates a balance, it is nearly an exponential, so the step follows its logarithm.
+    """
+    ratio = held / levels
+    simple = (ratio > 0.2) & (ratio < 1e3) & (held > 0.5 * diagonal)
+    return np.where(simple, held * np.log(ratio), held - levels)
 
 
 @dataclass
@@ -63,19 +100,7 @@ class Anchors:
 
     def nearest(self, coordinates: Floats, excluded: list[Indices]) -> Indices:
         """Return the nearest anchor to each point, among families other than its `excluded` ones."""
-        centre = self.each.coordinates.mean(axis=0)
-        own = self.each.coordinates - centre
-        # The nearest anchor a has the largest p·a − a·a/2, which is one product with a column of ones.
-        weights = np.vstack([own.T, -0.5 * np.einsum("ad,ad->a", own, own)])
-        near = np.empty(len(coordinates), np.intp)
-        for part in chunks(len(coordinates), len(own), 60_000):
-            closeness = (
-                np.hstack([coordinates[part] - centre, np.ones((part.stop - part.start, 1))]) @ weights
-            )
-            for families in excluded:
-                closeness[families[part, None] == self.each.family] = -np.inf
-            near[part] = closeness.argmax(axis=1)
-        return near
+        return nearest(self.each.coordinates, coordinates, self.each.family, excluded)
 
     def family(self, number: int) -> Family:
         if number not in self._families:
@@ -95,10 +120,7 @@ class Family:
         self.columns = anchors.columns[first]
         # The first `free` major species are in mixtures. The rest are pure, so their potentials are known.
         self.free = int((self.columns < layout.members).sum())
-        self.inverse = np.linalg.inv(layout.A[:, self.columns])
-        self.inverse *= np.abs(self.inverse) > ZERO
-        A = self.inverse @ layout.A[:, : layout.members]
-        A *= np.abs(A) > ZERO
+        self.inverse, A = in_terms_of(layout, self.columns)
         self.mixtures = np.flatnonzero(anchors.amounts[first, : len(layout.mixtures)])
         belongs = layout.phase_of[: layout.members] == self.mixtures[:, None]
         # Keep the species that have a share in some balance at some anchor.
@@ -111,7 +133,7 @@ class Family:
         self.pure_A = A[self.free :].take(self.kept, axis=1)
         self.belongs = belongs[:, self.columns[: self.free]].astype(float)
         # One product of `moments` with the moles gives every entry of the matrix and its right side.
-        rows, columns, self.spread = _triangle(len(self.A))
+        rows, columns, self.spread = triangle(len(self.A))
         self.moments = np.vstack([self.A[rows] * self.A[columns], self.A])
 
     def solve(self, points: PointInputs, near: Indices, tolerance: float, limit: int) -> NewtonResult:
@@ -158,14 +180,10 @@ class Family:
             amounts = np.exp(unknowns[free:])
             diagonal = system.reshape(size * (size + 1), len(active))[:: size + 2]
             diagonal[free:] -= amounts
-            held = system[:free, size]
-            # Where one term dominates a balance, it is nearly an exponential, so step by its logarithm.
-            ratio = held / levels
-            simple = (ratio > 0.2) & (ratio < 1e3) & (held > 0.5 * diagonal[:free])
-            held[:] = np.where(simple, held * np.log(ratio), held - levels)
+            system[:free, size] = balance_residuals(system[:free, size], levels, diagonal[:free])
             system[free:, size] -= amounts
             before = diagonal[:free].copy()
-            step = _eliminate(system)
+            step = eliminate(system)
             longest = np.abs(step).max(axis=0, initial=0.0)
             unknowns = unknowns - step / np.maximum(longest / 1.5, 1.0)
             going = longest >= tolerance
@@ -183,7 +201,7 @@ class Family:
 
 
 @cache
-def _triangle(size: int) -> tuple[Indices, Indices, Indices]:
+def triangle(size: int) -> tuple[Indices, Indices, Indices]:
     """Return the rows and columns of a symmetric matrix's upper triangle, and a table to unpack it.
 
     The table gives, for each entry of [matrix | right side], its place in the list of the triangle's
@@ -196,7 +214,7 @@ def _triangle(size: int) -> tuple[Indices, Indices, Indices]:
     return rows, columns, spread
 
 
-def _eliminate(system: Floats) -> Floats:
+def eliminate(system: Floats) -> Floats:
     """Solve [matrix | right side] for each point, leaving the pivots on the diagonal.
 
     The positive definite part comes first, so no rows need exchanging.

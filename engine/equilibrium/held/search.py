@@ -1,4 +1,4 @@
-"""Equilibrium at a given H, S, U or V: a search over T or P, with each trial a certified TP problem.
+"""A search over T or P for a held H, S, U or V, with each trial a certified TP problem. It needs no guess.
 
 The search is in x = ln T, or x = −ln P for a volume. The held quantity rises steadily with x, but
 jumps at a transition. A target inside a jump is met by blending the two sides.
@@ -13,17 +13,16 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, Rows
 from thermoterm.engine.constants import T_REF, R
-from thermoterm.engine.equilibrium.point_states import PointStates, Status, solve_states
+from thermoterm.engine.equilibrium.held.goal import TOLERANCE, Goal, temperature_limits
+from thermoterm.engine.equilibrium.point_states import PointStates, Status, states_at
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.equilibrium.totals import totals
 
 MOST_TRIALS = 150
-TOLERANCE = 1e-9  # a trial meets its target if it is about this close to it in x
 NARROW = 2e-10  # a bracket this narrow, in ln T or ln P, is a jump
 SAME_G = 0.02  # in RT per mole; if G steps by more at a jump, data end there and it is no transition
 PRESSURES = (1e-60, 1e14)  # Pa
-EXTRAPOLATED_TEMPERATURES = (1.0, 1e5)  # K
 
 
 @dataclass
@@ -54,46 +53,52 @@ class _Bracket(Rows):
 Attempt = Callable[[Indices, Floats], _Trial]  # solves some rows, each at its own x
 
 
-def solve_held(
-    system: System,
-    hold: str,
-    b: Floats,
-    T: Floats,
-    P: Floats,
-    target: Floats,
-    V: Floats,
-    stopping: StoppingRule,
-) -> PointStates:
-    """Solve HP, SP, TV, UV or SV. Whichever of T and P is free serves as the first guess."""
+def solve_by_search(system: System, hold: str, goal: Goal, stopping: StoppingRule) -> PointStates:
+    """Solve any held pair, from the first guesses of the goal."""
+    b, V = goal.b, goal.V
+    if hold == "TP":
+        return states_at(system, b, goal.T, goal.P, stopping)
     if hold == "TV":
-        return _at_volume(system, b, T, P, V, stopping)
-    pressure_over_T = P / T  # at constant volume, the first guess of P follows T as in an ideal gas
+        return _at_volume(system, b, goal.T, goal.P, V, stopping)
+    pressure_over_T = goal.P / goal.T  # at constant volume, the first guess of P follows T as in an ideal gas
 
     def attempt(rows: Indices, x: Floats) -> _Trial:
-        trial_T: Floats = np.exp(x).round(11)  # so that a limit of the data is met exactly
+        T: Floats = np.exp(x).round(11)  # so that a limit of the data is met exactly
         if hold[1] == "V":
-            states = _at_volume(system, b[rows], trial_T, pressure_over_T[rows] * trial_T, V[rows], stopping)
-            pressure_over_T[rows[states.solved]] = (states.P / trial_T)[states.solved]
+            states = _at_volume(system, b[rows], T, pressure_over_T[rows] * T, V[rows], stopping)
+            pressure_over_T[rows[states.solved]] = (states.P / T)[states.solved]
         else:
-            states = _at_pressure(system, b[rows], trial_T, P[rows], stopping)
-        sums = totals(system, states)
-        energy = sums.U if hold[1] == "V" else sums.H
-        slope = np.maximum(sums.frozen_Cp - (sums.H - energy) / trial_T, 0.1 * R * states.moles.sum(axis=1))
-        held, slope = (sums.S, slope) if hold[0] == "S" else (energy, slope * trial_T)
-        excess = held - target[rows]
-        return _Trial(**vars(states), x=x, excess=excess, slope=slope, numerator=energy, denominator=sums.S)
+            states = states_at(system, b[rows], T, goal.P[rows], stopping)
+        return _over_T(system, hold, states, x, goal.target[rows])
 
-    lowest, highest = np.log(_temperature_limits(system, b))
+    lowest, highest = np.log(temperature_limits(system, b))
     ends = np.log(system.functions.ends)
     probes = np.sort(np.concatenate([ends - NARROW / 4, ends + NARROW / 4]))
     # Many records start at room temperature, so a search that began below it could be misled.
-    return _search(attempt, np.log(np.maximum(T, T_REF)).clip(lowest, highest), lowest, highest, probes)
+    return _search(attempt, np.log(np.maximum(goal.T, T_REF)).clip(lowest, highest), lowest, highest, probes)
 
 
-def _at_pressure(system: System, b: Floats, T: Floats, P: Floats, stopping: StoppingRule) -> PointStates:
-    states = PointStates.blank(system, T, P)
-    solve_states(system, b, states, stopping)
-    return states
+def blend_sides(
+    system: System, hold: str, goal: Goal, colder: PointStates, hotter: PointStates
+) -> tuple[PointStates, Flags]:
+    """Blend the states on the two sides of a transition, and flag the targets that lie on its plateau."""
+    below, above = (_over_T(system, hold, side, np.log(side.T), goal.target) for side in (colder, hotter))
+    blend = _blend(below, above)
+    return _states_of(blend), (below.excess < 0) & (above.excess > 0) & blend.solved
+
+
+def _over_T(system: System, hold: str, states: PointStates, x: Floats, target: Floats) -> _Trial:
+    sums = totals(system, states)
+    energy = sums.U if hold[1] == "V" else sums.H
+    slope = np.maximum(sums.frozen_Cp - (sums.H - energy) / states.T, 0.1 * R * states.moles.sum(axis=1))
+    held, slope = (sums.S, slope) if hold[0] == "S" else (energy, slope * states.T)
+    return _Trial(
+        **vars(states), x=x, excess=held - target, slope=slope, numerator=energy, denominator=sums.S
+    )
+
+
+def _states_of(trial: _Trial) -> PointStates:
+    return PointStates(**{name: getattr(trial, name) for name in PointStates.__dataclass_fields__})
 
 
 def _at_volume(
@@ -102,7 +107,7 @@ def _at_volume(
     """Find the pressure at which each point has the volume V. `P` is the first guess."""
 
     def attempt(rows: Indices, x: Floats) -> _Trial:
-        states = _at_pressure(system, b[rows], T[rows], np.exp(-x), stopping)
+        states = states_at(system, b[rows], T[rows], np.exp(-x), stopping)
         sums = totals(system, states)
         helmholtz = sums.U - states.T * sums.S
         slope = np.sqrt(V[rows] * np.maximum(sums.V, 1e-4 * V[rows]))
@@ -115,16 +120,6 @@ def _at_volume(
     states = _search(attempt, (-np.log(P)).clip(lowest, highest), lowest, highest, np.empty(0))
     states.status[np.isin(states.status, (Status.BELOW_RANGE, Status.ABOVE_RANGE))] = Status.NO_PRESSURE
     return states
-
-
-def _temperature_limits(system: System, b: Floats) -> Floats:
-    """Return the lowest and highest T at which every element of each feed has some species with data."""
-    ends = np.array([(spans[0][0], spans[-1][1]) for spans in system.functions.allowed_spans])
-    holds = system.A[: len(system.elements)] > 0
-    present = b[:, : len(system.elements)] > 0
-    lowest = np.where(present, np.where(holds, ends[:, 0], np.inf).min(axis=1), 0.0).max(axis=1)
-    highest = np.where(present, np.where(holds, ends[:, 1], 0.0).max(axis=1), np.inf).min(axis=1)
-    return np.asarray(np.clip([lowest, highest], *EXTRAPOLATED_TEMPERATURES))
 
 
 def _search(attempt: Attempt, x: Floats, floor: Floats, ceiling: Floats, probes: Floats) -> PointStates:
@@ -157,7 +152,7 @@ def _search(attempt: Attempt, x: Floats, floor: Floats, ceiling: Floats, probes:
     else:
         best.status[rows] = Status.NOT_CONVERGED
     best.clear_unsolved()
-    return PointStates(**{name: getattr(best, name) for name in PointStates.__dataclass_fields__})
+    return _states_of(best)
 
 
 def _give_up(bracket: _Bracket, trial: _Trial, best: _Trial, rows: Indices) -> Flags:
