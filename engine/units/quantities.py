@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine import limits
-from thermoterm.engine.constants import ATM, BAR, CALORIE, ZERO_CELSIUS
+from thermoterm.engine.constants import ATM, BAR, CALORIE, ZERO_CELSIUS, R
 from thermoterm.engine.units.numbers import plain_signs
 
 
@@ -29,10 +29,16 @@ class UnitRow(NamedTuple):
     spellings: str = ""  # others, in lower case, without spaces or degree signs
 
 
+_POUND = 0.45359237  # kg
+_GRAVITY = 9.80665  # m/s²
+_BTU = 1055.05585262  # J; the International Table Btu
+_NORMAL_M3 = ATM / (R * ZERO_CELSIUS)  # mol of ideal gas in a cubic metre at 0 °C and 1 atm
+
 UNITS = (
     UnitRow("K", Unit("K"), "kelvin kelvins к"),
     UnitRow("C", Unit("K", 1, ZERO_CELSIUS), "celsius oc ℃ с oс"),
     UnitRow("F", Unit("K", 5 / 9, 459.67 * 5 / 9), "fahrenheit ℉"),
+    UnitRow("R", Unit("K", 5 / 9), "rankine"),
     UnitRow("bar", Unit("Pa", BAR), "bars bara bar(a) бар"),
     UnitRow("atm", Unit("Pa", ATM), "атм"),
     UnitRow("Pa", Unit("Pa"), "па"),
@@ -41,36 +47,61 @@ UNITS = (
     UnitRow("MPa", Unit("Pa", 1e6), "мпа"),
     UnitRow("GPa", Unit("Pa", 1e9)),
     UnitRow("mbar", Unit("Pa", 100)),
-    UnitRow("kbar", Unit("Pa", 1e3 * BAR)),
-    UnitRow("torr", Unit("Pa", ATM / 760)),
-    UnitRow("mmHg", Unit("Pa", ATM / 760)),  # taken as a torr, from which it differs by 1.4e-7
-    UnitRow("psi", Unit("Pa", 0.45359237 * 9.80665 / 0.0254**2), "psia"),
+    UnitRow("kbar", Unit("Pa", 1e3 * BAR), "кбар"),
+    UnitRow("torr", Unit("Pa", ATM / 760), "торр"),
+    UnitRow("mTorr", Unit("Pa", ATM / 760e3), "millitorr"),
+    UnitRow("mmHg", Unit("Pa", ATM / 760), "ммрт.ст. ммрт.ст ммртст"),  # a torr, to within 1.4e-7
+    UnitRow("inHg", Unit("Pa", 25.4 * ATM / 760)),
+    UnitRow("psi", Unit("Pa", _POUND * _GRAVITY / 0.0254**2), "psia lbf/in2"),
+    UnitRow("kgf/cm2", Unit("Pa", 1e4 * _GRAVITY), "kg/cm2 kp/cm2 кгс/см2 кг/см2 ат ата"),
     UnitRow("mol", Unit("mol"), "mole moles mols gmol моль"),
-    UnitRow("mmol", Unit("mol", 1e-3)),
-    UnitRow("kmol", Unit("mol", 1e3), "kmole кмоль"),
+    UnitRow("mmol", Unit("mol", 1e-3), "ммоль"),
+    UnitRow("kmol", Unit("mol", 1e3), "kmole kgmol kgmole кмоль"),
+    UnitRow("lbmol", Unit("mol", 1e3 * _POUND), "lbmole lbmols"),
+    UnitRow("Nm3", Unit("mol", _NORMAL_M3), "нм3"),
+    UnitRow("NL", Unit("mol", _NORMAL_M3 / 1e3), "нл"),
     UnitRow("g", Unit("kg", 1e-3), "gram grams г"),
-    UnitRow("mg", Unit("kg", 1e-6)),
+    UnitRow("mg", Unit("kg", 1e-6), "мг"),
     UnitRow("kg", Unit("kg"), "кг"),
-    UnitRow("t", Unit("kg", 1e3)),
+    UnitRow("t", Unit("kg", 1e3), "tonne tonnes т"),
+    UnitRow("lb", Unit("kg", _POUND), "lbs lbm"),
     UnitRow("J", Unit("J"), "дж"),
     UnitRow("kJ", Unit("J", 1e3), "кдж"),
     UnitRow("MJ", Unit("J", 1e6)),
     UnitRow("cal", Unit("J", CALORIE), "кал"),
     UnitRow("kcal", Unit("J", 1e3 * CALORIE), "ккал"),
-    UnitRow("m3", Unit("m³")),
-    UnitRow("L", Unit("m³", 1e-3)),
+    UnitRow("Btu", Unit("J", _BTU)),
+    UnitRow("MMBtu", Unit("J", 1e6 * _BTU)),
+    UnitRow("m3", Unit("m³"), "м3"),
+    UnitRow("L", Unit("m³", 1e-3), "л"),
     UnitRow("dm3", Unit("m³", 1e-3)),
     UnitRow("mL", Unit("m³", 1e-6)),
     UnitRow("cm3", Unit("m³", 1e-6)),
+    UnitRow("ft3", Unit("m³", 0.3048**3)),
+    UnitRow("s", Unit("s"), "sec"),
+    UnitRow("min", Unit("s", 60), "мин"),
+    UnitRow("h", Unit("s", 3600), "hr hour ч час"),
+    UnitRow("day", Unit("s", 86400), "d сут"),
+    UnitRow("sccm", Unit("mol/s", _NORMAL_M3 / 60e6)),
+    UnitRow("slm", Unit("mol/s", _NORMAL_M3 / 60e3), "slpm"),
     UnitRow("m", Unit("m")),
     UnitRow("nm", Unit("m", 1e-9)),
     UnitRow("Å", Unit("m", 1e-10), "a angstrom"),
 )
 
 _ROWS = {word: row for row in UNITS for word in (row.symbol.lower(), *row.spellings.split())}
-_MILLI_OR_MEGA = ("MPa", "MJ", "mbar", "mmol", "mg", "mL")
+_MILLI_OR_MEGA = ("MPa", "MJ", "mbar", "mmol", "mg", "mL", "mTorr")
 _DEGREE_WORDS = ("deg", "degree", "град")  # alone, only as a divisor: cal/(mol deg)
-_PERCENT_OF = {"mol": r"mole?%|%mol|at\.?%", "g": r"(?:wt\.?|mass)%"}
+_ABSOLUTE_OR_GAUGE = re.compile(
+    r"(?i)(.+?)[ _,-]*[(\[]?(?:a|abs\.?|absolute|абс\.?|(?P<gauge>g|gauge|gage|изб\.?|(?<=^ат)и))[)\]]?"
+)
+_BY_MOLE, _BY_VOLUME, _BY_MASS = (
+    "mole?|molar|at|мол|мольн|ат",
+    "v|vol|volume|v/v|об",
+    "w|wt|weight|mass|w/w|масс?|вес",
+)
+_PARTS = {"%": 1e-2, "pct": 1e-2, "percent": 1e-2, "ppm": 1e-6, "ppb": 1e-9}
+_PARTS |= dict.fromkeys(("fraction", "frac", "доля", "доли"), 1.0)
 
 
 @lru_cache(maxsize=512)
@@ -86,9 +117,19 @@ def parse_unit(text: str) -> Unit | None:
     """
     if len(text) > 100:
         return None
-    text = plain_signs(text).replace("³", "3").replace("^3", "3")
+    text = plain_signs(text).replace("³", "3").replace("^3", "3").replace("²", "2").replace("^2", "2")
+    text = re.sub(r"(?i)\b(lb|kg|g)[ -](?=mole?\b(?!\^?[-⁻]))", r"\1", text)  # lb-mol, but not g mol-1
     row = find_row(text)
-    return row.unit if row else _compound_unit(text)
+    return row.unit if row else _absolute_or_gauge(text.strip()) or _compound_unit(text)
+
+
+def _absolute_or_gauge(text: str) -> Unit | None:
+    """Read `barg`, `kPa (abs)` or `psi gauge`. A gauge pressure counts from one standard atmosphere."""
+    found = _ABSOLUTE_OR_GAUGE.fullmatch(text)
+    row = find_row(found[1]) if found else None
+    if not found or not row or row.unit.base != "Pa":
+        return None
+    return row.unit._replace(offset=ATM if found["gauge"] else 0.0)
 
 
 def find_row(text: str) -> UnitRow | None:
@@ -98,6 +139,8 @@ def find_row(text: str) -> UnitRow | None:
         row = _ROWS.get(word[degrees.end() :].lower())
         return row if row and row.unit.base == "K" else None
     row = _ROWS.get(word.lower())
+    if word == "mj":  # calorimeters print millijoules, and engineers megajoules
+        return None
     if row and row.symbol in _MILLI_OR_MEGA and not (word.islower() or word.isupper()):
         return row if word[0].isupper() == row.symbol[0].isupper() else None
     return row
@@ -108,13 +151,32 @@ def symbols_of(*bases: str) -> tuple[str, ...]:
     return tuple(row.symbol for row in UNITS if row.unit.base in bases)
 
 
-def percent_basis(text: str) -> str:
-    """Return "mol" for `mol %` or `at.%`, "g" for `wt%`, and "" for other text.
+class Share(NamedTuple):
+    """A unit of composition. It is not in `UNITS`, as it is an amount only beside other shares."""
 
-    These are not in `UNITS`: a percentage stands for an amount only where all the amounts are percentages.
+    basis: str  # "mole", "volume" or "mass"; empty for a bare % or ppm
+    fraction: float  # of the whole, for a value of 1
+
+
+def parse_share(text: str) -> Share | None:
+    """Read `mol %`, `% w/w`, `mass frac`, `ppmv` and their like; None for other text.
+
+    >>> parse_share("wt.%"), parse_share("ppm")
+    (Share(basis='mass', fraction=0.01), Share(basis='', fraction=1e-06))
     """
-    squeezed = "".join(plain_signs(text).lower().split())
-    return next((symbol for symbol, pattern in _PERCENT_OF.items() if re.fullmatch(pattern, squeezed)), "")
+    squeezed = re.sub(r"[\s._()-]|\bby\b", "", plain_signs(text).lower())
+    for part, fraction in _PARTS.items():
+        if squeezed.startswith(part) or squeezed.endswith(part):
+            rest = squeezed.replace(part, "", 1)
+            for basis, words in (("", ""), ("mole", _BY_MOLE), ("volume", _BY_VOLUME), ("mass", _BY_MASS)):
+                if re.fullmatch(words, rest):
+                    return Share(basis, fraction)
+    return None
+
+
+def percent_basis(text: str) -> str:
+    share = parse_share(text)
+    return {"mole": "mol", "mass": "g"}.get(share.basis, "") if share and share.fraction == 0.01 else ""
 
 
 def _compound_unit(text: str) -> Unit | None:
@@ -132,6 +194,7 @@ def _compound_unit(text: str) -> Unit | None:
 def _words(text: str) -> list[str]:
     """Cut a compound unit into its dividend and divisors."""
     text = re.sub(r"(?i)(deg(?:rees?)?)[ ._]+(?=[cfk]\b)", r"\1", text)
+    text = re.sub(r"(кг|г|моль)/с$", r"\1/s", text)  # elsewhere, a Cyrillic с is Celsius
     text = re.sub(r"(?<=m)\^?-3|(?<=m)⁻3", "3", text)  # kg m-3
     text = re.sub(r"\^?\{?[-⁻][1¹]\}?|\b(?i:per)\b|[/()\[\]·⋅∙•*×._°º-]", " ", text).strip()
     # Words that touch: kJmol-1, J/molK, J/Kmol (kelvin and mole, as kilomole has a small k).
@@ -179,7 +242,7 @@ class Quantity:
         if unit.base in self.short_for_default:
             return unit._replace(base=self.default.base)
         offered = self.units.values()
-        if unit.offset and not any(known.offset for known in offered):
+        if unit.offset and unit.base == "K" and not any(known.offset for known in offered):
             return None  # °C as a difference of temperature would gain 273.15
         return unit if any(known.base == unit.base for known in offered) else None
 
@@ -195,7 +258,7 @@ def units_named(*spellings: str) -> dict[str, Unit]:
 
 
 def _all_units(*bases: str) -> dict[str, Unit]:
-    return units_named(*symbols_of(*bases))
+    return {row.symbol: row.unit for row in UNITS if row.unit.base in bases}
 
 
 def _positive(name: str, units: dict[str, Unit], example: str) -> Quantity:
@@ -212,8 +275,12 @@ TEMPERATURE = replace(
     smallest=1e-6,
 )
 TEMPERATURE_DIFFERENCE = _positive("temperature difference", units_named("K"), "1 or 0.2K")
-PRESSURE = replace(_positive("pressure", _all_units("Pa"), "1, 1atm or 0.1:10:log20 MPa"), smallest=1e-100)
+_GAUGE = {f"{symbol}g": _ROWS[symbol].unit._replace(offset=ATM) for symbol in ("bar", "psi")}
+PRESSURE = replace(
+    _positive("pressure", _all_units("Pa") | _GAUGE, "1, 1atm or 0.1:10:log20 MPa"), smallest=1e-100
+)
 AMOUNT = Quantity("amount", _all_units("mol", "kg"), "2, 100g or 0.5:2:0.1", lowest=0)
+FLOW = Quantity("flow", units_named("mol/s", "kmol/h", "kg/h", "lb/h", "Nm3/h", "sccm"), "16kg/h", lowest=0)
 
 # Of a whole system, or of a kilogram of it.
 ENERGY = Quantity("energy", units_named("kJ", "J", "MJ", "cal", "kcal", "kJ/kg", "J/g"), "-75kJ or -250kJ/kg")

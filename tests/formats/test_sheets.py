@@ -99,7 +99,7 @@ def test_h_is_integrated_if_it_is_missing(read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (table("T,Cp (BTU/lb/F),S,H"), r":1: .*'Cp \(BTU/lb/F\)' is not understood"),
+        (table("T,Cp (CHU/lb/F),S,H"), r":1: .*'Cp \(CHU/lb/F\)' is not understood"),
         (table("T,Cp (J/mol),S,H"), "is not understood"),
         (table("T,Cp,Cp,S"), "both hold Cp"),
         (table("T,Cp", lambda *row: row[:2]), "needs a column such as 'S"),

@@ -122,7 +122,7 @@ def test_one_row_is_still_a_row(run, records):
         ("T,P\n900,1\n", "has no amounts"),
         ("T,CH4,phi\n900,1,2\n", "t.csv:1: column 3, 'phi'"),
         ("T,CH4,phi\n" + "900,1,\n" * 200 + "900,1,2\n", "t.csv:1: column 3, 'phi'"),
-        ("T (R),CH4\n900,1\n", "column 1, 'T (R)'"),
+        ("T (Ré),CH4\n900,1\n", "column 1, 'T (Ré)'"),
         ("T,Temp,CH4\n900,900,1\n", "give the same input"),
         ("T,CH4\n900,1\nhot,1\n", "t.csv:3, under 'T': 'hot' is not a number"),
         ("T,CH4\n900,1\n,1\n", "t.csv:3, under 'T': a number is missing"),
