@@ -153,14 +153,24 @@ class ReadingCase(Case):
         "", "standard pressure of files that state none", example="1atm", quantity="pressure"
     )
     transport: str = option("", "CHEMKIN transport file with Lennard-Jones parameters", holds="path")
+    cp_form: str = option(
+        "", "the equation of a table's coefficients, or its name", label="Cp form", example="a + bT + c/T^2"
+    )
+    table_units: str = option("", "units of a table's columns that state none", example="C,cal")
+    column: tuple[str, ...] = option(
+        (), "HEADING=MEANING for a column of a table; may repeat", example="Hf=dfH298 (kJ/mol)"
+    )
+    sheet: str = option("", "the one sheet of a workbook to read")
+    table_of: str = option("", "the substance of a table that names none", example="MgO(s)")
 
     def read_options(self) -> ReadOptions:
-        from thermoterm.engine.formats.reading import ReadOptions
+        from thermoterm.engine.formats.reading import ReadOptions, TableChoices
         from thermoterm.engine.units.quantities import PRESSURE
         from thermoterm.engine.units.ranges import parse_value
 
         P0 = parse_value(self.standard_pressure, PRESSURE) if self.standard_pressure else None
-        return ReadOptions(P0=P0, transport=self.transport or None)
+        table = TableChoices(self.cp_form, self.table_units, self.column, self.sheet, self.table_of)
+        return ReadOptions(P0=P0, transport=self.transport or None, table=table)
 
 
 @dataclass(frozen=True, kw_only=True)

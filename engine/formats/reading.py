@@ -14,9 +14,21 @@ _MOST_NOTES = 100
 
 
 @dataclass(frozen=True)
+class TableChoices:
+    """What the user states about a table, as typed. It overrides what the table says of itself."""
+
+    cp_form: str = ""  # the name of a form, or an equation for Cp
+    units: str = ""  # of the columns whose headings have none
+    columns: tuple[str, ...] = ()  # each is HEADING=MEANING
+    sheet: str = ""  # the one sheet of a workbook to read
+    species: str = ""  # what the rows without a name are of
+
+
+@dataclass(frozen=True)
 class ReadOptions:
     P0: float | None = None  # Pa; the standard pressure, where the file states none
     transport: str | None = None  # path of a CHEMKIN transport file
+    table: TableChoices = TableChoices()
 
 
 class ReadIssue(NamedTuple):

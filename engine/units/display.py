@@ -79,7 +79,7 @@ def parse_units(text: str, start: Units | None = None) -> Units:
     """Read a list such as `C,kcal,kg,atm` or `kJ/kg`; what it leaves out stays as in `start`."""
     field_of_symbol = {symbol: field for field, symbols in CHOICES.items() for symbol in symbols}
     units = start or Units()
-    for word in re.finditer(r"[^\s,;/°]+", text):
+    for word in re.finditer(r"[^\s,;/°]+(?:/(?:cm|in|см)[2²])?", text):
         row = find_row(word[0])
         if row is None or row.symbol not in field_of_symbol:
             offered = "; ".join(", ".join(symbols) for symbols in CHOICES.values())

@@ -95,11 +95,9 @@ _DEGREE_WORDS = ("deg", "degree", "град")  # alone, only as a divisor: cal/(
 _ABSOLUTE_OR_GAUGE = re.compile(
     r"(?i)(.+?)[ _,-]*[(\[]?(?:a|abs\.?|absolute|абс\.?|(?P<gauge>g|gauge|gage|изб\.?|(?<=^ат)и))[)\]]?"
 )
-_BY_MOLE, _BY_VOLUME, _BY_MASS = (
-    "mole?|molar|at|мол|мольн|ат",
-    "v|vol|volume|v/v|об",
-    "w|wt|weight|mass|w/w|масс?|вес",
-)
+_BY_MOLE = "mole?|molar|at|мол|мольн|ат"
+_BY_VOLUME = "v|vol|volume|v/v|об"
+_BY_MASS = "w|wt|weight|mass|w/w|масс?|вес"
 _PARTS = {"%": 1e-2, "pct": 1e-2, "percent": 1e-2, "ppm": 1e-6, "ppb": 1e-9}
 _PARTS |= dict.fromkeys(("fraction", "frac", "доля", "доли"), 1.0)
 

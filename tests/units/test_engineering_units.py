@@ -13,7 +13,7 @@ NORMAL = 1 / si.value("molar volume of ideal gas (273.15 K, 101.325 kPa)")
     ("spellings", "pascals"),
     [
         ("barg|bar(g)|bar g|bar (gauge)|BARG|бар изб.", 9e5 + si.atm),
-        ("bar abs|bara|bar (a)|bar, absolute", 9e5),
+        ("bar abs|bara|bar (a)|bar absolute", 9e5),
         ("psig|psi(g)", 9 * si.psi + si.atm),
         ("kPag|kPa(g)", 9e3 + si.atm),
         ("mTorr|mtorr", 9e-3 * si.torr),
