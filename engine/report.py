@@ -27,6 +27,7 @@ class Fact(NamedTuple):
     unit: str = ""
     digits: str = ".6g"
     molar_mass: float | None = None  # kg/mol; lets a molar value be shown per kilogram
+    estimated: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Column:
     digits: str = ".6g"  # a format specification, for the screen only
     extrapolated: Values | None = None  # one flag a row
     molar_mass: float | None = None
+    estimated: Values | None = None  # one flag a row
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Series:
     extrapolated: Values | None = None
     shown: bool = True  # when the plot opens; the user can choose others
     molar_mass: float | None = None  # of y, where it differs from the axis's
+    estimated: Values | None = None
 
 
 class Mark(NamedTuple):
