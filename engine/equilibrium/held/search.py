@@ -81,10 +81,15 @@ def solve_by_search(system: System, hold: str, goal: Goal, stopping: StoppingRul
 def blend_sides(
     system: System, hold: str, goal: Goal, colder: PointStates, hotter: PointStates
 ) -> tuple[PointStates, Flags]:
-    """Blend the states on the two sides of a transition, and flag the targets that lie on its plateau."""
+    """Blend the states on the two sides of a transition, and flag the targets that lie on its plateau.
+
+    Any other point is given the T of the side that is nearer to its target.
+    """
     below, above = (_over_T(system, hold, side, np.log(side.T), goal.target) for side in (colder, hotter))
     blend = _blend(below, above)
-    return _states_of(blend), (below.excess < 0) & (above.excess > 0) & blend.solved
+    between = (below.excess < 0) & (above.excess > 0) & blend.solved
+    blend.T[~between] = np.where(below.excess > 0, colder.T, hotter.T)[~between]
+    return _states_of(blend), between
 
 
 def _over_T(system: System, hold: str, states: PointStates, x: Floats, target: Floats) -> _Trial:

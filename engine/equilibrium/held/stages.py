@@ -210,4 +210,5 @@ class _Run:
             sides[-1].clear_unsolved()
         blend, between = search.blend_sides(self.system, self.hold, goal, *sides)
         blend.stage[:] = Stage.WARM_START
+        self.states.T[rows] = blend.T
         self.states.put(rows[between], blend.take(between))
