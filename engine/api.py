@@ -1,11 +1,12 @@
 """The public Python functions for look-ups and reactions. Everything is SI: K, Pa, J, mol and kg."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thermoterm.engine.constants import T_REF
+from thermoterm.engine.doubts.reactions import is_estimated, reaction_warnings, substance_warnings
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.reactions import read_reaction
 from thermoterm.engine.store.search import search
@@ -13,6 +14,10 @@ from thermoterm.engine.store.store import Sources, open_store
 from thermoterm.engine.units.ranges import require_temperature
 
 Array = NDArray[np.float64]
+
+
+def _no_flags() -> NDArray[np.bool_]:
+    return np.zeros(0, bool)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,9 @@ class Properties:
     G: Array
     extrapolated: NDArray[np.bool_]
     molar_mass: float
-    notes: list[str]
+    notes: list[str]  # with the warnings
+    warnings: list[str] = field(default_factory=list)  # what may make the values wrong
+    estimated: NDArray[np.bool_] = field(default_factory=_no_flags)
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,9 @@ class ReactionProperties:
     log10K: Array
     extrapolated: NDArray[np.bool_]
     crossings: list[float]  # where ΔG = 0, between the lowest and highest T
-    notes: list[str]
+    notes: list[str]  # with the warnings
+    warnings: list[str] = field(default_factory=list)  # what may make the values wrong
+    estimated: NDArray[np.bool_] = field(default_factory=_no_flags)
 
 
 def find(text: str = "", *, elements: str | list[str] = "", sources: Sources = None) -> list[Found]:
@@ -73,9 +82,13 @@ def props(
     substances = [material.substance_at(T) for T in temperatures]
     kelvin, Cp, H, S, beyond = np.array([material.state(T) for T in temperatures]).T
     H = np.where([substance.relative_enthalpy for substance in substances], np.nan, H)
-    notes = [*store.notes, *store.warnings, *material.notes, *material.warnings(kelvin.min(), kelvin.max())]
+    doubts = substance_warnings(material, min(temperatures), max(temperatures))
+    notes = [*store.notes, *store.warnings, *material.notes, *doubts]
+    estimated = np.array([one.is_estimated_at(T) for one, T in zip(substances, temperatures, strict=True)])
     names = [substance.name for substance in substances]
-    return Properties(kelvin, names, Cp, S, H, H - kelvin * S, beyond > 0, material.molar_mass, notes)
+    functions = Cp, S, H, H - kelvin * S
+    warnings = [*store.warnings, *doubts]
+    return Properties(kelvin, names, *functions, beyond > 0, material.molar_mass, notes, warnings, estimated)
 
 
 def reaction(
@@ -86,11 +99,19 @@ def reaction(
     balanced = read_reaction(equation, store, extrapolate)
     rows = [balanced.at(T) for T in temperatures]
     low, high = min(temperatures), max(temperatures)
-    notes = [*store.notes, *store.warnings, *balanced.notes, *balanced.warnings(low, high)]
+    doubts = reaction_warnings(balanced, temperatures)
+    notes = [*store.notes, *store.warnings, *balanced.notes, *doubts]
     keys = ("T", "dH", "dS", "dG", "dCp", "log10K", "extrapolated")
     columns = {key: np.array([getattr(row, key) for row in rows]) for key in keys}
+    columns["estimated"] = np.array([is_estimated(balanced, T) for T in temperatures])
     crossings = balanced.crossings(low, high)
-    return ReactionProperties(balanced.equation(low, high), **columns, crossings=crossings, notes=notes)
+    return ReactionProperties(
+        balanced.equation(low, high),
+        **columns,
+        crossings=crossings,
+        notes=notes,
+        warnings=[*store.warnings, *doubts],
+    )
 
 
 def _temperatures(T: ArrayLike) -> list[float]:

@@ -1,6 +1,6 @@
 """Write what `check` finds in the older bundled sources to engine/doubts/known_faults.toml.
 
-Run it after changing those sources or a rule of `check`. The other sources carry their faults in their records.
+Run it after changing those sources or a rule of `check`. The others carry their faults in their records.
 """
 
 import json
@@ -11,7 +11,7 @@ from thermoterm.engine.checks.finding import Finding
 from thermoterm.engine.doubts.faults import FILE
 
 SOURCES = ("nasa", "supplement", "chemsep")
-HEAD = "# Written by scripts/list_known_faults.py. T is where a fault matters, in K; a harmless one has none.\n"
+HEAD = "# Written by scripts/list_known_faults.py. T is where a fault matters, if anywhere, in K.\n"
 HARMLESS_MISPRINT = 0.01  # the size of the jump that it causes, in units of R
 
 
@@ -44,7 +44,9 @@ def described(finding: Finding) -> str:
 
 
 def known_faults() -> str:
-    findings = [finding for source in SOURCES for finding in check(source) if bears_on_the_functions(finding)]
+    findings = [
+        finding for source in SOURCES for finding in check(source).findings if bears_on_the_functions(finding)
+    ]
     return "\n".join([HEAD, *map(described, findings)])
 
 

@@ -9,8 +9,8 @@ ROOT = Path(__file__).parent.parent
 # Each may import only those before it. docs/architecture.md shows the same order.
 LAYERS = [
     *("errors", "limits", "constants", "progress", "atomic", "wording", "arrays", "report"),
-    *("units", "chemistry", "thermo", "fluids", "formats", "store", "equilibrium", "sweeps", "processes"),
-    *("diagrams", "convert", "estimates", "compare", "checks", "userstore", "cases", "api"),
+    *("units", "chemistry", "thermo", "fluids", "formats", "store", "doubts", "equilibrium", "sweeps"),
+    *("processes", "diagrams", "convert", "estimates", "compare", "checks", "userstore", "cases", "api"),
 ]
 UI_LIBRARIES = {"textual", "rich", "plotext", "matplotlib"}
 

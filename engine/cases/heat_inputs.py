@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium.feed import Ingredient, find_ingredient
-from thermoterm.engine.equilibrium.parsing import FeedItem, parse_feed, parse_reactant, pointing
+from thermoterm.engine.equilibrium.parsing import FeedItem, parse_feed, parse_reactant, pointing, with_amounts
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.processes.heat import HeatBalance, Stream
 from thermoterm.engine.store.store import Store
@@ -21,32 +22,38 @@ _SAME_T = 0.5  # K; a typed temperature this near to the only one that a record 
 
 
 def read_heat_balance(case: HeatCase, store: Store) -> HeatBalance:
-    inputs = _streams(case, store, case.inputs, case.feed_T)
+    inputs, notes = _streams(case, store, case.inputs, case.feed_T)
     if case.outputs.strip():
-        outputs = _streams(case, store, case.outputs.strip(), case.T)
+        outputs, more_notes = _streams(case, store, case.outputs.strip(), case.T)
     else:
-        outputs = _streams(case, store, case.inputs, case.T, ignore_own_T=True)
-    return HeatBalance(inputs, outputs, _loss(case.loss, inputs))
+        outputs, more_notes = _streams(case, store, case.inputs, case.T, ignore_own_T=True)
+    return HeatBalance(inputs, outputs, _loss(case.loss, inputs), list(dict.fromkeys([*notes, *more_notes])))
 
 
 def _streams(
     case: HeatCase, store: Store, text: str, typed_T: str, ignore_own_T: bool = False
-) -> list[Stream]:
-    """Read a feed. Substances without an @T of their own, or all with `ignore_own_T`, are at `typed_T`."""
+) -> tuple[list[Stream], list[str]]:
+    """Read a feed, with notes. Substances with no @T, or all with `ignore_own_T`, are at `typed_T`."""
     reactants = [parse_reactant(one) for one in case.reactant if one.strip()]
     default_T = parse_value(typed_T, TEMPERATURE) if typed_T.strip() else T_REF
-    streams = []
-    for item in parse_feed(text):
+    items, ingredients = parse_feed(text), {}
+    for item in items:
         with pointing(text, item.position):
             _require_single_values(item)
             ingredient = find_ingredient(store, item.name, reactants, case.extrapolate)
             if ingredient.material is None:
                 store.material(item.name)  # raises the error that offers similar names
+            ingredients[item.name] = ingredient
+    items, notes = with_amounts(items, lambda name: ingredients[name].formula)
+    streams = []
+    for item in items:
+        with pointing(text, item.position):
+            ingredient = ingredients[item.name]
             own_T = item.T.values[0] if item.T and not ignore_own_T else None
             streams.append(_stream(item, ingredient, _temperature(ingredient, own_T, default_T)))
     if not any(stream.moles for stream in streams):
         raise InputError("Every amount is zero. Give at least one substance an amount.", text, 0)
-    return streams
+    return streams, notes
 
 
 def _require_single_values(item: FeedItem) -> None:
@@ -58,10 +65,17 @@ def _temperature(ingredient: Ingredient, own_T: float | None, default_T: float) 
     """Return a stream's temperature. A record with one enthalpy, such as H2(L), brings its own."""
     record = ingredient.assigned
     if not (record and record.assigned_T):
-        return own_T or default_T
+        return _on_the_ambient_side(ingredient, own_T or default_T)
     if own_T and abs(own_T - record.assigned_T) > _SAME_T:
         raise InputError(Note("{} has an enthalpy for {}.", ingredient.name, record.validity))
     return record.assigned_T
+
+
+def _on_the_ambient_side(ingredient: Ingredient, T: float) -> float:
+    """At a melting point below room temperature a name means the liquid: water at 0 °C is not ice."""
+    if T < T_REF and ingredient.material and T in ingredient.material.transitions:
+        return math.nextafter(T, math.inf)
+    return T
 
 
 def _stream(item: FeedItem, ingredient: Ingredient, T: float) -> Stream:

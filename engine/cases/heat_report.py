@@ -8,6 +8,7 @@ from thermoterm.engine.cases.temperatures import round_temperatures, round_up, s
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.processes.heat import AdiabaticState, HeatBalance, Products, Stream
+from thermoterm.engine.processes.heat_doubts import heat_doubts
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
@@ -40,13 +41,20 @@ def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report
         plots["curve"] = partial(_plot, balance, products, adiabatic, span)
     materials = [stream.material for stream in balance.streams]
     warnings = [*store.warnings, *_imbalance_warnings(balance), *_data_warnings(balance), *adiabatic_warnings]
+    doubts = heat_doubts(balance, adiabatic)
+    warnings += doubts.warnings
     return Report(
         "Heat balance",
         partial(_data, balance, adiabatic),
         facts=facts,
         tables=tables,
         plots=plots,
-        notes=[*store.notes, *(note for material in materials for note in material.notes)],
+        notes=[
+            *store.notes,
+            *balance.notes,
+            *doubts.notes,
+            *(note for material in materials for note in material.notes),
+        ],
         warnings=list(dict.fromkeys(warnings)),
         sources=_sources(materials),
     )
@@ -96,7 +104,8 @@ def _adiabatic_warnings(products: Products, T: float) -> Iterator[str]:
 
 def _balance_facts(balance: HeatBalance) -> Iterator[Fact]:
     heat = balance.heat_required
-    yield Fact("Heat required (below 0: given off)" if heat < 0 else "Heat required", heat, "J", ".3f")
+    label = "Heat required (below 0: given off)" if heat < 0 else "Heat required"
+    yield Fact(label, heat, "J", ".3f", estimated=any(stream.estimated for stream in balance.streams))
     if balance.loss:
         yield Fact("Of that, lost", balance.loss, "J", ".3f")
     unbalanced = [one.element for one in balance.elements if not one.balanced]
@@ -104,7 +113,8 @@ def _balance_facts(balance: HeatBalance) -> Iterator[Fact]:
 
 
 def _adiabatic_facts(balance: HeatBalance, products: Products, adiabatic: AdiabaticState) -> Iterator[Fact]:
-    yield Fact("T with no heat supplied" if balance.loss else "Adiabatic T", adiabatic.T, "K", ".1f")
+    label = "T with no heat supplied" if balance.loss else "Adiabatic T"
+    yield Fact(label, adiabatic.T, "K", ".1f", estimated=_estimated_at(balance, products, adiabatic.T))
     phases = []
     for material in products.materials:
         colder, hotter = _names_around(material, adiabatic.T)
@@ -113,6 +123,14 @@ def _adiabatic_facts(balance: HeatBalance, products: Products, adiabatic: Adiaba
         else:
             phases.append(colder)
     yield Fact("Outputs there", ", ".join(dict.fromkeys(phases)))
+
+
+def _estimated_at(balance: HeatBalance, products: Products, T: float) -> bool:
+    """Tell whether the heat that brings all the outputs to T rests on an estimate."""
+    records = [material.used(T, T)[0].substance for material in products.materials]
+    return any(stream.estimated for stream in balance.inputs) or any(
+        one.is_estimated_at(T) for one in records
+    )
 
 
 def _names_around(material: Material, T: float) -> tuple[str, str]:
@@ -149,6 +167,7 @@ def _stream_data(stream: Stream) -> dict[str, Any]:
         "T": stream.T,
         "H": stream.H,
         "extrapolated": stream.extrapolated,
+        "estimated": stream.estimated,
     }
 
 
@@ -163,7 +182,14 @@ def _stream_table(balance: HeatBalance) -> Table:
             Column("amount", [stream.moles for stream in streams], "mol"),
             Column("mass", [stream.mass for stream in streams], "kg"),
             Column("H − H(298)", [stream.heat_content for stream in streams], "J", ".3f"),
-            Column("H", [stream.H for stream in streams], "J", ".3f", extrapolated),
+            Column(
+                "H",
+                [stream.H for stream in streams],
+                "J",
+                ".3f",
+                extrapolated,
+                estimated=[stream.estimated for stream in streams],
+            ),
         ]
     )
 
@@ -199,7 +225,14 @@ def _curve_table(balance: HeatBalance, products: Products, span: Span) -> Table:
     return Table(
         [
             Column("T of all outputs", curve.T, "K", ".2f"),
-            Column("heat required", curve.heat, "J", ".3f", curve.extrapolated),
+            Column(
+                "heat required",
+                curve.heat,
+                "J",
+                ".3f",
+                curve.extrapolated,
+                estimated=[_estimated_at(balance, products, T) for T in curve.T],
+            ),
         ]
     )
 
@@ -214,7 +247,13 @@ def _plot(balance: HeatBalance, products: Products, adiabatic: AdiabaticState | 
     if adiabatic:
         marks.add(Mark(adiabatic.T, "no heat" if balance.loss else "adiabatic"))
     series = [
-        Series("heat required", curve.T, curve.heat, extrapolated=curve.extrapolated),
+        Series(
+            "heat required",
+            curve.T,
+            curve.heat,
+            extrapolated=curve.extrapolated,
+            estimated=[_estimated_at(balance, products, T) for T in curve.T],
+        ),
         Series("zero", span, (0.0, 0.0), "edge"),
     ]
     caption = "The outputs as given, with no dissociation; pure substances at 1 bar."

@@ -9,6 +9,9 @@ from thermoterm.engine.cases.fluid.case import fluid_views
 from thermoterm.engine.cases.temperatures import Temperatures, smooth, typed_temperatures, usual_temperatures
 from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.constants import BAR, T_REF
+from thermoterm.engine.doubts.faults import other_faults
+from thermoterm.engine.doubts.reactions import substance_warnings
+from thermoterm.engine.doubts.records import Use, record_warnings
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.store.property_table import Row, both_sides, rows_at
@@ -34,6 +37,7 @@ _COLUMNS = {  # field of Row: heading, unit
 }
 # name of the plot: field of Row
 _PLOTTED = {"Cp": "Cp", "S": "S", "H": "H", "G": "G", "H-H298": "H_H298", "dfH": "dfH", "dfG": "dfG"}
+_WITHOUT_ENTROPY = ("Cp", "H", "H_H298", "H_H0", "U", "dfH")
 _FORMATION_KEYS = ("dfH", "dfG", "log10Kf")  # these also depend on the elements' data
 
 
@@ -58,12 +62,21 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
     fluid_facts, fluid_plots = fluid_views(material.at_room_temperature, store)
     return Report(
         names if len(used) == 1 else f"{material.name} as {names}",
-        lambda: _data(material, used, [row._asdict() for row in rows]),
+        lambda: _data(material, used, [_row_data(material, row) for row in rows]),
         facts=[*_facts(material, used), *fluid_facts],
         tables=tables,
         plots=_plots(materials, typed, store) | fluid_plots,
-        notes=[*store.notes, *material.notes, *_notes(material.at_room_temperature, used, rows, formation)],
-        warnings=[*store.warnings, *material.warnings(low, high), *_extrapolation_warnings(rows, material)],
+        notes=[
+            *store.notes,
+            *material.notes,
+            *_notes(material.at_room_temperature, used, rows, formation),
+            *(note for record in used for note in other_faults(record, low, high)),
+        ],
+        warnings=[
+            *store.warnings,
+            *substance_warnings(material, low, high),
+            *_extrapolation_warnings(rows, material),
+        ],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )
 
@@ -110,7 +123,7 @@ def _report_without_curve(material: Material, temperatures: Temperatures | None,
         facts=[*_facts(material, substances), *fluid_facts],
         tables={"functions": partial(_enthalpy_table, assigned, material.molar_mass)},
         notes=[*store.notes, *material.notes, note],
-        warnings=store.warnings,
+        warnings=[*store.warnings, *record_warnings(Use(record, T_REF, T_REF) for record in substances)],
         sources=[substances[0].source],
     )
 
@@ -126,9 +139,36 @@ def _enthalpy_table(reactants: Sequence[Substance], molar_mass: float) -> Table:
 
 
 def _data(material: Material, used: Sequence[Substance], rows: list[dict[str, Any]]) -> dict[str, Any]:
-    records = [{"name": s.name, "source": s.source, "Tmin": s.Tmin, "Tmax": s.Tmax} for s in used]
+    records = [
+        {
+            "name": s.name,
+            "source": s.source,
+            "Tmin": s.Tmin,
+            "Tmax": s.Tmax,
+            "estimated": s.estimated or False,
+        }
+        for s in used
+    ]
     about = {"formula": str(material.formula), "molar_mass": material.molar_mass, "records": records}
     return about | {"rows": rows}
+
+
+def _row_data(material: Material, row: Row) -> dict[str, Any]:
+    record = material.substance_at(row.T)
+    return row._asdict() | {
+        "estimated": _is_estimated(record, row.T),
+        "G_error": record.error_in_G(row.T) or None,
+    }
+
+
+def _is_estimated(record: Substance, T: float, key: str = "G") -> bool:
+    """Tell whether a field of `Row` is an estimate. An estimated entropy leaves Cp and H as they are."""
+    if key in _WITHOUT_ENTROPY and record.uncertainty:
+        quantities, T0 = record.uncertainty.quantities, record.uncertainty.T0
+        return ("Cp" in quantities and (T0 < T or (key == "Cp" and T0 == T_REF))) or (
+            "H" in quantities and key != "Cp"
+        )
+    return bool(record.is_estimated_at(T))
 
 
 def _facts(material: Material, used: Sequence[Substance]) -> list[Fact]:
@@ -138,8 +178,26 @@ def _facts(material: Material, used: Sequence[Substance]) -> list[Fact]:
     which = "" if list(used[:1]) == [room] else f" of {room.name}"
     if room.covers(T_REF):
         if room.formation_enthalpy is not None:
-            facts.append(Fact(f"ΔfH(298.15 K){which}", room.formation_enthalpy, _ENERGY, ".3f", mass))
-        facts.append(Fact(f"S(298.15 K){which}", room.state(T_REF).S, _ENTROPY, ".3f", mass))
+            facts.append(
+                Fact(
+                    f"ΔfH(298.15 K){which}",
+                    room.formation_enthalpy,
+                    _ENERGY,
+                    ".3f",
+                    mass,
+                    _is_estimated(room, T_REF, "H"),
+                )
+            )
+        facts.append(
+            Fact(
+                f"S(298.15 K){which}",
+                room.state(T_REF).S,
+                _ENTROPY,
+                ".3f",
+                mass,
+                _is_estimated(room, T_REF, "S"),
+            )
+        )
     if len(used) == 1:
         facts.append(Fact("Valid", used[0].validity))
     else:
@@ -207,7 +265,8 @@ def _table(material: Material, rows: list[Row]) -> Table:
     for key, (heading, unit) in _columns_of(material).items():
         marked = beyond_any_data if key in _FORMATION_KEYS else beyond_own_data
         values = [getattr(row, key) for row in rows]
-        columns.append(Column(heading, values, unit, ".3f", marked, material.molar_mass))
+        estimated = [_is_estimated(material.substance_at(row.T), row.T, key) for row in rows]
+        columns.append(Column(heading, values, unit, ".3f", marked, material.molar_mass, estimated))
     return Table(columns)
 
 
@@ -223,10 +282,13 @@ def _columns_of(material: Material) -> dict[str, tuple[str, str]]:
 def _overlay_table(materials: list[Material], typed: Temperatures | None, store: Store) -> Table:
     """List each substance in turn, where it has data. The values stay molar, as the molar masses differ."""
     rows: list[Row] = []
+    records: list[Substance] = []
     for material in materials:
         if material.segments and (temperatures := _within_data(material, typed or _usual(material))).values:
             formation = Formation(material.formula, store, material.extrapolate)
-            rows += rows_at(material, _points(material, temperatures), formation)
+            points = _points(material, temperatures)
+            rows += rows_at(material, points, formation)
+            records += [material.substance_at(T, above) for T, above in points]
     columns = [
         Column("substance", [row.substance for row in rows]),
         Column("T", [row.T for row in rows], "K", ".2f"),
@@ -234,7 +296,9 @@ def _overlay_table(materials: list[Material], typed: Temperatures | None, store:
     marked = [row.extrapolated for row in rows]
     for key in _PLOTTED.values():
         heading, unit = _COLUMNS[key]
-        columns.append(Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked))
+        estimated = [_is_estimated(record, row.T, key) for record, row in zip(records, rows, strict=True)]
+        values = [getattr(row, key) for row in rows]
+        columns.append(Column(heading, values, unit, ".3f", marked, estimated=estimated))
     return Table(columns)
 
 
@@ -297,4 +361,9 @@ def _curve(material: Material, key: str, span: Span, store: Store) -> Series:
             y.append(math.nan)
             marked.append(False)
     x = [T for T, _ in points]
-    return Series(material.name, x, y, extrapolated=marked, molar_mass=material.molar_mass)
+    estimated = [
+        point in rows and _is_estimated(material.substance_at(*point), point[0], key) for point in points
+    ]
+    return Series(
+        material.name, x, y, extrapolated=marked, molar_mass=material.molar_mass, estimated=estimated
+    )

@@ -5,11 +5,14 @@ from functools import partial
 from typing import Any
 
 from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
+from thermoterm.engine.doubts.reactions import error_in_dG, is_estimated, reaction_warnings
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.property_table import both_sides
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.reaction import Reaction, ReactionState
+from thermoterm.engine.units.display import NamedMass
+from thermoterm.engine.units.notes import Note, PerMassOf
 
 _COLUMNS = {  # field of ReactionState: heading, unit
     "dH": ("ΔH", "J/mol"),
@@ -32,6 +35,10 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
         records = []
         for row in rows:
             values = {key: getattr(row, key) for key in keys}
+            values |= {
+                "estimated": is_estimated(reaction, row.T),
+                "dG_error": error_in_dG(reaction, row.T) or None,
+            }
             records.append(values | {"equation": reaction.equation(row.T, row.T)})
         return {"equation": equation, "rows": records, "crossings": crossings}
 
@@ -42,19 +49,19 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
         tables["transitions"] = lambda: _transitions(reaction, low, high)
     used = [segment.substance for material, _ in reaction.terms for segment in material.used(low, high)]
     return Report(
-        equation,
+        Note("{}{}", equation, PerMassOf(0.0, "all reactants")),
         data,
         facts=_facts(reaction, crossings, low, high),
         tables=tables,
         plots=plots,
         notes=[*store.notes, *reaction.notes],
-        warnings=[*store.warnings, *reaction.warnings(low, high)],
+        warnings=[*store.warnings, *reaction_warnings(reaction, temperatures.values)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )
 
 
 def _facts(reaction: Reaction, crossings: list[float], low: float, high: float) -> list[Fact]:
-    facts = [Fact("ΔG = 0 at", T, "K", ".1f") for T in crossings]
+    facts = [Fact("ΔG = 0 at", T, "K", ".1f", estimated=is_estimated(reaction, T)) for T in crossings]
     for material, _ in reaction.terms:
         if len(material.used(low, high)) > 1:
             facts.append(Fact(f"{material.name} is", material.describe(low, high)))
@@ -72,11 +79,18 @@ def _plot_span_around(reaction: Reaction, T: float) -> tuple[float, float]:
 
 def _table(reaction: Reaction, rows: list[ReactionState]) -> Table:
     marked = [row.extrapolated for row in rows]
+    estimated = [is_estimated(reaction, row.T) for row in rows]
     columns = [
-        Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked, reaction.reactant_mass)
+        Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked, _mass(reaction), estimated)
         for key, (heading, unit) in _COLUMNS.items()
     ]
+    if any(estimated) and any(errors := [error_in_dG(reaction, row.T) for row in rows]):
+        columns.append(Column("error in ΔG", errors, "J/mol", ".1f", molar_mass=_mass(reaction)))
     return Table([Column("T", [row.T for row in rows], "K", ".2f"), *columns])
+
+
+def _mass(reaction: Reaction) -> float:
+    return NamedMass(reaction.reactant_mass, "reactants")
 
 
 def _transitions(reaction: Reaction, low: float, high: float) -> Table:
@@ -87,7 +101,7 @@ def _transitions(reaction: Reaction, low: float, high: float) -> Table:
             Column("T", [T for T, _ in found], "K", ".2f"),
             Column("from", [material.substance_at(T).name for T, material in found]),
             Column("to", [material.substance_at(T, above=True).name for T, material in found]),
-            Column("step in ΔH", steps, "J/mol", ".3f", molar_mass=reaction.reactant_mass),
+            Column("step in ΔH", steps, "J/mol", ".3f", molar_mass=_mass(reaction)),
         ]
     )
 
@@ -102,9 +116,12 @@ def _plot(reaction: Reaction, key: str, span: tuple[float, float]) -> Plot:
             rows.append(ReactionState(T, math.nan, math.nan, math.nan, False))
     x, marked = [row.T for row in rows], [row.extrapolated for row in rows]
     heading, unit = _COLUMNS[key]
-    series = [Series(heading, x, [getattr(row, key) for row in rows], extrapolated=marked)]
+    estimated = [not math.isnan(row.dH) and is_estimated(reaction, row.T) for row in rows]
+    series = [
+        Series(heading, x, [getattr(row, key) for row in rows], extrapolated=marked, estimated=estimated)
+    ]
     marks = [Mark(T, material.substance_at(T, above=True).name) for T, material in transitions]
     if key in ("dG", "log10K"):
         marks += [Mark(T, "ΔG = 0") for T in reaction.crossings(*span)]
-    y = Axis(heading, unit, molar_mass=reaction.reactant_mass)
+    y = Axis(heading, unit, molar_mass=_mass(reaction))
     return Plot(Axis("T", "K"), y, series, marks=sorted(marks))

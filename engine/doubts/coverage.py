@@ -17,9 +17,18 @@ from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note
 
 COMPOUND_OF = {
-    **{"O": "oxide", "S": "sulfide", "Se": "selenide", "Te": "telluride", "P": "phosphide"},
-    **{"F": "fluoride", "Cl": "chloride", "Br": "bromide", "I": "iodide"},
-    **{"N": "nitride", "C": "carbide", "H": "hydride"},
+    "O": "oxide",
+    "S": "sulfide",
+    "Se": "selenide",
+    "Te": "telluride",
+    "P": "phosphide",
+    "F": "fluoride",
+    "Cl": "chloride",
+    "Br": "bromide",
+    "I": "iodide",
+    "N": "nitride",
+    "C": "carbide",
+    "H": "hydride",
 }
 NOBLE_GASES = frozenset({"He", "Ne", "Ar", "Kr", "Xe", "Rn"})
 _METALLOIDS = frozenset({"B", "Si", "Ge", "As"})

@@ -30,8 +30,8 @@ def free_atom_warnings(materials: Iterable[Material]) -> list[str]:
     return [Note(template, ", ".join(atoms), atoms[0], kind=kinds.FREE_ATOMS)]
 
 
-def transition_warnings(material: Material, T: float, moles: float) -> list[str]:
-    """Warn where a temperature is so near a change of state that the other state may be meant."""
+def transition_messages(material: Material, T: float, moles: float) -> list[str]:
+    """Say where a temperature is so near a change of state that the other state may be meant."""
     warnings: list[str] = []
     for at in material.transitions:
         colder, hotter = material.substance_at(at), material.substance_at(at, above=True)
@@ -39,7 +39,10 @@ def transition_warnings(material: Material, T: float, moles: float) -> list[str]
             taken = material.substance_at(T)
             other = hotter if taken is colder else colder
             latent = moles * (material.state(at, above=True).H - material.state(at).H)
-            template = "{} at {} is taken as {}, but changes state at {}. If you mean {}, write that: it differs by {}."
+            template = (
+                "{} at {} is taken as {}; it changes state at {}. "
+                "If you mean {}, write that: it differs by {}."
+            )
             values = kelvin(T), taken.name, kelvin(at, ".5g"), other.name, Measure(latent, "J", ".6g")
             warnings.append(Note(template, material.name, *values, kind=kinds.AT_TRANSITION))
     return warnings

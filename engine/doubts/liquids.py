@@ -1,4 +1,4 @@
-"""Doubts about liquids that the model leaves out: a gas that would condense, and a salt that would dissolve."""
+"""Liquids that the model leaves out: a gas that would condense, and a salt that would dissolve."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -78,7 +78,9 @@ def condensing_warnings(found: Sequence[Supersaturated]) -> list[str]:
         )
         for one in found
     ]
-    template = "Above its vapour pressure: {}. A liquid or solid would form, but there is no record of one here."
+    template = (
+        "Above its vapour pressure: {}. A liquid or solid would form, but there is no record of one here."
+    )
     return [Note(template, few(gases), kind=kinds.WOULD_CONDENSE)]
 
 

@@ -15,11 +15,10 @@ from thermoterm.engine.equilibrium.definition import Member, ProblemDefinition, 
 from thermoterm.engine.equilibrium.feed import Ingredient
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
+from thermoterm.engine.equilibrium.shares import from_shares, parse_amount
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Sources, open_store
-from thermoterm.engine.units.quantities import AMOUNT
-from thermoterm.engine.units.ranges import parse_range
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -84,7 +83,8 @@ def equilibrate(
         else int(_one_number(max_iterations, "iteration limit")),
     )
     problem = prepare(open_store(sources), definition)
-    amounts = list(map(_moles, problem.ingredients, [*feed.values(), *elements.values()]))
+    amounts, notes = _moles(problem.ingredients, [*feed.values(), *elements.values()])
+    problem = problem.with_notes(notes)
     targets = {"H": H, "S": S, "U": U, "V": V}
     conditions = _conditions(problem, amounts, T_REF if T is None else T, P, targets, feed_T, feed_P)
     return refuse_if_impossible(problem.solve(conditions, progress))
@@ -187,12 +187,21 @@ def _one_number(value: Any, what: str, lowest: float = -1e100) -> float:
     return float(array.flat[0])
 
 
-def _moles(ingredient: Ingredient, amount: ArrayLike) -> ArrayLike:
-    """Turn an amount that is given as text, such as "16 g", into moles."""
-    if not isinstance(amount, str):
-        return amount
-    typed = parse_range(amount, AMOUNT)
-    return np.asarray(np.array(typed.values) / (ingredient.formula.molar_mass if typed.unit == "kg" else 1.0))
+def _moles(
+    ingredients: Sequence[Ingredient], given: Sequence[ArrayLike]
+) -> tuple[list[ArrayLike], list[str]]:
+    """Turn the amounts that are given as text, such as "16 g" or "2 wt%", into moles, with any notes."""
+    if not any(isinstance(amount, str) for amount in given):
+        return list(given), []
+    typed = [parse_amount(amount if isinstance(amount, str) else "0") for amount in given]
+    formulas = {ingredient.name: ingredient.formula for ingredient in ingredients}
+    typed, notes = from_shares([ingredient.name for ingredient in ingredients], typed, formulas.__getitem__)
+    moles = list(given)
+    for place, (ingredient, amount) in enumerate(zip(ingredients, typed, strict=True)):
+        if isinstance(given[place], str):
+            per_mole = ingredient.formula.molar_mass if amount.unit == "kg" else 1.0
+            moles[place] = np.array(amount.values) / per_mole
+    return moles, notes
 
 
 def _mapping(value: Mapping[str, Any] | None, what: str) -> dict[str, Any]:

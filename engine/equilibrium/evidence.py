@@ -1,4 +1,4 @@
-"""What an equilibrium's answers show that the rules of `doubts` need: what is present, and what nearly is."""
+"""The evidence in an equilibrium's answers that the rules of `doubts` need."""
 
 from __future__ import annotations
 
@@ -26,16 +26,20 @@ _SUPERSATURATED = 1.02  # of the vapour pressure, which is itself known to about
 _PRESSURE_SAMPLES = 48  # temperatures between which a vapour pressure is interpolated
 
 
-def chemistry_warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
-    """Return the reasons why answers that are proved may still be wrong chemistry."""
+def chemistry_warnings(
+    problem: EquilibriumProblem, conditions: Conditions, states: PointStates, feed: Sequence[Use]
+) -> list[str]:
+    """Return the reasons why proved answers may still be wrong chemistry. They rest on `feed` too."""
     rows = _rows_to_examine(problem, states)
     if not len(rows):
         return []
     evidence = _Evidence(Answers(problem, conditions.take(rows), states.take(rows)))
     return [
         *evidence.missing_phases(),
-        *records.record_warnings(evidence.doubtful_uses),
-        *records.nearly_forming(nearly_present(evidence.answers, [use.record for use in evidence.doubtful_uses])),
+        *records.record_warnings([*feed, *evidence.doubtful_uses]),
+        *records.nearly_forming(
+            nearly_present(evidence.answers, [use.record for use in evidence.doubtful_uses])
+        ),
         *liquids.condensing_warnings(evidence.supersaturated()),
         *liquids.dissolving_warnings(evidence.solutes_beside_water()),
     ]
@@ -123,7 +127,9 @@ class _Evidence:
                 excess = np.log(pressure[counts]) - _log_over(curve, T[counts])
                 worst = np.flatnonzero(counts)[excess.argmax()]
                 if pressure[worst] > _SUPERSATURATED * (saturated := curve(float(T[worst]))):
-                    found.append(liquids.Supersaturated(gas, float(T[worst]), float(pressure[worst]), saturated))
+                    found.append(
+                        liquids.Supersaturated(gas, float(T[worst]), float(pressure[worst]), saturated)
+                    )
         return found
 
     def solutes_beside_water(self) -> list[Substance]:
@@ -136,7 +142,9 @@ class _Evidence:
         for column, record in enumerate(self.records):
             if liquids.dissolves(record):
                 least = MATTERS * water if record.is_gas else 0.0
-                if ((water > 0) & (self.states.moles[:, column] > least) & self.answers.present(column)).any():
+                if (
+                    (water > 0) & (self.states.moles[:, column] > least) & self.answers.present(column)
+                ).any():
                     found.append(record)
         return found
 
@@ -160,7 +168,9 @@ class _Evidence:
         if coverage.displaces(non_metal):
             return bool((meet & (metal_is_free | non_metal_is_free)).any())
         as_element = np.array([set(one.formula) == {metal} for one in self.records])
-        return bool((meet & (self.states.moles @ (self.system.A[rows[0]] * as_element) > 0.01 * totals[:, 0])).any())
+        return bool(
+            (meet & (self.states.moles @ (self.system.A[rows[0]] * as_element) > 0.01 * totals[:, 0])).any()
+        )
 
 
 def _could_remain(record: Substance) -> bool:

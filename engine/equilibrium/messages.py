@@ -10,8 +10,12 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.doubts.feeds import free_atom_warnings
+from thermoterm.engine.doubts.records import Use, fault_warnings, uses_of
 from thermoterm.engine.equilibrium import certificate
 from thermoterm.engine.equilibrium.data_ends import data_end_warnings
+from thermoterm.engine.equilibrium.evidence import chemistry_warnings
 from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.species import MOST_NAMES
 from thermoterm.engine.equilibrium.system import System
@@ -163,6 +167,10 @@ def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStat
         found.append("Some answers lie on a transition, with the phases of both sides present.")
     if _feed_sets_a_target(problem, conditions):
         found += _feed_notes(problem, conditions)
+    else:
+        fed = [one.material for one in problem.ingredients if one.material]
+        doubts = [*free_atom_warnings(fed), *fault_warnings(uses_of(fed, T_REF, T_REF))]
+        found += [Note("Only the heat depends on this. {}", doubt) for doubt in doubts]
     return found
 
 
@@ -198,11 +206,25 @@ def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointS
     names += [one.name for one in extrapolated if not one.solution]
     if names:
         found.append(f"Extrapolated beyond their data, holding Cp: {listed(names, MOST_NAMES)}.")
+    if _feed_sets_a_target(problem, conditions):
+        found += free_atom_warnings(one.material for one in problem.ingredients if one.material)
+    found += chemistry_warnings(problem, conditions, states, _feed_uses(problem, conditions))
     ends = data_end_warnings(problem, conditions, states)
     found += ends[:_MOST_DATA_END_WARNINGS]
     if (more := len(ends) - _MOST_DATA_END_WARNINGS) > 0:
         found.append(f"The data of {more} more species end at a temperature where the species is present.")
     return found
+
+
+def _feed_uses(problem: EquilibriumProblem, conditions: Conditions) -> list[Use]:
+    """Return the records of the feed, if the answers rest on them."""
+    if not _feed_sets_a_target(problem, conditions):
+        return []
+    uses = []
+    for ingredient, T in zip(problem.ingredients, problem.feed_temperatures(conditions).T, strict=True):
+        if ingredient.material:
+            uses += uses_of([ingredient.material], float(T.min()), float(T.max()))
+    return uses
 
 
 def unsolved_warning(unsolved: int, points: int, first: int, why: str) -> Note:

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.equation import parse_equation
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium.definition import Member, Reactant, Solution
+from thermoterm.engine.equilibrium.shares import from_shares, parse_amount
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.units.numbers import NUMBER, UNSIGNED, plain_signs, to_float, try_number
-from thermoterm.engine.units.quantities import AMOUNT, MOLAR_ENTHALPY, TEMPERATURE, Quantity
+from thermoterm.engine.units.quantities import AMOUNT, MOLAR_ENTHALPY, TEMPERATURE, Quantity, parse_share
 from thermoterm.engine.units.ranges import Range, parse_molar, parse_range, parse_value
 
 _LONGEST = 20_000  # characters
@@ -83,6 +85,14 @@ def parse_feed(text: str) -> list[FeedItem]:
     return items
 
 
+def with_amounts(
+    items: Sequence[FeedItem], formula_of: Callable[[str], Formula]
+) -> tuple[list[FeedItem], list[str]]:
+    """Turn a feed in percent into moles or kilograms, with a note of which."""
+    amounts, notes = from_shares([item.name for item in items], [item.amount for item in items], formula_of)
+    return [item._replace(amount=amount) for item, amount in zip(items, amounts, strict=True)], notes
+
+
 def _parse_item(text: str, plain: str, start: int) -> tuple[FeedItem, int]:
     """Read the NAME=AMOUNT or NAME=AMOUNT@T at `start`, and return where it ends."""
     equals = _EQUALS.search(plain, start)
@@ -107,11 +117,14 @@ def _parse_values(text: str, plain: str, start: int, quantity: Quantity) -> tupl
             end = words.end()
             break
     with pointing(text, start):
-        return parse_range(text[start:end], quantity), end
+        typed = text[start:end]
+        return parse_amount(typed) if quantity is AMOUNT else parse_range(typed, quantity), end
 
 
 def _is_unit(words: str, quantity: Quantity) -> bool:
     """An element's symbol is a unit only if it is exactly the unit's symbol too, as C and K are."""
+    if quantity is AMOUNT and parse_share(words):
+        return True
     return words in quantity.units or (words not in elements() and quantity.unit(words) is not None)
 
 

@@ -18,6 +18,7 @@ from thermoterm.engine.arrays import Flags, Floats, Rows, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
+from thermoterm.engine.doubts.coverage import InUse
 from thermoterm.engine.equilibrium.definition import ProblemDefinition
 from thermoterm.engine.equilibrium.feed import (
     FeedState,
@@ -75,6 +76,7 @@ class EquilibriumProblem:
     ingredients: list[Ingredient]
     contents: Floats  # of each ingredient, in terms of the rows of A
     notes: list[str] = field(default_factory=list)
+    in_use: InUse | None = None  # for the warnings of what the sources lack
 
     @property
     def species(self) -> list[Species]:
@@ -120,6 +122,10 @@ class EquilibriumProblem:
     def may_extrapolate(self) -> bool:
         """Whether a species can be present beyond its data, as the members of a solution always can."""
         return self.definition.extrapolate or bool(self.definition.solutions)
+
+    def with_notes(self, notes: Sequence[str]) -> EquilibriumProblem:
+        """Return the same problem, with notes on how its input was read."""
+        return replace(self, notes=[*notes, *self.notes]) if notes else self
 
     def by_default_method(self) -> EquilibriumProblem:
         """Return the same problem without the cross-check by a direct method."""
@@ -306,7 +312,7 @@ def prepare(store: Store, definition: ProblemDefinition) -> EquilibriumProblem:
         elements.append(ELECTRON)
     system = System(species, elements, conserved, definition.extrapolate)
     contents = np.hstack([_contents(ingredients, elements), conserved_contents])
-    return EquilibriumProblem(definition, system, ingredients, contents, notes)
+    return EquilibriumProblem(definition, system, ingredients, contents, notes, InUse.of(store, elements))
 
 
 def equilibrium_among(

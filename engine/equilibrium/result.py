@@ -90,6 +90,15 @@ class Equilibrium:
         return self._system.functions.extrapolated(self.T) & (self.moles > 0)
 
     @cached_property
+    def estimated(self) -> Flags:
+        """Shaped like `moles`: where a species is present and its data are an estimate."""
+        flags = np.zeros(self.moles.shape, bool)
+        for column, one in enumerate(self._system.species):
+            if one.substance.estimated:
+                flags[:, column] = one.substance.is_estimated_at(self.T) & (self.moles[:, column] > 0)
+        return flags
+
+    @cached_property
     def masses(self) -> Floats:
         return np.asarray(self.moles * self._system.molar_masses)
 

@@ -54,7 +54,11 @@ def from_shares(
     if len(stated) > 1:
         raise InputError("The feed mixes percent by mass and by moles. Use one of them.")
     by_mass = stated == {"wt%"} if stated else _trade_is_by_mass(names, formula_of)
-    note = "Percentages are taken by mass, as g in 100 g" if by_mass else "Percentages are taken by moles, as mol in 100 mol"
+    note = (
+        "Percentages are taken by mass, as g in 100 g"
+        if by_mass
+        else "Percentages are taken by moles, as mol in 100 mol"
+    )
     note += "." if stated else f"; write {'mol%' if by_mass else 'wt%'} for the other basis."
     total = sum(amount.values[0] for amount in amounts)
     if any(len(amount.values) > 1 for amount in amounts):
@@ -73,5 +77,7 @@ def _trade_is_by_mass(names: Sequence[str], formula_of: Callable[[str], Formula]
         return True
     for name, formula, flag in zip(names, formulas, is_element, strict=True):
         if flag and NOBLE_GASES.isdisjoint(formula):
-            raise InputError(f"With {name} beside compounds, % could be by mass or by moles. Write wt% or mol%.")
+            raise InputError(
+                f"With {name} beside compounds, % could be by mass or by moles. Write wt% or mol%."
+            )
     return False

@@ -49,7 +49,9 @@ class Answers:
         """Return, at each point, the largest share of an element that a species holds."""
         counts = self.problem.solver_system.A[: len(self.problem.elements), column]
         moles = self.states.moles[:, column]
-        return np.asarray(moles * (self._per_mole_fed @ np.diag(counts)).max(axis=1) if moles.any() else moles)
+        return np.asarray(
+            moles * (self._per_mole_fed @ np.diag(counts)).max(axis=1) if moles.any() else moles
+        )
 
     def present(self, column: int) -> Flags:
         is_gas = self.problem.solver_system.is_gas[column]
@@ -58,7 +60,9 @@ class Answers:
     def log_activities(self, records: Sequence[Substance]) -> Floats:
         """Return ln of each record's saturation, or of its mole fraction if a gas; −inf if it cannot form."""
         problem, states = self.problem, self.states
-        system = System([Species(one) for one in records], problem.elements, None, problem.definition.extrapolate)
+        system = System(
+            [Species(one) for one in records], problem.elements, None, problem.definition.extrapolate
+        )
         potentials = states.potentials[:, : len(problem.elements)]
         not_fed = ~np.isfinite(potentials)
         found = np.where(not_fed, 0.0, potentials) @ system.A - system.functions.at("g", states.T, states.P)
@@ -67,12 +71,14 @@ class Answers:
 
     def solved_among(self, species: list[Species], rows: Indices) -> Answers:
         """Solve some of the points again, at their T and P, with other species."""
+        from thermoterm.engine.equilibrium.result import states_of  # which imports this module
+
         problem = self.problem.by_default_method()
         system = System(species, problem.elements, None, problem.definition.extrapolate)
         trial = replace(problem, definition=replace(problem.definition, hold="TP"), solver_system=system)
-        conditions = self.conditions.of(self.conditions.amounts[rows], self.states.T[rows], self.states.P[rows])
-        from thermoterm.engine.equilibrium.result import states_of
-
+        conditions = self.conditions.of(
+            self.conditions.amounts[rows], self.states.T[rows], self.states.P[rows]
+        )
         return Answers(trial, conditions, states_of(trial.solve(conditions)))
 
 
@@ -94,7 +100,9 @@ def would_be_present(answers: Answers, records: Sequence[Substance]) -> list[Sub
     species = [*gases, *own, *(Species(record) for record in records if not record.is_gas)]
     trial = answers.solved_among(species, _points_to_try(margins, answers.states.T))
     added = [column for column, one in enumerate(species) if one not in own]
-    return [species[column].substance for column in added if (trial.share(column) > _least(species[column])).any()]
+    return [
+        species[column].substance for column in added if (trial.share(column) > _least(species[column])).any()
+    ]
 
 
 def nearly_present(answers: Answers, present: Collection[Substance]) -> list[Use]:

@@ -63,6 +63,10 @@ class Stream(NamedTuple):
     def extrapolated(self) -> bool:
         return not self.ingredient.assigned and self.material.state(self.T).extrapolated
 
+    @property
+    def estimated(self) -> bool:
+        return bool(self.substance.is_estimated_at(self.T))
+
 
 class ElementBalance(NamedTuple):
     element: str
@@ -80,6 +84,7 @@ class HeatBalance:
     inputs: list[Stream]
     outputs: list[Stream]
     loss: float  # J, to the surroundings
+    notes: Sequence[str] = ()  # on how the input was read
 
     @property
     def streams(self) -> list[Stream]:

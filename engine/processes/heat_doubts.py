@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from thermoterm.engine.constants import T_REF
+from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.doubts import feeds, liquids
 from thermoterm.engine.doubts.records import Use, record_warnings, uses_of
 from thermoterm.engine.processes.heat import AdiabaticState, HeatBalance, Stream
-from thermoterm.engine.constants import BAR
 
 # With a smaller share as vapour, it is only noted: a heating value counts all the water as liquid.
 _MUCH_VAPOUR, _LITTLE_VAPOUR = 0.5, 0.01
@@ -19,7 +18,9 @@ class Doubts(NamedTuple):
 
 
 def heat_doubts(balance: HeatBalance, adiabatic: AdiabaticState | None) -> Doubts:
-    inputs, outputs = ([stream for stream in side if stream.moles] for side in (balance.inputs, balance.outputs))
+    inputs, outputs = (
+        [stream for stream in side if stream.moles] for side in (balance.inputs, balance.outputs)
+    )
     uses = [_use(stream) for stream in (*inputs, *outputs)]
     if adiabatic:
         uses += uses_of((stream.material for stream in outputs), adiabatic.T, adiabatic.T)
@@ -29,7 +30,11 @@ def heat_doubts(balance: HeatBalance, adiabatic: AdiabaticState | None) -> Doubt
     doubts.warnings.extend(liquids.condensing_warnings([*_condensing(inputs), *_condensing(outputs)]))
     for stream in (*inputs, *outputs):
         if not stream.ingredient.assigned:
-            is_usual = stream.substance is stream.material.substance_at(T_REF) if stream.material.covers(T_REF) else False
+            is_usual = (
+                stream.substance is stream.material.substance_at(T_REF)
+                if stream.material.covers(T_REF)
+                else False
+            )
             messages = doubts.notes if is_usual else doubts.warnings
             messages.extend(feeds.transition_messages(stream.material, stream.T, stream.moles))
     _add_evaporation(doubts, balance, outputs, 1)

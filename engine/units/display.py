@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.units.quantities import UNITS, find_row, symbols_of
@@ -37,6 +37,17 @@ class Conversion(NamedTuple):
         return (value - self.offset) / self.factor
 
 
+class NamedMass(float):
+    """A molar mass that is not one substance's. An energy per mass then says whose mass it is."""
+
+    name: str
+
+    def __new__(cls, value: float, name: str = "") -> Self:
+        mass = super().__new__(cls, value)
+        mass.name = name
+        return mass
+
+
 _FIXED_CONVERSIONS = {"kg/mol": Conversion("g/mol", 1e3), "ΔK": Conversion("K")}
 
 
@@ -51,19 +62,24 @@ class Units(NamedTuple):
     def __str__(self) -> str:
         return ",".join(self)
 
+    @property
+    def by_mass(self) -> bool:
+        return _UNIT[self.basis].base == "kg"
+
     def conversion(self, unit: str, molar_mass: float | None = None) -> Conversion:
         """Return how to show an SI unit. Without a molar mass, a molar value stays molar."""
         if unit == "K":
             _, factor, offset = _UNIT[self.temperature]
-            return Conversion(
-                f"°{self.temperature}" if offset else self.temperature, 1 / factor, -offset / factor
-            )
+            label = self.temperature if self.temperature == "K" else f"°{self.temperature}"
+            return Conversion(label, 1 / factor, -offset / factor)
         if unit == "Pa":
             return Conversion(self.pressure, 1 / _UNIT[self.pressure].factor)
         if unit in _ENERGY_LABELS:
             return self._per_amount(unit, _ENERGY_LABELS[unit], self.energy, molar_mass)
         if unit in _ENTROPY_LABELS:
-            return self._per_amount(unit, _ENTROPY_LABELS[unit], self.energy.lstrip("kM"), molar_mass)
+            smaller = self.energy.lstrip("kM")
+            energy = smaller if smaller in _UNIT else self.energy
+            return self._per_amount(unit, _ENTROPY_LABELS[unit], energy, molar_mass)
         return _FIXED_CONVERSIONS.get(unit) or Conversion(unit)
 
     def _per_amount(self, unit: str, label: str, energy: str, molar_mass: float | None) -> Conversion:
@@ -71,7 +87,8 @@ class Units(NamedTuple):
         if basis.base in unit:
             return Conversion(label.format(energy, self.basis), factor * basis.factor)
         if "mol" in unit and molar_mass and math.isfinite(molar_mass):
-            return Conversion(label.format(energy, self.basis), factor / molar_mass * basis.factor)
+            whose = f" {molar_mass.name}" if isinstance(molar_mass, NamedMass) and unit == "J/mol" else ""
+            return Conversion(label.format(energy, self.basis + whose), factor / molar_mass * basis.factor)
         return Conversion(label.format(energy, "kg" if "kg" in unit else "mol"), factor)
 
 

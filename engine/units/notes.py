@@ -33,6 +33,13 @@ class Measure(NamedTuple):
         return f"{dash.join(format(x, self.digits) for x in shown)} {conversion.label}"
 
 
+class PerMassOf(Measure):
+    """Says what the values are per, where the user shows them by mass: `, per kg of all reactants`."""
+
+    def shown(self, units: Units) -> str:
+        return f", per {units.basis} of {self.unit}" if units.by_mass else ""
+
+
 def kelvin(T: float, digits: str = "g") -> Measure:
     return Measure(T, "K", digits)
 

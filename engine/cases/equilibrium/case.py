@@ -186,7 +186,9 @@ class EquilibriumCase(StoreCase):
 
         sweep = self.sweep()
         T = next(variable.values for variable in sweep.variables if variable.field == "T")
+        solved = sweep.problem.solve(sweep.conditions())
+        if not solved.converged.any():
+            return independent_reactions(sweep.problem, float(T.min()), float(T.max()))
         if self.hold[0] != "T":
-            solved = sweep.problem.solve(sweep.conditions())
-            T = solved.T[solved.converged] if solved.converged.any() else T
-        return independent_reactions(sweep.problem, float(T.min()), float(T.max()))
+            T = solved.T[solved.converged]
+        return independent_reactions(sweep.problem, float(T.min()), float(T.max()), solved)

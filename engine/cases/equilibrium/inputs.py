@@ -48,6 +48,9 @@ def read_sweep(case: EquilibriumCase, store: Store, progress: Progress = no_prog
     except InputError:
         _point_at_feed(case, items, definition, store)
         raise
+    formulas = {ingredient.name: ingredient.formula for ingredient in problem.ingredients}
+    items, share_notes = parsing.with_amounts(items, formulas.__getitem__)
+    problem = problem.with_notes(share_notes)
     variables = _typed_variables(case, items, definition)
     if table is None:
         return Sweep(problem, list(variables.values()))

@@ -38,6 +38,7 @@ class Ranked(NamedTuple):
     tabulated: int  # how many of them a table shows
     plotted: int  # and a plot, at first
     extrapolated: Flags | None = None
+    estimated: Flags | None = None
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class SpeciesQuantity(_Quantity):
             tabulated=major,
             plotted=max(min(visible, _MOST_PLOTTED), 1),
             extrapolated=result.extrapolated[:, order],
+            estimated=result.estimated[:, order],
         )
 
     def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
@@ -124,7 +126,9 @@ class PhaseQuantity(_Quantity):
         values = self.read(result)
         largest = np.nan_to_num(values).max(axis=0)
         order = _descending(largest, largest > 0)
-        return Ranked([result.phases[i] for i in order], values[:, order], len(order), _MOST_PLOTTED)
+        names = [result.phases[i] for i in order]
+        estimated = estimated_phases(problem, result)[:, order] & (values[:, order] > 0)
+        return Ranked(names, values[:, order], len(order), _MOST_PLOTTED, estimated=estimated)
 
     def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
         """Return its entry in the JSON of one point."""
@@ -141,12 +145,23 @@ class _Saturation(PhaseQuantity):
         nearest = np.where(np.isfinite(values) & (result.phase_moles == 0), values, -np.inf).max(axis=0)
         order = _descending(nearest, np.isfinite(nearest))
         names = [result.phases[i] for i in order]
-        return Ranked(names, values[:, order], min(len(order), _MOST_ABSENT_PHASES), _MOST_PLOTTED)
+        tabulated, estimated = min(len(order), _MOST_ABSENT_PHASES), estimated_phases(problem, result)
+        return Ranked(names, values[:, order], tabulated, _MOST_PLOTTED, estimated=estimated[:, order])
 
     def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
         """Return the few absent phases that are nearest to forming."""
         f = np.where(result.phase_moles[row] == 0, result.driving_forces[row], -np.inf)
         return {result.phases[i]: float(f[i]) for i in np.argsort(-f)[:_NEAREST] if f[i] > -np.inf}
+
+
+def estimated_phases(problem: EquilibriumProblem, result: Equilibrium) -> Flags:
+    """Shaped like `phase_moles`: where a condensed phase, present or not, rests on an estimate."""
+    flags = np.zeros((len(result), len(problem.phases)), bool)
+    for index, phase in enumerate(problem.phases):
+        for one in phase.species:
+            if one.substance.estimated and not phase.is_gas:
+                flags[:, index] |= one.substance.is_estimated_at(result.T)
+    return flags
 
 
 def _is_pure(problem: EquilibriumProblem) -> Flags:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,12 @@ def _data(sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]) -> 
         {"variable": sweep.varied[0].name, **boundary._asdict(), "kind": boundary.kind.value}
         for boundary in boundaries
     ]
-    return {"points": list(_points(sweep, result)), "boundaries": located, "left_out": result.left_out}
+    estimated = {
+        one.name: one.substance.estimated
+        for one in compress(sweep.problem.species, result.estimated.any(axis=0))
+    }
+    points = list(_points(sweep, result))
+    return {"points": points, "boundaries": located, "left_out": result.left_out, "estimated": estimated}
 
 
 def _points(sweep: Sweep, result: Equilibrium) -> Iterator[dict[str, Any]]:

@@ -31,18 +31,20 @@ class StreamColumns:
     table: str
     unit: str  # of the columns of species or phases
     chosen: tuple[int, ...]  # the species that have a column; in other tables, all the phases
+    marks_estimates: bool = False  # has a column that names the estimated species of each row
 
     @classmethod
     def of(cls, table: str, problem: EquilibriumProblem, sample: Equilibrium) -> StreamColumns:
         """Choose the species that matter in a sample, in the order that a table in memory has them."""
         quantity = _quantity_of(table, problem)
+        marks = bool(_estimates_that_matter(problem, sample).any())
         if not isinstance(quantity, SpeciesQuantity):
-            return cls(table, quantity.unit if quantity else "", tuple(range(len(sample.phases))))
+            return cls(table, quantity.unit if quantity else "", tuple(range(len(sample.phases))), marks)
         shown = sample.species
         if sample.converged.any():
             ranked = quantity.ranked(problem, sample)
             shown = [*ranked.names, *sample.species] if table == TRACES else ranked.names[: ranked.tabulated]
-        return cls(table, quantity.unit, tuple(map(sample.species.index, dict.fromkeys(shown))))
+        return cls(table, quantity.unit, tuple(map(sample.species.index, dict.fromkeys(shown))), marks)
 
     def fill(self, block: RowSweep, result: Equilibrium) -> tuple[Table, list[str]]:
         """Return a block's rows, and the species that matter in it but have no column."""
@@ -55,6 +57,10 @@ class StreamColumns:
             columns += self._chosen_columns(quantity, result)
         if block.problem.may_extrapolate:
             columns.append(Column("extrapolated", self._extrapolated(quantity, result)))
+        if self.marks_estimates:
+            columns.append(
+                Column("estimated", _names_by_row(result, _estimates_that_matter(block.problem, result)))
+            )
         remarks, unlisted = _reasons(result), []
         if isinstance(quantity, SpeciesQuantity):
             missed = self._missed(quantity, block.problem, result)
@@ -87,6 +93,21 @@ class StreamColumns:
 def _quantity_of(table: str, problem: EquilibriumProblem) -> SpeciesQuantity | PhaseQuantity | None:
     """Return the quantity that a table shows for each species or phase; None if its columns are fixed."""
     return quantities.MOLES if table == TRACES else quantities.of_species_and_phases(problem).get(table)
+
+
+def _estimates_that_matter(problem: EquilibriumProblem, result: Equilibrium) -> Flags:
+    """Flag where an estimated species holds more than a trace of an element."""
+    return holds_more_than(MINOR, problem, result, result.estimated.any(axis=0)) & result.estimated
+
+
+def _names_by_row(result: Equilibrium, flags: Flags) -> list[str]:
+    """Name the flagged species of each row. Most rows are alike, so each text is built once."""
+    columns = np.flatnonzero(flags.any(axis=0))
+    if not len(columns):
+        return [""] * len(result)
+    patterns, pattern_of_row = np.unique(flags[:, columns], axis=0, return_inverse=True)
+    texts = ["; ".join(result.species[column] for column in columns[pattern]) for pattern in patterns]
+    return [texts[index] for index in pattern_of_row.ravel().tolist()]
 
 
 def _reasons(result: Equilibrium) -> list[str]:

@@ -117,7 +117,10 @@ def _by_point(
     columns = _leading_columns(sweep, result)
     for i, name in enumerate(ranked.names if with_traces else ranked.names[: ranked.tabulated]):
         extrapolated = None if ranked.extrapolated is None else ranked.extrapolated[:, i]
-        columns.append(Column(name, ranked.values[:, i], quantity.unit, ".5g", extrapolated))
+        estimated = None if ranked.estimated is None else ranked.estimated[:, i]
+        columns.append(
+            Column(name, ranked.values[:, i], quantity.unit, ".5g", extrapolated, estimated=estimated)
+        )
     return Table(columns)
 
 
@@ -144,7 +147,9 @@ def _species_at_point(problem: EquilibriumProblem, result: Equilibrium, least_sh
         if quantity.among == "gas":  # a pure phase has fractions of 1, but no pressure
             values = np.where(quantity.applies_to(problem), values, np.nan)
         extrapolated = result.extrapolated[0, shown] if quantity is quantities.MOLES else None
-        columns.append(Column(quantity.heading, values[shown], quantity.unit, quantity.digits, extrapolated))
+        estimated = result.estimated[0, shown] if quantity is quantities.MOLES else None
+        heading, unit, digits = quantity.heading, quantity.unit, quantity.digits
+        columns.append(Column(heading, values[shown], unit, digits, extrapolated, estimated=estimated))
     return Table(columns)
 
 
@@ -154,15 +159,25 @@ def _phases_at_point(problem: EquilibriumProblem, result: Equilibrium) -> Table:
     for quantity in quantities.of_phases(problem):
         if quantity.heading:
             values = quantity.read(result)[0, present]
-            columns.append(Column(quantity.heading, values, quantity.unit, quantity.digits))
+            estimated = (
+                quantities.estimated_phases(problem, result)[0, present] if len(columns) == 1 else None
+            )
+            columns.append(
+                Column(quantity.heading, values, quantity.unit, quantity.digits, estimated=estimated)
+            )
     return Table(columns)
 
 
 def _absent_phases_at_point(problem: EquilibriumProblem, result: Equilibrium) -> Table:
     ranked = quantities.SATURATION.ranked(problem, result)
     f = ranked.values[0]
+    estimated = None if ranked.estimated is None else ranked.estimated[0]
     return Table(
-        [Column("absent phase", ranked.names), Column("ln saturation", f), Column("saturation", np.exp(f))]
+        [
+            Column("absent phase", ranked.names),
+            Column("ln saturation", f, estimated=estimated),
+            Column("saturation", np.exp(f)),
+        ]
     )
 
 
@@ -204,12 +219,17 @@ def _reactions(problem: EquilibriumProblem, result: Equilibrium) -> Table:
     lows: list[float] = []
     highs: list[float] = []
     equations: list[str] = []
-    for found in independent_reactions(problem, float(T.min()), float(T.max())):
+    for found in independent_reactions(problem, float(T.min()), float(T.max()), result):
         for equation in found.equations:
             lows.append(found.Tmin)
             highs.append(found.Tmax)
             equations.append(equation)
     return Table([Column("from", lows, "K"), Column("to", highs, "K"), Column("reaction", equations)])
+
+
+def _estimate_columns(problem: EquilibriumProblem) -> list[Column]:
+    estimated = [one.substance.estimated_quantities for one in problem.species]
+    return [Column("estimated", estimated)] if any(estimated) else []
 
 
 def _candidates(problem: EquilibriumProblem, result: Equilibrium) -> Table:
@@ -220,6 +240,7 @@ def _candidates(problem: EquilibriumProblem, result: Equilibrium) -> Table:
             Column("phase", [one.solution or one.substance.phase for one in problem.species]),
             Column("data", [one.substance.validity for one in problem.species]),
             Column("source", [one.substance.source for one in problem.species]),
+            *_estimate_columns(problem),
             Column("left out", ["for range" if name in left_out else "" for name in result.species]),
         ]
     )
