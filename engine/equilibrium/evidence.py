@@ -34,7 +34,7 @@ def chemistry_warnings(
     if not len(rows):
         return []
     evidence = _Evidence(Answers(problem, conditions.take(rows), states.take(rows)))
-    return [
+    warnings = [
         *evidence.missing_phases(),
         *records.record_warnings([*feed, *evidence.doubtful_uses]),
         *records.nearly_forming(
@@ -43,6 +43,7 @@ def chemistry_warnings(
         *liquids.condensing_warnings(evidence.supersaturated()),
         *liquids.dissolving_warnings(evidence.solutes_beside_water()),
     ]
+    return records.advising_once(warnings)
 
 
 def _rows_to_examine(problem: EquilibriumProblem, states: PointStates) -> Indices:
