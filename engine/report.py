@@ -73,6 +73,8 @@ class Series:
     shown: bool = True  # when the plot opens; the user can choose others
     molar_mass: float | None = None  # of y, where it differs from the axis's
     estimated: Values | None = None
+    group: str = ""  # series of one group share a colour
+    minor: bool = False  # left out of a terminal plot that would be crowded
 
 
 class Mark(NamedTuple):
@@ -95,6 +97,22 @@ class Region(NamedTuple):
 
     name: str
     polygons: Sequence[Sequence[Point]]
+    estimated: bool = False  # a phase of it rests on estimated data
+
+
+class RayScale(NamedTuple):
+    """A scale round a figure that is read with a ruler from a pivot, as on an Ellingham diagram.
+
+    The quantity is 10^n along the ray from the pivot whose dy/dx is `slope + n * slope_per_decade`.
+    """
+
+    name: str
+    letter: str  # marks the pivot
+    pivot: Point
+    slope: float
+    slope_per_decade: float
+    log_at: Callable[[float, float], float]  # n at (x, y), exactly, where the rays are only a fit
+    remark: str = ""  # for the figure's caption
 
 
 class Slices(NamedTuple):
@@ -117,6 +135,13 @@ class Plot:
     other_x: Sequence[tuple[Axis, Values]] = ()  # other choices of x axis, if all series share their x
     slices: Slices | None = None
     finer: Callable[[], Plot] | None = None  # the same at a higher resolution, for figures
+    title: str = ""  # of a figure, where the report's would not do
+    details: str = ""  # more of the caption, for a figure, which has no tables beside it
+    held: Sequence[tuple[Axis, float]] = ()  # the setting of a grid's other variables, to find its rows by
+    scales: Sequence[RayScale] = ()
+    # What a figure calls a record, where chemists do not use the source's name: γ-Fe for Fe(c).
+    # chemistry/typeset.py makes these. Formulas get their subscripts without it.
+    names: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -135,7 +160,8 @@ class Report:
     warnings: Sequence[str] = ()
     sources: Sequence[str] = ()
     failed: bool = False  # a point was not solved or a check found an error: exit status 1
+    about: str = ""  # a saved case's description. It is the first note, and figures have it too
 
     def with_first_note(self, note: str) -> Report:
         """Put a note, such as a saved case's description, before the others. An empty one is left out."""
-        return replace(self, notes=[note, *self.notes]) if note else self
+        return replace(self, notes=[note, *self.notes], about=note) if note else self

@@ -1,23 +1,23 @@
 """The outlines of labelled areas of the unit square, traced from where labels change along a grid's lines.
 
 This is marching squares for many labels. Within a cell, two changes between the same labels are joined,
-and any that are left meet at a junction. The boundaries are then smoothed, and the junctions moved to
-where the boundaries point.
+and any that are left meet at a junction. The junctions are then moved to where the boundaries point.
+A boundary that runs along one axis, such as an invariant temperature, is given one value throughout.
 """
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
+from thermoterm.engine.diagrams.edge_search import PRECISION
 from thermoterm.engine.diagrams.polygons import Point, area
 
 _OUTSIDE = -1  # the label beyond the frame
-_EXACT_WEIGHT = 30  # in placing a junction, of a boundary that is known exactly; others have 1
-_SMOOTHING_PASSES = 3
 _DIRECTION_LENGTH = 2.0  # grid steps over which a boundary's direction is judged
 
 Edge = tuple[int, int, int]  # from the node (i, j) to the next along x (0) or y (1)
@@ -28,7 +28,6 @@ class LabelChange(NamedTuple):
     """Where a boundary crosses an edge of the grid."""
 
     share: float  # of the way along the edge
-    uncertainty: float  # of that share
     before: int
     after: int
 
@@ -64,12 +63,30 @@ class Outlines:
         for start, end, _, _ in self._segments:
             self._neighbours[start].append(end)
             self._neighbours[end].append(start)
-        self._smooth()
         self._place_junctions()
+        self._straighten()
         self._add_frame(labels)
 
     def boundaries(self) -> list[tuple[int, int, list[Point]]]:
         """Return the two labels of each boundary, and its points."""
+        return [(first, second, self._coordinates(path)) for first, second, path in self._paths()]
+
+    def stretch(self, insets: Sequence[tuple[float, float]]) -> None:
+        """Carry the outlines out to the frame, where the grid stopped short of each end by these shares."""
+        size, margins = self._size, np.array(insets)
+        traced = np.array(self._points)
+        inside = margins[:, 0] * size + traced * (1 - margins.sum(axis=1))
+        points = inside.copy()
+        for point, axis in np.argwhere((traced == 0) | (traced == size)).tolist():
+            gap = traced[point, axis] - inside[point, axis]
+            for neighbour in self._neighbours.get(point, ()):  # a boundary keeps its direction
+                along = inside[point] - inside[neighbour]
+                if abs(along[axis]) > abs(gap):
+                    points[point] = inside[point] + along * gap / along[axis]
+            points[point, axis] = traced[point, axis]
+        self._points = [(x, y) for x, y in points.clip(0, size).tolist()]
+
+    def _paths(self) -> list[tuple[int, int, list[int]]]:
         links: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
         for start, end, left, right in self._segments:
             if right == _OUTSIDE:
@@ -78,7 +95,7 @@ class Outlines:
                 links[left, right].append((start, end))
             else:
                 links[right, left].append((end, start))
-        return [(*pair, self._coordinates(path)) for pair in links for path in _chained(links[pair])]
+        return [(*pair, path) for pair in links for path in _chained(links[pair])]
 
     def loops(self) -> dict[int, list[list[Point]]]:
         """Return each label's outlines, largest first: anticlockwise, or clockwise round a hole."""
@@ -150,40 +167,33 @@ class Outlines:
             self._junctions[junction] = cell
             self._segments += [_Segment(point, junction, before, after) for point, before, after in ring]
 
-    def _smooth(self) -> None:
-        """Slide each uncertain point along its edge, within its uncertainty, to its neighbours' chord."""
-        movable = []
-        for edge, point in self._point_on.items():
-            uncertainty, neighbours, along = self._changes[edge].uncertainty, self._neighbours[point], edge[2]
-            if uncertainty and len(neighbours) == 2 and self._junctions.keys().isdisjoint(neighbours):
-                place = self._points[point][along]
-                movable.append((point, along, place - uncertainty, place + uncertainty))
-        for _ in range(_SMOOTHING_PASSES):
-            for point, along, lowest, highest in movable:
-                self._slide_towards_chord(point, along, lowest, highest)
-
-    def _slide_towards_chord(self, point: int, along: int, lowest: float, highest: float) -> None:
-        across = 1 - along
-        a, b = (self._points[neighbour] for neighbour in self._neighbours[point])
-        place, grid_line = self._points[point][along], self._points[point][across]
-        if (a[across] - grid_line) * (b[across] - grid_line) >= 0:
-            return  # the chord does not cross this grid line
-        on_chord = a[along] + (b[along] - a[along]) * (grid_line - a[across]) / (b[across] - a[across])
-        place = min(max((on_chord + place) / 2, lowest), highest)
-        self._points[point] = (grid_line, place) if along else (place, grid_line)
+    def _straighten(self) -> None:
+        """Give one value to all the boundaries that lie on the same line along an axis, junctions too."""
+        tolerance = 2 * PRECISION * self._size
+        for axis in (0, 1):
+            straight = []
+            for _, _, path in self._paths():
+                crossings = [point for point in path if point not in self._junctions]
+                places = np.array([self._points[point] for point in crossings]).reshape(-1, 2)
+                if len(places) > 1 and np.ptp(places[:, axis]) <= tolerance < np.ptp(places[:, 1 - axis]):
+                    straight.append((float(np.median(places[:, axis])), path))
+            value = -math.inf
+            for place, path in sorted(straight):
+                value = value if place - value <= tolerance else place
+                for point in path:
+                    x, y = self._points[point]
+                    self._points[point] = (x, value) if axis else (value, y)
 
     def _place_junctions(self) -> None:
         """Move each junction, within its cell, to where the boundaries that reach it are heading."""
-        uncertainty = {point: self._changes[edge].uncertainty for edge, point in self._point_on.items()}
         for junction, (i, j, size) in self._junctions.items():
-            lines, weights = [], []
+            lines = []
             for near in self._neighbours[junction]:
                 far = self._point_behind(near, junction)
                 if far is not None:
                     lines.append((self._points[near], self._points[far]))
-                    weights.append(1 if uncertainty[near] or uncertainty[far] else _EXACT_WEIGHT)
             guess = np.array(self._points[junction])
-            meeting = _nearest_to_lines(np.array(lines).reshape(-1, 2, 2), np.array(weights), guess)
+            meeting = _nearest_to_lines(np.array(lines).reshape(-1, 2, 2), guess)
             x, y = meeting.clip((i, j), (i + size, j + size)).tolist()
             self._points[junction] = x, y
 
@@ -220,15 +230,15 @@ def _matching_neighbours(ring: list[_Crossing]) -> list[tuple[_Crossing, _Crossi
     return [(ring[k - 1], ring[k]) for k in range(len(ring)) if ring[k - 1].before == ring[k].after]
 
 
-def _nearest_to_lines(lines: Floats, weights: Floats, guess: Floats) -> Floats:
-    """Return the point nearest to some lines, each given by two points, by weighted least squares.
+def _nearest_to_lines(lines: Floats, guess: Floats) -> Floats:
+    """Return the point nearest to some lines, each given by two points, by least squares.
 
     A weak pull towards the guess decides the answer where the lines are too few, or parallel.
     """
     along = lines[:, 1] - lines[:, 0]
-    normals = along[:, ::-1] * [1, -1] * (weights / np.hypot(*along.T))[:, None]
+    normals = along[:, ::-1] * [1, -1] / np.hypot(*along.T)[:, None]
     offsets = (normals * (lines[:, 0] - guess)).sum(axis=1)
-    return guess + np.linalg.solve(normals.T @ normals + 1e-2 * np.eye(2), normals.T @ offsets)
+    return guess + np.linalg.solve(normals.T @ normals + 1e-5 * np.eye(2), normals.T @ offsets)
 
 
 def _chained(links: list[tuple[int, int]]) -> list[list[int]]:

@@ -206,4 +206,6 @@ class EllinghamDiagram:
         if drawn:
             name = f"{bare_name(drawn[0].reactant)}/{bare_name(drawn[0].product)}"
             if named or name not in self.lines:
-                self.lines[name] = Line(name, drawn)
+                formula = drawn[0].reactant.formula
+                element = next(symbol for symbol in formula if symbol != self._agent_element)
+                self.lines[name] = Line(name, drawn, element, minor=len(formula) > 1 and not named)

@@ -43,6 +43,9 @@ class Piece(NamedTuple):
         """The records that have no data here."""
         return [one for one in (self.reactant, self.product) if not one.covers((self.low + self.high) / 2)]
 
+    def is_estimated_at(self, T: float) -> bool:
+        return bool(self.reactant.is_estimated_at(T) or self.product.is_estimated_at(T))
+
     @property
     def forms_at_one_bar(self) -> bool:
         return any(self.reaction.at(T).dG < 0 for T in (self.low, self.high))
@@ -66,6 +69,12 @@ class Kink(NamedTuple):
 class Line:
     name: str
     pieces: list[Piece]
+    element: str = ""  # the one that takes up the agent
+    minor: bool = False  # a step from one compound to the next, which the user did not name
+
+    def is_estimated_at(self, T: float) -> bool:
+        piece = self.piece_at(T)
+        return piece is not None and piece.is_estimated_at(T)
 
     def piece_at(self, T: float) -> Piece | None:
         return next((piece for piece in self.pieces if piece.low <= T <= piece.high), None)

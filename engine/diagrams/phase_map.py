@@ -1,19 +1,21 @@
 """The stable phases over two variables: a coarse grid, and then more points only where the phases change.
 
-Each call of the solver has a large fixed cost, so there are two at most. Most of a boundary is located
-from the coarse grid. The second call solves along the edges that are in doubt, and within the cells where
-three fields meet. Each node of a grid is labelled with the index of its assemblage.
+Each call of the solver has a large fixed cost, so each solves many points. After the coarse grid, the
+second call solves along the edges that may hide a thin field, and within the cells where three fields meet.
+A few more narrow down every crossing. Each node of a grid is labelled with the index of its assemblage.
 """
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.diagrams.contours import Edge, LabelChange, Outlines
-from thermoterm.engine.diagrams.edge_roots import TOLERANCE, extrapolated_roots, transition_temperature
+from thermoterm.engine.diagrams.edge_roots import extrapolated_roots, transition_temperature
+from thermoterm.engine.diagrams.edge_search import PRECISION, field_ends
 from thermoterm.engine.diagrams.polygons import Point, area
 from thermoterm.engine.equilibrium.problem import Conditions
 from thermoterm.engine.equilibrium.result import Equilibrium
@@ -53,9 +55,12 @@ class PhaseMap:
     def __init__(self, sweep: Sweep, axes: tuple[Variable, Variable], cells: int, progress: Progress) -> None:
         self.sweep, self.axes = sweep, axes
         self.assemblages: list[Assemblage] = []
-        self.results: list[Equilibrium] = []  # of each call of the solver
+        self.results: list[Equilibrium] = []  # of the two grids
+        self.points_solved = 0
         # The precision is a share of an axis; a boundary crosses each grid line to within it.
-        outlines, self.precision = self._trace(cells, progress)
+        self.precision = PRECISION
+        outlines = self._trace(cells, progress)
+        outlines.stretch(_INSETS)
         fields = {
             self.assemblages[label]: [MapOutline(self._placed(loop), area(loop)) for loop in loops]
             for label, loops in outlines.loops().items()
@@ -84,23 +89,44 @@ class PhaseMap:
                 gases = {result.species[k]: float(result.mole_fractions[0, k]) for k in phase.columns}
         return PointPhases(moles, dict(sorted(gases.items(), key=lambda item: -item[1])))
 
-    def _trace(self, cells: int, progress: Progress) -> tuple[Outlines, float]:
-        progress(0, 2)
+    def _trace(self, cells: int, progress: Progress) -> Outlines:
+        progress(0, 3)
         nodes = np.argwhere(np.ones((cells + 1, cells + 1)))
         coarse = self._labels_at(nodes / cells).reshape(cells + 1, -1)
         junctions, edges = _junction_cells(coarse), _crossed_edges(coarse)
-        shares = self._located_shares(coarse, edges, junctions)
+        shares = self._estimated_shares(coarse, edges, junctions)
         doubtful = np.isnan(shares)
 
-        progress(1, 2)
+        progress(1, 3)
         step = _refinement(_FINE_POINTS_PER_CELL * cells**2, int(doubtful.sum()), int(junctions.sum()))
         fine = _fine_grid(coarse, step, edges[doubtful], junctions)
         fine[fine == _TO_SOLVE] = self._labels_at(np.argwhere(fine == _TO_SOLVE) / (cells * step))
-        changes = self._changes_on(fine) | _located_changes(edges[~doubtful], shares[~doubtful], step)
-        precision = (1 / step if doubtful.any() else TOLERANCE) / cells + max(map(max, _INSETS))
-        return Outlines(fine, changes, step, junctions), precision
 
-    def _located_shares(self, coarse: Indices, edges: Indices, junctions: Flags) -> Floats:
+        progress(2, 3)
+        fine_edges, estimated = _crossed_edges(fine), edges[~doubtful]
+        # Both kinds of edge in steps of the fine grid, with their lengths.
+        both = np.vstack([fine_edges, estimated * (step, step, 1, 1, 1)])
+        lengths = np.repeat([1, step], [len(fine_edges), len(estimated)])
+        known = [
+            *self._transition_shares(fine_edges, cells * step),
+            *self._transition_shares(estimated, cells),
+        ]
+        guesses = np.concatenate([np.full(len(fine_edges), np.nan), shares[~doubtful]])
+        located = self._located_shares(both, lengths, cells * step, np.array(known), guesses)
+        return Outlines(fine, _changes(both, located * lengths), step, junctions)
+
+    def _located_shares(
+        self, edges: Indices, lengths: Indices, size: int, known: Floats, guesses: Floats
+    ) -> Floats:
+        """Search each edge of a grid of this size on which the boundary is not `known` from the data."""
+        shares, unknown = known.copy(), np.isnan(known)
+        starts = edges[unknown, :2] / size
+        ends = starts + np.eye(2)[edges[unknown, 2]] * lengths[unknown, None] / size
+        labels_at = partial(self._labels_at, keep=False)
+        shares[unknown] = field_ends(labels_at, starts, ends, edges[unknown, 3:], guesses[unknown])
+        return shares
+
+    def _estimated_shares(self, coarse: Indices, edges: Indices, junctions: Flags) -> Floats:
         """Return how far along each coarse edge its boundary lies; NaN where more points are needed."""
         if not len(edges):
             return np.empty(0)
@@ -111,17 +137,6 @@ class PhaseMap:
         padded = np.pad(junctions, 1)
         beside_junction = padded[i + 1, j + 1] | padded[i + 1 - along, j + along]
         return np.where(beside_junction, np.nan, np.where(np.isnan(exact), estimated, exact))
-
-    def _changes_on(self, fine: Indices) -> dict[Edge, LabelChange]:
-        """Place each change between solved nodes of the fine grid: midway, unless it is known exactly."""
-        edges, changes = _crossed_edges(fine), {}
-        shares = self._transition_shares(edges, len(fine) - 1)
-        for (i, j, along, before, after), share in zip(edges.tolist(), shares, strict=True):
-            if math.isnan(share):
-                changes[i, j, along] = LabelChange(0.5, 0.5, before, after)
-            else:
-                changes[i, j, along] = LabelChange(share, 0.0, before, after)
-        return changes
 
     def _transition_shares(self, edges: Indices, cells: int) -> list[float]:
         """Return how far along each edge the data put a polymorphic transition or melting point; else NaN."""
@@ -144,9 +159,10 @@ class PhaseMap:
         )
         values = np.array([axis.values.min(), T, axis.values.max()])
         low, place, high = np.log(values) if axis.logarithmic else values
-        return float(cells * (place - low) / (high - low))
+        first, last = _INSETS[along]
+        return float(cells * ((place - low) / (high - low) - first) / (1 - first - last))
 
-    def _labels_at(self, points: Floats) -> Indices:
+    def _labels_at(self, points: Floats, keep: bool = True) -> Indices:
         """Solve points of the unit square, and return their labels. New assemblages get new labels."""
         if not len(points):
             return np.empty(0, np.intp)
@@ -155,7 +171,9 @@ class PhaseMap:
             for axis, shares, (low, high) in zip(self.axes, points.T, _INSETS, strict=True)
         )
         result = self._solve(x, y)
-        self.results.append(result)
+        self.points_solved += len(points)
+        if keep:
+            self.results.append(result)
         present = result.phases_present
         # Packing each row into one value is much faster than np.unique(present, axis=0).
         packed = np.ascontiguousarray(np.packbits(present, axis=1))
@@ -231,12 +249,11 @@ def _fine_grid(coarse: Indices, step: int, edges: Indices, cells: Flags) -> Indi
     return labels
 
 
-def _located_changes(edges: Indices, shares: Floats, step: int) -> dict[Edge, LabelChange]:
-    """Put the boundaries that were located on coarse edges onto the edges of the fine grid."""
+def _changes(edges: Indices, distances: Floats) -> dict[Edge, LabelChange]:
+    """Put each boundary, which is so many steps along its edge, onto an edge of the fine grid."""
     changes = {}
-    for (i, j, along, before, after), share in zip(edges.tolist(), shares.tolist(), strict=True):
-        whole_steps, rest = divmod(share * step, 1)
-        offset = int(whole_steps)
-        edge = (i * step + offset * (1 - along), j * step + offset * along, along)
-        changes[edge] = LabelChange(rest, 0.0, before, after)
+    for (i, j, along, before, after), distance in zip(edges.tolist(), distances.tolist(), strict=True):
+        offset, rest = divmod(distance, 1)
+        edge = (i + int(offset) * (1 - along), j + int(offset) * along, along)
+        changes[edge] = LabelChange(rest, before, after)
     return changes

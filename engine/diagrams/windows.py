@@ -10,6 +10,7 @@ from thermoterm.engine.thermo.curves import Span
 
 LARGEST_LOG = 1000.0  # no axis of log10(p/bar) goes beyond ± this
 _WIDEST = (-LARGEST_LOG, LARGEST_LOG)
+_HIGHEST_LOG = 1.0  # by default, no pressure or activity goes beyond this
 _MARGIN = 0.15  # of the range that the boundaries cover
 _LEAST_MARGIN = 2.0  # decades
 # A boundary over T plunges at its cold end. So much of it is ignored, or it would squeeze the other fields.
@@ -33,19 +34,29 @@ def worth_showing(phases: CompetingPhases, span: Span | None) -> CompetingPhases
 
 
 def fitting_window(phases: CompetingPhases, span: Span | None, typed: list[Limits | None]) -> Window:
-    """Return ranges that show every field. `typed` has the user's limits, or None, for each log axis."""
+    """Return ranges that show every field up to 10 bar, or at any pressure if that leaves no boundary.
+
+    `typed` has the user's limits, or None, for each log axis.
+    """
     x_limits, y_limits = span or typed[0], typed[-1]
     if x_limits and y_limits:
         return x_limits, y_limits
-    fields = phases.fields((x_limits or _WIDEST, y_limits or _WIDEST))
-    points = _warm_boundary_points(fields) if span else _landmarks(fields)
+    axes = phases.atmosphere.axes
+    x_top, y_top = (LARGEST_LOG if len(axis.materials) > 1 else _HIGHEST_LOG for axis in (axes[0], axes[-1]))
+    fields = phases.fields((x_limits or (-LARGEST_LOG, x_top), y_limits or (-LARGEST_LOG, y_top)))
+    if len({field.substance.formula for field in fields}) < 2:
+        x_top = y_top = LARGEST_LOG
+        fields = phases.fields((x_limits or _WIDEST, y_limits or _WIDEST))
+    points = _warm_boundary_points(fields) if span else _landmarks(fields, (x_top, y_top))
     x, y = np.array(points or [(0.0, 0.0)]).T
-    return x_limits or _with_margins(x.min(), x.max()), y_limits or _with_margins(y.min(), y.max())
+    return x_limits or _with_margins(x.min(), x.max(), x_top), y_limits or _with_margins(
+        y.min(), y.max(), y_top
+    )
 
 
-def _landmarks(fields: list[StabilityField]) -> list[Point]:
+def _landmarks(fields: list[StabilityField], top: Point) -> list[Point]:
     """Return the corners of isothermal fields; if the boundaries are parallel, their points nearest 1 bar."""
-    corners = [point for field in fields for point in field.polygon if _is_inside(point)]
+    corners = [point for field in fields for point in field.polygon if _is_inside(point) and point != top]
     if corners:
         return corners
     nearest = []
@@ -75,8 +86,8 @@ def _warm_boundary_points(fields: list[StabilityField]) -> list[Point]:
     return points
 
 
-def _with_margins(low: float, high: float) -> Limits:
-    """Widen a range of log10 values, and round it outwards."""
+def _with_margins(low: float, high: float, top: float) -> Limits:
+    """Widen a range of log10 values, and round it outwards, but not beyond `top`."""
     margin = max(_MARGIN * (high - low), _LEAST_MARGIN)
     low, high = low - margin, high + margin
     if -(high - low) < high < 0:
@@ -87,4 +98,4 @@ def _with_margins(low: float, high: float) -> Limits:
         step = 2
     else:
         step = 5
-    return float(step * math.floor(low / step)), float(step * math.ceil(high / step))
+    return float(step * math.floor(low / step)), min(float(step * math.ceil(high / step)), top)

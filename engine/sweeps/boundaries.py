@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -67,6 +68,19 @@ def find_boundaries(sweep: Sweep, result: Equilibrium, progress: Progress = no_p
             return _described(sweep.problem, samples, np.flatnonzero(changing & ~wide).tolist())
         progress(sweep.size, sweep.size)  # a chance to cancel
         samples = _refined(sweep, samples, steps, _CUTS)
+
+
+def both_sides_of(sweep: Sweep, boundaries: Sequence[Boundary]) -> tuple[Floats, Floats, Equilibrium]:
+    """Solve just below and above each boundary. Return each point's boundary, own value and result."""
+    (varied,) = sweep.varied
+    low, high = varied.values.min(), varied.values.max()
+    places = np.repeat([boundary.value for boundary in boundaries], 2)
+    offsets = np.maximum(_PRECISION * np.abs(places), 1e-14 * (high - low)) * np.tile(
+        [-1.5, 1.5], len(boundaries)
+    )
+    x = (places + offsets).clip(low, high)
+    variables = [replace(v, values=x) if v is varied else v for v in sweep.variables]
+    return places, x, sweep.problem.solve(Sweep(sweep.problem, variables).conditions())
 
 
 def _refined(sweep: Sweep, samples: _Samples, steps: Indices, cuts: int) -> _Samples:

@@ -46,7 +46,7 @@ def test_compare(drive):
     @drive
     async def script(user):
         await user.press("f6", *"phenol", "enter")
-        assert "b chemsep" in user.screen
+        assert "chemsep" in user.app.pane.results.plot.render().plain
         user.matches_snapshot("compare")
 
 

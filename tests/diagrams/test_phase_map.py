@@ -144,8 +144,8 @@ def test_the_cursor_says_why_a_point_is_not_solved():
 def test_an_island_leaves_a_hole():
     labels = np.zeros((3, 3), int)
     labels[1, 1] = 1
-    changes = {edge: LabelChange(0.5, 0.0, 0, 1) for edge in ((0, 1, 0), (1, 0, 1))}
-    changes |= {edge: LabelChange(0.5, 0.0, 1, 0) for edge in ((1, 1, 0), (1, 1, 1))}
+    changes = {edge: LabelChange(0.5, 0, 1) for edge in ((0, 1, 0), (1, 0, 1))}
+    changes |= {edge: LabelChange(0.5, 1, 0) for edge in ((1, 1, 0), (1, 1, 1))}
     loops = Outlines(labels, changes, 1, np.zeros((2, 2), bool)).loops()
     assert {label: list(map(area, own)) for label, own in loops.items()} == {0: [1, -0.125], 1: [0.125]}
 

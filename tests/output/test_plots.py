@@ -15,7 +15,7 @@ NAN, INF = math.nan, math.inf
 
 
 def picture(*series, size=(60, 16), plain=True, limits=None, **view):
-    plot = Plot(Axis("T", "K"), Axis("y", limits=limits), series, marks=[Mark(NAN, "nowhere")])
+    plot = Plot(Axis("T", "K"), Axis("s", limits=limits), series, marks=[Mark(NAN, "nowhere")])
     return TerminalPlot(prepare(plot, PlotView(**view), Units()), *size, plain)
 
 
@@ -51,9 +51,10 @@ def test_no_data_can_crash_a_plot(y):
 
 def test_a_line_lies_where_its_ticks_say():
     drawn = picture(Series("s", [0, 100], [0, 10]), limits=(0, 10))
-    row = next(line.plain for line in drawn.lines() if line.plain.lstrip().startswith("8+"))
+    lines = [line.plain for line in drawn.lines() if line.plain]
+    row = next(line for line in lines if line.lstrip().startswith("10+"))
     assert np.mean([i for i, char in enumerate(row) if char == "*"]) == pytest.approx(
-        drawn.lines()[-1].plain.index("80"), abs=3
+        lines[-1].rindex("100") + 1, abs=3
     )
 
 

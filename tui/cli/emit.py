@@ -77,13 +77,15 @@ def _lines_of_tables(shown: ReportView, width: int | None) -> list[str]:
 def _print_plot(shown: ReportView, plot: Plot, plain: bool, to_stderr: bool) -> None:
     from rich.console import Console
 
-    from thermoterm.tui.output.drawing import prepare
-    from thermoterm.tui.output.terminal_plot import TerminalPlot
+    from thermoterm.tui.output.colours import terminal_colours
+    from thermoterm.tui.output.terminal_plot import TerminalPlot, prepare_for_terminal
 
     console = Console(stderr=to_stderr, highlight=False)
     plain = plain or not console.encoding.startswith("utf")
     width, height = max(console.width, 20), min(max(console.height - 4, 14), 32)
-    picture = TerminalPlot(prepare(plot, shown.view, shown.units), width, height, plain)
+    drawing = prepare_for_terminal(plot, shown.view, shown.units, height)
+    colours = terminal_colours(console.color_system)
+    picture = TerminalPlot(drawing, width, height, plain, colours, "--series all")
     with console.capture() as captured:
         for line in picture.lines():
             line.rstrip()

@@ -21,7 +21,7 @@ def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet:
     add("--units", default="", help="units of temperature, energy, amount or pressure, as in C,kcal,kg,atm")
     add("--show", action="append", default=[], metavar="NAME", help="another table or plot, or all tables")
     add("--plot", action="store_true", help="draw the plot in the terminal")
-    add("--series", nargs="+", action="extend", metavar="NAME", help="the curves to draw")
+    add("--series", nargs="+", action="extend", metavar="NAME", help="the curves to draw, or all")
     add("--x-axis", default="", metavar="NAME", help="another varied quantity for the x axis")
     add("--y-scale", choices=("linear", "log"), help="the scale of the y axis")
     add("--plain", action="store_true", help="ASCII only: no braille or box glyphs")
@@ -89,7 +89,10 @@ def _chosen_plot(report: Report, args: Namespace) -> Plot | None:
 def _plot_view(plot: Plot, args: Namespace) -> PlotView:
     from thermoterm.engine.cases.interactive import series_named
 
-    series = frozenset(series_named(plot, name) for name in args.series or ())
+    if args.series == ["all"]:
+        series = frozenset(one.name for one in plot.series)
+    else:
+        series = frozenset(series_named(plot, name) for name in args.series or ())
     axes = [plot.x.name, *(axis.name for axis, _ in plot.other_x)]
     if args.x_axis and args.x_axis not in axes:
         raise InputError(f"The x axis cannot be {quoted(args.x_axis)}. Use one of: {', '.join(axes)}.")

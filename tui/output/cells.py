@@ -12,6 +12,8 @@ from thermoterm.tui.output.text import safe, shown_text
 
 MISSING = "-"
 EXTRAPOLATED = "*"
+ESTIMATED = "~"
+_MARKS = {"extrapolated": EXTRAPOLATED, "estimated": ESTIMATED}
 _ROWS_AT_ONCE = 1000
 
 
@@ -22,9 +24,10 @@ class ShownColumn:
         self.column, self._units = column, units
         self.conversion = units.conversion(column.unit, column.molar_mass)
         self.name, self.unit = shown_text(column.name, units), safe(self.conversion.label)
-        flags = column.extrapolated
-        self.flags = flags if flags is not None and any(flags) else None  # None if no row is extrapolated
-        self.flag_margin = "" if self.flags is None else " "  # keeps a heading in line with marked numbers
+        flags = {"extrapolated": column.extrapolated, "estimated": column.estimated}
+        # For each kind of mark that any row has, a flag for each row.
+        self.flags = {kind: rows for kind, rows in flags.items() if rows is not None and any(rows)}
+        self.flag_margin = " " * len(self.flags)  # keeps a heading in line with marked numbers
         first = next((value for value in column.values if value is not None), 0.0)
         self.is_number = isinstance(first, Real) and not isinstance(first, bool)
 
@@ -59,9 +62,19 @@ class ShownColumn:
 
     def _text(self, row: int, value: Any) -> str:
         text = format_value(value, self.column.digits)
-        if self.flags is None:
+        if not self.flags:
             return text
-        return text + (EXTRAPOLATED if self.flags[row] and value is not None else " ")
+        marks = [_MARKS[kind] for kind, rows in self.flags.items() if rows[row] and value is not None]
+        return text + "".join(marks).ljust(len(self.flags))
+
+
+def key_to_marks(columns: Sequence[ShownColumn]) -> str:
+    """Say what the marks after these columns' numbers mean; nothing if there are none."""
+    return "   ".join(f"{_MARKS[kind]} {kind}" for kind in _kinds_of_mark(columns))
+
+
+def _kinds_of_mark(columns: Sequence[ShownColumn]) -> list[str]:
+    return [kind for kind in _MARKS if any(kind in column.flags for column in columns)]
 
 
 def format_value(value: Any, digits: str) -> str:
@@ -87,6 +100,10 @@ def _format_number(value: float, digits: str) -> str:
 
 
 def fact_text(fact: Fact, units: Units) -> str:
+    return _fact_value(fact, units) + (" (estimated)" if fact.estimated else "")
+
+
+def _fact_value(fact: Fact, units: Units) -> str:
     if isinstance(fact.value, str):
         return safe(f"{in_units(fact.value, units)} {fact.unit}".strip())
     if math.isnan(fact.value):
@@ -100,20 +117,14 @@ def shown_columns(table: Table, units: Units) -> list[ShownColumn]:
 
 
 def value_rows(table: Table, units: Units) -> Iterator[Sequence[Any]]:
-    """Yield the headings and then each row. A last column names the cells that are extrapolated, if any."""
+    """Yield the headings and then each row. Last columns name the extrapolated and the estimated cells."""
     columns = shown_columns(table, units)
-    flagged = [column for column in columns if column.flags is not None]
-    headings = [column.heading for column in columns]
-    if flagged:
-        headings.append("extrapolated")
-    yield headings
+    kinds = _kinds_of_mark(columns)
+    yield [*(column.heading for column in columns), *kinds]
     for start in range(0, len(table), _ROWS_AT_ONCE):
         rows = range(start, min(start + _ROWS_AT_ONCE, len(table)))
         cells = [column.values(rows) for column in columns]
-        if flagged:
-            cells.append([_extrapolated_names(flagged, row) for row in rows])
+        for kind in kinds:
+            flagged = [(column.name, column.flags[kind]) for column in columns if kind in column.flags]
+            cells.append(["; ".join(name for name, flags in flagged if flags[row]) for row in rows])
         yield from zip(*cells, strict=True)
-
-
-def _extrapolated_names(columns: list[ShownColumn], row: int) -> str:
-    return "; ".join(column.name for column in columns if column.flags is not None and column.flags[row])

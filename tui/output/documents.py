@@ -12,7 +12,7 @@ from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report, Table
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units
-from thermoterm.tui.output.cells import EXTRAPOLATED, ShownColumn, fact_text, shown_columns, value_rows
+from thermoterm.tui.output.cells import ShownColumn, fact_text, key_to_marks, shown_columns, value_rows
 from thermoterm.tui.output.text import safe
 
 Inputs = Mapping[str, Any]
@@ -106,8 +106,8 @@ def _markdown_table(columns: list[ShownColumn]) -> Iterator[str]:
     yield _markdown_row("--:" if column.is_number else "---" for column in columns)
     for cells in zip(*(column.texts() for column in columns), strict=True):
         yield _markdown_row(map(str.strip, cells))
-    if any(column.flags is not None for column in columns):
-        yield f"\n{_markdown(EXTRAPOLATED)} extrapolated\n"
+    if key := key_to_marks(columns):
+        yield f"\n{_markdown(key)}\n"
 
 
 def _markdown_row(cells: Iterable[str]) -> str:

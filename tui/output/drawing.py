@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from thermoterm.engine.report import Axis, Plot, Series
 from thermoterm.engine.units.display import Conversion, Units
+from thermoterm.tui.output.cells import ESTIMATED
 from thermoterm.tui.output.plot_view import PlotView, Window
 from thermoterm.tui.output.text import safe, shown_text
 
@@ -51,6 +52,12 @@ class AxisScale:
     def fraction_at(self, shown: float | Array) -> float:
         """Return `fraction` of a single value."""
         return float(self.fraction(np.array(shown)))
+
+    def fraction_of_SI(self, value: float) -> float:
+        return self.fraction_at(self.shown(value))
+
+    def SI_value(self, fraction: float) -> float:
+        return self.conversion.undo(self.value(fraction))
 
     def value(self, fraction: float) -> float:
         """Return the shown value at a fraction of the axis."""
@@ -105,7 +112,17 @@ def _powers_of_ten(low: float, high: float, most: int) -> list[tuple[float, str]
     """Return ticks for a log axis between the exponents `low` and `high`, each with its text."""
     step = max(math.ceil((high - low) / most), 1)
     powers = range(math.ceil(low / step - 1e-9) * step, math.floor(high + 1e-9) + 1, step)
-    return [(10.0**power, f"{10.0**power:g}" if -3 < power < 4 else f"1e{power}") for power in powers]
+    return [(10.0**power, power_text(power)) for power in powers]
+
+
+def power_text(power: int) -> str:
+    return f"{10.0**power:g}" if -3 < power < 4 else f"1e{power}"
+
+
+def round_text(value: float, step: float, largest: float) -> str:
+    """Write a tick with enough digits to tell it from the next, on an axis that reaches `largest`."""
+    digits = min(max(6, math.ceil(math.log10(largest / step)) + 2), 15)
+    return f"{value:.{digits}g}"
 
 
 def _round_values(low: float, high: float, most: int) -> list[tuple[float, str]]:
@@ -115,9 +132,8 @@ def _round_values(low: float, high: float, most: int) -> list[tuple[float, str]]
         return []
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * m for m in (1, 2, 2.5, 5, 10, 20) if power * m >= rough)
-    digits = min(max(6, math.ceil(math.log10(max(abs(low), abs(high)) / step)) + 2), 15)
-    first = math.ceil(low / step - 1e-9)
-    return [(i * step, f"{i * step:.{digits}g}") for i in range(first, first + most + 2)]
+    first, largest = math.ceil(low / step - 1e-9), max(abs(low), abs(high))
+    return [(i * step, round_text(i * step, step, largest)) for i in range(first, first + most + 2)]
 
 
 class Curve(NamedTuple):
@@ -126,6 +142,14 @@ class Curve(NamedTuple):
     x: Array  # in shown units
     y: Array
     extrapolated: NDArray[np.bool_]
+    estimated: NDArray[np.bool_]
+    colour: int  # counted from 0, and the same whichever curves a crowded plot leaves out
+    in_focus: bool
+
+    @property
+    def label(self) -> str:
+        """The name, marked if any of the curve rests on an estimate."""
+        return self.name + ESTIMATED if self.estimated.any() else self.name
 
 
 class Drawing(NamedTuple):
@@ -135,6 +159,7 @@ class Drawing(NamedTuple):
     curves: list[Curve]
     marks: list[tuple[float, str]]  # x in shown units
     units: Units
+    left_out: int = 0  # minor lines, for want of room
 
     @property
     def caption(self) -> str:
@@ -143,6 +168,15 @@ class Drawing(NamedTuple):
     @property
     def has_extrapolated(self) -> bool:
         return any(curve.extrapolated.any() for curve in self.curves)
+
+    @property
+    def has_estimated(self) -> bool:
+        parts = [curve.estimated.any() for curve in self.curves]
+        return any(parts) or any(region.estimated for region in self.plot.regions)
+
+    @property
+    def focused(self) -> Curve | None:
+        return next((curve for curve in self.curves if curve.in_focus), None)
 
     @property
     def sole_point_series(self) -> Curve | None:
@@ -159,19 +193,40 @@ def chosen_series(plot: Plot, view: PlotView) -> list[Series]:
     return [series for series in plot.series if series.name in wanted or series.style == "edge"]
 
 
-def prepare(plot: Plot, view: PlotView, units: Units) -> Drawing:
-    """Convert the chosen series to the user's units, and fit the axes to them."""
-    x_axis, other_x = _chosen_x(plot, view)
-    x, y = _scale(x_axis, view.log_x, units), _scale(plot.y, view.log_y, units)
-    curves = []
+def series_from_top(plot: Plot, view: PlotView) -> list[str]:
+    """Name the chosen series in the order of their mean heights, the highest first."""
+    heights = {}
     for series in chosen_series(plot, view):
+        y = np.array(series.y, dtype=float)
+        if series.style != "edge" and np.isfinite(y).any():
+            heights[series.name] = y[np.isfinite(y)].clip(-_HUGE, _HUGE).mean()
+    return sorted(heights, key=lambda name: -heights[name])
+
+
+def prepare(plot: Plot, view: PlotView, units: Units, most_lines: int | None = None) -> Drawing:
+    """Convert the chosen series to the user's units, and fit the axes to them.
+
+    With more than `most_lines` lines, the minor series are left out unless the user chose them.
+    """
+    x_axis, other_x = chosen_x(plot, view)
+    x, y = _scale(x_axis, view.log_x, units), _scale(plot.y, view.log_y, units)
+    chosen = chosen_series(plot, view)
+    is_crowded = most_lines is not None and view.series is None and _line_count(chosen) > most_lines
+    kept = [series for series in chosen if not (is_crowded and series.minor) or series.name == view.focus]
+    curves, colours = [], _colour_numbers(chosen)
+    for series in kept:
         x_values = x.shown(series.x if other_x is None else other_x)
-        curves.append(_curve(series, x_values, plot.y, units))
+        colour = colours.get(series.group or series.name, 0)
+        curves.append(_curve(series, x_values, plot.y, units, colour, series.name == view.focus))
 
     x = x.fitted([curve.x for curve in curves], x_axis.limits, margin=0.0).zoomed(view.x_zoom)
     # Zooming along x refits y to what is left in view, unless the plot sets its own limits.
     visible = [curve.y[_near_view(x.fraction(curve.x))] for curve in curves]
-    y = y.fitted(visible, plot.y.limits, margin=0.02).zoomed(view.y_zoom)
+    y, left_out = y.fitted(visible, plot.y.limits, margin=0.02), _line_count(chosen) - _line_count(kept)
+    if left_out:
+        fitted = y.fitted(visible, None, margin=0.0)
+        y = replace(y, high=fitted.high) if y.low < fitted.high < y.high else y
+    y = y.zoomed(view.y_zoom)
 
     marks = []
     if other_x is None:  # marks are places on the plot's own x axis
@@ -179,10 +234,19 @@ def prepare(plot: Plot, view: PlotView, units: Units) -> Drawing:
             place = float(x.shown(mark.x))
             if 0 <= x.fraction_at(place) <= 1:
                 marks.append((place, shown_text(mark.text, units)))
-    return Drawing(plot, x, y, curves, marks, units)
+    return Drawing(plot, x, y, curves, marks, units, left_out)
 
 
-def _chosen_x(plot: Plot, view: PlotView) -> tuple[Axis, Any]:
+def _line_count(series: list[Series]) -> int:
+    return sum(one.style == "line" for one in series)
+
+
+def _colour_numbers(series: list[Series]) -> dict[str, int]:
+    groups = dict.fromkeys(one.group or one.name for one in series if one.style != "edge")
+    return {group: number for number, group in enumerate(groups)}
+
+
+def chosen_x(plot: Plot, view: PlotView) -> tuple[Axis, Any]:
     """Return the x axis, with its values if it is not the plot's own, or else None."""
     for axis, values in plot.other_x:
         if axis.name == view.x_name:
@@ -190,15 +254,16 @@ def _chosen_x(plot: Plot, view: PlotView) -> tuple[Axis, Any]:
     return plot.x, None
 
 
-def _curve(series: Series, x_values: Array, y_axis: Axis, units: Units) -> Curve:
+def _curve(series: Series, x_values: Array, y_axis: Axis, units: Units, colour: int, in_focus: bool) -> Curve:
     if series.molar_mass:
         y_axis = replace(y_axis, molar_mass=series.molar_mass)
     y_values = _scale(y_axis, None, units).shown(series.y)
-    if series.extrapolated is None:
-        extrapolated = np.zeros(len(y_values), bool)
-    else:
-        extrapolated = np.array(series.extrapolated, bool)
-    return Curve(shown_text(series.name, units), series.style, x_values, y_values, extrapolated)
+    extrapolated, estimated = (
+        np.zeros(len(y_values), bool) if flags is None else np.array(flags, bool) & np.isfinite(y_values)
+        for flags in (series.extrapolated, series.estimated)
+    )
+    name = shown_text(series.name, units)
+    return Curve(name, series.style, x_values, y_values, extrapolated, estimated, colour, in_focus)
 
 
 def _near_view(fractions: Array) -> NDArray[np.bool_]:

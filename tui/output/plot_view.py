@@ -12,3 +12,4 @@ class PlotView(NamedTuple):
     x_name: str = ""  # the name of an axis in the plot's `other_x`; empty for its own
     x_zoom: Window = (0.0, 1.0)  # fractions of the whole axis
     y_zoom: Window = (0.0, 1.0)
+    focus: str = ""  # the name of a series that stands out from the dimmed rest

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from rich.text import Text
 
-from thermoterm.tui.output.cells import EXTRAPOLATED
+from thermoterm.tui.output.cells import ESTIMATED, EXTRAPOLATED
 from thermoterm.tui.output.drawing import AxisScale, Curve
 from thermoterm.tui.output.terminal_plot import TerminalPlot
 from thermoterm.tui.output.text import safe, shown_text, wrapped
@@ -16,14 +16,14 @@ _REACH = 0.01  # of the x axis: a curve with no point this near the cursor has n
 class _Reading(NamedTuple):
     value: float
     curve: Curve
-    extrapolated: bool
+    marks: str  # that it is extrapolated or estimated
 
 
 def step_x(picture: TerminalPlot, x: float, steps: int) -> float:
     """Move the cursor by `steps` columns. On curves it lands on computed points, never between."""
     drawing = picture.drawing
     target = x + steps / (picture.canvas.width - 1)
-    if drawing.plot.probe:
+    if drawing.plot.regions:
         return target
     points = drawing.x.fraction(np.concatenate([np.empty(0), *(curve.x for curve in drawing.curves)]))
     allowed = (points - x) * np.sign(steps) > 1e-9 if steps else np.isfinite(points)
@@ -33,21 +33,31 @@ def step_x(picture: TerminalPlot, x: float, steps: int) -> float:
     return float(points[np.argmin(np.abs(points - target))])
 
 
-def readout(picture: TerminalPlot, cursor: tuple[float, float], width: int, most_lines: int) -> list[Text]:
-    """Describe the cursor's place: what is stable there on a diagram, otherwise each curve's value."""
+def readout(
+    picture: TerminalPlot, cursor: tuple[float, float | None], width: int, most_lines: int
+) -> list[Text]:
+    """Describe the cursor's place: what is stable there if it has a y, otherwise the curves' values."""
     drawing = picture.drawing
-    x, y = drawing.x.value(cursor[0]), drawing.y.value(cursor[1])
-    if drawing.plot.probe:
+    x = drawing.x.value(cursor[0])
+    if drawing.plot.probe and cursor[1] is not None:
+        y = drawing.y.value(cursor[1])
         found = drawing.plot.probe(drawing.x.conversion.undo(x), drawing.y.conversion.undo(y))
         line = f"{_coordinate(drawing.x, x)}, {_coordinate(drawing.y, y)}: {shown_text(found, drawing.units)}"
         return [Text(part, "bold") for part in wrapped(line, width)[:most_lines]]
 
     readings = _readings(picture, cursor[0])
     lines = [Text(f"{_coordinate(drawing.x, x)}:", "bold")]
-    for value, curve, extrapolated in readings:
-        name = curve.name, f"not bold {picture.key_of(curve).colour}"
-        number = f" {value:.5g}{EXTRAPOLATED if extrapolated else ''} ", "not bold"
-        item = Text.assemble(" ", name, number)
+    items = [
+        Text.assemble(
+            " ", (curve.name, f"not bold {picture.colour_of(curve)}"), (f" {value:.5g}{marks} ", "not bold")
+        )
+        for value, curve, marks in readings
+    ]
+    if drawing.focused and readings:
+        point = drawing.x.conversion.undo(x), drawing.y.conversion.undo(readings[0].value)
+        for scale in drawing.plot.scales:
+            items.append(Text.assemble((f" log {safe(scale.name)} {scale.log_at(*point):.2f} ", "not bold")))
+    for item in items:
         if lines[-1].cell_len + item.cell_len > width + 1:
             lines.append(Text())
         lines[-1].append(item)
@@ -57,16 +67,27 @@ def readout(picture: TerminalPlot, cursor: tuple[float, float], width: int, most
 
 
 def _readings(picture: TerminalPlot, x: float) -> list[_Reading]:
-    """Return each curve's value at a fraction of the x axis, highest first."""
-    readings = []
-    for curve in picture.named_curves:
+    """Return the value at a fraction of the x axis of the curve in focus, or else of each, highest first."""
+    drawing, readings = picture.drawing, []
+    for curve in [drawing.focused] if drawing.focused else picture.named_curves:
         if not len(curve.x):
             continue
-        distance = np.nan_to_num(np.abs(picture.drawing.x.fraction(curve.x) - x), nan=np.inf)
+        distance = np.nan_to_num(np.abs(drawing.x.fraction(curve.x) - x), nan=np.inf)
         nearest = distance.argmin()
         if distance[nearest] < _REACH and np.isfinite(curve.y[nearest]):
-            readings.append(_Reading(float(curve.y[nearest]), curve, bool(curve.extrapolated[nearest])))
+            marks = EXTRAPOLATED if curve.extrapolated[nearest] else ""
+            marks += ESTIMATED if curve.estimated[nearest] else ""
+            value = float(curve.y[nearest])
+            if distance[nearest] > 1e-9 and curve.style == "line":  # a table's row may lie between points
+                value = _between_points(picture, curve, x, value)
+            readings.append(_Reading(value, curve, marks))
     return sorted(readings, key=lambda reading: -reading.value)
+
+
+def _between_points(picture: TerminalPlot, curve: Curve, x: float, nearest_value: float) -> float:
+    places = picture.drawing.x.fraction(curve.x)
+    value = float(np.interp(x, places, curve.y)) if (np.diff(places) >= 0).all() else np.nan
+    return value if np.isfinite(value) else nearest_value
 
 
 def _coordinate(scale: AxisScale, value: float) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermoterm.engine.report import Point
+from thermoterm.tui.output.cells import ESTIMATED
 from thermoterm.tui.output.drawing import Array, Drawing
 from thermoterm.tui.output.text import shown_text
 
@@ -97,7 +98,8 @@ def outlines_of(drawing: Drawing) -> list[tuple[str, list[Array]]]:
     for region in drawing.plot.regions:
         outlines = [_outline(drawing, polygon) for polygon in region.polygons if len(polygon)]
         if outlines:
-            found.append((shown_text(region.name, drawing.units), outlines))
+            name = shown_text(region.name, drawing.units)
+            found.append((name + ESTIMATED if region.estimated else name, outlines))
     return found
 
 

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Callable, Container
+from itertools import cycle
+from string import ascii_letters
 from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.tui.output.curve_names import places_for_name
 from thermoterm.tui.output.drawing import Curve, Drawing
 from thermoterm.tui.output.raster import Cells, rasterise
 from thermoterm.tui.output.regions import Mask, Patch, Place, labels_in_view, patches, roomiest
@@ -25,31 +28,33 @@ class Glyphs(NamedTuple):
     mark: str
     dotted: str
     point: str
+    focus_marker: str  # in place of `marker`, for the curve that stands out
 
 
-UNICODE_GLYPHS = Glyphs("braille", "│", "─", "└", "┤", "┬", "┊", "·", "o")
-ASCII_GLYPHS = Glyphs("*", "|", "-", "+", "+", "+", ":", ".", "o")
+UNICODE_GLYPHS = Glyphs("braille", "│", "─", "└", "┤", "┬", "┊", "·", "•", "braille")
+ASCII_GLYPHS = Glyphs("*", "|", "-", "+", "+", "+", ":", ".", "@", "#")
+_LETTERS = "".join(letter for letter in ascii_letters if letter not in "loIO")  # those look like digits
 
 
-class CurveKey(NamedTuple):
-    """What ties a curve to its legend entry. The letter serves where there is no colour."""
-
-    letter: str
-    colour: str
+class LegendEntry(NamedTuple):
+    key: str  # a letter, number or marker that is on the canvas too
+    name: str
+    style: str
 
 
 class Canvas:
     """Text never overwrites other text, so what is painted first gets the best place."""
 
     def __init__(
-        self, drawing: Drawing, width: int, height: int, glyphs: Glyphs, key_of: Callable[[Curve], CurveKey]
+        self, drawing: Drawing, width: int, height: int, glyphs: Glyphs, style_of: Callable[[Curve], str]
     ) -> None:
-        self._drawing, self._glyphs, self._key_of = drawing, glyphs, key_of
+        self._drawing, self._glyphs, self._style_of = drawing, glyphs, style_of
         self.width, self.height = width, height
         self.cells: dict[Place, tuple[str, str]] = {}  # the character and its style
-        self.numbered_regions: list[str] = []  # too small for their names, which go in the legend
+        self.legend: list[LegendEntry] = []  # the curves and regions that had no room for their names
         self._text_cells: set[Place] = set()
         self._free: Mask = np.ones((height, width), bool)  # no curve here, and no text here or alongside
+        self._curve_counts = np.zeros((height, width), int)
         self._paint()
 
     def row(self, fraction: float) -> int:
@@ -64,16 +69,14 @@ class Canvas:
         for column, _ in marks:
             self._paint_mark_line(column)
 
-        # Earlier curves lie on top of later ones, and a lone series of points on top of all.
+        # Earlier curves lie on top of later ones, then a lone series of points, then the curve in focus.
         points = drawing.sole_point_series
-        curves = [curve for curve in drawing.curves if curve is not points]
-        painted = [(curve, self._paint_curve(curve)) for curve in reversed(curves)]
-        if points:
-            self._paint_curve(points)
+        order = drawing.curves[::-1]
+        order.sort(key=lambda curve: (curve.in_focus, curve is points))
+        painted = [(curve, self._paint_curve(curve)) for curve in order]
 
         self._paint_labels_and_regions()
-        for index, (curve, cells) in enumerate(reversed(painted)):
-            self._paint_letter(curve, cells, index)
+        self._name_curves([(curve, cells) for curve, cells in reversed(painted) if curve.style != "edge"])
         for column, text in marks:
             self._paint_mark_text(column, text)
 
@@ -90,31 +93,53 @@ class Canvas:
         x, y = self._drawing.x.fraction(curve.x), self._drawing.y.fraction(curve.y)
         size, extrapolated = (self.width, self.height), curve.extrapolated
         joined = np.full(max(len(x) - 1, 0), curve.style != "points")
-        marker = self._glyphs.point if curve.style == "points" else self._glyphs.marker
+        marker = self._glyphs.focus_marker if curve.in_focus else self._glyphs.marker
+        if curve.style == "points":
+            marker = self._glyphs.point
         cells: Cells = {}
         if extrapolated.any():
             dotted = joined & (extrapolated[:-1] | extrapolated[1:])
             cells = rasterise(x, y, dotted, size, self._glyphs.dotted)
         cells |= rasterise(x, np.where(extrapolated, np.nan, y), joined, size, marker)
 
-        colour = self._key_of(curve).colour
+        style = self._style_of(curve)
         for cell, char in cells.items():
             below = ord(self.cells[cell][0]) if cell in self.cells else 0
-            if below in _BRAILLE and ord(char) in _BRAILLE:
+            if below in _BRAILLE and ord(char) in _BRAILLE and not curve.in_focus:
                 char = chr(below | ord(char))  # keep the dots of both curves
-            self.cells[cell] = char, colour
+            self.cells[cell] = char, style
             self._free[cell] = False
+            self._curve_counts[cell] += 1
         return cells
 
-    def _paint_letter(self, curve: Curve, cells: Cells, index: int) -> None:
-        """Put the curve's letter on it twice, at places that differ from curve to curve."""
-        letter, colour = self._key_of(curve)
-        if not (letter and cells):
+    def _name_curves(self, painted: list[tuple[Curve, Cells]]) -> None:
+        """Write each name on or beside its curve. One that finds no clear place gets a letter."""
+        drawing, letters = self._drawing, cycle(_LETTERS)
+        has_one_series = sum(series.style != "edge" for series in drawing.plot.series) == 1
+        if has_one_series and not (drawing.plot.regions or drawing.has_estimated):  # the title names it
             return
-        path = sorted(cells, key=lambda cell: cell[1])
-        for share in (0.25, 0.75):
-            start = int(len(path) * ((share + 0.07 * index) % 1))
-            self._write_over_curves(letter, f"bold {colour}", path[start:] + path[:start])
+        if focused := drawing.focused:  # the others are only a background, and their names would hide it
+            painted = [(curve, cells) for curve, cells in painted if curve is focused]
+        unnamed = []
+        for curve, cells in painted:
+            if curve is drawing.sole_point_series:
+                self.legend.append(LegendEntry(self._glyphs.point, curve.label, self._style_of(curve)))
+            elif not self._paint_curve_name(curve, cells):
+                unnamed.append((curve, cells))
+        for curve, cells in unnamed:
+            letter, style = next(letters), self._style_of(curve)
+            clearest = sorted(cells, key=lambda cell: (self._curve_counts[cell], cell[0]))
+            if not self._write_over_curves(letter, f"bold {style}", clearest):
+                letter = " "
+            self.legend.append(LegendEntry(letter, curve.label, style))
+
+    def _paint_curve_name(self, curve: Curve, cells: Cells) -> bool:
+        own = np.zeros((self.height, self.width), bool)
+        for cell in cells:
+            own[cell] = True
+        others = np.zeros_like(own) if curve.in_focus else self._curve_counts > own
+        places = places_for_name(own, others, len(curve.label))
+        return self._write_over_curves(curve.label, f"bold {self._style_of(curve)}", places)
 
     def _paint_labels_and_regions(self) -> None:
         """Points have fixed places, so they come first. Their values go in the room that regions leave."""
@@ -135,13 +160,13 @@ class Canvas:
         regions.sort(key=lambda patch: -patch.mask.sum())
         unnamed = [patch for patch in regions if not self._paint_region_name(patch)]
         for patch in unnamed:
-            number = str(len(self.numbered_regions) + 1)
+            number = str(len(self.legend) + 1)
             place = roomiest(patch.mask & self._free, 1, len(number), _CELL_ASPECT) or patch.inner_point()
             if place is None:
                 continue
             places = self._places_near(round(place[0]), round(place[1]), number, reach=1)
             if self._write_over_curves(number, "bold", places):
-                self.numbered_regions.append(patch.name)
+                self.legend.append(LegendEntry(number, patch.name, "default"))
 
     def _paint_region_name(self, patch: Patch) -> bool:
         """Name a region's pieces, largest first, while they have room. False if the largest has none."""

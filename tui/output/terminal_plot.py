@@ -1,52 +1,70 @@
 """A drawing as lines of styled text: a heading, the axes around the canvas, and a legend."""
 
+from collections.abc import Sequence
 from itertools import groupby
-from string import ascii_letters
 
 from rich.text import Text
 
-from thermoterm.tui.output.drawing import AxisScale, Curve, Drawing
+from thermoterm.engine.report import Plot
+from thermoterm.engine.units.display import Units
+from thermoterm.tui.output.cells import ESTIMATED
+from thermoterm.tui.output.colours import BASIC_COLOURS
+from thermoterm.tui.output.drawing import AxisScale, Curve, Drawing, prepare
+from thermoterm.tui.output.even_ticks import on_cells
+from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.regions import Place
-from thermoterm.tui.output.terminal_canvas import ASCII_GLYPHS, UNICODE_GLYPHS, Canvas, CurveKey
+from thermoterm.tui.output.terminal_canvas import ASCII_GLYPHS, UNICODE_GLYPHS, Canvas, LegendEntry
 from thermoterm.tui.output.text import wrapped
 
-# The terminal's own colours, without those that vanish on a light or a dark background.
-_COLOURS = ("cyan", "red", "green", "magenta", "bright_blue", "yellow", "default")
 _FRAME_LINES = 3  # the heading, the x axis and its numbers
 _CAPTION_LINES = 2
+_LINES_PER_ROW = 0.75  # a plot with more curves is crowded
+
+
+def prepare_for_terminal(plot: Plot, view: PlotView, units: Units, height: int) -> Drawing:
+    """Prepare a plot without the minor lines, if they would crowd so many rows."""
+    return prepare(plot, view, units, most_lines=int(_LINES_PER_ROW * (height - _FRAME_LINES)))
 
 
 class TerminalPlot:
-    """A plot laid out once for a size, so that drawing it again with a cursor is cheap."""
+    """A plot laid out once for a size, so that drawing it again with a cursor is cheap.
 
-    def __init__(self, drawing: Drawing, width: int, height: int, plain: bool = False) -> None:
-        self.drawing = drawing
+    `drawing` has the axes as they are drawn, a little wider than those of `exact`, which was given.
+    `how_to_see_more` tells the user how to reach any lines that were left out.
+    """
+
+    def __init__(
+        self,
+        drawing: Drawing,
+        width: int,
+        height: int,
+        plain: bool = False,
+        colours: Sequence[str] = BASIC_COLOURS,
+        how_to_see_more: str = "",
+    ) -> None:
+        self.drawing = self.exact = drawing
         self.named_curves = [curve for curve in drawing.curves if curve.style != "edge"]
-        self._width, self._height = width, height
+        self._width, self._height, self._colours = width, height, colours
         self._glyphs = ASCII_GLYPHS if plain else UNICODE_GLYPHS
-        self._points = drawing.sole_point_series
-        self._needs_letters = len(self.named_curves) > 1 or bool(drawing.plot.regions)
+        self._how_to_see_more = how_to_see_more
 
-        # Regions too small for their names are listed in the legend. A longer legend shrinks the canvas,
-        # which may leave more regions too small, so repeat until the legend stops growing.
+        # Names that find no room are listed in the legend. A longer legend shrinks the canvas,
+        # which may leave less room, so repeat until the legend stops growing.
         legend_height = len(self._legend_lines([]))
         while True:
             self._lay_out(max(height - _FRAME_LINES - legend_height, 2))
-            legend = self._legend_lines(self.canvas.numbered_regions)
-            if len(legend) <= legend_height:
+            self._legend = self._legend_lines(self.canvas.legend)
+            spare = height - _FRAME_LINES - self.canvas.height - len(self._legend)
+            if spare >= 0 or len(self._legend) <= legend_height:
                 break
-            legend_height = len(legend)
-        self._legend = legend + [Text() for _ in range(legend_height - len(legend))]
+            legend_height = len(self._legend)
+        self._legend += [Text() for _ in range(spare)]
+        del self._legend[max(height - _FRAME_LINES - self.canvas.height, 0) :]
 
-    def key_of(self, curve: Curve) -> CurveKey:
-        index = next((i for i, named in enumerate(self.named_curves) if named is curve), None)
-        if index is None:
-            return CurveKey("", "default")
-        if curve is self._points:
-            return CurveKey(self._glyphs.point, "default")
-        letters = ascii_letters.replace(self._glyphs.point, "") if self._points else ascii_letters
-        letter = letters[index % len(letters)] if self._needs_letters else ""
-        return CurveKey(letter, _COLOURS[index % len(_COLOURS)])
+    def colour_of(self, curve: Curve) -> str:
+        if curve.style == "edge" or curve is self.exact.sole_point_series:
+            return "default"
+        return self._colours[curve.colour % len(self._colours)]
 
     def lines(self, cursor: tuple[float, float | None] | None = None) -> list[Text]:
         """Return the plot. The cursor is in fractions of the axes; without a y, it is an upright line."""
@@ -61,20 +79,27 @@ class TerminalPlot:
             line.truncate(self._width)
         return lines
 
-    def _lay_out(self, height: int) -> None:
-        """Choose the y ticks, and paint a canvas of this height in the width that their numbers leave."""
-        self._y_ticks = {round((1 - y) * (height - 1)): text for y, text in self._choose_y_ticks(height)}
-        self._margin = max(map(len, self._y_ticks.values()), default=0)
-        width = max(self._width - self._margin - 1, 2)
-        self.canvas = Canvas(self.drawing, width, height, self._glyphs, self.key_of)
+    def fractions_at(self, column: int, line: int) -> tuple[float, float]:
+        """Return the place on the axes nearest to a character of `lines`."""
+        x, y = (column - self._margin - 1) / (self.canvas.width - 1), (line - 1) / (self.canvas.height - 1)
+        return min(max(x, 0.0), 1.0), 1 - min(max(y, 0.0), 1.0)
 
-    def _choose_y_ticks(self, height: int) -> list[tuple[float, str]]:
-        """Aim for a tick on every other row, but go closer to get three: a single tick gives no scale."""
-        for most in range(max(height // 2, 2), height + 3):
-            ticks = self.drawing.y.ticks(most)
-            if len(ticks) >= min(3, height):
-                break
-        return ticks
+    def _style_of(self, curve: Curve) -> str:
+        if curve.in_focus:
+            return f"bold {self.colour_of(curve)}"
+        return "dim" if self.exact.focused else self.colour_of(curve)
+
+    def _lay_out(self, height: int) -> None:
+        """Choose the ticks, and paint a canvas of up to this height in the width that their numbers leave."""
+        y = on_cells(self.exact.y, height, range(1 if height < 6 else 2, 8), usual_gap=3)
+        self._y_ticks = {y.cells - 1 - cell: text for cell, text in y.ticks.items()}
+        self._margin = max(map(len, self._y_ticks.values()), default=0)
+        longest = max((len(text) for _, text in self.exact.x.ticks(8)), default=0)
+        gaps = range(max(longest + 2, 6), 26)
+        x = on_cells(self.exact.x, max(self._width - self._margin - 1, 2), gaps, usual_gap=12)
+        self._x_ticks = x.ticks
+        self.drawing = self.exact._replace(x=x.scale, y=y.scale)
+        self.canvas = Canvas(self.drawing, x.cells, y.cells, self._glyphs, self._style_of)
 
     def _cursor_cells(self, x: float, y: float | None) -> dict[Place, tuple[str, str]]:
         canvas = self.canvas
@@ -92,6 +117,11 @@ class TerminalPlot:
         heading = Text(f"{_axis_title(self.drawing.y)} against {_axis_title(self.drawing.x)}", "bold")
         if self.drawing.has_extrapolated:
             heading.append(f"   {self._glyphs.dotted * 3} extrapolated", "not bold")
+        if self.drawing.has_estimated:
+            heading.append(f"   {ESTIMATED} estimated", "not bold")
+        if count := self.drawing.left_out:
+            advice = f": {self._how_to_see_more}" if self._how_to_see_more else ""
+            heading.append(f"   {count} more line{'s' if count > 1 else ''}{advice}", "not bold")
         return heading
 
     def _canvas_line(self, cells: dict[Place, tuple[str, str]], row: int) -> Text:
@@ -105,22 +135,16 @@ class TerminalPlot:
     def _x_axis(self) -> list[Text]:
         rule = [self._glyphs.horizontal] * self.canvas.width
         numbers = ""
-        for fraction, text in self.drawing.x.ticks(max(self.canvas.width // 9, 2)):
-            column = self.canvas.column(fraction)
+        for column, text in self._x_ticks.items():
             rule[column] = self._glyphs.x_tick
             start = min(self._margin + 1 + column - len(text) // 2, self._width - len(text))
             if start > len(numbers) or not numbers:
                 numbers = numbers.ljust(start) + text
         return [Text(" " * self._margin + self._glyphs.corner + "".join(rule)), Text(numbers)]
 
-    def _legend_lines(self, numbered_regions: list[str]) -> list[Text]:
-        entries = []
-        if self._needs_letters:
-            entries += [_legend_entry(self.key_of(curve), curve.name) for curve in self.named_curves]
-        for number, name in enumerate(numbered_regions, 1):
-            entries.append(_legend_entry(CurveKey(str(number), "default"), name))
+    def _legend_lines(self, entries: list[LegendEntry]) -> list[Text]:
         most_lines = max(self._height // (4 if self.drawing.plot.regions else 5), 1)
-        lines = _packed(entries, self._width, most_lines)
+        lines = _packed(list(map(_legend_text, entries)), self._width, most_lines)
         if self.drawing.caption:
             lines += map(Text, wrapped(self.drawing.caption, self._width)[:_CAPTION_LINES])
         return lines
@@ -130,8 +154,8 @@ def _axis_title(scale: AxisScale) -> str:
     return f"{scale.title}, log" if scale.log else scale.title
 
 
-def _legend_entry(key: CurveKey, name: str) -> Text:
-    return Text.assemble((key.letter, f"bold {key.colour}"), " ", (name, key.colour), "  ")
+def _legend_text(entry: LegendEntry) -> Text:
+    return Text.assemble((entry.key, f"bold {entry.style}"), " ", (entry.name, entry.style), "  ")
 
 
 def _packed(entries: list[Text], width: int, most_lines: int) -> list[Text]:

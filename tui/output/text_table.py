@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from thermoterm.engine.report import Fact, Table
 from thermoterm.engine.units.display import Units
-from thermoterm.tui.output.cells import EXTRAPOLATED, ShownColumn, fact_text, shown_columns
+from thermoterm.tui.output.cells import ShownColumn, fact_text, key_to_marks, shown_columns
 from thermoterm.tui.output.text import padded, shown_text, width_of, wrapped
 
 _GAP = "  "
@@ -45,8 +45,8 @@ def table_lines(table: Table, units: Units, width: int | None) -> Iterator[str]:
             if index:
                 yield ""
             yield from _block_lines(block)
-    if any(column.flags is not None for column in shown):
-        yield f"{EXTRAPOLATED} extrapolated"
+    if key := key_to_marks(shown):
+        yield key
 
 
 def _labelled_lines(pairs: Sequence[tuple[str, str]], width: int | None) -> Iterator[str]:

@@ -12,6 +12,7 @@ from thermoterm.engine.cases.diagrams.report_parts import (
     corner_table,
     regions_by_name,
     sources_of,
+    with_estimates_marked,
 )
 from thermoterm.engine.diagrams.binary import BinaryDiagram, boiling_point
 from thermoterm.engine.diagrams.binary_system import MELT, BinarySystem
@@ -20,6 +21,7 @@ from thermoterm.engine.diagrams.records import bare_name
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.report import Axis, Column, Fact, Label, Plot, Region, Report, Table
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.substance import cautions
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin
 from thermoterm.engine.wording import listed
@@ -29,6 +31,7 @@ def binary_report(chosen: ChosenBinary, store: Store) -> Report:
     diagram = chosen.diagram
     x, y = Axis(f"x({chosen.names[1]})", limits=(0.0, 1.0)), Axis("T", "K", limits=diagram.span)
     regions = regions_by_name((diagram.field_name(field), diagram.outline(field)) for field in diagram.fields)
+    regions = with_estimates_marked(regions, diagram.substances, lambda point: point[1])
     notes = [*chosen.notes, *_melt_notes(diagram), *_gas_notes(chosen, store), *cautions(diagram.substances)]
     return Report(
         f"Binary diagram of {' and '.join(chosen.names)}",
@@ -39,7 +42,7 @@ def binary_report(chosen: ChosenBinary, store: Store) -> Report:
             "data": partial(_liquidus_table, diagram, x),
             "outlines": partial(corner_table, regions, x, y),
         },
-        plots={"diagram": partial(_plot, diagram, regions, x, y)},
+        plots={"diagram": partial(_plot, chosen, regions, x, y)},
         notes=[*store.notes, *notes],
         warnings=[*store.warnings, *chosen.warnings, *_warnings(diagram)],
         sources=sources_of(diagram.substances),
@@ -109,7 +112,7 @@ def _data(chosen: ChosenBinary, regions: list[Region]) -> dict[str, Any]:
         "invariants": [event_data(event) for event in diagram.events if event.is_reaction],
         "transitions": [event_data(event) for event in diagram.events if not event.is_reaction],
         "liquidus": [{"solid": curve.solid, "x": curve.x, "T": curve.T} for curve in diagram.liquidus()],
-        "regions": [{"name": name, "polygon": polygon} for name, polygons in regions for polygon in polygons],
+        "regions": [{"name": one.name, "polygon": polygon} for one in regions for polygon in one.polygons],
     }
 
 
@@ -139,7 +142,8 @@ def _liquidus_table(diagram: BinaryDiagram, axis: Axis) -> Table:
     )
 
 
-def _plot(diagram: BinaryDiagram, regions: list[Region], x: Axis, y: Axis) -> Plot:
+def _plot(chosen: ChosenBinary, regions: list[Region], x: Axis, y: Axis) -> Plot:
+    diagram, names = chosen.diagram, chosen.names
     marked = [event for event in diagram.events if event.is_reaction or event.kind == MELTING]
     return Plot(
         x,
@@ -149,6 +153,8 @@ def _plot(diagram: BinaryDiagram, regions: list[Region], x: Axis, y: Axis) -> Pl
         labels=[Label(event.x, event.T, "") for event in marked],
         regions=regions,
         probe=partial(_cursor_text, diagram),
+        title=f"Phase diagram of {'–'.join(names)}",
+        names=chemists_names(diagram.substances),
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,15 +10,21 @@ import numpy as np
 
 from thermoterm.engine.cases.diagrams.report_parts import beyond_data_warnings, sources_of
 from thermoterm.engine.cases.temperatures import smooth
+from thermoterm.engine.constants import R
 from thermoterm.engine.diagrams.crossings import Crossing, equation_text, find_crossings
 from thermoterm.engine.diagrams.ellingham import Curves, EllinghamDiagram
 from thermoterm.engine.diagrams.ellingham_lines import Line, log_activity
+from thermoterm.engine.diagrams.gas_ratios import gas_ratios
 from thermoterm.engine.diagrams.records import bare_name
-from thermoterm.engine.report import Axis, Column, Plot, Report, Series, Table
+from thermoterm.engine.diagrams.stability import LN10
+from thermoterm.engine.report import Axis, Column, Plot, RayScale, Report, Series, Table
+from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.reaction import ReactionState
 from thermoterm.engine.thermo.substance import cautions
 
 _HEADROOM = 80e3  # J/mol; how much of the plot to keep above zero, or above the highest line
+_FEW_LINES = 7  # with more, the lines of an element share a colour
+_SLIVER = 0.25
 
 
 def ellingham_report(diagram: EllinghamDiagram, table_temperatures: list[float]) -> Report:
@@ -81,13 +88,17 @@ def _line_data(line: Line, curve: list[ReactionState]) -> dict[str, Any]:
 
 def _crossing_table(diagram: EllinghamDiagram, crossings: list[Crossing]) -> Table:
     extrapolated = [crossing.extrapolated for crossing in crossings]
-    logs = [log_activity(crossing.dG, crossing.T) for crossing in crossings]
+    estimated = [
+        any(diagram.lines[name].is_estimated_at(one.T) for name in one.lines if name in diagram.lines)
+        for one in crossings
+    ]
+    marked = partial(Column, extrapolated=extrapolated, estimated=estimated)
     return Table(
         [
-            Column("T", [crossing.T for crossing in crossings], "K", ".1f", extrapolated),
+            marked("T", [crossing.T for crossing in crossings], "K", ".1f"),
             Column("goes forward above T", [crossing.equation for crossing in crossings]),
-            Column("ΔG", [crossing.dG for crossing in crossings], "J/mol", ".1f", extrapolated),
-            Column(_log_name(diagram), logs, "", ".2f", extrapolated),
+            marked("ΔG", [crossing.dG for crossing in crossings], "J/mol", ".1f"),
+            marked(_log_name(diagram), [log_activity(one.dG, one.T) for one in crossings], "", ".2f"),
         ]
     )
 
@@ -96,22 +107,24 @@ def _data_table(lines: list[Line], temperatures: list[float]) -> Table:
     columns = [Column("T", temperatures, "K", ".2f")]
     for line in lines:
         states = [line.at(T) for T in temperatures]
-        extrapolated = [state.extrapolated for state in states]
-        columns.append(Column(line.name, [state.dG for state in states], "J/mol", ".1f", extrapolated))
+        dG, extrapolated = [state.dG for state in states], [state.extrapolated for state in states]
+        estimated = list(map(line.is_estimated_at, temperatures))
+        columns.append(Column(line.name, dG, "J/mol", ".1f", extrapolated, estimated=estimated))
     return Table(columns)
 
 
 def _line_table(lines: list[Line]) -> Table:
     pieces = [piece for line in lines for piece in line.pieces]
     midway = [piece.reaction.at((piece.low + piece.high) / 2) for piece in pieces]
-    extrapolated = [state.extrapolated for state in midway]
+    estimated = [piece.is_estimated_at(state.T) for piece, state in zip(pieces, midway, strict=True)]
+    marked = partial(Column, extrapolated=[state.extrapolated for state in midway], estimated=estimated)
     return Table(
         [
             Column("reaction", [equation_text(piece.reaction) for piece in pieces]),
             Column("from", [piece.low for piece in pieces], "K", ".1f"),
             Column("to", [piece.high for piece in pieces], "K", ".1f"),
-            Column("ΔH midway", [state.dH for state in midway], "J/mol", ".1f", extrapolated),
-            Column("ΔS midway", [state.dS for state in midway], "J/(mol K)", ".1f", extrapolated),
+            marked("ΔH midway", [state.dH for state in midway], "J/mol", ".1f"),
+            marked("ΔS midway", [state.dS for state in midway], "J/(mol K)", ".1f"),
         ]
     )
 
@@ -132,9 +145,9 @@ def _dG_plot(diagram: EllinghamDiagram, curves: Curves) -> Plot:
     def probe(T: float, dG: float) -> str:
         return _cursor_text(diagram, T, log_activity(dG, T)) if T > 0 else ""
 
-    series = _series(diagram, curves, lambda state: state.dG)
     y = Axis("ΔG", "J/mol", limits=_dG_limits(curves))
-    return Plot(Axis("T", "K", limits=diagram.span), y, series, _caption(diagram), probe=probe)
+    plot = _plot(diagram, y, _series(diagram, curves, lambda state: state.dG))
+    return replace(plot, probe=probe, scales=_scales(diagram))
 
 
 def _pressure_plot(diagram: EllinghamDiagram, curves: Curves) -> Plot:
@@ -142,24 +155,71 @@ def _pressure_plot(diagram: EllinghamDiagram, curves: Curves) -> Plot:
         return _cursor_text(diagram, T, log_p) if T > 0 else ""
 
     series = _series(diagram, curves, lambda state: log_activity(state.dG, state.T))
-    y = Axis(_log_axis_title(diagram))
-    return Plot(Axis("T", "K", limits=diagram.span), y, series, _caption(diagram), probe=probe)
+    return replace(_plot(diagram, Axis(_log_axis_title(diagram)), series), probe=probe)
 
 
-def _caption(diagram: EllinghamDiagram) -> str:
-    return f"Per mole of {diagram.agent.name}; pure phases, and gases at 1 bar."
+def _plot(diagram: EllinghamDiagram, y: Axis, series: list[Series]) -> Plot:
+    return Plot(
+        Axis("T", "K", limits=diagram.span),
+        y,
+        series,
+        f"Per mole of {diagram.agent.name}; pure phases, and gases at 1 bar.",
+        title=f"Ellingham diagram of {diagram.kind}s",
+        names=chemists_names(diagram.substances),
+    )
+
+
+def _scales(diagram: EllinghamDiagram) -> list[RayScale]:
+    """Return the scale of the agent's own pressure, and those of the gas ratios that set it."""
+
+    def log_p(T: float, dG: float) -> float:
+        return log_activity(dG, T)
+
+    name, (letter,) = _log_axis_title(diagram).removeprefix("log "), diagram.agent.formula
+    scales = [RayScale(name, letter, (0.0, 0.0), 0.0, R * LN10, log_p)]
+    for ratio in gas_ratios(diagram):
+        remark = f"{ratio.name} reads to within {max(ratio.error, 0.01):.2f} decades."
+        pivot = (0.0, ratio.intercept)
+        scales.append(
+            RayScale(ratio.name, ratio.name[0], pivot, ratio.slope, -2 * R * LN10, ratio.log_at, remark)
+        )
+    return scales
 
 
 def _series(
     diagram: EllinghamDiagram, curves: Curves, y_of: Callable[[ReactionState], float]
 ) -> list[Series]:
-    series = []
-    for name, curve in curves.items():
-        T, extrapolated = [state.T for state in curve], [state.extrapolated for state in curve]
-        series.append(Series(name, T, list(map(y_of, curve)), "line", extrapolated))
-    if kinks := [line.at(kink.T) for line in diagram.lines.values() for kink in line.kinks]:
-        series.append(Series("phase change", [state.T for state in kinks], list(map(y_of, kinks)), "points"))
+    series, lines = [], diagram.lines.values()
+    for line in lines:
+        curve = curves[line.name]
+        T = [state.T for state in curve]
+        series.append(
+            Series(
+                line.name,
+                T,
+                list(map(y_of, curve)),
+                extrapolated=[state.extrapolated for state in curve],
+                estimated=list(map(line.is_estimated_at, T)),
+                group=line.element
+                if len(lines) > _FEW_LINES and len({one.element for one in lines}) > 2
+                else "",
+                minor=line.minor or _is_sliver(line, diagram),
+            )
+        )
+    if kinks := [line.at(kink.T) for line in lines for kink in line.kinks]:
+        T, y = [state.T for state in kinks], list(map(y_of, kinks))
+        series.append(Series("phase change", T, y, "points", minor=True))
     return series
+
+
+def _is_sliver(line: Line, diagram: EllinghamDiagram) -> bool:
+    """Tell whether a line is much shorter than the longest of its element."""
+    lengths = {
+        one.name: sum(piece.high - piece.low for piece in one.pieces)
+        for one in diagram.lines.values()
+        if one.element == line.element and not one.minor
+    }
+    return lengths[line.name] < _SLIVER * max(lengths.values())
 
 
 def _dG_limits(curves: Curves) -> tuple[float, float] | None:

@@ -11,13 +11,17 @@ from thermoterm.engine.cases.diagrams.report_parts import (
     corner_table,
     extent_columns,
     table_of_rows,
+    with_estimates_marked,
 )
+from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions
 from thermoterm.engine.diagrams.phase_map import Assemblage, PhaseMap
 from thermoterm.engine.equilibrium.result import joined, refuse_if_impossible
 from thermoterm.engine.equilibrium.species import GAS
 from thermoterm.engine.progress import no_progress
 from thermoterm.engine.report import Axis, Column, Fact, Plot, Region, Report, Table
 from thermoterm.engine.sweeps.grid import Variable
+from thermoterm.engine.thermo.chemists_names import chemists_names
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units import notes
 from thermoterm.engine.units.notes import Measure, Note
 
@@ -68,10 +72,17 @@ def _held_T_and_P(phase_map: PhaseMap) -> list[Variable]:
 
 
 def _regions(phase_map: PhaseMap) -> list[Region]:
-    return [
+    regions = [
         Region(_name(assemblage), [outline.polygon for outline in outlines])
         for assemblage, outlines in phase_map.fields.items()
     ]
+    held = {one.field: float(one.values[0]) for one in _held_T_and_P(phase_map)}
+    T_is_y = phase_map.axes[1].field == "T"
+    return with_estimates_marked(regions, _records(phase_map), lambda point: held.get("T", point[T_is_y]))
+
+
+def _records(phase_map: PhaseMap) -> list[Substance]:
+    return [one.substance for one in phase_map.sweep.problem.species]
 
 
 def _data(phase_map: PhaseMap) -> dict[str, Any]:
@@ -91,7 +102,7 @@ def _data(phase_map: PhaseMap) -> dict[str, Any]:
             {"between": list(map(_name, between)), "points": points}
             for between, points in phase_map.boundaries
         ],
-        "points_solved": sum(map(len, phase_map.results)),
+        "points_solved": phase_map.points_solved,
         "precision": phase_map.precision,
     }
 
@@ -121,7 +132,7 @@ def _plot_with_finer_figure(phase_map: PhaseMap) -> Plot:
 
 def _plot(phase_map: PhaseMap) -> Plot:
     regions, caption = _regions(phase_map), _caption(phase_map)
-    if len(regions) > _FEW_REGIONS and all(GAS in assemblage for assemblage in phase_map.assemblages):
+    if len(regions) > _FEW_REGIONS and all(GAS in assemblage for assemblage in phase_map.fields):
         regions = [
             region._replace(name=" + ".join(phase for phase in assemblage if phase != GAS) or GAS)
             for region, assemblage in zip(regions, phase_map.fields, strict=True)
@@ -129,7 +140,16 @@ def _plot(phase_map: PhaseMap) -> Plot:
         caption = Note("{} Every field has gas.", caption)
     x, y = _axes(phase_map)
     series = [boundary_series(boundary.points for boundary in phase_map.boundaries)]
-    return Plot(x, y, series, caption, regions=regions, probe=partial(_cursor_text, phase_map))
+    return Plot(
+        x,
+        y,
+        series,
+        caption,
+        regions=regions,
+        probe=partial(_cursor_text, phase_map),
+        title=Note("Stable phases of {}", feed_and_conditions(phase_map.sweep, phase_map.axes)),
+        names=chemists_names(_records(phase_map)),
+    )
 
 
 def _caption(phase_map: PhaseMap) -> str:

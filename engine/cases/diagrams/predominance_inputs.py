@@ -84,6 +84,11 @@ def read_predominance(case: PredominanceCase, store: Store) -> ChosenPredominanc
     diagram = PredominanceDiagram(phases, products, window, T_is_y=axes[-1].name == "T")
     if not diagram.fields:
         raise RangeError(f"No form of {name} has data at these temperatures.")
+    drawn = {field.substance.formula for field in diagram.fields}
+    beyond = dict.fromkeys(one.name for one in shown.substances if one.formula not in drawn)
+    if beyond and not any(axis.value for axis in axes if axis.name != "T"):
+        names = listed(list(beyond), most=8)
+        notes.append(f"Stable only above 10 bar, so not shown: {names}. Give a range, as in GAS=-10:6.")
     return ChosenPredominance(
         name, diagram, systems_without_condensed_phase(component, elements, store), notes
     )

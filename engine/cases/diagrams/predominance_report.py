@@ -12,12 +12,14 @@ from thermoterm.engine.cases.diagrams.report_parts import (
     extent_columns,
     regions_by_name,
     sources_of,
+    with_estimates_marked,
 )
 from thermoterm.engine.constants import BAR
 from thermoterm.engine.diagrams.predominance import PredominanceDiagram
 from thermoterm.engine.diagrams.records import bare_name
 from thermoterm.engine.report import Axis, Column, Plot, Region, Report, Series, Table
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.substance import cautions
 from thermoterm.engine.units.notes import Measure, Note, joined, kelvin, pascal
 
@@ -30,6 +32,9 @@ def predominance_report(chosen: ChosenPredominance, store: Store) -> Report:
     diagram = chosen.diagram
     regions = regions_by_name((field.substance.name, field.polygon) for field in diagram.fields)
     stable = [field.substance for field in diagram.fields]
+    regions = with_estimates_marked(
+        regions, stable, lambda point: diagram.atmosphere.T or point[diagram.T_is_y]
+    )
     gases = [record for material in diagram.atmosphere.materials for record in material.substances]
     tables: dict[str, Callable[[], Table]] = {
         "regions": partial(_region_table, diagram, regions),
@@ -111,7 +116,10 @@ def _plot(chosen: ChosenPredominance, regions: list[Region]) -> Plot:
     for line in diagram.saturation_lines():
         series.append(Series(f"{bare_name(line.substance)} saturation", line.x, line.y))
     x, y = _axes(diagram)
-    return Plot(x, y, series, _caption(chosen), regions=regions, probe=partial(_cursor_text, diagram))
+    names = chemists_names(field.substance for field in diagram.fields)
+    return Plot(
+        x, y, series, _caption(chosen), regions=regions, probe=partial(_cursor_text, diagram), names=names
+    )
 
 
 def _caption(chosen: ChosenPredominance) -> str:

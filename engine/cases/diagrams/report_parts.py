@@ -1,7 +1,7 @@
 """The regions, lines, tables and warnings that the diagrams' reports share."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from thermoterm.engine.diagrams.records import listed_with_ranges
@@ -16,6 +16,20 @@ def regions_by_name(polygons: Iterable[tuple[str, Sequence[Point]]]) -> list[Reg
     for name, polygon in polygons:
         grouped.setdefault(name, []).append(polygon)
     return [Region(name, group) for name, group in grouped.items()]
+
+
+def with_estimates_marked(
+    regions: Iterable[Region], substances: Iterable[Substance], T_at: Callable[[Point], float]
+) -> list[Region]:
+    """Mark each region in which a phase of its name rests on an estimate. `T_at` gives a point's T."""
+    estimates = {one.name: one for one in substances if one.estimated}
+    marked = []
+    for region in regions:
+        records = [estimates[name] for name in region.name.split(" + ") if name in estimates]
+        temperatures = (T_at(point) for polygon in region.polygons for point in polygon)
+        T = max(temperatures, default=0.0) if records else 0.0
+        marked.append(region._replace(estimated=any(record.is_estimated_at(T) for record in records)))
+    return marked
 
 
 def boundary_series(lines: Iterable[Sequence[Point]]) -> Series:
@@ -43,11 +57,15 @@ def corner_table(regions: Sequence[Region], x: Axis, y: Axis) -> Table:
 def extent_columns(regions: Sequence[Region], axes: Sequence[tuple[str, str]], digits: str) -> list[Column]:
     """Name each region, with how far it reaches along each axis. `axes` has their short names and units."""
     columns = [Column("stable", [region.name for region in regions])]
+    estimated = [region.estimated for region in regions]
     corners = [[point for polygon in region.polygons for point in polygon] for region in regions]
     for k, (name, unit) in enumerate(axes):
         values = [[point[k] for point in points] for points in corners]
-        columns.append(Column(f"min {name}", list(map(min, values)), unit, digits))
-        columns.append(Column(f"max {name}", list(map(max, values)), unit, digits))
+        shown = ".1f" if unit == "K" else digits  # as every table gives a boundary's T
+        for end in (min, max):
+            columns.append(
+                Column(f"{end.__name__} {name}", list(map(end, values)), unit, shown, estimated=estimated)
+            )
     return columns
 
 

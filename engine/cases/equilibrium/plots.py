@@ -10,14 +10,18 @@ import numpy as np
 
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.cases.equilibrium import quantities
+from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions
 from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
 from thermoterm.engine.equilibrium.phase_changes import ChangeKind
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.result import joined as joined_results
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.report import Axis, Mark, Plot, Series, Slices
-from thermoterm.engine.sweeps.boundaries import Boundary, find_boundaries
+from thermoterm.engine.sweeps.boundaries import Boundary, both_sides_of, find_boundaries
 from thermoterm.engine.sweeps.grid import Sweep, Variable, variable_called
+from thermoterm.engine.thermo.chemists_names import chemists_names
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Measure, Note, joined
 
 Plotted = MixtureQuantity | SpeciesQuantity | PhaseQuantity
@@ -88,17 +92,34 @@ class _Lines:
         self._boundaries = {} if self.others else {0: boundaries}
 
     def plot(self, quantity: Plotted, line: int = 0) -> Plot:
-        order = np.argsort(self.along.values, kind="stable")
-        x, result = self.along.values[order], self.result[self.rows[line][order]]
+        x, result = self._points_of(line)
+        problem = self.sweep.problem
+        records = {one.name: one.substance for one in problem.species}
+        first = range(self.rows[line][0], self.rows[line][0] + 1)
         return Plot(
             Axis(self.along.name, self.along.unit, self.along.logarithmic),
             Axis(quantity.title, quantity.unit, quantity.log),
-            _series(quantity.ranked(self.sweep.problem, result), x),
+            _series(quantity.ranked(problem, result), x, result, records),
             caption=self._labels[line] if self.others else "",
             marks=[Mark(boundary.value, change_text(boundary)) for boundary in self._boundaries_of(line)],
             other_x=self._other_x(x, result),
             slices=Slices(self._labels, partial(self.plot, quantity)) if self.others else None,
+            title=_title(self.sweep.line(self.along, first.start), self.along),
+            details=f"{'; '.join(problem.assumptions)}.",
+            held=[(Axis(one.name, one.unit), float(self.sweep.values(one, first)[0])) for one in self.others],
+            names=chemists_names(records.values()),
         )
+
+    def _points_of(self, line: int) -> tuple[Floats, Equilibrium]:
+        """Return a line's points in order, with the two sides of each boundary, so that curves meet there."""
+        x, result = self.along.values, self.result[self.rows[line]]
+        keys = x
+        if boundaries := self._boundaries_of(line):
+            sweep = self.sweep.line(self.along, int(self.rows[line][0]))
+            places, sides, beside = both_sides_of(sweep, boundaries)
+            x, keys, result = np.append(x, places), np.append(x, sides), joined_results([result, beside])
+        order = np.lexsort((keys, x))
+        return x[order], result[order]
 
     @cached_property
     def _labels(self) -> list[str]:
@@ -129,13 +150,23 @@ class _Lines:
         return found
 
 
-def _series(ranked: quantities.Ranked, x: Floats) -> list[Series]:
+def _title(line: Sweep, along: Variable) -> str:
+    hold = line.problem.definition.hold
+    kind = {"TP": "Equilibrium", "HP": "Adiabatic equilibrium"}.get(
+        hold, f"Equilibrium at constant {' and '.join(hold)}"
+    )
+    return Note("{} of {}", kind, feed_and_conditions(line, [along]))
+
+
+def _series(
+    ranked: quantities.Ranked, x: Floats, result: Equilibrium, records: dict[str, Substance]
+) -> list[Series]:
     series = []
     for i, name in enumerate(ranked.names):
+        y, record = ranked.values[:, i], records.get(name)
         extrapolated = None if ranked.extrapolated is None else ranked.extrapolated[:, i]
-        series.append(
-            Series(name, x, ranked.values[:, i], extrapolated=extrapolated, shown=i < ranked.plotted)
-        )
+        estimated = record.is_estimated_at(result.T) & (y != 0) if record and record.estimated else None
+        series.append(Series(name, x, y, "line", extrapolated, i < ranked.plotted, estimated=estimated))
     return series
 
 
