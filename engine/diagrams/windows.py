@@ -34,29 +34,36 @@ def worth_showing(phases: CompetingPhases, span: Span | None) -> CompetingPhases
 
 
 def fitting_window(phases: CompetingPhases, span: Span | None, typed: list[Limits | None]) -> Window:
-    """Return ranges that show every field up to 10 bar, or at any pressure if that leaves no boundary.
+    """Return ranges that show the fields up to 10 bar, or at any pressure if that leaves no boundary.
 
     `typed` has the user's limits, or None, for each log axis.
     """
+    whole, axes = _whole_window(phases, span, typed), phases.atmosphere.axes
+    x, y = (
+        limits if given or len(axis.materials) > 1 else _practical(limits)
+        for limits, given, axis in zip(whole, (span or typed[0], typed[-1]), (axes[0], axes[-1]), strict=True)
+    )
+    return (x, y) if len({field.substance.formula for field in phases.fields((x, y))}) > 1 else whole
+
+
+def _practical(limits: Limits) -> Limits:
+    low, high = limits
+    return (min(low, -2 * _LEAST_MARGIN), _HIGHEST_LOG) if high > _HIGHEST_LOG else limits
+
+
+def _whole_window(phases: CompetingPhases, span: Span | None, typed: list[Limits | None]) -> Window:
     x_limits, y_limits = span or typed[0], typed[-1]
     if x_limits and y_limits:
         return x_limits, y_limits
-    axes = phases.atmosphere.axes
-    x_top, y_top = (LARGEST_LOG if len(axis.materials) > 1 else _HIGHEST_LOG for axis in (axes[0], axes[-1]))
-    fields = phases.fields((x_limits or (-LARGEST_LOG, x_top), y_limits or (-LARGEST_LOG, y_top)))
-    if len({field.substance.formula for field in fields}) < 2:
-        x_top = y_top = LARGEST_LOG
-        fields = phases.fields((x_limits or _WIDEST, y_limits or _WIDEST))
-    points = _warm_boundary_points(fields) if span else _landmarks(fields, (x_top, y_top))
+    fields = phases.fields((x_limits or _WIDEST, y_limits or _WIDEST))
+    points = _warm_boundary_points(fields) if span else _landmarks(fields)
     x, y = np.array(points or [(0.0, 0.0)]).T
-    return x_limits or _with_margins(x.min(), x.max(), x_top), y_limits or _with_margins(
-        y.min(), y.max(), y_top
-    )
+    return x_limits or _with_margins(x.min(), x.max()), y_limits or _with_margins(y.min(), y.max())
 
 
-def _landmarks(fields: list[StabilityField], top: Point) -> list[Point]:
+def _landmarks(fields: list[StabilityField]) -> list[Point]:
     """Return the corners of isothermal fields; if the boundaries are parallel, their points nearest 1 bar."""
-    corners = [point for field in fields for point in field.polygon if _is_inside(point) and point != top]
+    corners = [point for field in fields for point in field.polygon if _is_inside(point)]
     if corners:
         return corners
     nearest = []
@@ -86,8 +93,8 @@ def _warm_boundary_points(fields: list[StabilityField]) -> list[Point]:
     return points
 
 
-def _with_margins(low: float, high: float, top: float) -> Limits:
-    """Widen a range of log10 values, and round it outwards, but not beyond `top`."""
+def _with_margins(low: float, high: float) -> Limits:
+    """Widen a range of log10 values, and round it outwards."""
     margin = max(_MARGIN * (high - low), _LEAST_MARGIN)
     low, high = low - margin, high + margin
     if -(high - low) < high < 0:
@@ -98,4 +105,4 @@ def _with_margins(low: float, high: float, top: float) -> Limits:
         step = 2
     else:
         step = 5
-    return float(step * math.floor(low / step)), min(float(step * math.ceil(high / step)), top)
+    return float(step * math.floor(low / step)), float(step * math.ceil(high / step))
