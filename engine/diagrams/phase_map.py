@@ -14,8 +14,8 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.diagrams.contours import Edge, LabelChange, Outlines
-from thermoterm.engine.diagrams.edge_roots import extrapolated_roots, transition_temperature
-from thermoterm.engine.diagrams.edge_search import PRECISION, field_ends
+from thermoterm.engine.diagrams.edge_roots import TOLERANCE, extrapolated_roots, transition_temperature
+from thermoterm.engine.diagrams.edge_search import field_ends
 from thermoterm.engine.diagrams.polygons import Point, area
 from thermoterm.engine.equilibrium.problem import Conditions
 from thermoterm.engine.equilibrium.result import Equilibrium
@@ -57,9 +57,8 @@ class PhaseMap:
         self.assemblages: list[Assemblage] = []
         self.results: list[Equilibrium] = []  # of the two grids
         self.points_solved = 0
-        # The precision is a share of an axis; a boundary crosses each grid line to within it.
-        self.precision = PRECISION
-        outlines = self._trace(cells, progress)
+        # The precision is a share of an axis; a field that is narrower can be missed.
+        outlines, self.precision = self._trace(cells, progress)
         outlines.stretch(_INSETS)
         fields = {
             self.assemblages[label]: [MapOutline(self._placed(loop), area(loop)) for loop in loops]
@@ -71,6 +70,11 @@ class PhaseMap:
             MapBoundary((self.assemblages[first], self.assemblages[second]), self._placed(path))
             for first, second, path in outlines.boundaries()
         ]
+
+    @property
+    def too_thin(self) -> list[Assemblage]:
+        """The fields that the search for boundaries met, but that hold no node of the grid."""
+        return [assemblage for assemblage in self.assemblages if assemblage not in self.fields]
 
     def phases_at(self, x: float, y: float) -> PointPhases:
         """Solve one point, so that the answer does not depend on the grid."""
@@ -89,7 +93,7 @@ class PhaseMap:
                 gases = {result.species[k]: float(result.mole_fractions[0, k]) for k in phase.columns}
         return PointPhases(moles, dict(sorted(gases.items(), key=lambda item: -item[1])))
 
-    def _trace(self, cells: int, progress: Progress) -> Outlines:
+    def _trace(self, cells: int, progress: Progress) -> tuple[Outlines, float]:
         progress(0, 3)
         nodes = np.argwhere(np.ones((cells + 1, cells + 1)))
         coarse = self._labels_at(nodes / cells).reshape(cells + 1, -1)
@@ -113,7 +117,8 @@ class PhaseMap:
         ]
         guesses = np.concatenate([np.full(len(fine_edges), np.nan), shares[~doubtful]])
         located = self._located_shares(both, lengths, cells * step, np.array(known), guesses)
-        return Outlines(fine, _changes(both, located * lengths), step, junctions)
+        precision = (1 / step if doubtful.any() else TOLERANCE) / cells + max(map(max, _INSETS))
+        return Outlines(fine, _changes(both, located * lengths), step, junctions), precision
 
     def _located_shares(
         self, edges: Indices, lengths: Indices, size: int, known: Floats, guesses: Floats

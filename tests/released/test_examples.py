@@ -3,7 +3,8 @@
 import pytest
 
 from release.comparing import differences
-from release.running import read_json, run_accepted, run_for_json
+from release.running import read_json, run_accepted
+from release.saved_cases import case_differences
 
 
 @pytest.mark.each("examples.json.xz", "results")
@@ -11,7 +12,7 @@ def test_example_gives_the_released_numbers(release, name, recorded):
     # A later release may use more sources by default, but an order that the user has set must stand.
     order = read_json(release / "examples.json.xz")["source_order"]
     run_accepted(f"db order {' '.join(order)}")
-    assert list(differences(recorded, run_for_json(f"run {name}")))[:10] == []
+    assert list(case_differences(recorded, name))[:10] == []
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from textual.widgets import Input
 import thermoterm
 from release.comparing import differences
 from release.running import read_json, run, run_for_json, run_with_editor
+from release.saved_cases import case_differences
 from release.user_files import ask
 from thermoterm.tui.app.app import Thermoterm
 
@@ -115,7 +116,7 @@ def test_tti_file_is_read():
 
 @pytest.mark.each("saved_cases.json.xz")
 def test_saved_case_gives_the_released_answer(name, recorded):
-    assert list(differences(recorded, run_for_json(f"run cases/{name}")))[:10] == []
+    assert list(case_differences(recorded, f"cases/{name}"))[:10] == []
 
 
 def test_every_command_has_a_saved_case(release):

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _FIGURE_CELLS = 96
 _MOST_GASES, _LEAST_GAS_FRACTION = 3, 0.005  # that the cursor names
+_MOST_THIN = 3  # fields that a note names
 _FEW_REGIONS = 4  # with more, names must be short to fit
 
 
@@ -39,6 +40,10 @@ def map_report(case: MapCase, phase_map: PhaseMap) -> Report:
     remarks = [*store.notes, *result.notes]
     if len(regions) == 1:
         remarks.append(f"{regions[0].name} is stable over the whole map; widen the ranges.")
+    if phase_map.too_thin:
+        names = "; ".join(map(_name, phase_map.too_thin[:_MOST_THIN]))
+        more = "; and others" if len(phase_map.too_thin) > _MOST_THIN else ""
+        remarks.append(f"Too thin to draw: {names}{more}. Narrow the ranges to see them.")
     return Report(
         f"Phase map of {' '.join(case.feed.split())}",
         partial(_data, phase_map),
