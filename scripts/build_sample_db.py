@@ -7,14 +7,24 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from bundled.faults import with_findings
+from bundled.minerals import carried_on, measured_minerals
+from bundled.nbs_rows import element_entropies
+from bundled.nbs_source import Builder
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.formats import toml_source
+from thermoterm.engine.formats import nbs, toml_source
 from thermoterm.engine.formats.files import read_path
-from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.store.formation import Formation
-from thermoterm.engine.store.places import FLUIDS_SOURCE, NASA_SOURCE, SUPPLEMENT_SOURCE
+from thermoterm.engine.store.places import (
+    FLUIDS_SOURCE,
+    MINERALS_SOURCE,
+    NASA_SOURCE,
+    NBS_SOURCE,
+    SUPPLEMENT_SOURCE,
+)
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import CAUTION, State, Substance
 
@@ -30,7 +40,7 @@ ABOUT_NASA = {
     "origin": "thermo.inp of 9/8/2021, from NASA's cea 3.3.4; see NASA/TP-2002-211556",
     "licence": "Apache-2.0; see licenses/nasa-LICENSE.txt and licenses/nasa-NOTICE.txt",
     "changes": "Rewritten as TOML, with the same numbers. Common names and CAS numbers were added, "
-    "most of them from ChemSep; see licenses/chemsep-NOTICE.txt.",
+    "most of them from ChemSep; see licenses/chemsep-NOTICE.txt. Faults that `check` finds are noted.",
 }
 ABOUT_CHEMSEP = {
     "title": "Pure fluids, adapted from the ChemSep library",
@@ -41,6 +51,22 @@ ABOUT_CHEMSEP = {
 ABOUT_SUPPLEMENT = {
     "title": "Records that the NASA database lacks",
     "origin": "Fitted to published values; each record says which. These are not NASA's.",
+}
+ABOUT_MINERALS = {
+    "title": "Minerals, adapted from SUPCRT's slop07",
+    "origin": "slop07.dat, GEOPIG, Arizona State University, doi:10.5281/zenodo.2630820; mostly from "
+    "Helgeson, Delany, Nesbitt and Bird (1978)",
+    "licence": "CC-BY-4.0; see licenses/minerals-LICENSE.txt",
+    "changes": "Aluminous minerals were moved to NASA's corundum, and Cp is carried on beyond the data as a "
+    "marked estimate. See licenses/minerals-NOTICE.txt.",
+}
+ABOUT_NBS = {
+    "title": "The NBS tables (1982), with estimates above 298.15 K",
+    "origin": "Wagman et al., J. Phys. Chem. Ref. Data 11, Suppl. 2; digital edition by the National "
+    "Institute of Standards and Technology, doi:10.18434/M32124",
+    "licence": "NIST open data; see licenses/nbs-NOTICE.txt",
+    "changes": "Cp above 298.15 K, and S or Cp where the tables have none, are our estimates and not NIST's. "
+    "See licenses/nbs-NOTICE.txt.",
 }
 UN_NOTES = (
     "Fitted within 0.01 J/(mol K) to the Cp of a review table (a secondary web copy, not the papers), and "
@@ -164,14 +190,30 @@ def with_caution(fluid: Substance) -> Substance:
     return replace(fluid, notes=(*fluid.notes, note), reactant_only=fluid.label == KEPT_OUT_OF_EQUILIBRIA)
 
 
+def measured_and_builder(data: Path, earlier: list[Substance]) -> tuple[list[Substance], Builder]:
+    """Return the minerals as measured, and the builder of the NBS records, fitted to those and `earlier`."""
+    path = data / "nbs/NBS_Tables_with_ErratumValues.csv"
+    rows = nbs.rows(path.read_text(encoding="utf-8-sig"), str(path), Reading("nbs"))
+    (corundum,) = records_named(earlier, ["Al2O3(a)"])
+    slop = read_path(data / "slop/slop07.dat", ReadOptions()).records
+    minerals = measured_minerals(slop, corundum, element_entropies(rows))
+    return minerals, Builder(rows, [*earlier, *(replace(one, source=MINERALS_SOURCE) for one in minerals)])
+
+
 def sources(data: Path) -> dict[str, str]:
     """Return the text of each bundled source, by name."""
     fluids = read_whole(data / "chemsep/ChemSep8.32.xml.xz")
     nasa = with_common_names(read_whole(data / "nasa-glenn/thermo.inp.xz"), fluids)
     (nitride,) = read_whole(data / "uranium/UN-derived.inp")
     supplement = [replace(nitride, notes=UN_NOTES, references=UN_REFERENCES)]
+    nasa, fluids = (with_findings(records, withhold=False) for records in (nasa, fluids))
+    measured, builder = measured_and_builder(data, [*nasa, *supplement])
+    error = builder.heat_capacity.error_when_held()
+    minerals = with_findings([carried_on(record, error) for record in measured], withhold=True)
     return {
         NASA_SOURCE: toml_source.write(nasa, ABOUT_NASA),
+        MINERALS_SOURCE: toml_source.write(minerals, ABOUT_MINERALS),
+        NBS_SOURCE: toml_source.write(with_findings(builder.records(fluids), withhold=True), ABOUT_NBS),
         SUPPLEMENT_SOURCE: toml_source.write(supplement, ABOUT_SUPPLEMENT),
         FLUIDS_SOURCE: toml_source.write(map(with_caution, fluids), ABOUT_CHEMSEP),
     }

@@ -20,6 +20,8 @@ _READERS = (
     "toml_source",
     "tti",
     "chemsep",
+    "slop",
+    "nbs",
     "freed",
     "janaf",
     "cantera_yaml",

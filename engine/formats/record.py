@@ -17,6 +17,7 @@ from thermoterm.engine.thermo.uncertainty import Uncertainty
 _TEXTS = ("citation", "estimated", "cas")
 _NUMBERS = ("dfH298", "H298_H0", "assigned_T")
 _SWITCHES = ("relative_enthalpy", "reactant_only", "combined")
+_SWITCHES_IN_EXTRA = ("no_melting_data", "named_only")
 _LISTS = ("aliases", "notes", "references")
 _TABLES = ("fluid", "extra")
 _KEYS = [
@@ -45,19 +46,19 @@ def _marks(substance: Substance) -> dict[str, Any]:
     """Return the fields that are stored in `extra`, where every release accepts and keeps them."""
     marks: dict[str, Any] = {}
     if uncertainty := substance.uncertainty:
-        marks["uncertainty"] = uncertainty._asdict() | {"quantities": list(uncertainty.quantities)}
-    if substance.no_melting_data:
-        marks["no_melting_data"] = True
-    return marks
+        given = {k: v for k, v in uncertainty._asdict().items() if v != Uncertainty._field_defaults.get(k)}
+        marks["uncertainty"] = given | {"quantities": list(uncertainty.quantities)}
+    return marks | {key: True for key in _SWITCHES_IN_EXTRA if getattr(substance, key)}
 
 
 def _with_marks(values: dict[str, Any]) -> dict[str, Any]:
     """Move what `_marks` stored in `extra` back to its own fields."""
     if not (extra := dict(values.get("extra", {}))):
         return values
-    if "no_melting_data" in extra:
-        values["no_melting_data"] = _field(extra, "no_melting_data", bool)
-        del extra["no_melting_data"]
+    for key in _SWITCHES_IN_EXTRA:
+        if key in extra:
+            values[key] = _field(extra, key, bool)
+            del extra[key]
     if "uncertainty" in extra:
         table = dict(_field(extra, "uncertainty", dict))
         _require_known_keys(table, list(Uncertainty._fields))

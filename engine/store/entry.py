@@ -48,7 +48,7 @@ def index_line(substance: Substance, place: int) -> str:
 
 def _is_product(substance: Substance) -> bool:
     barred = substance.reactant_only or substance.relative_enthalpy or substance.is_solute
-    return substance.formula.is_real and bool(substance.spans) and not barred
+    return substance.formula.is_real and bool(substance.spans) and not (barred or substance.named_only)
 
 
 def _aliases(substance: Substance) -> list[str]:

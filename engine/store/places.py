@@ -6,10 +6,13 @@ from pathlib import Path
 # The names of the sources that come with thermoterm. Each is a file in sample_db.
 NASA_SOURCE = "nasa"
 SUPPLEMENT_SOURCE = "supplement"  # substances that NASA lacks
+MINERALS_SOURCE = "minerals"
+NBS_SOURCE = "nbs"  # measured at 298.15 K, and estimated above
 FLUIDS_SOURCE = "chemsep"
-BUNDLED_ORDER = (NASA_SOURCE, SUPPLEMENT_SOURCE, FLUIDS_SOURCE)
+BUNDLED_ORDER = (NASA_SOURCE, SUPPLEMENT_SOURCE, MINERALS_SOURCE, NBS_SOURCE, FLUIDS_SOURCE)
 USER_SOURCE = "user"  # the user's edits
-DEFAULT_ORDER = (USER_SOURCE, NASA_SOURCE, SUPPLEMENT_SOURCE)  # the sources in use, unless settings say
+# The sources in use, unless the settings name others.
+DEFAULT_ORDER = (USER_SOURCE, NASA_SOURCE, SUPPLEMENT_SOURCE, MINERALS_SOURCE, NBS_SOURCE)
 
 
 def home() -> Path:

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 CAUTION = "Caution:"  # starts a note that is shown with every result that uses its record
 FAULT = f"{CAUTION} known fault:"  # starts a caution that says what is wrong with the record's numbers
+HARMLESS_FAULT = f"{CAUTION} harmless fault:"  # starts a caution about a fault that changes no result
+WITHHELD = "withheld"  # the key in `extra` of a bundled record that its faults keep out of equilibria
 
 
 class State(NamedTuple):
@@ -67,6 +69,7 @@ class Substance:
     assigned_T: float | None = None  # K; for a reactant that has one enthalpy and no curve
     relative_enthalpy: bool = False  # H is only H - H(298.15): no use in reactions
     reactant_only: bool = False
+    named_only: bool = False  # forms in an equilibrium only if `only` names it
     combined: bool = False  # spans several phases that also have their own records; used only by name
     estimated: str = ""  # what is estimated and by which method, if anything is
     uncertainty: Uncertainty | None = None  # of the estimate, where its method's error has been measured
@@ -113,6 +116,8 @@ class Substance:
         """What is estimated, short enough for a list: `Cp`, `Cp, S`, `all`, or nothing."""
         if not self.estimated:
             return ""
+        if self.uncertainty and self.uncertainty.T0 > T_REF:
+            return f"Cp above {self.uncertainty.T0:g} K"
         return ", ".join(self.uncertainty.quantities) if self.uncertainty else "all"
 
     def is_estimated_at(self, T: Any) -> Any:

@@ -1,0 +1,59 @@
+"""Putting what `check` finds into the records, so that it is repeated wherever they are used."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from thermoterm.engine.checks.catalog import RULES, checked_tolerances
+from thermoterm.engine.checks.run import apply_rules
+from thermoterm.engine.checks.survey import Survey
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.thermo.substance import FAULT, HARMLESS_FAULT, WITHHELD, Substance
+
+_LARGEST_MISFIT = 3e3  # J/mol, between a stated ΔfG and ΔfH - T ΔfS
+_MISFIT_PER_ATOM = 150.0  # J/mol; the elements' entropies differ a little from source to source
+
+
+def with_findings(records: Sequence[Substance], withhold: bool) -> list[Substance]:
+    """Note each error that the rules find. With `withhold`, such a record also stays out of equilibria."""
+    rules = [rule for name, rule in RULES.items() if name != "known-fault"]
+    findings, _ = apply_rules(Survey(records), rules, checked_tolerances({}))
+    marked = {record: record for record in records}
+    for finding in findings:
+        if finding.severity != "error":
+            continue
+        record = finding.records[0]
+        message = finding.message.partition(" Fix:")[0]
+        if withhold:
+            marked[record] = withheld(marked[record], message)
+        else:
+            is_harmless = finding.rule == "interval-inverted" and bool(record.spans)
+            note = f"{HARMLESS_FAULT if is_harmless else FAULT} {message}"
+            marked[record] = replace(marked[record], notes=(*marked[record].notes, note))
+    return list(marked.values())
+
+
+def withheld(record: Substance, fault: str) -> Substance:
+    """Return the record with a fault noted, and barred from equilibria."""
+    notes = (*record.notes, f"{FAULT} {fault}")
+    return replace(record, notes=notes, reactant_only=True, extra={**record.extra, WITHHELD: True})
+
+
+def entropy_of_elements(formula: Formula, entropies: Mapping[str, float]) -> float | None:
+    """`entropies` are for a mole of atoms in the reference state."""
+    if not entropies.keys() >= formula.keys():
+        return None
+    return sum(count * entropies[symbol] for symbol, count in formula.items())
+
+
+def gibbs_fault(formula: Formula, dfH: float, dfG: float, S: float, entropies: Mapping[str, float]) -> str:
+    """Say how a stated ΔfG contradicts ΔfH and S, if it does."""
+    if (of_elements := entropy_of_elements(formula, entropies)) is None:
+        return ""
+    computed = dfH - T_REF * (S - of_elements)
+    if abs(computed - dfG) <= max(_LARGEST_MISFIT, _MISFIT_PER_ATOM * sum(formula.values())):
+        return ""
+    return (
+        f"Its ΔfH and S give ΔfG(298.15 K) = {computed / 1e3:.1f} kJ/mol, "
+        f"but the source states {dfG / 1e3:.1f}."
+    )
