@@ -100,6 +100,15 @@ def no_compound_warnings(pairs: Sequence[tuple[str, str]]) -> list[str]:
     return [with_advice(warning, pairs[0], kinds.NO_COMPOUND)]
 
 
+def missing_system(warning: str, symbols: Sequence[str], store: Store) -> Note:
+    """Add to a diagram's warning of a missing compound the source that has one, or the set to get."""
+    for record in InUse.of(store, symbols).unused_records(symbols):
+        if set(record.formula) == set(symbols) and not record.is_gas:
+            template = "{} The source {}, which is not in use, has {}."
+            return Note(template, warning, record.source, record.name, kind=kinds.UNUSED_SOURCE)
+    return with_advice(warning, symbols, kinds.NO_COMPOUND)
+
+
 def no_record_warnings(feed: Sequence[tuple[str, Formula]]) -> list[str]:
     """Warn of feed compounds, given by name and formula, that the sources lack."""
     if not feed:
