@@ -1,4 +1,4 @@
-"""Write what `check` finds in the older bundled sources to engine/doubts/known_faults.toml.
+"""Write the findings of `check` that the bundled records do not state to engine/doubts/known_faults.toml.
 
 Run it after changing those sources or a rule of `check`. The others carry their faults in their records.
 """
@@ -11,35 +11,29 @@ from thermoterm.engine.checks.finding import Finding
 from thermoterm.engine.doubts.faults import FILE
 
 SOURCES = ("nasa", "supplement", "chemsep")
-HEAD = "# Written by scripts/list_known_faults.py. T is where a fault matters, if anywhere, in K.\n"
-HARMLESS_MISPRINT = 0.01  # the size of the jump that it causes, in units of R
+HEAD = "# Written by scripts/list_known_faults.py. T is where a fault matters, in K.\n"
 
 
 def bears_on_the_functions(finding: Finding) -> bool:
     """Leave out the fluid constants, and disagreements with a source that is less sure than these."""
+    if any(finding.message in note for record in finding.records[:1] for note in record.notes):
+        return False  # the record says so itself
     if finding.rule.startswith("fluid-"):
         return finding.rule == "fluid-ideal-gas" and finding.severity == "error"
     return all(record.source in SOURCES for record in finding.records)
 
 
-def where_it_matters(finding: Finding) -> tuple[float, float] | None:
-    if finding.rule == "interval-inverted":
-        return None
-    if finding.rule == "misprint" and (finding.size or 0) < HARMLESS_MISPRINT:
-        return None
+def where_it_matters(finding: Finding) -> tuple[float, float]:
     if finding.rule.startswith("gas-cp-") and finding.T:  # found at the worst temperature
         return (0.0, 2 * finding.T) if finding.T < 298 else (finding.T / 2, math.inf)
     return 0.0, math.inf
 
 
 def described(finding: Finding) -> str:
-    text = finding.message
-    if finding.rule == "molar-mass":
-        text += " An enthalpy that was scaled by that mass is wrong too."
+    low, high = where_it_matters(finding)
     lines = [f"[[{finding.source}.{json.dumps(finding.substance, ensure_ascii=False)}]]"]
-    lines.append(f"text = {json.dumps(text, ensure_ascii=False)}")
-    if span := where_it_matters(finding):
-        lines.append(f"T = [{span[0]:g}, {span[1]:g}]")
+    lines.append(f"text = {json.dumps(finding.message, ensure_ascii=False)}")
+    lines.append(f"T = [{low:g}, {high:g}]")
     return "\n".join(lines) + "\n"
 
 

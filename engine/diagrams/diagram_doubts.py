@@ -99,7 +99,7 @@ def binary_warnings(diagram: BinaryDiagram, store: Store) -> list[str]:
     stable = []
     if others:
         _, heights = _above_the_solids(diagram, others)
-        stable = [one for one, is_below in zip(others, (heights < 0).any(axis=0), strict=True) if is_below]
+        stable = [others[i] for i in np.flatnonzero((heights < 0).any(axis=0))]
     return advising_once(
         [*record_warnings(uses), *nearly_forming(nearly), *would_form_warnings(stable, in_use)]
     )

@@ -10,6 +10,7 @@ from thermoterm.engine.constants import T_REF
 from thermoterm.engine.diagrams.ellingham_lines import CompoundSeries, Line, Piece, Step, log_activity
 from thermoterm.engine.diagrams.records import GAS_FORMERS, bare_name, listed_with_ranges, records_with_curves
 from thermoterm.engine.diagrams.stoichiometry import independent
+from thermoterm.engine.doubts.coverage import missing_system
 from thermoterm.engine.errors import InputError, RangeError, quoted
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
@@ -145,21 +146,29 @@ class EllinghamDiagram:
         compounds = [one for one in records if self._agent_element in one.formula]
         if len(compounds) in (0, len(records)):
             lacking = f"record of the element {element}" if compounds else f"{self.kind} of {element}"
-            self.missing.append(f"The sources have no {lacking}; add a source that does.")
+            self._warn_of_missing(f"The sources have no {lacking}; add a source that does.", element)
             return
         series = CompoundSeries(records, self.agent)
         only_gases = all(compound.is_gas for compound in compounds)
         steps = self._steps_worth_drawing(series, only_gases)
         if not steps:
-            self.missing.append(self._why_no_line(element, compounds, only_gases))
+            why = self._why_no_line(element, compounds, only_gases)
+            if only_gases:
+                self._warn_of_missing(why, element)
+            else:
+                self.missing.append(why)
             return
         if only_gases and element not in GAS_FORMERS:
-            self.missing.append(
-                f"The sources have no condensed {self.kind} of {element}, so its lines are those of gases."
+            self._warn_of_missing(
+                f"The sources have no condensed {self.kind} of {element}, so its lines are those of gases.",
+                element,
             )
         self._element_series.append(series)
         for pieces in self._lines_of(series, steps, direct, only_gases):
             self._add_line(pieces, named=False)
+
+    def _warn_of_missing(self, warning: str, element: str) -> None:
+        self.missing.append(missing_system(warning, [element, self._agent_element], self.store))
 
     def _steps_worth_drawing(self, series: CompoundSeries, only_gases: bool) -> dict[Step, list[Piece]]:
         """Return the stable steps that need less than 1 bar somewhere, and the first to a condensed phase."""

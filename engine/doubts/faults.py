@@ -1,7 +1,7 @@
 """What `check` finds in the bundled records, ready to be repeated where a record is used.
 
-scripts/list_known_faults.py writes known_faults.toml. It is kept apart from the records, whose text is
-part of the key of users' checkpoints.
+A record states its own errors. Doubtful values, such as a disagreement with another source or a Cp that is
+wrong at some temperatures, are in known_faults.toml, which scripts/list_known_faults.py writes.
 """
 
 from functools import cache
@@ -15,16 +15,12 @@ FILE = Path(__file__).with_name("known_faults.toml")
 
 def faults_between(record: Substance, low: float, high: float) -> list[str]:
     """Return the faults that can change a result between two temperatures."""
-    bearing = [
-        fault["text"]
-        for fault in _listed(record)
-        if "T" in fault and low <= fault["T"][1] and high >= fault["T"][0]
-    ]
+    bearing = [fault["text"] for fault in _listed(record) if low <= fault["T"][1] and high >= fault["T"][0]]
     return [*record.faults, *bearing]
 
 
 def other_faults(record: Substance, low: float, high: float) -> list[str]:
-    """Return notes on the faults that are too small to matter, or lie at other temperatures."""
+    """Return notes on the faults that lie at other temperatures."""
     bearing = faults_between(record, low, high)
     texts = [fault["text"] for fault in _listed(record) if fault["text"] not in bearing]
     return [f"{record.name} has a known fault that does not affect these values: {text}" for text in texts]

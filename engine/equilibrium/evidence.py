@@ -84,8 +84,8 @@ class _Evidence:
         definition, in_use = self.problem.definition, self.problem.in_use
         if in_use is None or definition.only is not None or definition.reactions is not None:
             return []
-        fed = (self.answers.conditions.amounts > 0).any(axis=0)
-        ingredients = [one for one, is_fed in zip(self.problem.ingredients, fed, strict=True) if is_fed]
+        fed = np.flatnonzero((self.answers.conditions.amounts > 0).any(axis=0))
+        ingredients = [self.problem.ingredients[i] for i in fed]
         unknown = [one for one in ingredients if not one.material and len(one.formula.atoms) > 1]
         feed_only = [
             record

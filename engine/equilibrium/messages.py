@@ -19,6 +19,7 @@ from thermoterm.engine.equilibrium.evidence import chemistry_warnings
 from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.species import MOST_NAMES
 from thermoterm.engine.equilibrium.system import System
+from thermoterm.engine.equilibrium.trials import Answers
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.substance import cautions
 from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
@@ -34,6 +35,7 @@ _FIXED_REASONS = {
     Status.NO_PRESSURE: "No pressure gives this volume: too little of the feed can be a gas, or too much.",
 }
 _MOST_DATA_END_WARNINGS = 12
+_TRACE_ESTIMATE = 1e-6  # of an element
 _TRACE_GAS = 1e-9  # of all the moles; a gas with less is not named in notes
 
 
@@ -156,13 +158,18 @@ def _worth_naming(system: System, coldest: float, hottest: float) -> Flags:
 def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
     """Return what a reader should know about how the answers were reached."""
     system, found = problem.solver_system, list(problem.notes)
-    if len(columns := left_out(system, states)):
-        condensed_first = sorted(columns.tolist(), key=lambda column: bool(system.is_gas[column]))
+    # An estimate's range ends early by design. The warnings cover one that is still present there.
+    if columns := [
+        c for c in left_out(system, states).tolist() if not system.species[c].substance.uncertainty
+    ]:
+        condensed_first = sorted(columns, key=lambda column: bool(system.is_gas[column]))
         found.append(Note("Left out where they have no data: {}.", _with_ranges(system, condensed_first, 6)))
     extrapolated = compress(system.species, _present(system, states, extrapolated=True))
     if members := listed((one.name for one in extrapolated if one.solution), MOST_NAMES):
         found.append(f"Extrapolated beyond the data of the pure substance, holding Cp: {members}.")
-    found += cautions(one.substance for one in compress(system.species, _present(system, states)))
+    answers = Answers(problem, conditions, states)
+    present = np.flatnonzero(_present(system, states)).tolist()
+    found += cautions(system.species[c].substance for c in present if _cautions_matter(answers, c))
     if (states.status == Status.PLATEAU).any():
         found.append("Some answers lie on a transition, with the phases of both sides present.")
     if _feed_sets_a_target(problem, conditions):
@@ -172,6 +179,14 @@ def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStat
         doubts = [*free_atom_warnings(fed), *fault_warnings(uses_of(fed, T_REF, T_REF))]
         found += [Note("Only the heat depends on this. {}", doubt) for doubt in doubts]
     return found
+
+
+def _cautions_matter(answers: Answers, column: int) -> bool:
+    """An estimate is described only if it is more than a trace, at a temperature where it is an estimate."""
+    record = answers.problem.species[column].substance
+    if not record.uncertainty or record.faults:
+        return True
+    return bool(((answers.share(column) > _TRACE_ESTIMATE) & record.is_estimated_at(answers.states.T)).any())
 
 
 def _feed_sets_a_target(problem: EquilibriumProblem, conditions: Conditions) -> bool:

@@ -91,7 +91,7 @@ def would_be_present(answers: Answers, records: Sequence[Substance]) -> list[Sub
     least_fraction = np.log(0.1 * MATTERS * np.nanmin(fed, axis=1) / np.nansum(fed, axis=1))
     is_gas = np.array([record.is_gas for record in records])
     margins = answers.log_activities(records) - np.where(is_gas, least_fraction[:, None], 1e-6)
-    suspects = [record for record, found in zip(records, (margins > 0).any(axis=0), strict=True) if found]
+    suspects = [records[i] for i in np.flatnonzero((margins > 0).any(axis=0))]
     if not suspects:
         return []
     # Once one suspect forms, the potentials change and any of the others may be the one that stays.
@@ -114,7 +114,7 @@ def nearly_present(answers: Answers, present: Collection[Substance]) -> list[Use
         return []
     errors = np.column_stack([record.error_in_G(T) * record.is_estimated_at(T) for record in absent])
     margins = np.where(errors > 0, answers.log_activities(absent) + errors / (R * T[:, None]), -np.inf)
-    suspects = {record for record, found in zip(absent, (margins > 0).any(axis=0), strict=True) if found}
+    suspects = {absent[i] for i in np.flatnonzero((margins > 0).any(axis=0))}
     if not suspects:
         return []
     rows = _points_to_try(margins, T)

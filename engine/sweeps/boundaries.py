@@ -22,6 +22,7 @@ _FEWEST_STEPS = 64  # a coarser sweep is filled in to so many, in case a phase l
 _CUTS = 16  # each round cuts a step in which the phases change into so many
 _MOST_CHANGES = 1000  # that one round refines
 _MOST_ADDED_POINTS = 100 * _MOST_CHANGES
+_NEXT_TO_NOTHING = 1e-12  # of the end of a sweep from 0; a change nearer than this is at 0
 _PRECISION = 1e-6  # relative; 0.005 K at 5000 K
 
 
@@ -75,9 +76,9 @@ def both_sides_of(sweep: Sweep, boundaries: Sequence[Boundary]) -> tuple[Floats,
     (varied,) = sweep.varied
     low, high = varied.values.min(), varied.values.max()
     places = np.repeat([boundary.value for boundary in boundaries], 2)
-    offsets = np.maximum(_PRECISION * np.abs(places), 1e-14 * (high - low)) * np.tile(
-        [-1.5, 1.5], len(boundaries)
-    )
+    offsets = np.maximum(
+        _PRECISION * np.abs(places), (_NEXT_TO_NOTHING if low == 0 else 1e-14) * (high - low)
+    ) * np.tile([-1.5, 1.5], len(boundaries))
     x = (places + offsets).clip(low, high)
     variables = [replace(v, values=x) if v is varied else v for v in sweep.variables]
     return places, x, sweep.problem.solve(Sweep(sweep.problem, variables).conditions())
@@ -100,6 +101,8 @@ def _refined(sweep: Sweep, samples: _Samples, steps: Indices, cuts: int) -> _Sam
 def _described(problem: EquilibriumProblem, samples: _Samples, steps: list[int]) -> list[Boundary]:
     """Say what changes in each of some narrow steps."""
     x, present = samples.x, samples.present
+    if x[0] == 0:  # the first trace of an ingredient is lost in the rounding of the others
+        x = np.where(x < _NEXT_TO_NOTHING * x[-1], 0.0, x)
     found = []
     for low, high in _joined_steps(x, steps):
         vanishing = np.flatnonzero(present[low] & ~present[high]).tolist()

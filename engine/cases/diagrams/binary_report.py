@@ -16,6 +16,7 @@ from thermoterm.engine.cases.diagrams.report_parts import (
 )
 from thermoterm.engine.diagrams.binary import BinaryDiagram, boiling_point
 from thermoterm.engine.diagrams.binary_system import MELT, BinarySystem
+from thermoterm.engine.diagrams.diagram_doubts import binary_warnings
 from thermoterm.engine.diagrams.invariants import MELTING, BinaryEvent
 from thermoterm.engine.diagrams.records import bare_name
 from thermoterm.engine.equilibrium.species import Species
@@ -25,6 +26,8 @@ from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.substance import cautions
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin
 from thermoterm.engine.wording import listed
+
+_IDEAL_MELT = "An ideal melt can be out by 100 K or more."
 
 
 def binary_report(chosen: ChosenBinary, store: Store) -> Report:
@@ -44,7 +47,7 @@ def binary_report(chosen: ChosenBinary, store: Store) -> Report:
         },
         plots={"diagram": partial(_plot, chosen, regions, x, y)},
         notes=[*store.notes, *notes],
-        warnings=[*store.warnings, *chosen.warnings, *_warnings(diagram)],
+        warnings=[*store.warnings, *chosen.warnings, *_warnings(diagram), *binary_warnings(diagram, store)],
         sources=sources_of(diagram.substances),
     )
 
@@ -56,6 +59,11 @@ def _melt_model(system: BinarySystem) -> str:
     return f"solution with {', '.join(coefficients)}"
 
 
+def _caption(system: BinarySystem) -> str:
+    caption = f"Pure solids; melt: {_melt_model(system)}."
+    return f"{caption} {_IDEAL_MELT}" if all(member.is_ideal for member in system.members) else caption
+
+
 def _activity_coefficient(member: Species) -> str:
     if not member.b:
         return f"{math.exp(member.a):.4g}"
@@ -64,6 +72,8 @@ def _activity_coefficient(member: Species) -> str:
 
 def _melt_notes(diagram: BinaryDiagram) -> Iterator[str]:
     system = diagram.system
+    if all(member.is_ideal for member in system.members):
+        yield f"{_IDEAL_MELT} Give activity coefficients if you have them."
     if liquids := diagram.extrapolated_liquids():
         names = listed([liquid.name for liquid in liquids], most=8)
         yield f"In the melt, extrapolated beyond the data of the pure liquid, holding Cp: {names}."
@@ -149,7 +159,7 @@ def _plot(chosen: ChosenBinary, regions: list[Region], x: Axis, y: Axis) -> Plot
         x,
         y,
         [boundary_series(diagram.boundaries())],
-        f"Pure solids; melt: {_melt_model(diagram.system)}.",
+        _caption(diagram.system),
         labels=[Label(event.x, event.T, "") for event in marked],
         regions=regions,
         probe=partial(_cursor_text, diagram),

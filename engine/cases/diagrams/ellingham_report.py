@@ -12,6 +12,7 @@ from thermoterm.engine.cases.diagrams.report_parts import beyond_data_warnings, 
 from thermoterm.engine.cases.temperatures import smooth
 from thermoterm.engine.constants import R
 from thermoterm.engine.diagrams.crossings import Crossing, equation_text, find_crossings
+from thermoterm.engine.diagrams.diagram_doubts import ellingham_warnings
 from thermoterm.engine.diagrams.ellingham import Curves, EllinghamDiagram
 from thermoterm.engine.diagrams.ellingham_lines import Line, log_activity
 from thermoterm.engine.diagrams.gas_ratios import gas_ratios
@@ -47,7 +48,7 @@ def ellingham_report(diagram: EllinghamDiagram, table_temperatures: list[float])
             "pressure": partial(_pressure_plot, diagram, curves),
         },
         notes=[*store.notes, *diagram.notes, *cautions(diagram.substances)],
-        warnings=[*store.warnings, *diagram.missing, *beyond_data],
+        warnings=[*store.warnings, *ellingham_warnings(diagram), *beyond_data],
         sources=sources_of(diagram.substances),
     )
 

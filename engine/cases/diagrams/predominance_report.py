@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from thermoterm.engine.cases.diagrams.inputs import component_formula
 from thermoterm.engine.cases.diagrams.predominance_inputs import ChosenPredominance
 from thermoterm.engine.cases.diagrams.report_parts import (
     beyond_data_warnings,
@@ -15,8 +16,11 @@ from thermoterm.engine.cases.diagrams.report_parts import (
     with_estimates_marked,
 )
 from thermoterm.engine.constants import BAR
+from thermoterm.engine.diagrams.diagram_doubts import predominance_warnings
 from thermoterm.engine.diagrams.predominance import PredominanceDiagram
 from thermoterm.engine.diagrams.records import bare_name
+from thermoterm.engine.doubts.coverage import missing_system
+from thermoterm.engine.doubts.records import advising_once
 from thermoterm.engine.report import Axis, Column, Plot, Region, Report, Series, Table
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.chemists_names import chemists_names
@@ -51,7 +55,7 @@ def predominance_report(chosen: ChosenPredominance, store: Store) -> Report:
         tables=tables,
         plots={"diagram": partial(_plot, chosen, regions)},
         notes=[*notes, *cautions(stable)],
-        warnings=[*store.warnings, *_warnings(chosen)],
+        warnings=[*store.warnings, *_warnings(chosen, store)],
         sources=sources_of([*stable, *gases]),
     )
 
@@ -66,12 +70,19 @@ def _title(chosen: ChosenPredominance) -> str:
     return Note("{} at {}", title, joined(", ", held)) if held else title
 
 
-def _warnings(chosen: ChosenPredominance) -> list[str]:
+def _warnings(chosen: ChosenPredominance, store: Store) -> list[str]:
     missing = [
-        f"The sources have no condensed {system} phase; any that exists is missing here."
+        missing_system(
+            f"The sources have no condensed {system} phase; any that exists is missing here.",
+            system.split("-"),
+            store,
+        )
         for system in chosen.missing_systems
     ]
-    return missing + beyond_data_warnings(chosen.diagram.beyond_data(), chosen.diagram.phases.extrapolate)
+    doubts = predominance_warnings(chosen.diagram, component_formula(chosen.component, store), store)
+    return advising_once([*missing, *doubts]) + beyond_data_warnings(
+        chosen.diagram.beyond_data(), chosen.diagram.phases.extrapolate
+    )
 
 
 def _axes(diagram: PredominanceDiagram, short: bool = False) -> list[Axis]:

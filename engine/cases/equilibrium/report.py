@@ -92,7 +92,7 @@ def _data(sweep: Sweep, result: Equilibrium, boundaries: Sequence[Boundary]) -> 
     ]
     estimated = {
         one.name: one.substance.estimated
-        for one in compress(sweep.problem.species, result.estimated.any(axis=0))
+        for one in compress(sweep.problem.species, np.asarray(result.estimated.any(axis=0)))
     }
     points = list(_points(sweep, result))
     return {"points": points, "boundaries": located, "left_out": result.left_out, "estimated": estimated}

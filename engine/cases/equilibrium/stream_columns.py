@@ -97,7 +97,9 @@ def _quantity_of(table: str, problem: EquilibriumProblem) -> SpeciesQuantity | P
 
 def _estimates_that_matter(problem: EquilibriumProblem, result: Equilibrium) -> Flags:
     """Flag where an estimated species holds more than a trace of an element."""
-    return holds_more_than(MINOR, problem, result, result.estimated.any(axis=0)) & result.estimated
+    return (
+        holds_more_than(MINOR, problem, result, np.asarray(result.estimated.any(axis=0))) & result.estimated
+    )
 
 
 def _names_by_row(result: Equilibrium, flags: Flags) -> list[str]:
