@@ -8,6 +8,7 @@ from thermoterm.engine.checks.rules import (
     between_records,
     fluids,
     joins,
+    known_faults,
     other_sources,
     physical,
     reading,
@@ -39,6 +40,7 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         structure.reference_element,
         reading.unreadable,
         reading.repaired,
+        known_faults.known_fault,
     ),
     "joins": (
         joins.jump,

@@ -91,11 +91,24 @@ def choose_species(
     omit = _read_selection(store, definition.omit, groups)
     omitted = set(store.select(omit.names))
     substances = store.candidates({*elements, ELECTRON} if definition.ions else elements)
+    kept_out = [one for one in substances if one.kept_from and one.kept_from[0] in elements]
+    substances = [one for one in substances if one not in kept_out]
     if definition.only is not None:
         substances = _keep_only(store, substances, _read_selection(store, definition.only, groups))
     substances = [one for one in substances if one not in omitted and _group_of(one) not in omit.groups]
     members = [one for one in members if omit.groups.isdisjoint((one.name, one.solution, CONDENSED))]
-    return _within_elements(_phase_by_phase(substances, members, omitted), elements)
+    species, notes = _within_elements(_phase_by_phase(substances, members, omitted), elements)
+    if definition.only is None:
+        notes += _kept_out_notes([one for one in kept_out if one not in omitted])
+    return species, notes
+
+
+def _kept_out_notes(records: Sequence[Substance]) -> list[str]:
+    notes = []
+    for reason in dict.fromkeys(record.kept_from[1] for record in records):
+        names = listed([record.name for record in records if record.kept_from[1] == reason], MOST_NAMES)
+        notes.append(f"Left out unless 'only' names them, since {reason}: {names}.")
+    return notes
 
 
 def solute_error(name: str) -> InputError:

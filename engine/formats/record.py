@@ -48,6 +48,8 @@ def _marks(substance: Substance) -> dict[str, Any]:
     if uncertainty := substance.uncertainty:
         given = {k: v for k, v in uncertainty._asdict().items() if v != Uncertainty._field_defaults.get(k)}
         marks["uncertainty"] = given | {"quantities": list(uncertainty.quantities)}
+    if substance.kept_from:
+        marks["kept_from"] = list(substance.kept_from)
     return marks | {key: True for key in _SWITCHES_IN_EXTRA if getattr(substance, key)}
 
 
@@ -59,6 +61,10 @@ def _with_marks(values: dict[str, Any]) -> dict[str, Any]:
         if key in extra:
             values[key] = _field(extra, key, bool)
             del extra[key]
+    if "kept_from" in extra:
+        values["kept_from"] = tuple(map(str, _field(extra, "kept_from", list)))
+        if len(extra.pop("kept_from")) != 2:
+            raise InputError("kept_from must be an element and a reason")
     if "uncertainty" in extra:
         table = dict(_field(extra, "uncertainty", dict))
         _require_known_keys(table, list(Uncertainty._fields))

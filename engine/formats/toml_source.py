@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from thermoterm.engine.errors import InputError
@@ -31,7 +31,9 @@ def recognise(text: str) -> bool:
     )
 
 
-def read(text: str, file: str, options: ReadOptions) -> Reading:
+def read(
+    text: str, file: str, options: ReadOptions, parse: Callable[[str], dict[str, Any]] = tomllib.loads
+) -> Reading:
     """Parse each record by itself, so that a syntax error in one does not lose the others."""
     reading = Reading("toml")
     head, *chunks = _RECORD_START.split(text)
@@ -39,7 +41,7 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     line = 1 + head.count("\n")
     for chunk in chunks:
         try:
-            parsed = tomllib.loads(chunk)
+            parsed = parse(chunk)
             if stray := set(parsed) - {"substance"}:
                 raise InputError(f"the table [{min(stray)}] does not belong to a substance")
             reading.records += [from_record(record, file=file, line=line) for record in parsed["substance"]]

@@ -3,11 +3,12 @@
 If it is missing, stale, damaged or cannot be written, the source is read from its TOML.
 """
 
+import gc
 import json
 import mmap
 import zlib
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -34,13 +35,26 @@ def stored_source(name: str, path: Path) -> Source:
     stamp = [*file_stamp(path), *_code_stamp()]
     with suppress(OSError, ValueError, KeyError, TypeError), cache_path.open("rb") as file:
         return _unpack(name, path, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), stamp, cache_path)
-    reading = read_stored(path)
+    with _without_garbage_collection():
+        packed = _pack(read_stored(path), stamp)
     with suppress(OSError, DataError):
         from thermoterm.engine.atomic import write_atomically
 
         cache_path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(cache_path, _pack(reading, stamp))
-    return source_in_memory(name, reading)
+        write_atomically(cache_path, packed)
+    return _unpack(name, path, packed, stamp, cache_path)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes many objects and no cycles, so the collector would only cost time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def read_stored(path: Path) -> Reading:
@@ -51,9 +65,12 @@ def read_stored(path: Path) -> Reading:
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}.") from error
     utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-    return toml_source.read(
-        data.decode("utf-16" if utf16 else "utf-8-sig", "replace"), str(path), ReadOptions()
-    )
+    text = data.decode("utf-16" if utf16 else "utf-8-sig", "replace")
+    if path.parent == places.bundled_folder():
+        from thermoterm.engine.store.bundled_toml import parse_record
+
+        return toml_source.read(text, str(path), ReadOptions(), parse_record)
+    return toml_source.read(text, str(path), ReadOptions())
 
 
 def file_stamp(path: Path) -> tuple[int, ...]:
@@ -74,6 +91,7 @@ def _code_stamp() -> tuple[int, ...]:
         "store/entry.py",
         "formats/record.py",
         "thermo/curves.py",
+        "thermo/substance.py",
         "chemistry/formula.py",
         "chemistry/states.py",
     )
@@ -94,7 +112,7 @@ def _pack(reading: Reading, stamp: list[int]) -> bytes:
     return b"".join([json.dumps(heading).encode(), b"\n", index, *bodies])
 
 
-def _unpack(name: str, path: Path, data: mmap.mmap, stamp: list[int], cache_path: Path) -> Source:
+def _unpack(name: str, path: Path, data: mmap.mmap | bytes, stamp: list[int], cache_path: Path) -> Source:
     """Open a cache file, or raise ValueError if it is stale or its index is damaged."""
     start = data.find(b"\n") + 1
     heading = json.loads(data[:start])

@@ -1,11 +1,14 @@
 """A named set of substances, with an index that is searched without loading them."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property, lru_cache
 
 from thermoterm.engine.formats.reading import ReadIssue
 from thermoterm.engine.store.entry import Entry, key_pattern, keys_of, parse_entry
 from thermoterm.engine.thermo.substance import Substance, continues, join_records
+
+_SCANS_BEFORE_PARSING = 6  # parsing the whole index costs about as much as this many scans of it
 
 
 class Source:
@@ -27,6 +30,7 @@ class Source:
         self._index, self._load = index, load
         self._loaded: dict[int, Substance] = {}
         self._by_key: dict[str, list[Entry]] | None = None
+        self._made_of: dict[frozenset[str], list[Entry]] = {}
         self._scanned = lru_cache(maxsize=256)(self.containing)  # one look-up asks for a key several times
 
     def __len__(self) -> int:
@@ -35,6 +39,23 @@ class Source:
     @cached_property
     def entries(self) -> list[Entry]:
         return [parse_entry(line, self.name) for line in self._index.split("\n")[:-1]]
+
+    def made_of(self, elements: Collection[str]) -> list[Entry]:
+        """Return the entries that have no other elements than these. The first few calls parse only those."""
+        allowed = frozenset(elements)
+        if allowed in self._made_of:
+            return list(self._made_of[allowed])
+        if len(self._made_of) >= _SCANS_BEFORE_PARSING or "entries" in vars(self):
+            return [entry for entry in self.entries if entry.elements and allowed.issuperset(entry.elements)]
+        field = re.compile(rf"\t(?:(?:{'|'.join(map(re.escape, sorted(allowed)))}) ?)+\t1?\t")
+        starts = dict.fromkeys(
+            self._index.rfind("\n", 0, hit.start()) + 1 for hit in field.finditer(self._index)
+        )
+        entries = (parse_entry(self._index[at : self._index.index("\n", at)], self.name) for at in starts)
+        self._made_of[allowed] = [
+            entry for entry in entries if entry.elements and allowed.issuperset(entry.elements)
+        ]
+        return list(self._made_of[allowed])
 
     def with_key(self, key: str) -> list[Entry]:
         """Return the entries whose name, stem, formula or alias is `key`, in any letter case."""

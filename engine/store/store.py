@@ -138,7 +138,11 @@ class Store:
     def candidates(self, elements: Collection[str]) -> list[Substance]:
         """Return the possible products made of `elements`; ions come only if those include `E`."""
         allowed = set(elements)
-        return [self.substance(entry) for entry in self._products if allowed.issuperset(entry.elements)]
+        if places.USER_SOURCE in self.source_names:  # an edit hides its namesake, whatever their elements
+            entries = [entry for entry in self._products if allowed.issuperset(entry.elements)]
+        else:
+            entries = _by_precedence([source.made_of(allowed) for source in self.active])
+        return [self.substance(entry) for entry in entries if entry.product]
 
     @cached_property
     def _products(self) -> list[Entry]:

@@ -70,6 +70,7 @@ class Substance:
     relative_enthalpy: bool = False  # H is only H - H(298.15): no use in reactions
     reactant_only: bool = False
     named_only: bool = False  # forms in an equilibrium only if `only` names it
+    kept_from: tuple[str, ...] = ()  # an element beside which it forms only if named, and the reason
     combined: bool = False  # spans several phases that also have their own records; used only by name
     estimated: str = ""  # what is estimated and by which method, if anything is
     uncertainty: Uncertainty | None = None  # of the estimate, where its method's error has been measured

@@ -68,6 +68,15 @@ def forms_only_if_named(stem: str, formula: Formula, phase: str, has_entropy: bo
     return set(formula) <= _IN_FLUE_GAS and (phase == "gas" or not has_entropy)
 
 
+def kept_from(formula: Formula) -> tuple[str, ...]:
+    """Uranium's carbides and nitrides do not coexist as pure phases. Return the other's element, and why."""
+    reason = "uranium's carbides and nitrides dissolve in each other, and no source has that solution"
+    for own, other in ("CN", "NC"):
+        if set(formula) == {"U", own}:
+            return other, reason
+    return ()
+
+
 def without_solvent(stem: str, formula: Formula) -> tuple[Formula, float, float]:
     """Return a formula without the water and ammonia that it is written with, and how much there is of each.
 

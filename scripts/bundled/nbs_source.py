@@ -8,7 +8,7 @@ from dataclasses import replace
 from bundled import nbs_rows
 from bundled.faults import entropy_of_elements, withheld
 from bundled.heat_capacity import HeatCapacity, Known, Series
-from bundled.kinds import UPPER_LIMITS, forms_only_if_named, is_organic, kind_of, simplest
+from bundled.kinds import UPPER_LIMITS, forms_only_if_named, is_organic, kept_from, kind_of, simplest
 from bundled.nbs_names import common_names, names_of_forms, stem_of
 from bundled.regression import typical_error
 from bundled.room_temperature import RoomTemperature, Sample
@@ -110,6 +110,7 @@ class Builder:
                 tuple(quantities), *(float(f"{x:.2g}") for x in (H_error, S_error, Cp_error))
             ),
             no_melting_data=row.phase != "gas",
+            kept_from=() if sample.key in self._theirs else kept_from(row.formula),
             named_only=forms_only_if_named(sample.stem, row.formula, row.phase, row.S is not None),
         )
 
