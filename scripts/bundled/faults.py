@@ -10,6 +10,8 @@ from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.thermo.substance import FAULT, HARMLESS_FAULT, WITHHELD, Substance
 
+# An inverted interval is never used, and a `misprint` is too small to show as a jump.
+_MINOR_RULES = ("interval-inverted", "misprint")
 _LARGEST_MISFIT = 3e3  # J/mol, between a stated ΔfG and ΔfH - T ΔfS
 _MISFIT_PER_ATOM = 150.0  # J/mol; the elements' entropies differ a little from source to source
 
@@ -27,7 +29,7 @@ def with_findings(records: Sequence[Substance], withhold: bool) -> list[Substanc
         if withhold:
             marked[record] = withheld(marked[record], message)
         else:
-            is_harmless = finding.rule == "interval-inverted" and bool(record.spans)
+            is_harmless = finding.rule in _MINOR_RULES and bool(record.spans)
             note = f"{HARMLESS_FAULT if is_harmless else FAULT} {message}"
             marked[record] = replace(marked[record], notes=(*marked[record].notes, note))
     return list(marked.values())

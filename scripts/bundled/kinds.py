@@ -23,7 +23,7 @@ UPPER_LIMITS = {
     "liquid": 500.0,
     "organic": 500.0,
     "hydrate or ammine": 500.0,
-    "molecular": 700.0,
+    "molecular": 550.0,
     "easily decomposed": 1000.0,
     "salt": 1500.0,
     "other": 2000.0,
@@ -107,7 +107,7 @@ def _is_solvate(stem: str, formula: Formula) -> bool:
 
 
 def _is_volatile(stem: str, formula: Formula) -> bool:
-    """Carbonyls, tetroxides, and the higher halides of one element, are crystals of molecules."""
+    """Carbonyls, tetroxides, mercury's halides and higher halides are crystals of molecules."""
     centres = set(formula) - HALOGENS - {"O"}
     if "(CO)" in stem:
         return True
@@ -116,7 +116,7 @@ def _is_volatile(stem: str, formula: Formula) -> bool:
     (centre,) = centres
     halogens = sum(formula.get(symbol, 0) for symbol in HALOGENS) / formula[centre]
     oxygen = formula.get("O", 0) / formula[centre]
-    if centre in ("As", "Sb") and halogens >= 3:
+    if (centre in ("As", "Sb") and halogens >= 3) or (centre == "Hg" and halogens):
         return True
     fewest = 5 if "F" in formula or centre in _ACTINIDES else 4
     return oxygen >= 3.5 if not halogens else halogens >= fewest

@@ -1,9 +1,10 @@
 """The names of the NBS records."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
-from bundled.kinds import NON_METALS
+from bundled.kinds import NON_METALS, is_organic
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula, try_formula
@@ -16,9 +17,11 @@ _MISSPELT |= {"markasite": "marcasite", "myoite": "inyoite", "alum.": "soda alum
 _MINERAL = re.compile(
     r"(?:[a-z]+ )?(?:[a-z]+(?:ite|ase|ene|line|dine|spore|beryl)|borax|trona|talc|spinel|rutile)"
 )
+_FILLERS = ("form", "author", "stable", "phase", "temp")
 # NBS often names only a part: the anion of a salt, the ligand of a complex, or which isomer it is.
 _PART_OF_A_NAME = re.compile(
-    r"cis|trans|polymeric|(?:tri)?chloroacetate|hypo\w+|.*bisulfite|x denotes.*|.* form|.*, equil\.|.*<.*"
+    r"cis|trans|polymeric|(?:tri)?chloroacetate|hypo\w+|.*bisulfite|x denotes.*|.* form|.*<.*"
+    r"|equil\.|cis.trans .*|.*crystalline|clinopyroxene|heulandite"
 )
 
 
@@ -58,26 +61,27 @@ def names_of_forms(rows: Sequence[Row]) -> list[str]:
     """Name the rows of one formula and state: ZnO(cr), or Ca2SiO4(beta) and Ca2SiO4(gamma)."""
     tag = RECORD_TAGS[rows[0].phase]
     stems = [stem_of(row) for row in rows]
+    uses = Counter(word for row in rows for word in set(_words_for_form(row)))
     names = []
     for row, stem in zip(rows, stems, strict=True):
+        is_glass = row.state.startswith(("am", "vit"))
+        form = next((word for word in _words_for_form(row) if uses[word] == 1), row.state)
         if stems.count(stem) == 1:
-            names.append(f"{stem}({'am' if row.state.startswith(('am', 'vit')) else tag})")
-            continue
-        forms = [_form(other) for other in rows]
-        form = _form(row) if forms.count(_form(row)) == 1 and _form(row) else row.state
-        names.append(f"{stem}({form})" if row.phase == "solid" else f"{stem},{form}({tag})")
+            names.append(f"{stem}({'am' if is_glass else tag})")
+        elif row.phase != "solid" or (is_organic(stem, row.formula) and row.name and len(row.formula) > 1):
+            names.append(f"{stem},{form}({tag})")
+        else:
+            names.append(f"{stem}({form})")
     return names
 
 
-def _form(row: Row) -> str:
-    """Return one word for a polymorph or isomer, or nothing."""
-    if row.phase == "solid" and (
-        minerals := [name for name in common_names(row) if _MINERAL.fullmatch(name)]
-    ):
-        return minerals[0].replace(" ", "-")
-    text = "".join(_GREEK.get(letter, letter) for letter in row.name or row.description)
-    found = re.match(r"[a-z]{3,}\b|I{1,3}\b", text)
-    return found[0] if found and found[0] not in ("form", "author", "stable") else ""
+def _words_for_form(row: Row) -> list[str]:
+    """Return the words that could tell a polymorph or isomer from the others, the best first."""
+    names = [name.replace(" ", "-") for name in common_names(row) if "(" not in name]
+    names = [name.replace(",", "-") for name in names]
+    text = "".join(_GREEK.get(letter, letter) for letter in f"{row.name} {row.description}")
+    words = re.findall(r"[a-z][a-z-]{2,}\b|\bI{1,3}\b", text.partition("G-H-S")[0])
+    return [*(names if len(row.formula) > 1 else []), *(word for word in words if word not in _FILLERS)]
 
 
 def _is_whole_name(text: str, row: Row) -> bool:

@@ -1,5 +1,6 @@
 """Which rows of the NBS tables are bundled, and what is wrong with some."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -58,6 +59,11 @@ def fault_of(row: Row, entropies: Mapping[str, float]) -> str:
     if row.dfH is None or row.dfG is None or row.S is None:
         return ""
     return gibbs_fault(row.formula, row.dfH, row.dfG, row.S, entropies)
+
+
+def is_mixed_crystal(row: Row) -> bool:
+    """NBS lists some quenched mixtures of salts as if they were compounds."""
+    return bool(re.search("fused|fusion|aged [0-9]", row.description))
 
 
 def chosen_forms(

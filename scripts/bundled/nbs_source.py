@@ -9,6 +9,7 @@ from bundled import nbs_rows
 from bundled.faults import entropy_of_elements, withheld
 from bundled.heat_capacity import HeatCapacity, Known, Series
 from bundled.kinds import UPPER_LIMITS, forms_only_if_named, is_organic, kept_from, kind_of, simplest
+from bundled.margins import with_doubtful_named_only
 from bundled.nbs_names import common_names, names_of_forms, stem_of
 from bundled.regression import typical_error
 from bundled.room_temperature import RoomTemperature, Sample
@@ -43,6 +44,9 @@ class Builder:
         for sample in sound:
             if sample.H is not None:
                 self._ours[sample.key].append(sample)
+        self._vapours = {
+            simplest(formula) for formula, phase in [*self._theirs, *self._ours] if phase == "gas"
+        }
         self.room = RoomTemperature([*self._theirs.values(), *sound])
         self.heat_capacity = HeatCapacity(known, self.room)
         self.enthalpy_errors = self._enthalpy_errors()
@@ -52,10 +56,11 @@ class Builder:
         for forms in nbs_rows.chosen_forms(self.rows, self._earlier, fluids):
             records += map(self._record, forms, names_of_forms(forms))
         records = [record for record in records if record and not self._boils_below_298(record)]
-        return _with_distinct_names(_without_multiples(records), [*self._earlier, *fluids])
+        records = with_doubtful_named_only(_without_multiples(records), self._earlier)
+        return _with_distinct_names(records, [*self._earlier, *fluids])
 
     def _record(self, row: Row, name: str) -> Substance | None:
-        fault = nbs_rows.fault_of(row, self.entropies)
+        fault = nbs_rows.fault_of(row, self.entropies) or self._entropy_fault(row)
         row, notes = self._in_step_with_other_phase(row)
         if row.residual_entropy:
             notes.append("Its entropy leaves out an unknown entropy at 0 K.")
@@ -100,10 +105,12 @@ class Builder:
         H_error = self.enthalpy_errors[row.phase == "gas", row.S is not None] * math.sqrt(sample.atoms)
         if H == 0 and len(row.formula) == 1:
             H_error = 0.0
-        Tmax = UPPER_LIMITS[kind_of(sample.stem, row.formula, row.phase)]
+        kind = kind_of(sample.stem, row.formula, row.phase)
+        if kind == "molecular" and simplest(row.formula) in self._vapours:
+            kind = "easily decomposed"  # it sublimes by itself, wherever the pressure lets it
         return replace(
             record,
-            curve=_curve(series, Tmax, H, S),
+            curve=_curve(series, UPPER_LIMITS[kind], H, S),
             dfH298=H,
             estimated=f"{'Cp above 298.15 K' if row.Cp else 'Cp'} from {method}{S_text}",
             uncertainty=Uncertainty(
@@ -111,8 +118,18 @@ class Builder:
             ),
             no_melting_data=row.phase != "gas",
             kept_from=() if sample.key in self._theirs else kept_from(row.formula),
-            named_only=forms_only_if_named(sample.stem, row.formula, row.phase, row.S is not None),
+            named_only=nbs_rows.is_mixed_crystal(row)
+            or forms_only_if_named(sample.stem, row.formula, row.phase, row.S is not None),
         )
+
+    def _entropy_fault(self, row: Row) -> str:
+        """An entropy that was worked out from ΔfH and ΔfG has had no other test."""
+        if row.phase != "solid" or row.S is None or is_organic(row.written, row.formula):
+            return ""
+        expected = self.room.predict(_sample(row), "S").value
+        if abs(row.S - expected) < max(expected, 200.0):
+            return ""
+        return f"Its S is {row.S:g} J/(mol K), but increments for its atoms give {expected:.0f}."
 
     def _in_step_with_other_phase(self, row: Row) -> tuple[Row, list[str]]:
         """Keep NBS's heat of vaporisation where an earlier source hides NBS's record of the other phase."""
