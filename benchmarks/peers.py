@@ -129,9 +129,9 @@ def run_cantera(given: Points, solver: str) -> Run:
     substances = open_store(["nasa"]).candidates(given.elements)
     converged, seconds = np.zeros(len(given.T), bool), np.zeros(len(given.T))
     with quiet():
-        gas = ct.Solution(thermo="ideal-gas", species=[_species(s) for s in substances if s.is_gas])
+        gas = ct.Solution(thermo="ideal-gas", species=[cantera_species(s) for s in substances if s.is_gas])
         pure = {
-            s: ct.Solution(thermo="fixed-stoichiometry", species=[_species(s)])
+            s: ct.Solution(thermo="fixed-stoichiometry", species=[cantera_species(s)])
             for s in substances
             if not s.is_gas
         }
@@ -158,7 +158,7 @@ def run_cantera_gas(given: Points) -> Run:
     gases = [s for s in open_store(["nasa"]).candidates(given.elements) if s.is_gas]
     converged, seconds = np.zeros(len(given.T), bool), np.zeros(len(given.T))
     with quiet():
-        gas = ct.Solution(thermo="ideal-gas", species=[_species(s) for s in gases])
+        gas = ct.Solution(thermo="ideal-gas", species=[cantera_species(s) for s in gases])
         for i, (b, T, P) in enumerate(zip(given.b, given.T.tolist(), given.P.tolist(), strict=True)):
             if i == 0 or (b != given.b[i - 1]).any():
                 gas.X = {f"{element}(g)": amount for element, amount in zip(given.elements, b, strict=True)}
@@ -173,7 +173,7 @@ def run_cantera_gas(given: Points) -> Run:
     return Run(seconds, converged, [])
 
 
-def _species(substance: Substance) -> object:
+def cantera_species(substance: Substance) -> object:
     """Cantera assumes 1 atm for NASA data unless it is told 1 bar."""
     import cantera as ct
 

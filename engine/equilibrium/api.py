@@ -11,7 +11,13 @@ import numpy as np
 from thermoterm.engine import limits
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.constants import BAR, T_REF
-from thermoterm.engine.equilibrium.definition import Member, ProblemDefinition, Reactant, Solution
+from thermoterm.engine.equilibrium.definition import (
+    Interaction,
+    Member,
+    ProblemDefinition,
+    Reactant,
+    Solution,
+)
 from thermoterm.engine.equilibrium.feed import Ingredient
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
@@ -50,9 +56,11 @@ def equilibrate(
     method: str = "default",
     tolerance: float | None = None,
     max_iterations: int | None = None,
+    gas: str = "ideal",
+    kij: Mapping[tuple[str, str], float] | None = None,
     progress: Progress = no_progress,
 ) -> Equilibrium:
-    """Return the equilibrium of an ideal gas, pure condensed phases and any solutions.
+    """Return the equilibrium of a gas, pure condensed phases and any solutions.
 
     Amounts (mol, or text such as "16 g"), T (K), P (Pa) and the targets H, U (J), S (J/K) and V (m³)
     broadcast to n points. Where `hold` leaves T or P free, the value given is the feed's, and a
@@ -77,6 +85,8 @@ def equilibrate(
         reactions=_names(reactions, "reactions"),
         extrapolate=bool(extrapolate),
         method=str(method).lower(),
+        gas=str(gas).lower(),
+        kij=_interactions(kij),
         tolerance=None if tolerance is None else _one_number(tolerance, "tolerance"),
         max_iterations=None
         if max_iterations is None
@@ -219,6 +229,17 @@ def _names(value: Iterable[str] | None, what: str) -> tuple[str, ...] | None:
     if not all(isinstance(name, str) for name in names):
         raise InputError(f"'{what}' must be a list of text; got {quoted(value)}.")
     return names
+
+
+def _interactions(kij: Mapping[tuple[str, str], float] | None) -> tuple[Interaction, ...]:
+    pairs = list(kij) if isinstance(kij, Mapping) else [] if kij is None else [kij]
+    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs) or (
+        pairs and not isinstance(kij, Mapping)
+    ):
+        raise InputError(f"'kij' must be a dict such as {{('N2', 'H2'): 0.07}}; got {quoted(kij)}.")
+    return tuple(
+        Interaction(str(a), str(b), _one_number(value, "kij")) for (a, b), value in (kij or {}).items()
+    )
 
 
 def _reactant(name: str, given: Sequence[Any]) -> Reactant:

@@ -7,6 +7,7 @@ from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, quoted
 
 HOLDS = ("TP", "HP", "SP", "TV", "UV", "SV")
+GASES = ("ideal", "pr", "srk")
 METHODS = ("default", "gradient", "nelder-mead")
 
 
@@ -34,6 +35,14 @@ class Solution(NamedTuple):
     members: tuple[Member, ...]
 
 
+class Interaction(NamedTuple):
+    """The k_ij of two gases in a cubic equation of state."""
+
+    first: str
+    second: str
+    value: float
+
+
 @dataclass(frozen=True)
 class ProblemDefinition:
     """The names and choices that `prepare` turns into a problem. Amounts, T and P come later."""
@@ -51,6 +60,8 @@ class ProblemDefinition:
     method: str = "default"
     tolerance: float | None = None
     max_iterations: int | None = None
+    gas: str = "ideal"
+    kij: tuple[Interaction, ...] = ()
 
     def __post_init__(self) -> None:
         if not (self.feed or self.elements):
@@ -58,10 +69,20 @@ class ProblemDefinition:
         if self.hold not in HOLDS:
             raise InputError(f"Cannot hold {quoted(self.hold)}. Choose one of {', '.join(HOLDS)}.")
         self._check_method()
+        self._check_gas()
         if unused := [reactant.name for reactant in self.reactants if reactant.name not in self.feed]:
             raise InputError(
                 f"The reactant {unused[0]} is defined but is not in the feed; add {unused[0]}=1."
             )
+
+    def _check_gas(self) -> None:
+        if self.gas not in GASES:
+            raise InputError(f"Unknown gas model {quoted(self.gas)}. Choose one of {', '.join(GASES)}.")
+        if self.kij and self.gas == "ideal":
+            raise InputError("An ideal gas has no kij. Choose the gas model pr or srk.")
+        for first, second, value in self.kij:
+            if not -1 <= value <= 1:
+                raise InputError(f"The kij of {first} and {second} must lie between -1 and 1; got {value:g}.")
 
     def _check_method(self) -> None:
         if self.method not in METHODS:

@@ -111,7 +111,8 @@ class _Evidence:
     def supersaturated(self) -> list[liquids.Supersaturated]:
         """Return each gas that is above its vapour pressure somewhere, at its worst point."""
         rows = np.flatnonzero(self.states.T < liquids.HOTTEST_CRITICAL)
-        if not len(rows) or CONDENSED in self.problem.definition.omit:
+        definition = self.problem.definition
+        if not len(rows) or CONDENSED in definition.omit or definition.gas != "ideal":  # a real gas is tested
             return []
         gases = np.flatnonzero(self.system.is_gas)
         T, moles = self.states.T[rows], self.states.moles[np.ix_(rows, gases)]

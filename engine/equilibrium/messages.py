@@ -16,6 +16,8 @@ from thermoterm.engine.doubts.records import Use, fault_warnings, uses_of
 from thermoterm.engine.equilibrium import certificate
 from thermoterm.engine.equilibrium.data_ends import data_end_warnings
 from thermoterm.engine.equilibrium.evidence import chemistry_warnings
+from thermoterm.engine.equilibrium.phases.activities import model_warnings
+from thermoterm.engine.equilibrium.phases.not_ideal import not_ideal_warnings
 from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.species import MOST_NAMES
 from thermoterm.engine.equilibrium.system import System
@@ -60,6 +62,11 @@ def reason(system: System, point: PointStates) -> str:
             return _beyond_range(system, "below" if status == Status.BELOW_RANGE else "above", detail)
         case Status.DATA_GAP:
             return _in_gap(system, detail)
+        case Status.UNSTABLE:
+            model = next(
+                model for model, columns in system.modelled if columns.start <= detail < columns.stop
+            )
+            return model.why_unstable(system.species[int(detail)].substance.name.removesuffix("(g)"))
         case Status.STOPPED_SHORT:
             return (
                 f"The chosen method stopped {detail:.2g} mol from the equilibrium. "
@@ -70,7 +77,10 @@ def reason(system: System, point: PointStates) -> str:
 
 def refusal(system: System, states: PointStates) -> InputError | None:
     """Return the error to raise if the input rules out every point."""
-    if not len(states.T) or (states.status <= Status.STOPPED_SHORT).any():
+    if (
+        not len(states.T)
+        or ((states.status <= Status.STOPPED_SHORT) | (states.status == Status.UNSTABLE)).any()
+    ):
         return None
     first_with_feed = states.take(np.array([np.argmax(states.status != Status.NO_FEED)]))
     message = reason(system, first_with_feed)
@@ -224,6 +234,11 @@ def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointS
     if _feed_sets_a_target(problem, conditions):
         found += free_atom_warnings(one.material for one in problem.ingredients if one.material)
     found += chemistry_warnings(problem, conditions, states, _feed_uses(problem, conditions))
+    found += model_warnings(system, states)
+    if not system.modelled:
+        found += not_ideal_warnings(
+            system, problem.balances(conditions), states, "V" in problem.definition.hold
+        )
     ends = data_end_warnings(problem, conditions, states)
     found += ends[:_MOST_DATA_END_WARNINGS]
     if (more := len(ends) - _MOST_DATA_END_WARNINGS) > 0:

@@ -33,6 +33,7 @@ class Status(IntEnum):
     DATA_GAP = 9  # the target lies in a jump at the temperature `detail`, where some data end
     NO_PRESSURE = 10  # no pressure gives the volume that is held
     NO_TARGET = 11  # the target is the feed's, which is not known at this point
+    UNSTABLE = 12  # a phase would split, which its model cannot show; `detail` is a column of it
 
 
 @dataclass
@@ -48,6 +49,7 @@ class PointStates(Rows):
     stage: Indices  # the solver's Stage that gave the answer
     status: Indices
     detail: Floats
+    log_gamma: Floats  # of each species by its phase model; no columns if every phase is ideal
 
     @classmethod
     def blank(cls, system: System, T: Floats, P: Floats) -> PointStates:
@@ -63,6 +65,7 @@ class PointStates(Rows):
             stage=np.zeros(n, np.intp),
             status=np.full(n, Status.NOT_CONVERGED, np.intp),
             detail=np.zeros(n),
+            log_gamma=np.zeros((n, len(system.species) if system.modelled else 0)),
         )
 
     @property
@@ -83,7 +86,19 @@ def states_at(system: System, b: Floats, T: Floats, P: Floats, stopping: Stoppin
 
 
 def solve_states(system: System, b: Floats, states: PointStates, stopping: StoppingRule) -> None:
-    """Fill in blank `states` at their T and P."""
+    """Fill in blank `states` at their T and P. All solving passes through here."""
+    if not system.modelled:
+        solve_ideal(system, b, states, stopping)
+        return
+    from thermoterm.engine.equilibrium.phases.activities import (
+        solve_with_models,  # which builds on this module
+    )
+
+    solve_with_models(system, b, states, stopping)
+
+
+def solve_ideal(system: System, b: Floats, states: PointStates, stopping: StoppingRule) -> None:
+    """Solve with ideal mixing, and with each activity coefficient held at its value in `states`."""
     for rows, subsystem in feed_groups(system, b, states):
         PointGroup(system, subsystem, b, rows, states).solve(stopping)
     states.clear_unsolved()
@@ -133,6 +148,8 @@ class PointGroup:
 
     def _g(self, points: Indices) -> Floats:
         g = self.system.functions.at("g", self.T[points], self.P[points])
+        if self.system.modelled:
+            g += self.states.log_gamma[self.rows[points]]
         return g if self.has_all_species else g[:, self.subsystem.columns]
 
     def _batch(self, points: Indices) -> Batch:

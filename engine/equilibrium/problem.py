@@ -29,16 +29,19 @@ from thermoterm.engine.equilibrium.feed import (
 )
 from thermoterm.engine.equilibrium.held.goal import Goal
 from thermoterm.engine.equilibrium.held.stages import solve_held
+from thermoterm.engine.equilibrium.phases.activities import check_stability
+from thermoterm.engine.equilibrium.phases.choice import choose_models
 from thermoterm.engine.equilibrium.point_states import PointStates, solve_states
 from thermoterm.engine.equilibrium.result import Equilibrium, states_of
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
-from thermoterm.engine.equilibrium.species import CandidatePhase, Species, choose_species, solute_error
+from thermoterm.engine.equilibrium.species import GAS, CandidatePhase, Species, choose_species, solute_error
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.units.notes import Note, message_of
 
 if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.phases.real_feed import RealFeed
     from thermoterm.engine.store.store import Store
     from thermoterm.engine.thermo.substance import Substance
 
@@ -76,6 +79,7 @@ class EquilibriumProblem:
     ingredients: list[Ingredient]
     contents: Floats  # of each ingredient, in terms of the rows of A
     notes: list[str] = field(default_factory=list)
+    real_feed: RealFeed | None = field(default=None, kw_only=True)
     in_use: InUse | None = None  # for the warnings of what the sources lack
 
     @property
@@ -112,7 +116,8 @@ class EquilibriumProblem:
     @property
     def assumptions(self) -> list[str]:
         """How the phases are modelled, as phrases for a caption."""
-        phrases = ["Ideal gas and pure condensed phases"]
+        modelled = {model.phase: model.assumption for model, _ in self.solver_system.modelled}
+        phrases = [f"{modelled.pop(GAS, 'Ideal gas')} and pure condensed phases", *modelled.values()]
         for solution in self.definition.solutions:
             has_coefficients = any(member.a or member.b for member in solution.members)
             phrases.append(f"{solution.name}: {'the given γ' if has_coefficients else 'ideal solution'}")
@@ -216,7 +221,9 @@ class EquilibriumProblem:
                 "A feed of elements has no enthalpy, entropy or volume. Name substances, or give the target."
             )
         P = np.where(np.isnan(conditions.feed_P), conditions.P, conditions.feed_P)
-        return feed_state(self.ingredients, conditions.amounts, self.feed_temperatures(conditions), P)
+        T = self.feed_temperatures(conditions)
+        ideal = feed_state(self.ingredients, conditions.amounts, T, P)
+        return self.real_feed.corrected(ideal, conditions.amounts, T, P) if self.real_feed else ideal
 
     def balances(self, conditions: Conditions) -> Floats:
         """Return b: the amount of each element, and of whatever else is conserved, at each point."""
@@ -227,14 +234,16 @@ class EquilibriumProblem:
         return b
 
     def _solve_block(self, conditions: Conditions, states: PointStates, start: PointStates | None) -> None:
-        hold, b = self.definition.hold, self.balances(conditions)
+        system, hold, b = self.solver_system, self.definition.hold, self.balances(conditions)
         if ELECTRON not in self.elements:
             self._require_neutral(conditions.amounts)
-        if hold == "TP" and start is None:
-            solve_states(self.solver_system, b, states, self._stopping_rule())
-            return
-        goal = Goal(b, conditions.T, conditions.P, *self._targets(conditions))
-        solve_held(self.solver_system, hold, goal, states, self._stopping_rule(), start)
+        if hold == "TP" and (start is None or system.modelled):
+            solve_states(system, b, states, self._stopping_rule())
+        else:
+            goal = Goal(b, conditions.T, conditions.P, *self._targets(conditions))
+            solve_held(system, hold, goal, states, self._stopping_rule(), start)
+        if system.modelled:
+            check_stability(system, states)
         if "T" not in hold:
             states.T[~states.solved] = np.nan
         if "P" not in hold:
@@ -310,9 +319,20 @@ def prepare(store: Store, definition: ProblemDefinition) -> EquilibriumProblem:
         raise InputError(f"None of the chosen species can hold {', '.join(elements) or 'the feed'}.")
     if definition.ions or any(one.substance.formula.charge for one in species):
         elements.append(ELECTRON)
-    system = System(species, elements, conserved, definition.extrapolate)
+    models, model_notes = choose_models(store, definition, species)
+    if models and definition.method != "default":
+        raise InputError(f"The method {definition.method} is for ideal phases only. Use the default method.")
+    notes += model_notes
+    system = System(species, elements, conserved, definition.extrapolate, models)
     contents = np.hstack([_contents(ingredients, elements), conserved_contents])
-    return EquilibriumProblem(definition, system, ingredients, contents, notes, InUse.of(store, elements))
+    real_feed = None
+    if definition.gas != "ideal":
+        from thermoterm.engine.equilibrium.phases.real_feed import RealFeed
+
+        real_feed = RealFeed.of(ingredients, definition, store)
+    return EquilibriumProblem(
+        definition, system, ingredients, contents, notes, InUse.of(store, elements), real_feed=real_feed
+    )
 
 
 def equilibrium_among(

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
+from thermoterm.engine.constants import R
 from thermoterm.engine.equilibrium import certificate, derivatives, messages, totals
+from thermoterm.engine.equilibrium.phases.differences import by_differences
 from thermoterm.engine.equilibrium.point_states import PointStates
 from thermoterm.engine.equilibrium.solver.stages import Stage
 from thermoterm.engine.equilibrium.species import MERE_TRACE
@@ -63,6 +65,12 @@ class Equilibrium:
     def certificate(self) -> dict[str, Floats]:
         """How far each point is from meeting each condition of the proof."""
         return dict(zip(certificate.CONDITIONS, self._states.residuals.T, strict=True))
+
+    @property
+    def proof(self) -> list[str]:
+        """For each point: "proved" the minimum of G, or "checked" by a search for a lower one; or ""."""
+        word = "proved" if all(model.convex for model, _ in self._system.modelled) else "checked"
+        return [word if converged else "" for converged in self.converged.tolist()]
 
     def reason(self, point: int) -> str:
         """Say why a point was not solved; empty if it was."""
@@ -120,6 +128,18 @@ class Equilibrium:
     @cached_property
     def partial_pressures(self) -> Floats:
         return np.asarray(self.mole_fractions * self._system.is_gas * self.P[:, None])
+
+    @cached_property
+    def fugacity_coefficients(self) -> Floats:
+        """Shaped like `moles`; NaN for a condensed species, and where there is no gas."""
+        log_phi = self._states.log_gamma if self._system.modelled else np.zeros(self.moles.shape)
+        return np.where(self._system.is_gas & (self.V > 0)[:, None], np.exp(log_phi.clip(max=700)), np.nan)
+
+    @property
+    def Z(self) -> Floats:
+        """The compressibility factor PV/nRT of the gas; NaN where there is none."""
+        gas = self.moles @ self._system.is_gas
+        return np.asarray(self.P * self.V / (R * self.T * np.where(gas > 0, gas, np.nan)))
 
     @cached_property
     def phase_moles(self) -> Floats:
@@ -205,6 +225,8 @@ class Equilibrium:
 
     @cached_property
     def _derivatives(self) -> derivatives.Derivatives:
+        if self._system.modelled:
+            return by_differences(self._system, self._problem.balances(self._conditions), self._states)
         return derivatives.Derivatives(*self._in_blocks(derivatives.stacked).T)
 
     def _in_blocks(self, compute: Callable[[System, PointStates], Floats]) -> Floats:
@@ -222,6 +244,10 @@ def joined(results: Sequence[Equilibrium]) -> Equilibrium:
     return Equilibrium(
         first._problem, conditions, states, np.concatenate(cross_checks) if cross_checks else None
     )
+
+
+def problem_of(result: Equilibrium) -> EquilibriumProblem:
+    return result._problem
 
 
 def states_of(result: Equilibrium) -> PointStates:

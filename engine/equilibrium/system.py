@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -10,7 +11,9 @@ from itertools import groupby
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
+from thermoterm.engine.equilibrium.phases.model import PhaseModel
 from thermoterm.engine.equilibrium.solver.dual import PhaseLayout
+from thermoterm.engine.equilibrium.solver.simplex import PENALTY
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
 
@@ -23,7 +26,12 @@ class System:
     """
 
     def __init__(
-        self, species: Sequence[Species], elements: Sequence[str], conserved: Floats | None, extrapolate: bool
+        self,
+        species: Sequence[Species],
+        elements: Sequence[str],
+        conserved: Floats | None,
+        extrapolate: bool,
+        models: Sequence[PhaseModel] = (),
     ) -> None:
         self.species, self.elements, self.extrapolate = list(species), list(elements), extrapolate
         self.names = [one.name for one in species]
@@ -37,6 +45,26 @@ class System:
         self.phases = [species[start].phase for start in self.phase_starts]
         self.phase_of: Indices = np.searchsorted(self.phase_starts, np.arange(len(species)), "right") - 1
         self._subsystems: dict[bytes, Subsystem] = {}
+        # Each phase that is not ideal, and its columns.
+        self.modelled = [(model, self._columns_of(model.phase)) for model in models]
+
+    def with_models(self, models: Sequence[PhaseModel]) -> System:
+        """Return the same species with other phase models, or none."""
+        system = copy(self)
+        system.modelled = [(model, self._columns_of(model.phase)) for model in models]
+        return system
+
+    def log_activities(self, T: Floats, P: Floats, potentials: Floats) -> Floats:
+        """Return ln(γ x) of each species at these potentials; −inf if it cannot form."""
+        g, absent = self.functions.at("g", T, P), np.isneginf(potentials)
+        z: Floats = np.where(absent, 0.0, potentials) @ self.A - g
+        z[(absent @ (self.A != 0)) | (g > PENALTY)] = -np.inf
+        return z
+
+    def _columns_of(self, phase: str) -> slice:
+        ends = [*self.phase_starts.tolist(), len(self.species)]
+        index = self.phases.index(phase)
+        return slice(ends[index], ends[index + 1])
 
     def phase_totals(self, values: Floats) -> Floats:
         """Sum a value of each species over each phase."""

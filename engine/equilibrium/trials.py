@@ -74,7 +74,11 @@ class Answers:
         from thermoterm.engine.equilibrium.result import states_of  # which imports this module
 
         problem = self.problem.by_default_method()
-        system = System(species, problem.elements, None, problem.definition.extrapolate)
+        own = [one for one in problem.species if not one.is_pure]
+        # A phase model is tied to the species of its mixture.
+        same_mixtures = own == [one for one in species if not one.is_pure]
+        models = [model for model, _ in problem.solver_system.modelled if same_mixtures]
+        system = System(species, problem.elements, None, problem.definition.extrapolate, models)
         trial = replace(problem, definition=replace(problem.definition, hold="TP"), solver_system=system)
         conditions = self.conditions.of(
             self.conditions.amounts[rows], self.states.T[rows], self.states.P[rows]

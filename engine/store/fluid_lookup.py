@@ -4,7 +4,7 @@ from thermoterm.engine.errors import InputError
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.store.identity import same_cas
 from thermoterm.engine.store.places import FLUIDS_SOURCE
-from thermoterm.engine.store.store import Store
+from thermoterm.engine.store.store import Store, open_store
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.wording import listed
 
@@ -16,6 +16,14 @@ def fluid_of(substance: Substance, store: Store) -> Fluid | None:
     if substance.fluid:
         return Fluid.of(substance)
     return next((Fluid.of(other) for other in same_cas(substance, store.sources()) if other.fluid), None)
+
+
+def critical_constants(gas: Substance, store: Store) -> tuple[float, float, float] | None:
+    """Return Tc, Pc and ω of a gas: from the store's sources, or else from the bundled fluids."""
+    fluid = fluid_of(gas, store) or fluid_of(gas, open_store(FLUIDS_SOURCE))
+    if fluid is None or fluid.Tc is None or fluid.Pc is None or fluid.omega is None:
+        return None
+    return fluid.Tc, fluid.Pc, fluid.omega
 
 
 def find_fluid(name: str, store: Store) -> Fluid:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.diagrams.inputs import SpeciesCase
+from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
 from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
@@ -11,7 +12,7 @@ from thermoterm.engine.units.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
-class MapCase(SpeciesCase):
+class MapCase(SpeciesCase, ModelOptions):
     command = "diagram map"
     example = '"CH4=1 H2O=0.2:2" -T 600:1300 --plot'
 

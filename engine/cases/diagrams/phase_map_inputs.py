@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
+from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
 from thermoterm.engine.diagrams.phase_map import PhaseMap
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.progress import Progress
@@ -22,6 +23,7 @@ _DEFAULT_CELLS, _FEWEST_CELLS, _MOST_CELLS = 24, 4, 200
 _LOG_AXIS_RATIO = 30.0  # a range of pressure this wide gets a log axis by default
 _FIELDS_OF_EQUILIBRIUM = (
     *("feed", "T", "P", "only", "omit", "ions", "solution"),
+    *(item.name for item in ModelOptions.options()),
     *("source", "extrapolate", "standard_pressure", "transport"),
 )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
 from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.equilibrium.definition import HOLDS, METHODS
 from thermoterm.engine.errors import InputError
@@ -30,7 +31,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EquilibriumCase(StoreCase):
+class EquilibriumCase(StoreCase, ModelOptions):
     command = "equil"
     example = '"UO2=1 C=2 N2=1" -T 1500:2500:100 -P 1atm'
 

@@ -12,12 +12,12 @@ from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium import parsing
-from thermoterm.engine.equilibrium.definition import ProblemDefinition
+from thermoterm.engine.equilibrium.definition import Interaction, ProblemDefinition
 from thermoterm.engine.equilibrium.feed import element_ingredient, find_ingredient
 from thermoterm.engine.equilibrium.parsing import FeedItem
 from thermoterm.engine.equilibrium.problem import look_up, prepare
 from thermoterm.engine.equilibrium.species import Species
-from thermoterm.engine.errors import InputError, UnknownNameError
+from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.sweeps.grid import Sweep, Variable
@@ -205,9 +205,21 @@ def _read_definition(case: EquilibriumCase, items: list[FeedItem]) -> ProblemDef
         reactions=_filled(case.reaction) or None,
         extrapolate=case.extrapolate,
         method=case.method or "default",
+        gas=case.gas or "ideal",
+        kij=tuple(map(_read_interaction, _filled(case.kij))),
         tolerance=tolerance,
         max_iterations=None if limit is None else int(limit),
     )
+
+
+def _read_interaction(text: str) -> Interaction:
+    """Read `N2 H2=0.07`. A comma, or else a hyphen, may part the two names if they hold none themselves."""
+    pair, _, value = text.rpartition("=")
+    for separator in (None, ";", ",", "/", "-"):
+        names = [name.strip(" ,;") for name in pair.split(separator)]
+        if len(names) == 2 and all(names):
+            return Interaction(names[0], names[1], parse_value(value, NUMBER))
+    raise InputError(f"Give a kij as two gases and a value, such as N2 H2=0.07; got {quoted(text)}.")
 
 
 def chosen_species(case: EquilibriumCase, store: Store) -> list[Species]:

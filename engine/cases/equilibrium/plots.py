@@ -74,6 +74,7 @@ def _plotted(problem: EquilibriumProblem) -> list[Plotted]:
         *quantities.of_species_and_phases(problem).values(),
         *(quantity for quantity in found if quantity is quantities.PRESSURE),
         *totals,
+        *quantities.properties(problem),
         *(quantity.specific() for quantity in totals if quantity.unit_per_kg),
     ]
 

@@ -16,6 +16,7 @@ import numpy as np
 from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.equilibrium.abundance import largest_shares
+from thermoterm.engine.equilibrium.definition import ProblemDefinition
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.species import MERE_TRACE
@@ -48,6 +49,10 @@ class _Quantity:
     unit: str
     read: Read
     log: bool = False  # plotted on a log axis
+    needs: Callable[[ProblemDefinition], bool] | None = None  # if given, it is shown only for such problems
+
+    def suits(self, problem: EquilibriumProblem) -> bool:
+        return self.needs is None or self.needs(problem.definition)
 
 
 @dataclass(frozen=True)
@@ -110,7 +115,8 @@ class SpeciesQuantity(_Quantity):
 
     def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
         """Return its entry in the JSON of one point."""
-        return dict(zip(result.species, self.read(result)[row].tolist(), strict=True))
+        values = dict(zip(result.species, self.read(result)[row].tolist(), strict=True))
+        return {name: value for name, value in values.items() if value == value} if self.needs else values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -187,6 +193,10 @@ def _heat(result: Equilibrium) -> Floats:
         return np.full(len(result), np.nan)
 
 
+def _has_real_gas(definition: ProblemDefinition) -> bool:
+    return definition.gas != "ideal"
+
+
 TEMPERATURE = MixtureQuantity("T", "T", "K", attrgetter("T"), digits=".2f")
 PRESSURE = MixtureQuantity("P", "P", "Pa", attrgetter("P"))
 GIBBS_ENERGY = MixtureQuantity("G", "G", "J", attrgetter("G"), unit_per_kg="J/kg")
@@ -201,6 +211,13 @@ TOTALS = [
     MixtureQuantity("Cp", "Cp", "J/K", attrgetter("Cp"), unit_per_kg="J/(kg K)"),
     MixtureQuantity("heat", "Heat", "J", _heat, unit_per_kg="J/kg"),
     MASS,
+]
+
+# The table "properties". Those with `needs` were asked for, so a single point gives them as facts too.
+PROPERTIES = [
+    MixtureQuantity("sound_speed", "Sound speed", "m/s", attrgetter("sound_speed"), digits=".5g"),
+    MixtureQuantity("gamma_s", "γs", "", attrgetter("gamma_s"), digits=".5g"),
+    MixtureQuantity("Z", "Z", "", attrgetter("Z"), needs=_has_real_gas, digits=".5g"),
 ]
 
 MOLES = SpeciesQuantity(
@@ -238,6 +255,17 @@ OF_SPECIES = [
         digits=".4g",
         among="gas",
     ),
+    SpeciesQuantity(
+        name="fugacity-coefficients",
+        title="Fugacity coefficient",
+        unit="",
+        read=attrgetter("fugacity_coefficients"),
+        needs=_has_real_gas,
+        heading="φ",
+        digits=".4g",
+        among="gas",
+        json_key="fugacity_coefficients",
+    ),
 ]
 
 SATURATION = _Saturation("saturation", "ln saturation", "", _log_saturation, json_key="nearest")
@@ -245,6 +273,14 @@ OF_PHASES = [
     PhaseQuantity("phases", "Amount", "mol", attrgetter("phase_moles"), heading="amount", json_key="phases"),
     SATURATION,
 ]
+
+
+def properties(problem: EquilibriumProblem) -> list[MixtureQuantity]:
+    return [quantity for quantity in PROPERTIES if quantity.suits(problem)]
+
+
+def of_species(problem: EquilibriumProblem) -> list[SpeciesQuantity]:
+    return [quantity for quantity in OF_SPECIES if quantity.suits(problem)]
 
 
 def of_phases(problem: EquilibriumProblem) -> list[PhaseQuantity]:
@@ -266,8 +302,8 @@ def of_phases(problem: EquilibriumProblem) -> list[PhaseQuantity]:
 
 def of_species_and_phases(problem: EquilibriumProblem) -> dict[str, SpeciesQuantity | PhaseQuantity]:
     """Return, by name, the quantities that each have a table and a plot of their own in a sweep."""
-    of_species = [quantity for quantity in OF_SPECIES if quantity.applies_to(problem).any()]
-    quantities: list[SpeciesQuantity | PhaseQuantity] = [*of_species, *of_phases(problem)]
+    with_columns = [quantity for quantity in of_species(problem) if quantity.applies_to(problem).any()]
+    quantities: list[SpeciesQuantity | PhaseQuantity] = [*with_columns, *of_phases(problem)]
     return {quantity.name: quantity for quantity in quantities}
 
 

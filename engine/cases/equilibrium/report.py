@@ -35,6 +35,7 @@ def equilibrium_report(
         lambda: _data(sweep, result, boundaries),
         facts=[
             *_point_facts(result),
+            *_property_facts(sweep, result),
             *_boundary_facts(sweep, boundaries),
             *_cross_check_facts(sweep, result),
         ],
@@ -62,6 +63,15 @@ def _point_facts(result: Equilibrium) -> Iterator[Fact]:
     if len(result) == 1 and result.converged[0] and (nearest := quantities.SATURATION.at_point(result, 0)):
         saturations = [f"{name} ({np.exp(f):.2g})" for name, f in nearest.items()]
         yield Fact("Nearest to forming", ", ".join(saturations))
+
+
+def _property_facts(sweep: Sweep, result: Equilibrium) -> Iterator[Fact]:
+    if len(result) == 1 and result.converged[0]:
+        for quantity in quantities.properties(sweep.problem):
+            if quantity.needs:
+                yield Fact(quantity.title, float(quantity.read(result)[0]), quantity.unit, quantity.digits)
+    if "checked" in result.proof:
+        yield Fact("Minimum", "checked by a search for other phases, not proved")
 
 
 def _boundary_facts(sweep: Sweep, boundaries: Sequence[Boundary]) -> Iterator[Fact]:
@@ -112,16 +122,17 @@ def _json_columns(sweep: Sweep, result: Equilibrium) -> dict[str, list[Any]]:
     """Return each key of a point, in order, with its value at every point."""
     rows = range(len(result))
     columns = {"T": result.T.tolist(), "P": result.P.tolist(), "converged": result.converged.tolist()}
-    for of_species in quantities.OF_SPECIES:
+    for of_species in quantities.of_species(sweep.problem):
         if of_species.json_key:
             columns[of_species.json_key] = [of_species.at_point(result, row) for row in rows]
     columns["feed"] = _feeds(sweep)
-    for total in quantities.TOTALS:
+    for total in [*quantities.TOTALS, *quantities.properties(sweep.problem)]:
         columns[total.name] = total.read(result).tolist()
     for of_phases in quantities.OF_PHASES:
         if of_phases.json_key:
             columns[of_phases.json_key] = [of_phases.at_point(result, row) for row in rows]
     columns["potentials"] = _by_name(result.elements, result.potentials.tolist())
+    columns["proof"] = [word or None for word in result.proof]
     certificate = result.certificate
     columns["certificate"] = _by_name(list(certificate), np.column_stack(list(certificate.values())).tolist())
     return columns

@@ -12,7 +12,7 @@ from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, Phas
 from thermoterm.engine.equilibrium.abundance import largest_shares
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.reactions import independent_reactions
-from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.result import Equilibrium, problem_of
 from thermoterm.engine.report import Column, Table
 from thermoterm.engine.sweeps.boundaries import Boundary
 from thermoterm.engine.sweeps.grid import Sweep
@@ -68,6 +68,10 @@ def _specific_columns(result: Equilibrium) -> list[Column]:
     return [column_of(quantity.specific(), result) for quantity in quantities.TOTALS]
 
 
+def _property_columns(result: Equilibrium) -> list[Column]:
+    return [column_of(quantity, result) for quantity in quantities.properties(problem_of(result))]
+
+
 def _certificate_columns(result: Equilibrium) -> list[Column]:
     columns = [Column(name, values, "", ".1e") for name, values in result.certificate.items()]
     columns.append(Column("iterations", result.iterations.tolist(), "", "d"))
@@ -76,7 +80,12 @@ def _certificate_columns(result: Equilibrium) -> list[Column]:
 
 
 # The tables with a row for each point whose columns do not depend on which species turn out to be present.
-FIXED_COLUMNS = {"totals": _total_columns, "specific": _specific_columns, "certificate": _certificate_columns}
+FIXED_COLUMNS = {
+    "totals": _total_columns,
+    "specific": _specific_columns,
+    "properties": _property_columns,
+    "certificate": _certificate_columns,
+}
 
 
 def _leading_columns(sweep: Sweep, result: Equilibrium) -> list[Column]:
@@ -142,7 +151,7 @@ def _species_at_point(problem: EquilibriumProblem, result: Equilibrium, least_sh
     shown = np.flatnonzero((moles > 0) & (largest_shares(problem, result) >= least_share))
     shown = shown[np.lexsort((-moles[shown], group[shown]))]
     columns = [Column("species", [result.species[column] for column in shown])]
-    for quantity in quantities.OF_SPECIES:
+    for quantity in quantities.of_species(problem):
         values = quantity.read(result)[0]
         if quantity.among == "gas":  # a pure phase has fractions of 1, but no pressure
             values = np.where(quantity.applies_to(problem), values, np.nan)

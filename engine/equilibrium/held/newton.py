@@ -79,7 +79,7 @@ class _State(NamedTuple):
     cp: Floats
 
 
-# The rows of the array that holds what is fixed for each point. The levels follow them.
+# The rows of the array that holds what is fixed for each point. The levels follow them, and then any ln γ.
 _TARGET, _LOG_P, _LOWEST, _LEVELS = range(4)
 
 
@@ -121,7 +121,8 @@ class HeldFamily:
         self.moments = np.vstack([self.A[rows] * self.A[columns], self.A])
         self.polymorphs = subsystem.polymorphs[majors[self.free :] - layout.members]
         needed = np.concatenate([self.kept, majors[: self.free], self.polymorphs.ravel()])
-        self.functions = system.functions.of_columns(subsystem.columns[needed], hold[1] == "V")
+        self.columns, self.levels = subsystem.columns[needed], slice(_LEVELS, _LEVELS + len(majors))
+        self.functions = system.functions.of_columns(self.columns, hold[1] == "V")
 
     def at_fixed_T(self) -> HeldFamily:
         """Return the same family, holding T in place of H, S or U."""
@@ -129,12 +130,16 @@ class HeldFamily:
         family.hold = "T" + self.hold[1]
         return family
 
-    def solve(self, goal: Goal, start: Start, limits: Limits) -> Ending:
-        """Solve each point from its own row of `start`, assuming that these are the stable phases."""
+    def solve(self, goal: Goal, start: Start, limits: Limits, log_gamma: Floats | None = None) -> Ending:
+        """Solve each point from its own row of `start`, assuming that these are the stable phases.
+
+        `log_gamma` has a held value for each of the system's species.
+        """
         levels = self.inverse @ goal.b.T
         levels *= np.abs(levels) > ROUNDING * (np.abs(self.inverse) @ np.abs(goal.b.T))
         log_P = np.log(R / goal.V / BAR) if self.hold[1] == "V" else np.log(goal.P / BAR)
-        fixed = np.vstack([goal.target / R, log_P, np.log(limits.lowest_T), levels])
+        held = [] if log_gamma is None else [log_gamma.T[self.columns]]
+        fixed = np.vstack([goal.target / R, log_P, np.log(limits.lowest_T), levels, *held])
         log_T = np.log(goal.T if self.hold[0] == "T" else start.T)
         unknowns = np.vstack([*self._first_unknowns(levels[: self.free], start), log_T])
         ending = Ending.at(self.subsystem, goal.T, goal.P)
@@ -156,6 +161,8 @@ class HeldFamily:
 
     def _state(self, unknowns: Floats, fixed: Floats, T: Floats) -> _State:
         values = self.functions(T, fixed[_LOG_P])
+        if len(fixed) > self.levels.stop:
+            values[0] += fixed[self.levels.stop :]
         kept, first_pure = len(self.kept), len(self.kept) + self.free
         major = values[:, kept:first_pure]
         if len(self.polymorphs):
@@ -206,7 +213,7 @@ class HeldFamily:
         system[:size, :size] = sums[:, :size]
         diagonal = system.reshape((size + 1) * (size + 2), n)[:: size + 3]
         diagonal[free:size] -= amounts
-        levels = fixed[_LEVELS : _LEVELS + free]
+        levels = fixed[self.levels][:free]
         system[:free, -1] = balance_residuals(sums[:free, size], levels, diagonal[:free])
         system[free:size, -1] = sums[free:, size] - amounts
         if self.hold[0] == "T":
@@ -221,7 +228,7 @@ class HeldFamily:
         self, system: Floats, state: _State, unknowns: Floats, fixed: Floats, T: Floats
     ) -> None:
         """Fill in the last row and column: the held H, U or S, and the unknown ln T."""
-        free, size, levels = self.free, len(self.A), fixed[_LEVELS:]
+        free, size, levels = self.free, len(self.A), fixed[self.levels]
         g, h, cp = state.major
         heats = state.moles * state.dh
         system[size, :size] = system[:size, size] = self.A @ heats
@@ -250,6 +257,6 @@ class HeldFamily:
             ending.amounts[:, 0] = gas = self.gas @ state.moles
             ending.P[:] = gas * ending.T * np.exp(fixed[_LOG_P]) * BAR
         if len(self.polymorphs):
-            pure = fixed[_LEVELS + free :] - self.nu[free:] @ state.moles
+            pure = fixed[self.levels][free:] - self.nu[free:] @ state.moles
             ending.amounts[:, self.subsystem.layout.phase_of[self.majors[free:]]] = pure.T
             ending.converged &= pure.min(axis=0) > 0

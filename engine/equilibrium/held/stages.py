@@ -26,6 +26,7 @@ from thermoterm.engine.equilibrium.system import Subsystem, System
 
 FEWEST_POINTS = 24  # fewer are all solved from cold states
 FIRST_T = 2000.0  # K; the first cold state, unless the feed is hotter
+OTHER_FIRST_T = (4000.0, 1500.0, 600.0)  # K
 COLD_ROUNDS = 5  # each takes its phases from a cold TP state where the last round ended
 WARM_ITERATIONS = 12
 COLD_ITERATIONS = 30
@@ -46,15 +47,64 @@ def solve_held(
         states.status[np.isnan(goal.V)] = Status.NO_TARGET
     if hold[0] != "T":
         states.status[np.isnan(goal.target)] = Status.NO_TARGET
+    if system.modelled:
+        goal = _with_ideal_guess(system, hold, goal, stopping)
+    else:
+        _solve_by_newton(system, hold, goal, states, stopping, start)
+    rows = np.flatnonzero(states.status == Status.NOT_CONVERGED)
+    for part in chunks(len(rows), len(system.species), SEARCH_VALUES):
+        states.put(rows[part], _searched(system, hold, goal.take(rows[part]), stopping))
+    states.clear_unsolved()
+
+
+def _searched(system: System, hold: str, goal: Goal, stopping: StoppingRule) -> PointStates:
+    """Search from the goal's own guess, and then from others. A point that fails keeps its first reason.
+
+    Where data end, the held quantity can fall as T rises, and a cold trial can have too little gas to solve.
+    """
+    states = search.solve_by_search(system, hold, goal, stopping)
+    for T in OTHER_FIRST_T if hold[0] != "T" else ():
+        rows = np.flatnonzero(~states.solved & (states.status != Status.CANNOT_HOLD))
+        if not len(rows):
+            break
+        again = search.solve_by_search(
+            system, hold, replace(goal.take(rows), T=np.full(len(rows), T)), stopping
+        )
+        states.put(rows[again.solved], again.take(again.solved))
+    return states
+
+
+def continue_states(
+    system: System, b: Floats, states: PointStates, stopping: StoppingRule, start: PointStates
+) -> None:
+    """Solve what can be solved from `start` without a change of phases, at the T, P and ln γ of `states`."""
+    unused = np.full(len(b), np.nan)
+    goal = Goal(b, states.T.copy(), states.P.copy(), unused, unused)
+    for rows, subsystem in feed_groups(system, b, states):
+        _Run(system, subsystem, "TP", goal, states, stopping).from_start(rows, start)
+
+
+def _solve_by_newton(
+    system: System,
+    hold: str,
+    goal: Goal,
+    states: PointStates,
+    stopping: StoppingRule,
+    start: PointStates | None,
+) -> None:
     with np.errstate(all="ignore"):
         for rows, subsystem in feed_groups(system, goal.b, states):
             rows = rows[states.status[rows] == Status.NOT_CONVERGED]
             if len(rows) and (hold[1] != "V" or system.is_gas[subsystem.columns].any()):
                 _Run(system, subsystem, hold, goal, states, stopping).solve(rows, start)
-    rows = np.flatnonzero(states.status == Status.NOT_CONVERGED)
-    for part in chunks(len(rows), len(system.species), SEARCH_VALUES):
-        states.put(rows[part], search.solve_by_search(system, hold, goal.take(rows[part]), stopping))
-    states.clear_unsolved()
+
+
+def _with_ideal_guess(system: System, hold: str, goal: Goal, stopping: StoppingRule) -> Goal:
+    """Phase models are solved by the search, which starts from the answer for ideal phases."""
+    system = system.with_models([])
+    ideal = PointStates.blank(system, goal.T, goal.P)
+    _solve_by_newton(system, hold, goal, ideal, stopping, None)
+    return replace(goal, T=np.where(ideal.solved, ideal.T, goal.T), P=np.where(ideal.solved, ideal.P, goal.P))
 
 
 class _Run:
@@ -75,11 +125,14 @@ class _Run:
     def solve(self, rows: Indices, start: PointStates | None) -> None:
         self._first_guess(rows)
         if start is not None:
-            self._continue(rows, start.take(rows), np.arange(len(rows)), Stage.WARM_START)
+            self.from_start(rows, start)
         elif len(anchors := choose_anchors(len(rows), FEWEST_POINTS)):
             self._from_anchors(rows, anchors)
             rows = np.delete(rows, anchors)
         self._from_cold(rows)
+
+    def from_start(self, rows: Indices, start: PointStates) -> None:
+        self._continue(rows, start.take(rows), np.arange(len(rows)), Stage.WARM_START)
 
     def _first_guess(self, rows: Indices) -> None:
         if self.hold[0] != "T":
@@ -142,7 +195,9 @@ class _Run:
 
     def _solve_in(self, family: HeldFamily, rows: Indices, start: Start, stage: Stage) -> None:
         goal, states = self.goal.take(rows), self.states
-        ending = self._newton(family, goal, start, stage)
+        ending = self._newton(
+            family, goal, start, stage, states.log_gamma[rows] if self.system.modelled else None
+        )
         states.T[rows] = ending.T
         states.P[rows] = np.where((ending.P > 1e-60) & (ending.P < 1e14), ending.P, states.P[rows])
         certified = self._certify(rows, ending, states)
@@ -153,7 +208,9 @@ class _Run:
         if len(swinging) and len(family.polymorphs) and self.hold[0] != "T":
             self._plateaus(family, rows[swinging], start.take(swinging), ending.take(swinging))
 
-    def _newton(self, family: HeldFamily, goal: Goal, start: Start, stage: Stage) -> Ending:
+    def _newton(
+        self, family: HeldFamily, goal: Goal, start: Start, stage: Stage, log_gamma: Floats | None = None
+    ) -> Ending:
         """Run Newton's method, with the start scaled to the size of each feed."""
         b = goal.b[:, self.subsystem.rows]
         size = (np.abs(b).sum(axis=1) / np.abs(start.b).sum(axis=1))[:, None]
@@ -164,7 +221,9 @@ class _Run:
             floor, highest = goal.T, np.inf
         iterations = WARM_ITERATIONS if stage == Stage.WARM_START else COLD_ITERATIONS
         limits = Limits(self.stopping.tolerance, min(iterations, self.stopping.iterations), floor, highest)
-        ending = family.solve(replace(goal, b=b), Start(start.T, start.b * size, start.moles * size), limits)
+        ending = family.solve(
+            replace(goal, b=b), Start(start.T, start.b * size, start.moles * size), limits, log_gamma
+        )
         if family.hold[0] != "T":
             ending.T[:] = ending.T.clip(floor, highest)
         return ending

@@ -1,0 +1,1 @@
+"""Phases that are not ideal: their models, and solving with them."""
