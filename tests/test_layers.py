@@ -8,7 +8,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # Each may import only those before it. docs/architecture.md shows the same order.
 LAYERS = [
-    *("errors", "limits", "constants", "progress", "atomic", "wording", "arrays", "report"),
+    *("errors", "limits", "constants", "progress", "atomic", "locking", "wording", "arrays", "report"),
     *("units", "chemistry", "thermo", "fluids", "formats", "store", "doubts", "equilibrium", "sweeps"),
     *("processes", "diagrams", "convert", "estimates", "compare", "checks", "userstore", "cases", "api"),
 ]

@@ -2,12 +2,13 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
-from thermoterm.engine.atomic import write_atomically
+from thermoterm.engine.atomic import require_unprotected, write_atomically
 from thermoterm.engine.convert.messages import notes_and_warnings
 from thermoterm.engine.convert.record import Converted, Settings, convert_records
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
@@ -60,8 +61,8 @@ def convert(
     store = open_store([name], ReadOptions(standard_pressure, transport))
     path = _safe_output(Path(output).expanduser(), name, transport, to) if output else None
     span = (float(T[0]), float(T[1])) if T else None
-    settings = Settings(to, writers.writer(to), tolerance, force, span)
     groups = _chosen_substances(store, only)
+    settings = Settings(to, writers.writer(to), tolerance, force, span, _commonest_gas_pressure(groups))
     outcomes, kept = _convert_all(groups, settings, progress)
     records = list(chain.from_iterable(kept))
     text = settings.writer.write(records, {"origin": store.active[0].name} | store.active[0].about)
@@ -73,6 +74,12 @@ def convert(
     return Conversion(
         outcomes, text, path if records else None, store.notes + notes, store.warnings + warnings
     )
+
+
+def _commonest_gas_pressure(groups: Sequence[Sequence[Substance]]) -> float | None:
+    """Cantera refuses a gas phase whose species have different standard pressures."""
+    counts = Counter(group[0].P0 for group in groups if group[0].is_gas)
+    return counts.most_common(1)[0][0] if counts else None
 
 
 def _convert_all(
@@ -137,6 +144,7 @@ def _safe_output(path: Path, source: str, transport: str | None, to: str) -> Pat
         raise InputError(
             f"{to} is a text format; only {' and '.join(writers.SHEETS)} can be written as .xlsx."
         )
+    require_unprotected(path)
     return path
 
 

@@ -29,6 +29,7 @@ class Settings(NamedTuple):
     tolerance: float  # K
     force: bool
     span: Span | None  # the range of temperature that the user asked for
+    gas_P0: float | None = None  # Pa; one standard pressure for gases, where each would keep its own
 
 
 class Part(NamedTuple):
@@ -105,6 +106,9 @@ def _parts(records: Sequence[Substance], whole: Substance, settings: Settings) -
     if settings.to in ("toml", "table"):
         return [_as_toml_or_table(whole, span, settings) for span in _within(_spans(whole), settings.span)]
     target = target_for(settings.to, whole.is_gas)
+    if target.P0 is None and whole.is_gas and settings.gas_P0 not in (None, whole.P0):
+        simpler = target.simpler and replace(target.simpler, P0=settings.gas_P0)
+        target = replace(target, P0=settings.gas_P0, simpler=simpler)
     limits = settings.span or (target.span if target.span_limits_copies else None)
     return _polynomial_parts(whole, target, _within(_spans(whole), limits), settings)
 

@@ -38,6 +38,13 @@ def _watson(k: Coefficients, T: float, Tc: float) -> float:
     return k[0] * math.pow(1 - Tr, k[1] + Tr * (k[2] + Tr * (k[3] + Tr * k[4])))
 
 
+def _aly_lee(k: Coefficients, T: float, Tc: float) -> float:
+    x, y = abs(k[2] / T), abs(k[4] / T)
+    over_sinh = 2 * x * math.exp(-x) / -math.expm1(-2 * x) if x else 1.0  # x/sinh x, without overflow
+    over_cosh = 2 * y * math.exp(-y) / (1 + math.exp(-2 * y))
+    return k[0] + k[1] * over_sinh**2 + k[3] * over_cosh**2
+
+
 def _wagner(k: Coefficients, T: float, Tc: float) -> float:
     tau = 1 - T / Tc
     powers = (math.pow(tau, p) for p in (1, 1.5, 2.5, 5))
@@ -53,6 +60,7 @@ FORMS: dict[int | str, Equation] = {
     101: _riedel,
     105: _rackett,
     106: _watson,
+    107: _aly_lee,
     "antoine-log10": _antoine_log10,
     "wagner": _wagner,
 }

@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError
+from thermoterm.engine.formats import foreign
 from thermoterm.engine.formats.reading import FileError
 
 _DEEPEST = 4  # archives inside one another; .tar.gz counts as two
@@ -142,7 +143,7 @@ class _Unpacker:
                 with import_module(module).open(io.BytesIO(data)) as stream:
                     return [(file, self.spend(_read_up_to(stream, self.bytes_left)))]
             if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(data):
-                return self.unzipped(file, data)
+                return None if foreign.is_foreign(data) else self.unzipped(file, data)
             return self.untarred(file, data) if data[257:262] == b"ustar" else None
         except DataError:
             raise

@@ -45,6 +45,7 @@ class _Context:
     is_burcat: bool
     has_prose: bool  # text between records is expected, and is no fault
     Tmid: float = _USUAL_TMID
+    limits: tuple[float, float] | None = None  # for a record that leaves its own blank
     prose: Prose = field(default_factory=Prose)
 
 
@@ -95,6 +96,7 @@ def _read_between_records(lines: Sequence[Line], context: _Context) -> None:
         temperatures = _default_temperatures(line, context.has_prose)
         if temperatures:
             context.Tmid = sorted(temperatures)[1]
+            context.limits = min(temperatures), max(temperatures)
         elif is_coefficients(line):
             if at == 0 or not is_coefficients(lines[at - 1][1]):
                 _report_headless(line, number, context)
@@ -121,7 +123,7 @@ def _report_headless(line: str, number: int, context: _Context) -> None:
 
 
 def _record(first: Line, elements: str, lines: Sequence[Line], context: _Context) -> Substance:
-    header, number = nasa7.parse_header(first[1]), first[0]
+    header, number = nasa7.parse_header(nasa7.with_default_limits(first[1], context.limits)), first[0]
     if not header.name:
         raise InputError("the record has no name")
 

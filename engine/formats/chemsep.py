@@ -104,14 +104,22 @@ def _record(compound: Element, P0: float) -> Substance:
     if formula is None:
         raise InputError(f"the StructureFormula {quoted(structure)} is not a formula")
     fluid: dict[str, Any] = {"structure": structure}
-    for key, described in _CONSTANTS.items():
-        if (value := _constant(compound, *described)) is not None:
-            fluid[key] = value
     notes: list[str] = []
+
+    def optional(tag: str, unit: str, factor: float = 1.0) -> float | None:
+        try:
+            return _constant(compound, tag, unit, factor)
+        except InputError as error:
+            notes.append(f"{error}; it was left out.")
+            return None
+
+    for key, described in _CONSTANTS.items():
+        if (value := optional(*described)) is not None:
+            fluid[key] = value
     for key, (tags, unit, our_unit) in _CORRELATIONS.items():
         if found := _correlation(compound, tags, unit, notes):
             fluid[key] = found | {"unit": our_unit}
-    sigma, epsilon = _constant(compound, "DiameterLJ", "m"), _constant(compound, "EnergyLJ", "K")
+    sigma, epsilon = optional("DiameterLJ", "m"), optional("EnergyLJ", "K")
     record = Substance(
         name=f"{name}(g)",
         formula=formula,
@@ -128,7 +136,23 @@ def _record(compound: Element, P0: float) -> Substance:
         lennard_jones=(sigma, epsilon) if sigma and epsilon else None,
         fluid=fluid,
     )
-    return with_ideal_gas(record)
+    try:
+        return with_ideal_gas(record)
+    except InputError:
+        return with_ideal_gas(_without_faulty_values(record))
+
+
+def _without_faulty_values(record: Substance) -> Substance:
+    """Keep each constant and correlation that is sound, so that one slip does not cost the compound."""
+    sound = replace(record, fluid={})
+    for key, value in record.fluid.items():
+        trial = replace(sound, fluid={**sound.fluid, key: value})
+        try:
+            with_ideal_gas(trial)
+            sound = trial
+        except InputError as error:
+            sound = replace(sound, notes=(*sound.notes, Note("{}; it was left out.", message_of(error))))
+    return sound
 
 
 def _plain_names(name: str) -> tuple[str, ...]:
@@ -186,17 +210,29 @@ def _correlation(compound: Element, tags: tuple[str, ...], unit: str, notes: lis
         element = compound.find(tag)
         if element is None:
             continue
-        equation, limits = _number(element, "eqno"), [_number(element, "Tmin"), _number(element, "Tmax")]
-        if equation in FORMS and None not in limits:
-            _require_unit(element, unit)
-            if first_fault:
-                notes.append(f"{first_fault}, so {tag} stands in.")
-            return {"equation": int(equation or 0), "coefficients": _coefficients(element), "T": limits}
-        fault = f"has the unknown equation {_text(element, 'eqno')}" if all(limits) else "has no range"
-        first_fault = first_fault or f"{tag} {fault}"
+        try:
+            correlation = _equation(element, unit)
+        except InputError as error:
+            first_fault = first_fault or str(error)
+            continue
+        if first_fault:
+            notes.append(f"{first_fault}, so {tag} stands in.")
+        return correlation
     if first_fault:
         notes.append(f"{first_fault}, and was left out.")
     return {}
+
+
+def _equation(element: Element, unit: str) -> dict[str, Any]:
+    equation, low, high = (_number(element, tag) for tag in ("eqno", "Tmin", "Tmax"))
+    if low is None or high is None:
+        raise InputError(f"{element.tag} has no range")
+    if not 0 < low < high:
+        raise InputError(f"{element.tag} has the range {low:g} to {high:g} K")
+    if equation not in FORMS:
+        raise InputError(f"{element.tag} has the unknown equation {_text(element, 'eqno')}")
+    _require_unit(element, unit)
+    return {"equation": int(equation or 0), "coefficients": _coefficients(element), "T": [low, high]}
 
 
 def _coefficients(correlation: Element) -> list[float]:

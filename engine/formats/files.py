@@ -7,10 +7,17 @@ from types import ModuleType
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError
-from thermoterm.engine.formats import archives, transport
+from thermoterm.engine.formats import archives, foreign, transport
 from thermoterm.engine.formats.duplicates import resolve_duplicates
 from thermoterm.engine.formats.pressure import note_oxygen_entropy
-from thermoterm.engine.formats.reading import FileError, NoDataError, Reading, ReadOptions
+from thermoterm.engine.formats.reading import (
+    MISSING_FILE,
+    FileError,
+    ForeignError,
+    NoDataError,
+    Reading,
+    ReadOptions,
+)
 from thermoterm.engine.formats.text import decode, encoding_doubts
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, joined, kelvin
@@ -18,6 +25,10 @@ from thermoterm.engine.units.notes import Note, joined, kelvin
 # Each module has recognise(text) and read(text, file, options). Formats with the surest marks come first.
 _READERS = (
     "toml_source",
+    "rmg",
+    "cantera_cti",
+    "thermofun",
+    "obigt",
     "tti",
     "chemsep",
     "slop",
@@ -32,11 +43,10 @@ _READERS = (
     "transport",
 )
 _KNOWN_FORMATS = (
-    "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML, JANAF, Gurvich .ivt, TTI, ChemSep XML, "
-    "its own TOML, and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
+    "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML and CTI, RMG, JANAF, Gurvich .ivt, TTI, "
+    "FREED, OBIGT, ThermoFun, SUPCRT, ChemSep XML, its own TOML, "
+    "and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
-
-_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
 _PROBLEMS_SHOWN = 10
 
 
@@ -61,21 +71,34 @@ def read_path(path: Path, options: ReadOptions) -> Reading:
 
 def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
     """Read one unpacked file. Its format is recognised from the content, never from the name."""
+    foreign.refuse_bytes(data, file)
     if archives.is_workbook(data):
         reading = _reader("freed").read_workbook(data, file, options)
         return _without_unsound_records(reading or _reader("sheet").read_workbook(data, file, options))
-    if data.startswith(_OLD_OFFICE_MARK):
-        raise FileError(file, "is an old or locked Office file. Save it as XLSX or CSV.")
     try:
         text, encoding = decode(data, file)
     except FileError as error:
         raise NoDataError(file, error.cause) from None
     if text.count("\n") > limits.ROWS:
         raise archives.LimitError(f"Too many lines in {file}: the limit is {limits.ROWS:,}. Split it.")
-    reading = _without_unsound_records(_reader_for(text, file).read(text, file, options))
+    reading = _without_unsound_records(_read_text(text, file, options))
     names = (name for record in reading.records for name in (record.label, *record.aliases))
     for doubt in encoding_doubts(encoding, names):
         reading.note(doubt)
+    return reading
+
+
+def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
+    """Where no record is found, a format that we can name explains that better than a reader's complaints."""
+    if not _reader("toml_source").recognise(text):
+        foreign.refuse_text(text, file, only_if_sure=True)
+    try:
+        reading = _reader_for(text, file).read(text, file, options)
+    except NoDataError:
+        foreign.refuse_text(text, file, only_if_sure=False)
+        raise
+    if not (reading.records or reading.transport) and reading.format in ("spreadsheet", "nasa9", "chemkin"):
+        foreign.refuse_text(text, file, only_if_sure=False)
     return reading
 
 
@@ -112,7 +135,9 @@ def _read_members(path: Path, options: ReadOptions) -> list[Reading]:
 def _left_out(file: str, error: DataError) -> Reading:
     """Return an empty reading that says why a file gave no records."""
     reading = Reading("")
-    if isinstance(error, NoDataError):
+    if isinstance(error, ForeignError):
+        reading.report("warning", file, 0, "", f"left out, as it {error.cause}")
+    elif isinstance(error, NoDataError):
         reading.report("warning", file, 0, "", "left out, as it holds no data in a known format")
     elif isinstance(error, FileError):
         reading.report("skipped", error.file, error.line, "", error.cause)
@@ -133,6 +158,12 @@ def _merged(parts: list[Reading]) -> Reading:
         whole.is_pressure_assumed |= part.is_pressure_assumed
         for note in part.notes:
             whole.note(Note("{}: {}", part.format, note) if len(formats) > 1 else note)
+    labels = {record.label for record in whole.records}
+    whole.problems = [  # in an archive, the file that a species is taken from is another member
+        problem
+        for problem in whole.problems
+        if getattr(problem.cause, "kind", "") != MISSING_FILE or problem.name not in labels
+    ]
     whole.require_within_limits("this source")
     return whole
 

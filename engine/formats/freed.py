@@ -19,7 +19,7 @@ from thermoterm.engine.formats.freed_rows import FreedRow, descriptor_words, rea
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.thermo.curves import Polynomial
-from thermoterm.engine.thermo.substance import CAUTION, Substance
+from thermoterm.engine.thermo.substance import FAULT, Substance
 from thermoterm.engine.units.notes import Measure, Note
 from thermoterm.engine.units.numbers import parse_number
 
@@ -64,7 +64,6 @@ def _read_rows(lines: Rows, file: str, options: ReadOptions, has_decimal_commas:
 
     reading = Reading("freed", about=dict(_ABOUT))
     P0 = standard_pressure("", ATM, options, reading)
-    reading.is_pressure_assumed = False  # FREED's guide states 1 atm
     rows: dict[Formula, list[FreedRow]] = defaultdict(list)
     left_out: dict[str, list[str]] = defaultdict(list)
     for line, cells in lines:
@@ -178,7 +177,7 @@ def _record(
     name = _name(row, phase, [each for each, _ in parts])
     notes = [f"FREED's row {row.label}: {repair}." for repair in row.repairs]
     if row.fault:
-        notes.append(f"{CAUTION} FREED's record is faulty: {row.fault}.")
+        notes.append(f"{FAULT} {row.fault}.")
     if is_supercooled:
         notes.append("The liquid, extrapolated below its melting point.")
     return Substance(

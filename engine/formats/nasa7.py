@@ -85,6 +85,25 @@ def is_ranges(line: str) -> bool:
     return text[:5].upper() == "TEMP " and bool(_ONLY_NUMBERS.fullmatch(text[5:].partition("!")[0]))
 
 
+def with_default_limits(line: str, defaults: tuple[float, float] | None) -> str:
+    """Fill in a blank Tmin or Tmax, as CHEMKIN does from the line under THERMO."""
+    fields = [line[45:55].strip(), line[55:65].strip()]
+    if all(fields) or line[44:45].upper() not in ("G", "L", "S", "C") or line[43].isalpha():
+        return line
+    stated = [try_number(field) for field in fields if field]
+    later = [float(number) for number in re.findall(r"[0-9]{3,}\.?[0-9]*", line[65:].partition("!")[0])]
+    if None in stated or len(later) > 1:  # the limits are there, out of their columns
+        return line
+    if defaults is None:
+        if stated:
+            return line
+        raise InputError("its temperature limits are blank, and no line under THERMO gives default ones")
+    low, high = (try_number(field) or default for field, default in zip(fields, defaults, strict=True))
+    if not all(low < T < high for T in later) or low >= high:
+        return line
+    return f"{line[:45]}{low:10.3f}{high:10.3f}{line[65:]}"
+
+
 def parse_header(line: str) -> Header:
     """Read a first line outwards from its limits, which can be found even if the columns have shifted."""
     found = _find_limits(line)

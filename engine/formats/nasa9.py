@@ -30,6 +30,7 @@ from thermoterm.engine.units.numbers import (
 # and then for each interval a range line (limits, count of terms, exponents) and two lines of coefficients.
 _SECOND_LINE = re.compile(r" {0,2}([0-9]{1,2}) +(?=.{0,12}[^\W\d] *-?[0-9]*\.[0-9])(?![0-9]*\.)")
 _LOOSE_SECOND_LINE = re.compile(r"(.*?) ([0-9]{1,2}) *([0-9]*\.[0-9]+?) *(-?(?<![0-9])[0-9]+\.?[0-9]*)")
+_SHORT_SECOND_LINE = re.compile(r"(.*\.[0-9]*) +([0-9]{1,2})(?: +([0-9]+\.[0-9]{4,}))?")  # without ΔfH
 _RANGE_LINE = re.compile(
     r" *([0-9]+\.?[0-9]*) +([0-9]+\.[0-9]*?) ?([1-8])(?= |-)"
     r"((?: *-?[0-9]{1,2}\.[0-9]{1,2}(?![0-9])){1,8})(.*)"
@@ -124,6 +125,10 @@ def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, sca
         code, formula, phase_number, molar_mass, dfH298 = _second_line(head[1])
     except InputError as error:
         raise LineError(head[0], error) from None
+    if not molar_mass and not dfH298 and count:  # zeros stand in for both
+        dfH298 = None
+    if dfH298 is None and not count:
+        raise LineError(head[0], "it has neither intervals nor an enthalpy")
     if len(body) != _body_length(count):
         cause = f"{count} intervals need {_body_length(count)} more lines, but there are {len(body)}"
         raise LineError((body or [head])[-1][0], cause)
@@ -140,7 +145,7 @@ def _record(title: Line, head: Line, body: list[Line], file: str, P0: float, sca
         P0=P0,
         dfH298=dfH298,
         H298_H0=_stated_H298_H0(range_line),
-        stated_molar_mass=molar_mass / 1e3,
+        stated_molar_mass=molar_mass / 1e3 if molar_mass else None,
         assigned_T=None if intervals else parse_number(range_line.split()[0]),
         extra={"code": code, "phase_number": phase_number},
         file=file,
@@ -164,7 +169,7 @@ def _stated_H298_H0(range_line: str) -> float | None:
     return try_number(words[-1]) or None
 
 
-def _second_line(line: str) -> tuple[str, Formula, int, float, float]:
+def _second_line(line: str) -> tuple[str, Formula, int, float | None, float | None]:
     """Return code, formula, phase number, molar mass (g/mol) and ΔfH: by columns, or else by spaces."""
     pairs = composition.in_fields(line[10:50], 8)
     molar_mass, dfH298 = try_number(line[52:65]), try_number(line[65:80])
@@ -176,14 +181,13 @@ def _second_line(line: str) -> tuple[str, Formula, int, float, float]:
         and dfH298 is not None
     ):
         return line[3:9].strip(), composition.to_formula(pairs), int(line[50:52]), molar_mass, dfH298
-    found = _LOOSE_SECOND_LINE.fullmatch(line)
-    start = re.search(r"(?<= )[^\W\d]{1,2} *-?[0-9]*\.[0-9]", found[1]) if found else None
-    if not (found and start and (pairs := composition.in_words(found[1][start.start() :]))):
-        raise InputError(
-            "its second line should hold elements, phase, molar mass and enthalpy in their columns"
-        )
-    code = " ".join(found[1][: start.start()].split()[1:])
-    return code, composition.to_formula(pairs), int(found[2]), parse_number(found[3]), parse_number(found[4])
+    for found in filter(None, [_SHORT_SECOND_LINE.fullmatch(line), _LOOSE_SECOND_LINE.fullmatch(line)]):
+        start = re.search(r"(?<= )[^\W\d]{1,2} *-?[0-9]*\.[0-9]", found[1])
+        if start and (pairs := composition.in_words(found[1][start.start() :])):
+            code = " ".join(found[1][: start.start()].split()[1:])
+            molar_mass, dfH298 = (parse_number(x) if x else None for x in [*found.groups(), None][2:4])
+            return code, composition.to_formula(pairs), int(found[2]), molar_mass, dfH298
+    raise InputError("its second line should hold elements, phase, molar mass and enthalpy in their columns")
 
 
 def _interval(lines: Sequence[Line]) -> Interval:

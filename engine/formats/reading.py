@@ -10,6 +10,7 @@ from thermoterm.engine.units.notes import joined, message_of
 
 IssueKind = Literal["skipped", "duplicate", "repaired", "warning"]
 RESTORED_SIGN = "restored-sign"  # the `Note.kind` of the cause where a JANAF row got its minus signs back
+MISSING_FILE = "missing-file"  # that of a species which another file should have supplied
 _MOST_NOTES = 100
 
 
@@ -64,6 +65,10 @@ class FileError(DataError):
 
 class NoDataError(FileError):
     """The file holds no thermodynamic data in a known format. In a folder, that is only a warning."""
+
+
+class ForeignError(NoDataError):
+    """The file is in a format that we know and do not read."""
 
 
 class LineError(InputError):

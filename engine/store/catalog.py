@@ -1,17 +1,19 @@
 """Which sources exist, and opening one by its name or path."""
 
 import os
+import re
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
 
-from thermoterm.engine.errors import InputError, did_you_mean, quoted
+from thermoterm.engine.errors import DataError, InputError, did_you_mean, quoted
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store import places
 from thermoterm.engine.store.cache import file_stamp, source_in_memory, stored_source
-from thermoterm.engine.store.settings import read_settings
+from thermoterm.engine.store.settings import read_settings, settings_path
 from thermoterm.engine.store.source import Source
 
+PLACE_KEY = "used_before"  # in a source's [about]: the source that it precedes in the usual order
 _OPENING = Lock()  # so that two threads do not both build a missing cache
 
 
@@ -30,8 +32,51 @@ def stored_paths() -> dict[str, Path]:
 
 def default_order(stored: dict[str, Path]) -> list[str]:
     """Return the sources that are used when none is asked for: those of the settings, if any exists."""
-    chosen = [name for name in read_settings().sources if name in stored]
-    return chosen or [name for name in places.DEFAULT_ORDER if name in stored]
+    listed = read_settings().sources
+    chosen = [name for name in listed if name in stored]
+    is_only_edits_left = chosen == [places.USER_SOURCE] and len(set(listed)) > 1
+    return chosen if chosen and not is_only_edits_left else usual_order(stored)
+
+
+def usual_order(stored: dict[str, Path]) -> list[str]:
+    """Return the bundled order, with each import that states a place in it, as the free data sets do."""
+    order = [name for name in places.DEFAULT_ORDER if name in stored]
+    for name, path in stored.items():
+        if name not in order and name not in places.BUNDLED_ORDER and (before := _stated_place(path)):
+            order.insert(order.index(before) if before in order else len(order), name)
+    return order
+
+
+def _stated_place(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            head = file.read(4000).partition(b"[[substance]]")[0].decode(errors="replace")
+    except OSError:
+        return ""
+    found = re.search(rf'^{PLACE_KEY} *= *"(.+)"', head, re.MULTILINE)
+    return found[1] if found else ""
+
+
+def order_faults(stored: dict[str, Path], strict: bool) -> list[str]:
+    """Say which sources of the settings the store lacks.
+
+    Most were removed on purpose. With `strict`, a misspelt bundled source is an error, as every result
+    would be wrong without it.
+    """
+    listed = read_settings().sources
+    unlisted = [name for name in stored if name not in listed]
+    faults = []
+    for name in listed:
+        if name in stored or name == places.USER_SOURCE:
+            continue
+        fault = (
+            f"{settings_path()} lists the source {quoted(name)}, which the store lacks."
+            f"{did_you_mean(name, unlisted)} Mend that line, or set the order anew with `db order`."
+        )
+        if strict and did_you_mean(name, [each for each in unlisted if each in places.BUNDLED_ORDER]):
+            raise DataError(fault)
+        faults.append(fault)
+    return faults
 
 
 def open_source(name: str, options: ReadOptions | None = None) -> Source:

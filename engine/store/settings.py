@@ -16,7 +16,7 @@ class Settings(NamedTuple):
 
 
 def read_settings() -> Settings:
-    path = _path()
+    path = settings_path()
     try:
         data = path.read_bytes()
     except OSError:
@@ -35,23 +35,25 @@ def read_settings() -> Settings:
 def change_settings(**changes: Any) -> None:
     """Change some settings, keeping the rest of the file and its comments."""
     import tomlkit
-    from filelock import FileLock
 
     from thermoterm.engine.atomic import write_atomically
+    from thermoterm.engine.locking import BusyError, locked
 
-    path = _path()
+    path = settings_path()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_suffix(".lock"), timeout=10):
+        with locked(path.with_suffix(".lock"), timeout=10):
             read_settings()
             document = tomlkit.parse(
                 path.read_text("utf-8-sig") if path.exists() else f"version = {VERSION}\n"
             )
             document.update({k: list(v) if isinstance(v, tuple) else v for k, v in changes.items()})
             write_atomically(path, tomlkit.dumps(document))
+    except BusyError:
+        raise DataError(f"Another thermoterm is writing {path}. Try again when it is done.") from None
     except (OSError, ValueError) as error:
         raise DataError(f"Cannot save the settings in {path}: {error}.") from error
 
 
-def _path() -> Path:
+def settings_path() -> Path:
     return places.home() / "settings.toml"

@@ -17,9 +17,9 @@ from itertools import count
 from pathlib import Path
 from typing import IO
 
-from filelock import FileLock, Timeout
-
+from thermoterm.engine.atomic import require_unprotected
 from thermoterm.engine.errors import DataError
+from thermoterm.engine.locking import BusyError, locked
 from thermoterm.engine.sweeps.stream_summary import StreamSummary
 
 VERSION = 1
@@ -59,6 +59,7 @@ class Checkpoint:
 
     def move_to(self, target: Path) -> None:
         """Make the heading and the blocks, as they are, the finished file."""
+        require_unprotected(target)
         self._rows.seek(0)
         self._rows.write(self._heading)
         self._rows.flush()
@@ -96,15 +97,16 @@ def checkpoint(target: Path, key: str, heading: bytes) -> Iterator[Checkpoint]:
     folder = target.with_name(f"{target.name}.partial")
     title = json.dumps({"version": VERSION, "case": key}).encode() + b"\n"
     saved = None
+    require_unprotected(target)
     try:
         folder.mkdir(exist_ok=True)
-        with FileLock(folder / "lock", timeout=0):
+        with locked(folder / "lock", timeout=0):
             set_aside = _make_way(folder, title)
             with _opened(folder / "rows") as rows, _opened(folder / "journal") as journal:
                 saved = Checkpoint(folder, rows, journal, title, heading)
                 saved.set_aside = set_aside
                 yield saved
-    except Timeout:
+    except BusyError:
         raise DataError(f"Another run is writing {target}. Wait for it, or choose another name.") from None
     except OSError as error:
         raise DataError(f"Cannot write {target}: {error.strerror or error}.") from error

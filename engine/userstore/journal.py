@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from thermoterm.engine.atomic import write_atomically
+from thermoterm.engine.atomic import require_unprotected, write_atomically
 from thermoterm.engine.errors import DataError
 from thermoterm.engine.store import places
 from thermoterm.engine.store.settings import change_settings, read_settings
@@ -48,15 +48,15 @@ class Step(NamedTuple):
 @contextmanager
 def locked() -> Iterator[None]:
     """Lock the store against other writers. Read what you mean to change inside this block."""
-    from filelock import FileLock, Timeout
+    from thermoterm.engine import locking
 
     try:
         for folder in (places.sources_folder(), history_folder()):
             folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(places.home() / "store.lock", timeout=_LOCK_SECONDS):
+        with locking.locked(places.home() / "store.lock", timeout=_LOCK_SECONDS):
             _clear_leftovers()
             yield
-    except Timeout:
+    except locking.BusyError:
         raise DataError("Another thermoterm is writing to the store. Try again when it is done.") from None
     except OSError as error:
         raise DataError(f"Cannot write to the store in {places.home()}: {error.strerror}.") from error
@@ -139,6 +139,7 @@ def write_content(source: str, content: bytes | None) -> None:
         change_settings(sources=(content or b"").decode().splitlines())
         return
     if content is None:
+        require_unprotected(source_path(source))
         source_path(source).unlink(missing_ok=True)
     else:
         write_atomically(source_path(source), content)

@@ -11,7 +11,7 @@ from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.source import Source, group_records
 from thermoterm.engine.thermo.substance import join_records
 from thermoterm.engine.units.notes import joined, message_of
-from thermoterm.engine.userstore import journal
+from thermoterm.engine.userstore import journal, placement
 from thermoterm.engine.userstore.drafts import drafts_folder
 from thermoterm.engine.userstore.outcome import (
     ImportOutcome,
@@ -46,7 +46,9 @@ def import_file(
     notes = list(reading.notes)
     if not preview:
         _store(description, name, _stored_text(reading, path), replace)
-        notes.append(f"Look a substance up as NAME@{name}, or name {name} as a source.")
+        notes += placement.advice(name, reading.format)
+    elif promise := placement.promise(name, reading.format):
+        notes.append(promise)
     return ImportOutcome(
         description=description,
         source=name,
@@ -112,7 +114,7 @@ def list_sources() -> StoreListing:
     """List the sources, the user's own edits, and the changes that can be undone."""
     stored = catalog.stored_paths()
     order = catalog.default_order(stored)
-    summaries, warnings = [], []
+    summaries, warnings = [], catalog.order_faults(stored, strict=False)
     edits = []
     for name in dict.fromkeys([*order, *stored]):
         try:
@@ -164,6 +166,7 @@ def _stored_text(reading: Reading, path: Path) -> bytes:
     if reading.format == "toml" and path.suffix == ".toml" and path.is_file():
         return path.read_bytes()  # unchanged, to keep its comments
     about = {"origin": f"{path.absolute().name} ({reading.format})"} | reading.about
+    about = placement.stated_place(reading.format) | about
     if reading.notes:
         about["assumed"] = " ".join(reading.notes)
     return toml_source.write(reading.records, about).encode(errors="replace")

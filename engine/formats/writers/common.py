@@ -54,9 +54,10 @@ def heading(about: Mapping[str, str], P0: float | None, mark: str) -> list[str]:
 
 
 def remark(record: Substance) -> str:
-    """Return the citation on one line. An estimate is marked as one, as the format has no field for that."""
+    """Return the citation on one line. Estimates and known faults come first, having no field."""
     estimate = f"ESTIMATE ({record.estimated})." if record.estimated else ""
-    return one_line(f"{estimate} {record.citation}")
+    faults = [f"KNOWN FAULT: {fault}" for fault in record.faults]
+    return one_line(" ".join([estimate, *faults, record.citation]))
 
 
 def one_line(text: str) -> str:

@@ -3,9 +3,11 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from thermoterm.engine.constants import BAR
 from thermoterm.engine.formats.writers.common import known_enthalpy, remark
+from thermoterm.engine.formats.writers.workbook import workbook_bytes
 from thermoterm.engine.thermo.substance import Substance
 
 Cell = str | float | None
@@ -46,17 +48,16 @@ def _cell(value: Cell) -> str:
 
 
 def _workbook(rows: list[list[str]]) -> bytes:
-    from openpyxl import Workbook
-
-    book, file = Workbook(write_only=True), io.BytesIO()
-    page = book.create_sheet("data")
     headings, *body = rows
     is_text = [heading in (*_FIRST_HEADINGS, "citation", "transition") for heading in headings]
-    page.append(headings)
-    for row in body:
-        page.append(list(map(_workbook_cell, row, is_text)))
-    book.save(file)
-    return file.getvalue()
+
+    def fill(book: Any) -> None:
+        page = book.create_sheet("data")
+        page.append(headings)
+        for row in body:
+            page.append(list(map(_workbook_cell, row, is_text)))
+
+    return workbook_bytes(fill)
 
 
 def _workbook_cell(cell: str, is_text: bool) -> Cell:
