@@ -148,7 +148,9 @@ def _formula(node: Node) -> tuple[str, Formula]:
     formula = parse_formula(spelling)
     masses = _list(node.get("mass_per_mole"), "values")
     spelt = try_formula(_text(node, "symbol"))
-    if spelt and set(spelt) == set(formula) and len({round(spelt[s] / formula[s], 3) for s in spelt}) > 1:
+    # The symbols of hydrates are shorthand, such as NaSiOH.
+    is_comparable = spelt and set(spelt.atoms) == set(formula.atoms) and "H" not in formula
+    if spelt and is_comparable and len({round(spelt[s] / formula[s], 3) for s in spelt.atoms}) > 1:
         raise InputError(f"its formula {quoted(spelling)} is not the one that its symbol spells")
     # Some stated masses are another record's, so a symbol that agrees with the formula counts for more.
     if masses and spelt != formula and not has_molar_mass(formula, _number(masses[0], "mass_per_mole") / 1e3):

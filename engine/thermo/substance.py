@@ -14,7 +14,7 @@ from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.curves import Curve, Polynomial, Span, Tabulated
 from thermoterm.engine.thermo.uncertainty import Uncertainty
-from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
+from thermoterm.engine.units.notes import Measure, Note, joined, kelvin, kelvin_span
 
 if TYPE_CHECKING:
     import numpy as np
@@ -26,6 +26,7 @@ CAUTION = "Caution:"  # starts a note that is shown with every result that uses 
 FAULT = f"{CAUTION} known fault:"  # starts a caution that says what is wrong with the record's numbers
 HARMLESS_FAULT = f"{CAUTION} minor fault:"  # starts a caution about a fault too small to matter
 WITHHELD = "withheld"  # the key in `extra` of a bundled record that its faults keep out of equilibria
+_ENTHALPY_ROUNDING = 50.0  # J/mol; fits meet their stated ΔfH more closely than this
 
 
 class State(NamedTuple):
@@ -110,7 +111,20 @@ class Substance:
     @property
     def faults(self) -> list[str]:
         """What is known to be wrong with the numbers. `cautions` has these too."""
-        return [note.removeprefix(FAULT).strip() for note in self.notes if note.startswith(FAULT)]
+        noted = [note.removeprefix(FAULT).strip() for note in self.notes if note.startswith(FAULT)]
+        return noted + self._unused_enthalpy()
+
+    def _unused_enthalpy(self) -> list[str]:
+        """Say so if the stated ΔfH is not the curve's, as after a hand edit of `dfH298` alone."""
+        stated, used = self.dfH298, self.formation_enthalpy
+        if stated is None or used is None or abs(stated - used) <= _ENTHALPY_ROUNDING:
+            return []
+        template = (
+            "it states ΔfH(298.15 K) = {}, but its curve gives {}, which is what is used. "
+            'To move the curve: thermoterm db edit "{}" --dfH "{} kJ/mol"'
+        )
+        values = (Measure(value, "J/mol", ".3f") for value in (stated, used))
+        return [Note(template, *values, self.name, f"{stated / 1e3:.10g}")]
 
     @property
     def estimated_quantities(self) -> str:

@@ -59,15 +59,23 @@ def test_antoine_stands_in_for_an_unknown_equation(benzene_xml):
         ('"4895000"', '"nan"', "not a number"),
         ('"4895000"', '"-1"', "Pc must be above zero"),
         ('units="m3/kmol"', 'units="cm3/mol"', "only m3/kmol is read"),
-        ("-CHCHCHCHCHCH-", "ring", "not a formula"),
         ('"12.81777"', '"1281.777"', "no finite value"),
     ],
 )
-def test_a_faulty_compound_is_skipped_with_its_line(benzene_xml, old, new, cause):
+def test_a_faulty_value_is_left_out_and_the_rest_is_kept(benzene_xml, old, new, cause):
     reading = read(benzene_xml.replace(old, new))
     (problem,) = reading.problems
+    assert (problem.kind, problem.line, problem.name) == ("repaired", 3, "Benzene")
+    assert cause in problem.cause and "left out" in problem.cause
+    sound, kept = read(benzene_xml).records[0].fluid, reading.records[0].fluid
+    assert len(kept) == len(sound) - 1 and all(kept[key] == sound[key] for key in kept)
+
+
+def test_a_compound_with_no_formula_is_skipped_with_its_line(benzene_xml):
+    reading = read(benzene_xml.replace("-CHCHCHCHCHCH-", "ring"))
+    (problem,) = reading.problems
     assert (reading.records, problem.kind, problem.line, problem.name) == ([], "skipped", 3, "Benzene")
-    assert cause in problem.cause
+    assert "not a formula" in problem.cause
 
 
 def test_a_cut_file_is_refused(benzene_xml):
