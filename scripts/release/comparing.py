@@ -9,6 +9,8 @@ RELATIVE_TOLERANCE = 1e-7
 # These may be differences that are zero but for rounding, such as ΔG at a crossing. key: tolerance, in SI
 _NEAR_ZERO = dict.fromkeys(("H", "G", "U", "dG", "dfH", "dfG", "H_H298", "heat", "difference"), 1e-3)
 _NEAR_ZERO |= dict.fromkeys(("log10p", "log10Kf", "polygon", "x", "driving_force"), 1e-9)
+# J; an adiabatic heat is 0 but for where the solver stopped, so today's may be nearer to 0
+_ADIABATIC = 0.05
 
 
 def differences(released: Any, today: Any, path: str = "") -> Iterator[str]:
@@ -30,5 +32,7 @@ def _same(released: Any, today: Any, path: str) -> bool:
     if not (isinstance(released, float) and isinstance(today, int | float)):
         return bool(released == today)
     key = path.rpartition("/")[2].partition("[")[0]
+    if key == "heat" and abs(today) <= abs(released) < _ADIABATIC:
+        return True
     allowed = 0 if "/moles/" in path else _NEAR_ZERO.get(key, 0)
     return math.isclose(released, today, rel_tol=RELATIVE_TOLERANCE, abs_tol=allowed)
