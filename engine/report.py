@@ -137,6 +137,7 @@ class Plot:
     finer: Callable[[], Plot] | None = None  # the same at a higher resolution, for figures
     title: str = ""  # of a figure, where the report's would not do
     details: str = ""  # more of the caption, for a figure, which has no tables beside it
+    sources: Sequence[str] = ()  # those behind what is drawn, where the report lists more
     held: Sequence[tuple[Axis, float]] = ()  # the setting of a grid's other variables, to find its rows by
     scales: Sequence[RayScale] = ()
     # What a figure calls a record, where chemists do not use the source's name: γ-Fe for Fe(c).

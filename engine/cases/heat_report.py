@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
+from thermoterm.engine.cases.marks import transition_mark
 from thermoterm.engine.cases.temperatures import round_temperatures, round_up, smooth
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, RangeError
@@ -11,9 +12,10 @@ from thermoterm.engine.processes.heat import AdiabaticState, HeatBalance, Produc
 from thermoterm.engine.processes.heat_doubts import heat_doubts
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
-from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin, message_of
+from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Measure, Note, joined, kelvin, message_of
 
 _LEAST_SHARE = 1e-3  # of a transition; with less done, only the colder form is named
 
@@ -243,9 +245,10 @@ def _plot(balance: HeatBalance, products: Products, adiabatic: AdiabaticState | 
     for T, material in products.transitions:
         colder, hotter = material.substance_at(T), material.substance_at(T, above=True)
         if span[0] < T < span[1] and colder is not hotter:
-            marks.add(Mark(T, hotter.name))
+            marks.add(transition_mark(material, T))
     if adiabatic:
-        marks.add(Mark(adiabatic.T, "no heat" if balance.loss else "adiabatic"))
+        name = "no heat supplied at" if balance.loss else "adiabatic T ="
+        marks.add(Mark(adiabatic.T, Note("{} {}", name, kelvin(adiabatic.T, ".1f"))))
     series = [
         Series(
             "heat required",
@@ -257,4 +260,27 @@ def _plot(balance: HeatBalance, products: Products, adiabatic: AdiabaticState | 
         Series("zero", span, (0.0, 0.0), "edge"),
     ]
     caption = "The outputs as given, with no dissociation; pure substances at 1 bar."
-    return Plot(Axis("T of all outputs", "K"), Axis("heat required", "J"), series, caption, sorted(marks))
+    records = [record for stream in balance.streams for record in stream.material.substances]
+    sides = [_streams_text(streams) for streams in (balance.inputs, balance.outputs)]
+    details = Note("In: {}. Out: {}. Heat required: {}.", *sides, Measure(balance.heat_required, "J", ".6g"))
+    if balance.loss:
+        details = Note("{} The heat includes a loss of {}.", details, Measure(balance.loss, "J", ".6g"))
+    return Plot(
+        Axis("T of all outputs", "K"),
+        Axis("heat required", "J"),
+        series,
+        caption,
+        sorted(marks),
+        title=f"Heat balance of {_amounts_text(balance.inputs)} → {_amounts_text(balance.outputs)}",
+        details=details,
+        names=chemists_names(records),
+    )
+
+
+def _amounts_text(streams: list[Stream]) -> str:
+    return " + ".join(f"{stream.moles:.4g} {stream.ingredient.name}".removeprefix("1 ") for stream in streams)
+
+
+def _streams_text(streams: list[Stream]) -> str:
+    parts = [Note("{:.5g} mol {} at {}", one.moles, one.substance.name, kelvin(one.T)) for one in streams]
+    return joined(", ", parts)

@@ -6,20 +6,23 @@ from functools import partial
 from typing import Any
 
 from thermoterm.engine.cases.fluid.case import fluid_views
+from thermoterm.engine.cases.marks import transition_mark
 from thermoterm.engine.cases.temperatures import Temperatures, smooth, typed_temperatures, usual_temperatures
 from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.doubts.faults import other_faults
 from thermoterm.engine.doubts.reactions import substance_warnings
 from thermoterm.engine.doubts.records import Use, record_warnings
-from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
+from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, Table
 from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.store.property_table import Row, both_sides, rows_at
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, joined, pascal
+from thermoterm.engine.wording import listed
 
 _ENERGY, _ENTROPY = "J/mol", "J/(mol K)"
 _COLUMNS = {  # field of Row: heading, unit
@@ -37,6 +40,15 @@ _COLUMNS = {  # field of Row: heading, unit
 }
 # name of the plot: field of Row
 _PLOTTED = {"Cp": "Cp", "S": "S", "H": "H", "G": "G", "H-H298": "H_H298", "dfH": "dfH", "dfG": "dfG"}
+_PLOT_TITLES = {
+    "Cp": "Heat capacity",
+    "S": "Entropy",
+    "H": "Enthalpy",
+    "G": "Gibbs energy",
+    "H-H298": "Heat content",
+    "dfH": "Enthalpy of formation",
+    "dfG": "Gibbs energy of formation",
+}
 _WITHOUT_ENTROPY = ("Cp", "H", "H_H298", "H_H0", "U", "dfH")
 _FORMATION_KEYS = ("dfH", "dfG", "log10Kf")  # these also depend on the elements' data
 
@@ -338,9 +350,11 @@ def _plot(materials: list[Material], name: str, span: Span, store: Store) -> Plo
         if measured := [m for s in material.substances for m in s.measured if m.quantity == name]:
             x, y = [m.T for m in measured], [m.value for m in measured]
             series.append(Series(f"{material.name} measured", x, y, "points", molar_mass=material.molar_mass))
-    marks = [Mark(T, first.substance_at(T, above=True).name) for T in first.transitions]
+    marks = [transition_mark(first, T) for T in first.transitions]
     y_axis = Axis(*_COLUMNS[key], molar_mass=first.molar_mass)
-    return Plot(Axis("T", "K"), y_axis, series, marks=marks)
+    names = chemists_names(record for material in materials for record in material.substances)
+    title = f"{_PLOT_TITLES[name]} of {listed([material.name for material in materials], most=6)}"
+    return Plot(Axis("T", "K"), y_axis, series, marks=marks, title=title, names=names)
 
 
 def _curve(material: Material, key: str, span: Span, store: Store) -> Series:

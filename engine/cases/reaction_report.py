@@ -4,15 +4,18 @@ import math
 from functools import partial
 from typing import Any
 
+from thermoterm.engine.cases.marks import transition_mark
 from thermoterm.engine.cases.temperatures import smooth, typed_temperatures, usual_temperatures
+from thermoterm.engine.chemistry.notation import split_name
 from thermoterm.engine.doubts.reactions import error_in_dG, is_estimated, reaction_warnings
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.property_table import both_sides
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.reaction import Reaction, ReactionState
 from thermoterm.engine.units.display import NamedMass
-from thermoterm.engine.units.notes import Note, PerMassOf
+from thermoterm.engine.units.notes import Note, PerMassOf, kelvin
 
 _COLUMNS = {  # field of ReactionState: heading, unit
     "dH": ("ΔH", "J/mol"),
@@ -120,8 +123,11 @@ def _plot(reaction: Reaction, key: str, span: tuple[float, float]) -> Plot:
     series = [
         Series(heading, x, [getattr(row, key) for row in rows], extrapolated=marked, estimated=estimated)
     ]
-    marks = [Mark(T, material.substance_at(T, above=True).name) for T, material in transitions]
+    marks = [transition_mark(material, T) for T, material in transitions]
     if key in ("dG", "log10K"):
-        marks += [Mark(T, "ΔG = 0") for T in reaction.crossings(*span)]
+        marks += [Mark(T, Note("ΔG = 0 at {}", kelvin(T, ".1f"))) for T in reaction.crossings(*span)]
     y = Axis(heading, unit, molar_mass=_mass(reaction))
-    return Plot(Axis("T", "K"), y, series, marks=sorted(marks))
+    names = chemists_names(record for material, _ in reaction.terms for record in material.substances)
+    # An equation must balance to the eye, so it keeps C(gr) and Fe.947O in place of minerals' names.
+    names = {name: new for name, new in names.items() if split_name(name).stem in new}
+    return Plot(Axis("T", "K"), y, series, marks=sorted(marks), names=names)

@@ -13,6 +13,7 @@ _RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 _PRINTED_TAGS = {f"({RECORD_TAGS[phase]})": f"({TYPED_TAGS[phase]})" for phase in ("solid", "liquid")}
 # A formula is a word of its own: not part of a file's name, a path or an address.
 _START, _END = r"(?<![\w.\\$@#^])", r"(?![\w$]|\.\w)"
+_QUALIFIED = re.compile(r"(?<=[A-Z₀-₉]),([a-z0-9][\w,-]*)\((g)\)")  # C2H2,acetylene(g)
 
 
 def typeset(text: str, names: Mapping[str, str] | None = None, only: Container[str] | None = None) -> str:
@@ -35,7 +36,8 @@ def typeset(text: str, names: Mapping[str, str] | None = None, only: Container[s
             return found[0]
         return _with_subscripts(body) + _raised(charge or "") + _PRINTED_TAGS.get(tag, tag or "")
 
-    return _formula_pattern().sub(printed, text).replace("e-(g)", "e⁻(g)")
+    text = _formula_pattern().sub(printed, text).replace("e-(g)", "e⁻(g)")
+    return _QUALIFIED.sub(r"(\2, \1)", text) if only is None else text
 
 
 def formulas_in(text: str) -> set[str]:

@@ -41,7 +41,8 @@ def _polymorph_name(record: Substance) -> str:
     if qualifier or record.phase != "solid":
         return ""
     letter, _, mineral = tag.partition("-")
-    greek = _greek_letter(letter, record)
+    greek = _greek_letter(letter.rstrip("'"), record)
+    greek = greek and greek + "′" * letter.count("'")
     if not mineral:
         return f"{greek}-{stem}" if greek else _MINERAL_TAGS.get(tag, "")
     return f"{greek}-{_MINERAL_TAGS[mineral]}" if greek and mineral in _MINERAL_TAGS else ""

@@ -14,6 +14,8 @@ from thermoterm.engine.units.display import Units
 _DEFAULT_UNITS = Units()
 # The kind of a note that advises extrapolation. The app shows the key for that beside it.
 OFFERS_EXTRAPOLATION = "offers extrapolation"
+# The kind of a part of a warning that tells the user what to do. A figure's reader has no use for it.
+ADVICE = "advice"
 
 
 class Measure(NamedTuple):
@@ -104,6 +106,15 @@ def offers_extrapolation(text: str) -> bool:
     if not isinstance(text, Note):
         return False
     return text.kind == OFFERS_EXTRAPOLATION or any(map(offers_extrapolation, text.values))
+
+
+def without_advice(text: str) -> str:
+    """Return a message without the parts of it that are advice."""
+    if not isinstance(text, Note):
+        return text
+    return (
+        "" if text.kind == ADVICE else Note(text.template, *map(without_advice, text.values), kind=text.kind)
+    )
 
 
 def _filled(template: str, values: tuple[Any, ...], units: Units) -> str:

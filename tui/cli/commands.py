@@ -106,4 +106,5 @@ def _run_saved(args: Namespace) -> int:
     from thermoterm.engine.cases.files import read_case
 
     saved = read_case(args.case)
+    args.title = args.title or saved.title
     return run_case(saved.case, args, saved.about)

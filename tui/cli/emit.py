@@ -38,7 +38,7 @@ def _print_result(shown: ReportView, args: Namespace, plain: bool) -> None:
         _print_text(shown, plain, with_tables=True)
     elif args.plot:
         _print_text(shown, plain, with_tables=False)
-    if shown.plot and args.plot:
+    if shown.plot and args.plot and not (args.picture and not plain and _printed_picture(shown, is_data)):
         _print_plot(shown, shown.plot, plain, to_stderr=is_data)
 
 
@@ -72,6 +72,13 @@ def _lines_of_tables(shown: ReportView, width: int | None) -> list[str]:
             lines.append(safe(f"{name}:"))
         lines += table_lines(table, shown.units, width)
     return lines
+
+
+def _printed_picture(shown: ReportView, to_stderr: bool) -> bool:
+    from thermoterm.tui.output.pictures.showing import print_picture
+
+    sys.stdout.flush()
+    return print_picture(shown, sys.stderr if to_stderr else sys.stdout)
 
 
 def _print_plot(shown: ReportView, plot: Plot, plain: bool, to_stderr: bool) -> None:

@@ -1,6 +1,6 @@
 """The output flags that every command shares, and the parts of a report that they select."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from pathlib import Path
 
 from thermoterm.engine.cases.base import Case
@@ -12,6 +12,16 @@ from thermoterm.tui.output.export import FIGURE_TYPES, TABLE_TYPES, ReportView, 
 from thermoterm.tui.output.plot_view import PlotView
 
 
+class _Picture(Action):
+    """`--picture` is `--plot` too, which it falls back on."""
+
+    def __init__(self, option_strings: list[str], dest: str, help: str) -> None:
+        super().__init__(option_strings, dest, nargs=0, default=False, help=help)
+
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, *_: object, **__: object) -> None:
+        namespace.picture = namespace.plot = True
+
+
 def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet: bool = False) -> None:
     tables = " ".join([*TABLE_TYPES, ".parquet"] if parquet else TABLE_TYPES)
     written = f"write by extension: {tables}, a figure {' '.join(FIGURE_TYPES)}, or the case as .toml"
@@ -21,6 +31,8 @@ def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet:
     add("--units", default="", help="units of temperature, energy, amount or pressure, as in C,kcal,kg,atm")
     add("--show", action="append", default=[], metavar="NAME", help="another table or plot, or all tables")
     add("--plot", action="store_true", help="draw the plot in the terminal")
+    add("--picture", action=_Picture, help="show the figure itself, if the terminal can; else as --plot")
+    add("--title", default="", help="the title of a figure")
     add("--series", nargs="+", action="extend", metavar="NAME", help="the curves to draw, or all")
     add("--x-axis", default="", metavar="NAME", help="another varied quantity for the x axis")
     add("--y-scale", choices=("linear", "log"), help="the scale of the y axis")
@@ -58,7 +70,9 @@ def chosen_view(report: Report, args: Namespace, case: Case | None) -> ReportVie
     require_known_views(args.show, list(dict.fromkeys([*report.tables, *report.plots])))
     plot = _chosen_plot(report, args)
     plot_view = _plot_view(plot, args) if plot else PlotView()
-    return ReportView(report, chosen_units(args), case, _chosen_tables(report, args), plot, plot_view)
+    return ReportView(
+        report, chosen_units(args), case, _chosen_tables(report, args), plot, plot_view, args.title
+    )
 
 
 def _chosen_tables(report: Report, args: Namespace) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -118,13 +118,13 @@ def _markdown(text: str) -> str:
     return safe(text).translate(_MARKDOWN_ESCAPES)
 
 
-def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, units: Units, path: Path) -> None:
+def write_xlsx(report: Report, first: Sequence[str], inputs: Inputs, units: Units, path: Path) -> None:
+    """Write a sheet for every table of the report, starting with those named in `first`."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
-    if any(len(table) >= _SHEET_ROWS or len(table.columns) >= _SHEET_COLUMNS for table in tables.values()):
-        raise InputError("This table is larger than a worksheet can be. Write it as CSV.")
+    tables, left_out = _sheet_tables(report, first)
     book = Workbook(write_only=True)
 
     def add_sheet(name: str, rows: Iterable[Iterable[Any]], widths: list[int]) -> None:
@@ -149,6 +149,24 @@ def write_xlsx(report: Report, tables: Mapping[str, Table], inputs: Inputs, unit
             widths = [max(len(column.heading), 12) + 2 for column in shown_columns(table, units)]
             add_sheet(name, value_rows(table, units), widths)
         add_sheet(
-            "about", [("Title", in_units(report.title, units)), *_about(report, inputs, units)], [24, 100]
+            "about",
+            [("Title", in_units(report.title, units)), *_about(report, inputs, units), *left_out],
+            [24, 100],
         )
         book.save(file)
+
+
+def _sheet_tables(report: Report, first: Sequence[str]) -> tuple[dict[str, Table], list[tuple[str, str]]]:
+    """Build the tables, and say why any is left out. One that the user chose is never left out."""
+    tables, left_out = {}, []
+    for name in dict.fromkeys([*first, *report.tables]):
+        try:
+            table = report.tables[name]()
+            if len(table) >= _SHEET_ROWS or len(table.columns) >= _SHEET_COLUMNS:
+                raise InputError("This table is larger than a worksheet can be. Write it as CSV.")
+            tables[name] = table
+        except InputError as error:
+            if name in first:
+                raise
+            left_out.append((f"Left out: {name}", str(error)))
+    return tables, left_out

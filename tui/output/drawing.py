@@ -145,11 +145,7 @@ class Curve(NamedTuple):
     estimated: NDArray[np.bool_]
     colour: int  # counted from 0, and the same whichever curves a crowded plot leaves out
     in_focus: bool
-
-    @property
-    def label(self) -> str:
-        """The name, marked if any of the curve rests on an estimate."""
-        return self.name + ESTIMATED if self.estimated.any() else self.name
+    label: str  # the name, marked if any of the curve rests on an estimate
 
 
 class Drawing(NamedTuple):
@@ -160,6 +156,7 @@ class Drawing(NamedTuple):
     marks: list[tuple[float, str]]  # x in shown units
     units: Units
     left_out: int = 0  # minor lines, for want of room
+    estimate_mark: str = ESTIMATED
 
     @property
     def caption(self) -> str:
@@ -173,6 +170,12 @@ class Drawing(NamedTuple):
     def has_estimated(self) -> bool:
         parts = [curve.estimated.any() for curve in self.curves]
         return any(parts) or any(region.estimated for region in self.plot.regions)
+
+    @property
+    def names_its_curves(self) -> bool:
+        """False for a plot of one curve, which its title names."""
+        count = sum(series.style != "edge" for series in self.plot.series)
+        return count > 1 or bool(self.plot.regions) or self.has_estimated
 
     @property
     def focused(self) -> Curve | None:
@@ -203,7 +206,9 @@ def series_from_top(plot: Plot, view: PlotView) -> list[str]:
     return sorted(heights, key=lambda name: -heights[name])
 
 
-def prepare(plot: Plot, view: PlotView, units: Units, most_lines: int | None = None) -> Drawing:
+def prepare(
+    plot: Plot, view: PlotView, units: Units, most_lines: int | None = None, estimate_mark: str = ESTIMATED
+) -> Drawing:
     """Convert the chosen series to the user's units, and fit the axes to them.
 
     With more than `most_lines` lines, the minor series are left out unless the user chose them.
@@ -217,7 +222,8 @@ def prepare(plot: Plot, view: PlotView, units: Units, most_lines: int | None = N
     for series in kept:
         x_values = x.shown(series.x if other_x is None else other_x)
         colour = colours.get(series.group or series.name, 0)
-        curves.append(_curve(series, x_values, plot.y, units, colour, series.name == view.focus))
+        curve = _curve(series, x_values, plot.y, units, colour, series.name == view.focus)
+        curves.append(curve._replace(label=curve.name + estimate_mark) if curve.estimated.any() else curve)
 
     x = x.fitted([curve.x for curve in curves], x_axis.limits, margin=0.0).zoomed(view.x_zoom)
     # Zooming along x refits y to what is left in view, unless the plot sets its own limits.
@@ -234,7 +240,7 @@ def prepare(plot: Plot, view: PlotView, units: Units, most_lines: int | None = N
             place = float(x.shown(mark.x))
             if 0 <= x.fraction_at(place) <= 1:
                 marks.append((place, shown_text(mark.text, units)))
-    return Drawing(plot, x, y, curves, marks, units, left_out)
+    return Drawing(plot, x, y, curves, marks, units, left_out, estimate_mark)
 
 
 def _line_count(series: list[Series]) -> int:
@@ -263,7 +269,7 @@ def _curve(series: Series, x_values: Array, y_axis: Axis, units: Units, colour: 
         for flags in (series.extrapolated, series.estimated)
     )
     name = shown_text(series.name, units)
-    return Curve(name, series.style, x_values, y_values, extrapolated, estimated, colour, in_focus)
+    return Curve(name, series.style, x_values, y_values, extrapolated, estimated, colour, in_focus, name)
 
 
 def _near_view(fractions: Array) -> NDArray[np.bool_]:

@@ -31,6 +31,7 @@ class ReportView:
     tables: tuple[str, ...] = ()
     plot: Plot | None = None
     view: PlotView = field(default_factory=PlotView)
+    title: str = ""  # the user's own, for a figure
 
     @property
     def inputs(self) -> Inputs:
@@ -101,14 +102,14 @@ def _write_figure(shown: ReportView, path: Path, kind: str) -> None:
         raise InputError(f"There is no plot here. Write a table instead: {', '.join(TABLE_TYPES)}.")
     from thermoterm.tui.output.figure import write_figure
 
-    write_figure(shown.plot, shown.view, shown.units, shown.report.title, path, kind[1:])
+    write_figure(shown, path, kind[1:])
 
 
 def _write_tables(shown: ReportView, path: Path, kind: str) -> None:
     from thermoterm.tui.output import documents
 
     if kind == ".xlsx":
-        documents.write_xlsx(shown.report, shown.built_tables(), shown.inputs, shown.units, path)
+        documents.write_xlsx(shown.report, shown.tables, shown.inputs, shown.units, path)
         return
     with path.open("w", encoding="utf-8", newline="") as file:
         if kind == ".json":

@@ -14,7 +14,7 @@ _BLANKS = " \u2800"  # a space, and the braille character with no dots
 
 def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, int], marker: str) -> Cells:
     """Draw points given as fractions of the canvas; `joined[i]` asks for a line from point i to the next."""
-    segments = _thinned(_clipped(_segments(x, y, joined)), size)
+    segments = _thinned(segments_in_view(x, y, joined), size)
     if not len(segments):
         return {}
     import plotext  # 0.2 s, so kept out of start-up
@@ -41,6 +41,11 @@ def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, in
             if char not in _BLANKS:
                 cells[row, column] = char
     return cells
+
+
+def segments_in_view(x: Array, y: Array, joined: NDArray[np.bool_]) -> Array:
+    """Return rows of (x0, y0, x1, y1) for the parts of a line that lie in the unit square."""
+    return _clipped(_segments(x, y, joined))
 
 
 def _segments(x: Array, y: Array, joined: NDArray[np.bool_]) -> Array:

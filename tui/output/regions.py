@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thermoterm.engine.report import Point
-from thermoterm.tui.output.cells import ESTIMATED
 from thermoterm.tui.output.drawing import Array, Drawing
 from thermoterm.tui.output.text import shown_text
 
@@ -99,7 +98,7 @@ def outlines_of(drawing: Drawing) -> list[tuple[str, list[Array]]]:
         outlines = [_outline(drawing, polygon) for polygon in region.polygons if len(polygon)]
         if outlines:
             name = shown_text(region.name, drawing.units)
-            found.append((name + ESTIMATED if region.estimated else name, outlines))
+            found.append((name + drawing.estimate_mark if region.estimated else name, outlines))
     return found
 
 

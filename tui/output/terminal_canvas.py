@@ -115,8 +115,7 @@ class Canvas:
     def _name_curves(self, painted: list[tuple[Curve, Cells]]) -> None:
         """Write each name on or beside its curve. One that finds no clear place gets a letter."""
         drawing, letters = self._drawing, cycle(_LETTERS)
-        has_one_series = sum(series.style != "edge" for series in drawing.plot.series) == 1
-        if has_one_series and not (drawing.plot.regions or drawing.has_estimated):  # the title names it
+        if not drawing.names_its_curves:
             return
         if focused := drawing.focused:  # the others are only a background, and their names would hide it
             painted = [(curve, cells) for curve, cells in painted if curve is focused]

@@ -40,7 +40,12 @@ def substances_plot(
         series,
         caption=substances[0].name if len(rows) == 1 else "",
         marks=_largest_difference_mark(rows, quantity),
+        sources=_sources(comparison, substances),
     )
+
+
+def _sources(comparison: SubstanceComparison, substances: Sequence[MatchedSubstance]) -> list[str]:
+    return list(dict.fromkeys(label for one in substances for label in one.materials(comparison.extrapolate)))
 
 
 def heading(quantity: str, relative: bool) -> str:
@@ -67,7 +72,7 @@ def _mass(substances: Sequence[MatchedSubstance]) -> float | None:
 
 def _largest_difference_mark(rows: Sequence[SubstanceDifferences], quantity: str) -> list[Mark]:
     peaks = [peak for row in rows if (peak := row.largest(quantity))]
-    return [Mark(max(peaks, key=lambda peak: abs(peak.value)).T, "largest")] if peaks else []
+    return [Mark(max(peaks, key=lambda peak: abs(peak.value)).T, "largest difference")] if peaks else []
 
 
 def _lines(

@@ -13,7 +13,7 @@ from thermoterm.engine.cases.diagrams.report_parts import (
     table_of_rows,
     with_estimates_marked,
 )
-from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions
+from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions, sources_present
 from thermoterm.engine.diagrams.phase_map import Assemblage, PhaseMap
 from thermoterm.engine.equilibrium.result import joined, refuse_if_impossible
 from thermoterm.engine.equilibrium.species import GAS
@@ -154,6 +154,7 @@ def _plot(phase_map: PhaseMap) -> Plot:
         probe=partial(_cursor_text, phase_map),
         title=Note("Stable phases of {}", feed_and_conditions(phase_map.sweep, phase_map.axes)),
         names=chemists_names(_records(phase_map)),
+        sources=sources_present(phase_map.sweep.problem, phase_map.results),
     )
 
 

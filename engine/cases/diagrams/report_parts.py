@@ -7,7 +7,7 @@ from typing import Any
 from thermoterm.engine.diagrams.records import listed_with_ranges
 from thermoterm.engine.report import Axis, Column, Point, Region, Series, Table
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note
+from thermoterm.engine.units.notes import ADVICE, OFFERS_EXTRAPOLATION, Note
 
 
 def regions_by_name(polygons: Iterable[tuple[str, Sequence[Point]]]) -> list[Region]:
@@ -80,5 +80,9 @@ def beyond_data_warnings(substances: Sequence[Substance], extrapolate: bool) -> 
     names = listed_with_ranges(substances)
     if extrapolate:
         return [Note("Extrapolated beyond their data, holding Cp: {}.", names)]
-    template = "Left out beyond their data, where they may be stable: {}. Allow extrapolation to keep them."
-    return [Note(template, names, kind=OFFERS_EXTRAPOLATION)]
+    template = "Left out beyond their data, where they may be stable: {}. {}"
+    return [
+        Note(
+            template, names, Note("Allow extrapolation to keep them.", kind=ADVICE), kind=OFFERS_EXTRAPOLATION
+        )
+    ]

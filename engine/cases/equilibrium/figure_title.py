@@ -1,7 +1,13 @@
-"""A sweep's feed and fixed conditions in words, for the title of a figure."""
+"""A sweep's feed and fixed conditions in words, for the title of a figure, and the sources to credit."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from thermoterm.engine.equilibrium.abundance import largest_shares
+from thermoterm.engine.equilibrium.problem import EquilibriumProblem
+from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.species import MERE_TRACE
 from thermoterm.engine.sweeps.grid import Sweep, Variable
 from thermoterm.engine.units.notes import Measure, Note, joined
 
@@ -22,6 +28,16 @@ def feed_and_conditions(sweep: Sweep, varied: Sequence[Variable]) -> str:
     return Note("{} at {}", " + ".join(feed), joined(", ", conditions)) if conditions else " + ".join(feed)
 
 
+def sources_present(problem: EquilibriumProblem, results: Sequence[Equilibrium]) -> list[str]:
+    """Return the sources of the feed, and of the species that are ever more than a trace."""
+    shares = np.max([largest_shares(problem, result) for result in results], axis=0)
+    records = [
+        one.substance for one, share in zip(problem.species, shares, strict=True) if share > MERE_TRACE
+    ]
+    records += [record for ingredient in problem.ingredients for record in ingredient.records]
+    return list(dict.fromkeys(record.source for record in records if record.source))
+
+
 def _mid_sentence(variable: Variable) -> str:
-    first, space, rest = variable.name.partition(" ")
-    return (first.lower() if first in ("Initial", "Feed") else first) + space + rest
+    first = variable.name.partition(" ")[0]
+    return {"Initial": "from", "Feed": "fed at"}.get(first, variable.name)

@@ -10,7 +10,7 @@ import numpy as np
 
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.cases.equilibrium import quantities
-from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions
+from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions, sources_present
 from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
 from thermoterm.engine.equilibrium.phase_changes import ChangeKind
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
@@ -21,7 +21,6 @@ from thermoterm.engine.report import Axis, Mark, Plot, Series, Slices
 from thermoterm.engine.sweeps.boundaries import Boundary, both_sides_of, find_boundaries
 from thermoterm.engine.sweeps.grid import Sweep, Variable, variable_called
 from thermoterm.engine.thermo.chemists_names import chemists_names
-from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Measure, Note, joined
 
 Plotted = MixtureQuantity | SpeciesQuantity | PhaseQuantity
@@ -95,12 +94,11 @@ class _Lines:
     def plot(self, quantity: Plotted, line: int = 0) -> Plot:
         x, result = self._points_of(line)
         problem = self.sweep.problem
-        records = {one.name: one.substance for one in problem.species}
         first = range(self.rows[line][0], self.rows[line][0] + 1)
         return Plot(
             Axis(self.along.name, self.along.unit, self.along.logarithmic),
             Axis(quantity.title, quantity.unit, quantity.log),
-            _series(quantity.ranked(problem, result), x, result, records),
+            _series(quantity.ranked(problem, result), x),
             caption=self._labels[line] if self.others else "",
             marks=[Mark(boundary.value, change_text(boundary)) for boundary in self._boundaries_of(line)],
             other_x=self._other_x(x, result),
@@ -108,7 +106,8 @@ class _Lines:
             title=_title(self.sweep.line(self.along, first.start), self.along),
             details=f"{'; '.join(problem.assumptions)}.",
             held=[(Axis(one.name, one.unit), float(self.sweep.values(one, first)[0])) for one in self.others],
-            names=chemists_names(records.values()),
+            names=chemists_names(one.substance for one in problem.species),
+            sources=() if quantity is quantities.SATURATION else sources_present(problem, [result]),
         )
 
     def _points_of(self, line: int) -> tuple[Floats, Equilibrium]:
@@ -159,14 +158,12 @@ def _title(line: Sweep, along: Variable) -> str:
     return Note("{} of {}", kind, feed_and_conditions(line, [along]))
 
 
-def _series(
-    ranked: quantities.Ranked, x: Floats, result: Equilibrium, records: dict[str, Substance]
-) -> list[Series]:
+def _series(ranked: quantities.Ranked, x: Floats) -> list[Series]:
     series = []
     for i, name in enumerate(ranked.names):
-        y, record = ranked.values[:, i], records.get(name)
+        y = ranked.values[:, i]
         extrapolated = None if ranked.extrapolated is None else ranked.extrapolated[:, i]
-        estimated = record.is_estimated_at(result.T) & (y != 0) if record and record.estimated else None
+        estimated = None if ranked.estimated is None else ranked.estimated[:, i] & (y != 0)
         series.append(Series(name, x, y, "line", extrapolated, i < ranked.plotted, estimated=estimated))
     return series
 

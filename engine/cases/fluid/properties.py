@@ -104,11 +104,13 @@ def property_plots(fluid: Fluid) -> dict[str, Callable[[], Plot]]:
 def _plot(fluid: Fluid, shown: Property) -> Plot:
     (low, high), substance = shown.span, fluid.substance
     T = smooth(low, high)
-    marks = [Mark(x, text) for x, text in ((fluid.Tb, "Tb"), (fluid.Tc, "Tc")) if x and low <= x <= high]
+    points = ((fluid.Tb, "boils at 1 atm"), (fluid.Tc, "critical point"))
+    marks = [Mark(x, text) for x, text in points if x and low <= x <= high]
     return Plot(
         Axis("T", "K"),
         Axis(shown.name, shown.unit, log=shown.key == "vapour_pressure", molar_mass=substance.molar_mass),
         [Series(f"{substance.label} ({substance.source})", T, [shown.at(x) for x in T])],
         caption=f"An estimate: {substance.estimated}" if substance.estimated else "",
         marks=[] if shown.key == "gas_cp" else marks,
+        title=f"{shown.name[:1].upper()}{shown.name[1:]} of {substance.label}",
     )

@@ -1,0 +1,1 @@
+"""Figures in the terminal itself, by the sixel and kitty graphics protocols."""
