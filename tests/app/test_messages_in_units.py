@@ -92,7 +92,7 @@ def test_in_files(cli, tmp_path):
     assert places_in_celsius((tmp_path / "out.md").read_text()) == IN_TEXT
     assert places_in_celsius((tmp_path / "out.csv").read_text()) == {"heading", "cell"}
     figure = " ".join(re.findall(r">([^<]+)</text>", (tmp_path / "out.svg").read_text()))
-    assert places_in_celsius(figure) == IN_PLOT | {"title"}
+    assert places_in_celsius(figure) == IN_PLOT | {"title", "warning"}
     assert '"notes": ["note 373.15 K"]' in (tmp_path / "out.json").read_text()
 
 

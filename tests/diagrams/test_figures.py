@@ -97,7 +97,7 @@ def test_an_exported_figure_has_its_names_values_and_model(cli, tmp_path):
         == 0
     )
     texts = {text.strip() for text in ElementTree.parse(paths[0]).getroot().itertext()}
-    assert {"melt", "melt + NaF(cr)", "NaCl(cr) + NaF(cr)", "947.9"} <= texts
+    assert {"melt", "melt + NaF(s)", "NaCl(s) + NaF(s)", "947.9"} <= texts
     assert any("ideal solution" in text for text in texts)
     assert paths[1].read_text().startswith("x(NaF),liquidus")
     assert re.search(r"eutectic +947\.9 +0\.342", cli("run", paths[2]).out)
@@ -105,4 +105,4 @@ def test_an_exported_figure_has_its_names_values_and_model(cli, tmp_path):
 
 def test_a_thin_field_gets_a_key_in_a_figure(cli, tmp_path):
     assert cli("run", "iron-roasting", "-o", tmp_path / "iron.svg").status == 0
-    assert "1  Fe.947O(cr)" in (tmp_path / "iron.svg").read_text()
+    assert "1  wüstite" in (tmp_path / "iron.svg").read_text()

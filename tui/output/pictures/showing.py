@@ -23,7 +23,9 @@ def print_picture(shown: ReportView, file: TextIO) -> bool:
             return False
         if graphics.past_tmux:
             return _show_until_key(terminal, graphics, shown)
-        if not (png := _png(terminal, graphics, shown)):
+        # The notes and warnings follow, and must not push the figure's top off the screen.
+        after = 2 * (1 + len(shown.report.notes) + len(shown.report.warnings))
+        if not (png := _png(terminal, graphics, shown, max(min(after, terminal.size().lines // 4), 2))):
             return False
         from thermoterm.tui.output.pictures.protocols import png_size
 
@@ -45,7 +47,7 @@ def _show_until_key(terminal: Terminal, graphics: Graphics, shown: ReportView) -
     terminal.write(f"{_OTHER_SCREEN}{_CLEAR}Drawing...")
     passed, number = through_tmux if graphics.past_tmux else str, _new_number()
     try:
-        if not (png := _png(terminal, graphics, shown)):
+        if not (png := _png(terminal, graphics, shown, spare_lines=2)):
             return False
         terminal.write(f"{_CLEAR}\x1b[{terminal.size().lines}HPress any key to go back.\x1b[H")
         commands = _commands(png, graphics, number)
@@ -64,12 +66,12 @@ def _show_until_key(terminal: Terminal, graphics: Graphics, shown: ReportView) -
     return True
 
 
-def _png(terminal: Terminal, graphics: Graphics, shown: ReportView) -> bytes | None:
+def _png(terminal: Terminal, graphics: Graphics, shown: ReportView, spare_lines: int) -> bytes | None:
     from thermoterm.tui.output.figure import figure_png
 
     columns, lines = terminal.size()
     width = min(columns * graphics.cell[0], graphics.largest[0])
-    height = min((lines - 2) * graphics.cell[1], graphics.largest[1])
+    height = min((lines - spare_lines) * graphics.cell[1], graphics.largest[1])
     return figure_png(shown, width, height) if min(width, height) >= _SMALLEST else None
 
 
