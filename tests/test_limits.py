@@ -96,7 +96,7 @@ PAST_A_LIMIT = [
     ("JOBS", lambda: ["equil", METHANE_AIR, "--jobs", "100000"]),
 ]
 # Reading enough input to reach these limits would take too long, so their tests lower them.
-TESTED_WHEN_LOWERED = {"RECORDS", "POINT_CELLS"}
+TESTED_WHEN_LOWERED = {"CELLS_IN_WORKBOOK", "RECORDS", "POINT_CELLS"}
 
 
 def spellings(limit):

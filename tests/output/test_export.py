@@ -69,7 +69,8 @@ def test_figures(cli, odd_source, tmp_path):
     texts = {
         "".join(node.itertext()) for node in ElementTree.parse(svg).iter("{http://www.w3.org/2000/svg}text")
     }
-    assert {*NAMES[:4], "T [K]", "Cp [J/(mol K)]"} <= texts
+    assert {*NAMES[:4], "Temperature [K]"} <= texts
+    assert any("[J/(molK)]" in "".join(text.split()) for text in texts)
     assert png.read_bytes().startswith(b"\x89PNG")
 
 

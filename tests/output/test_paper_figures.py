@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import thermoterm
+from thermoterm.engine import limits
 from thermoterm.engine.cases.diagrams.ellingham import EllinghamCase
 from thermoterm.engine.cases.files import read_case
 from thermoterm.engine.chemistry.typeset import typeset
@@ -135,7 +136,7 @@ def test_a_ruler_laid_on_an_ellingham_scale_reads_what_equilibrium_gives(index, 
         only = [f"{gas}(g)" for gas in (*gases, "O2")]
         result = thermoterm.equilibrate({gases[0]: 1e4, gases[1]: 1}, T=T, only=only, sources=["nasa"])
         oxygen = result.mole_fractions[0, result.species.index("O2(g)")]
-        assert log_p == pytest.approx(math.log10(oxygen), abs=0.15)
+        assert abs(log_p - math.log10(oxygen)) / 2 < 0.1  # decades of the ratio, within the caption's claim
 
 
 def test_a_workbook_holds_every_table_with_the_chosen_one_first(cli, tmp_path):
@@ -146,6 +147,14 @@ def test_a_workbook_holds_every_table_with_the_chosen_one_first(cli, tmp_path):
     assert book.sheetnames[0] == "boundaries"
     assert {"moles", "about", *every} <= set(book.sheetnames)
     assert book["moles"].max_row == 6
+
+
+def test_a_full_workbook_lists_what_it_leaves_out(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "CELLS_IN_WORKBOOK", 1)
+    cli("diagram", "ellingham", "Fe", *NASA, "-o", tmp_path / "full.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "full.xlsx")
+    assert book.sheetnames == ["data", "about"]
+    assert "--show kinks" in dict(book["about"].values)["Left out: kinks"]
 
 
 def test_an_estimate_is_marked_in_every_kind_of_table(tmp_path):

@@ -31,7 +31,7 @@ KITTY = {b"a=q": b"\x1b_Gi=31;OK\x1b\\", b"\x1b[c": b"\x1b[?62;c"}
 
 @pytest.fixture
 def session(monkeypatch):
-    """Show the figure in a terminal that gives these answers. Return whether it could, and what it was sent."""
+    """Show the figure in a terminal that gives these answers. Return whether it could, and the bytes."""
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("TMUX", raising=False)
 

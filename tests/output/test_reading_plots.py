@@ -135,9 +135,9 @@ def test_rows_and_places_on_a_line_of_a_grid():
     report = EquilibriumCase(feed="CH4=1 H2O=2", T="600:1000:100", P="1,10", source=("nasa",)).run()
     table, plot = report.tables["moles"](), report.plots["moles"]().slices.plot(1)
     row = row_at(plot, PlotView(), table, 790.0, None)
-    assert [column.values[row] for column in table.columns[:2]] == [800, 1e6]
+    assert {column.name: column.values[row] for column in table.columns[:2]} == {"T": 800, "P": 1e6}
     assert place_of_row(plot, PlotView(), table, row) == (800, None)
-    assert place_of_row(plot, PlotView(), table, row - 1) is None
+    assert place_of_row(plot, PlotView(), table, row - 5) is None
 
 
 def test_rows_and_regions_of_a_map():

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
+from thermoterm.engine import limits
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.report import Report, Table
 from thermoterm.engine.units.display import Units
@@ -120,14 +121,14 @@ def _markdown(text: str) -> str:
 
 def write_xlsx(report: Report, first: Sequence[str], inputs: Inputs, units: Units, path: Path) -> None:
     """Write a sheet for every table of the report, starting with those named in `first`."""
-    from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
-    tables, left_out = _sheet_tables(report, first)
-    book = Workbook(write_only=True)
+    from thermoterm.engine.formats.writers.workbook import workbook_bytes
 
-    def add_sheet(name: str, rows: Iterable[Iterable[Any]], widths: list[int]) -> None:
+    tables, left_out = _sheet_tables(report, first)
+
+    def add_sheet(book: Any, name: str, rows: Iterable[Iterable[Any]], widths: list[int]) -> None:
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]']", " ", safe(name))[:31])
         sheet.freeze_panes = "A2"
         for index, width in enumerate(widths, 1):
@@ -144,27 +145,32 @@ def write_xlsx(report: Report, first: Sequence[str], inputs: Inputs, units: Unit
         for row in rows:
             sheet.append([cell(value) for value in row])
 
-    with path.open("wb") as file:
+    def fill(book: Any) -> None:
         for name, table in tables.items():
             widths = [max(len(column.heading), 12) + 2 for column in shown_columns(table, units)]
-            add_sheet(name, value_rows(table, units), widths)
+            add_sheet(book, name, value_rows(table, units), widths)
         add_sheet(
+            book,
             "about",
             [("Title", in_units(report.title, units)), *_about(report, inputs, units), *left_out],
             [24, 100],
         )
-        book.save(file)
+
+    path.write_bytes(workbook_bytes(fill))
 
 
 def _sheet_tables(report: Report, first: Sequence[str]) -> tuple[dict[str, Table], list[tuple[str, str]]]:
     """Build the tables, and say why any is left out. One that the user chose is never left out."""
-    tables, left_out = {}, []
+    tables, left_out, cells = {}, [], 0
     for name in dict.fromkeys([*first, *report.tables]):
         try:
             table = report.tables[name]()
             if len(table) >= _SHEET_ROWS or len(table.columns) >= _SHEET_COLUMNS:
                 raise InputError("This table is larger than a worksheet can be. Write it as CSV.")
-            tables[name] = table
+            size = len(table) * len(table.columns)
+            if name not in first and cells + size > limits.CELLS_IN_WORKBOOK:
+                raise InputError(f"The workbook is full. Write this table alone, with --show {name}.")
+            tables[name], cells = table, cells + size
         except InputError as error:
             if name in first:
                 raise

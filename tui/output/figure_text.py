@@ -19,6 +19,9 @@ _AXIS_TITLES = {
     "T": "Temperature",
     "P": "Pressure",
     "V": "Volume",
+    "T of all outputs": "Temperature of all outputs",
+    "heat required": "Heat required",
+    "density": "Density",
     "Cp": r"Heat capacity, $C_p$",
     "S": "Entropy, $S$",
     "H": "Enthalpy, $H$",
@@ -55,7 +58,6 @@ class Typesetter:
     def axis_title(self, scale: AxisScale) -> str:
         name = re.sub(r"^log (p\(.*\)/bar)$", r"log₁₀(\1)", scale.name)
         name = re.sub(r"^x\((.*)\)$", r"Mole fraction of \1", name)
-        name = re.sub(r"^(?!log|ln )[a-z]{2}", lambda start: start[0].capitalize(), name)
         unit = re.sub(r"(?<=m)[23]\b", lambda power: "²³"[int(power[0]) - 2], scale.conversion.label)
         title = _AXIS_TITLES.get(name) or self(name, 70)
         return f"{title} [{self.literal(unit)}]" if unit else title

@@ -61,7 +61,7 @@ def extent_columns(regions: Sequence[Region], axes: Sequence[tuple[str, str]], d
     corners = [[point for polygon in region.polygons for point in polygon] for region in regions]
     for k, (name, unit) in enumerate(axes):
         values = [[point[k] for point in points] for points in corners]
-        shown = ".1f" if unit == "K" else digits  # as every table gives a boundary's T
+        shown = ".1f" if unit == "K" and digits.endswith("g") else digits  # a T always has its tenths
         for end in (min, max):
             columns.append(
                 Column(f"{end.__name__} {name}", list(map(end, values)), unit, shown, estimated=estimated)

@@ -112,5 +112,5 @@ def _plot(fluid: Fluid, shown: Property) -> Plot:
         [Series(f"{substance.label} ({substance.source})", T, [shown.at(x) for x in T])],
         caption=f"An estimate: {substance.estimated}" if substance.estimated else "",
         marks=[] if shown.key == "gas_cp" else marks,
-        title=f"{shown.name[:1].upper()}{shown.name[1:]} of {substance.label}",
+        title=f"{shown.name} of {substance.label}",
     )
