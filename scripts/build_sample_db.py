@@ -1,4 +1,7 @@
-"""Rebuild the bundled sources from the original files: python scripts/build_sample_db.py DATA_FOLDER"""
+"""Rebuild the bundled sources from the original files: python scripts/build_sample_db.py DATA_FOLDER
+
+It prints the errors of the estimates, for docs/data.md.
+"""
 
 import sys
 import tomllib
@@ -208,6 +211,7 @@ def sources(data: Path) -> dict[str, str]:
     supplement = [replace(nitride, notes=UN_NOTES, references=UN_REFERENCES)]
     nasa, fluids = (with_findings(records, withhold=False) for records in (nasa, fluids))
     measured, builder = measured_and_builder(data, [*nasa, *supplement])
+    print(builder.error_table())
     error = builder.heat_capacity.error_when_held()
     minerals = with_findings([carried_on(record, error) for record in measured], withhold=True)
     return {

@@ -52,8 +52,8 @@ def kind_of(stem: str, formula: Formula, phase: str) -> str:
 
 
 def is_organic(stem: str, formula: Formula) -> bool:
-    """Tell whether a compound has hydrogen and carbon other than as carbonate, or is a halocarbon."""
-    if "C" not in formula:
+    """Tell whether a compound has carbon and only non-metals, or hydrogen and carbon not as carbonate."""
+    if "C" not in formula or len(formula) == 1:
         return False
     if set(formula) <= NON_METALS:
         return True

@@ -68,7 +68,7 @@ def names_of_forms(rows: Sequence[Row]) -> list[str]:
         form = next((word for word in _words_for_form(row) if uses[word] == 1), row.state)
         if stems.count(stem) == 1:
             names.append(f"{stem}({'am' if is_glass else tag})")
-        elif row.phase != "solid" or (is_organic(stem, row.formula) and row.name and len(row.formula) > 1):
+        elif row.phase != "solid" or (is_organic(stem, row.formula) and row.name):
             names.append(f"{stem},{form}({tag})")
         else:
             names.append(f"{stem}({form})")

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 
 from bundled import nbs_rows
 from bundled.faults import entropy_of_elements, withheld
@@ -37,6 +38,7 @@ class Builder:
             for row in nbs_rows.corrected(rows)
         ]
         self._earlier = earlier
+        self._hidden = {(record.formula, record.phase) for record in earlier}
         known = list(_known_over_temperature(earlier))
         self._theirs = {sample.key: sample for sample, _ in known}
         sound = [_sample(row) for row in self.rows if not nbs_rows.fault_of(row, self.entropies)]
@@ -59,6 +61,20 @@ class Builder:
         records = with_doubtful_named_only(_without_multiples(records), self._earlier)
         return _with_distinct_names(records, [*self._earlier, *fluids])
 
+    def error_table(self) -> str:
+        """Return the errors of the methods, as docs/data.md gives them."""
+        lines = ["| Quantity | State | From | Tested on | Typical error |", "|---|---|---|--:|--:|"]
+        for quantity, phase in product(("S", "Cp", "Cp(T)"), ("solid", "liquid", "gas")):
+            if quantity == "Cp(T)":
+                by_method = self.heat_capacity.errors(phase, True)
+            else:
+                by_method = self.room.errors(quantity, phase)
+            for method, errors in by_method.items():
+                lines.append(
+                    f"| {quantity} | {phase} | {method} | {len(errors)} | {typical_error(errors):.0%} |"
+                )
+        return "\n".join(lines)
+
     def _record(self, row: Row, name: str) -> Substance | None:
         fault = nbs_rows.fault_of(row, self.entropies) or self._entropy_fault(row)
         row, notes = self._in_step_with_other_phase(row)
@@ -77,7 +93,7 @@ class Builder:
         if row.S is None and is_organic(sample.stem, row.formula):
             record = replace(record, dfH298=row.dfH, assigned_T=T_REF, reactant_only=True)
         elif estimate := self._estimated(record, row, sample):
-            record = estimate
+            record = estimate if sample.key in self._hidden else _with_limits_on_forming(estimate, row)
         else:
             return None
         return withheld(record, fault) if fault else record
@@ -117,9 +133,6 @@ class Builder:
                 tuple(quantities), *(float(f"{x:.2g}") for x in (H_error, S_error, Cp_error))
             ),
             no_melting_data=row.phase != "gas",
-            kept_from=() if sample.key in self._theirs else kept_from(row.formula),
-            named_only=nbs_rows.is_mixed_crystal(row)
-            or forms_only_if_named(sample.stem, row.formula, row.phase, row.S is not None),
         )
 
     def _entropy_fault(self, row: Row) -> str:
@@ -133,7 +146,7 @@ class Builder:
 
     def _in_step_with_other_phase(self, row: Row) -> tuple[Row, list[str]]:
         """Keep NBS's heat of vaporisation where an earlier source hides NBS's record of the other phase."""
-        if row.dfH is None or (row.formula, row.phase) in self._theirs:
+        if row.dfH is None or (row.formula, row.phase) in self._hidden:
             return row, []
         for phase in ("liquid", "solid") if row.phase == "gas" else ("gas",):
             theirs, ours = self._theirs.get((row.formula, phase)), self._ours.get((row.formula, phase), [])
@@ -167,6 +180,12 @@ class Builder:
                 difference = (ours.H - theirs.H) / math.sqrt(ours.atoms)
                 differences[ours.phase == "gas", ours.S is not None].append(difference)
         return {key: typical_error(values) for key, values in differences.items()}
+
+
+def _with_limits_on_forming(record: Substance, row: Row) -> Substance:
+    is_kept_out = forms_only_if_named(stem_of(row), row.formula, row.phase, row.S is not None)
+    named_only = is_kept_out or nbs_rows.is_mixed_crystal(row)
+    return replace(record, named_only=named_only, kept_from=kept_from(row.formula))
 
 
 def _sample(row: Row) -> Sample:
