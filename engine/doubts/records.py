@@ -134,6 +134,7 @@ def _unknown_melting(uses: list[Use]) -> list[str]:
 
 
 def _surely_solid_below(record: Substance) -> float:
-    """Hydrates, nitrates and halides often melt early; oxides and their salts seldom do."""
+    """A solid is known as far as its Cp was measured. Hydrates, nitrates and halides often melt early."""
+    measured_to = record.uncertainty.T0 if record.uncertainty else record.Tmax or 0.0
     is_oxide = "O" in record.formula and _VOLATILE_ELEMENTS.isdisjoint(record.formula)
-    return _OXIDES_MELTING if is_oxide else _LOW_MELTING
+    return max(measured_to, _OXIDES_MELTING if is_oxide else _LOW_MELTING)
