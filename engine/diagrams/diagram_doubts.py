@@ -52,7 +52,7 @@ def predominance_warnings(diagram: PredominanceDiagram, component: Formula, stor
     for record, polygon in phases.fields(diagram.window):
         temperatures = [T for T, _ in polygon] if held_T is None else [held_T]
         uses.append(Use(record, min(temperatures), max(temperatures)))
-    nearly = _nearly_stable(diagram, {use.record for use in uses})
+    nearly = _nearly_stable(diagram, {use.record.formula for use in uses})
     warnings = [*record_warnings(uses), *nearly_forming(nearly)]
 
     def among(records: Sequence[Substance]) -> CompetingPhases:
@@ -68,10 +68,10 @@ def predominance_warnings(diagram: PredominanceDiagram, component: Formula, stor
     return advising_once(warnings)
 
 
-def _nearly_stable(diagram: PredominanceDiagram, shown: Collection[Substance]) -> list[Use]:
+def _nearly_stable(diagram: PredominanceDiagram, shown: Collection[Formula]) -> list[Use]:
     """Return the estimated phases that would have a field if their G were lower by its error."""
     phases = diagram.phases
-    suspects = [i for i, one in enumerate(phases.substances) if one.uncertainty and one not in shown]
+    suspects = [i for i, one in enumerate(phases.substances) if one.uncertainty and one.formula not in shown]
     if not suspects:
         return []
     # A phase comes nearest to stable at a corner of the fields.
@@ -88,8 +88,8 @@ def binary_warnings(diagram: BinaryDiagram, store: Store) -> list[str]:
     system = diagram.system
     uses = [Use(system.pure[phase], *field.span) for field in diagram.fields for phase in field.pure_phases]
     uses += [Use(member.substance, *diagram.span) for member in system.members]
-    shown = {use.record for use in uses}
-    absent = [one for one in system.pure if one.uncertainty and one not in shown]
+    shown = {use.record.formula for use in uses}
+    absent = [one for one in system.pure if one.uncertainty and one.formula not in shown]
     nearly = _within_error(absent, *_above_the_solids(diagram, absent)) if absent else []
     symbols = {symbol for formula in system.components for symbol in formula}
     in_use = InUse.of(store, symbols)

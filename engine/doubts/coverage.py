@@ -51,9 +51,9 @@ class InUse(NamedTuple):
     def has(self, formula: Formula, phase: str) -> bool:
         return any((formula, other) in self.phases for other in compatible_phases(phase))
 
-    def lacks_compound(self, metal: str, non_metal: str) -> bool:
-        pair = {metal, non_metal}
-        return not any(set(formula) == pair for formula, phase in self.phases if phase != "gas")
+    def lacks_compound(self, *symbols: str) -> bool:
+        """Tell whether no solid or liquid is made of just these elements."""
+        return not any(set(formula) == set(symbols) for formula, phase in self.phases if phase != "gas")
 
     def unused_records(self, symbols: Collection[str]) -> list[Substance]:
         """Return the products that the store's other sources would add, organic gases aside."""

@@ -14,6 +14,7 @@ from thermoterm.engine.errors import InputError
 from thermoterm.engine.fluids.correlation import Correlation
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.store.identity import same_cas
+from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin, pascal
 
@@ -84,6 +85,11 @@ def condensing_warnings(found: Sequence[Supersaturated]) -> list[str]:
     return [Note(template, few(gases), kind=kinds.WOULD_CONDENSE)]
 
 
+def may_lack_liquid(material: Material) -> bool:
+    """Tell whether a name has only gas records, and does not itself say `(g)`."""
+    return all(record.is_gas for record in material.substances) and "(g)" not in material.name
+
+
 def gases_that_condense(uses: Iterable[Use], pressure: float) -> list[Supersaturated]:
     """Return the pure gases that are above their vapour pressure at the coldest of their temperatures."""
     found = []
@@ -121,7 +127,7 @@ def dissolving_warnings(solutes: Sequence[Substance]) -> list[str]:
     """Warn of substances that an answer shows beside liquid water."""
     if not solutes:
         return []
-    template = "Dissolving was not considered: {} is taken as pure, beside pure liquid water."
+    template = "Dissolving was not considered. Left undissolved beside liquid water: {}."
     return [Note(template, few(list(dict.fromkeys(one.name for one in solutes))), kind=kinds.WOULD_DISSOLVE)]
 
 

@@ -3,8 +3,14 @@
 import math
 from collections.abc import Sequence
 
+from thermoterm.engine.constants import BAR
 from thermoterm.engine.doubts import kinds
-from thermoterm.engine.doubts.liquids import mixing_warnings
+from thermoterm.engine.doubts.liquids import (
+    condensing_warnings,
+    gases_that_condense,
+    may_lack_liquid,
+    mixing_warnings,
+)
 from thermoterm.engine.doubts.records import energy, record_warnings, uses_of
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.thermo.material import Material
@@ -27,6 +33,8 @@ def reaction_warnings(reaction: Reaction, temperatures: Sequence[float]) -> list
     warnings = [*reaction.warnings(low, high), *record_warnings([*reactants, *products])]
     if any(use.record.uncertainty for use in (*reactants, *products)):
         warnings += _sign_warnings(reaction, low, high)
+    only_gases = [material for material, _ in reaction.terms if may_lack_liquid(material)]
+    warnings += condensing_warnings(gases_that_condense(uses_of(only_gases, low, high), BAR))
     if not any(use.record.is_solute for use in (*reactants, *products)):
         warnings += [*mixing_warnings(reactants), *mixing_warnings(products)]
     return list(dict.fromkeys(warnings))

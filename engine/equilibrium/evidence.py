@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
-from thermoterm.engine.doubts import coverage, liquids, records
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.doubts import coverage, liquids, mixtures, records
 from thermoterm.engine.doubts.faults import faults_between
 from thermoterm.engine.doubts.records import Use
 from thermoterm.engine.equilibrium.point_states import PointStates
@@ -37,11 +39,11 @@ def chemistry_warnings(
     warnings = [
         *evidence.missing_phases(),
         *records.record_warnings([*feed, *evidence.doubtful_uses]),
-        *records.nearly_forming(
-            nearly_present(evidence.answers, [use.record for use in evidence.doubtful_uses])
-        ),
+        *records.nearly_forming(nearly_present(evidence.answers, evidence.formulas_present)),
         *liquids.condensing_warnings(evidence.supersaturated()),
         *liquids.dissolving_warnings(evidence.solutes_beside_water()),
+        *evidence.unmixed_phases(),
+        *evidence.charring(),
     ]
     return records.advising_once(warnings)
 
@@ -78,6 +80,11 @@ class _Evidence:
                 if len(T):
                     uses.append(Use(record, float(T.min()), float(T.max())))
         return uses
+
+    @property
+    def formulas_present(self) -> set[Formula]:
+        columns = np.flatnonzero(self.system.is_pure).tolist()
+        return {self.records[column].formula for column in columns if self.answers.present(column).any()}
 
     def missing_phases(self) -> list[str]:
         """Warn of what the sources lack. A user who lists the species has chosen what is left out."""
@@ -149,6 +156,34 @@ class _Evidence:
                 ).any():
                     found.append(record)
         return found
+
+    def unmixed_phases(self) -> list[str]:
+        """Warn of pure phases that are present together, but would dissolve in or react with each other."""
+        definition, in_use, T = self.problem.definition, self.problem.in_use, self.states.T
+        if in_use is None or definition.only is not None or definition.reactions is not None:
+            return []
+        mixing, combining = [], []
+        for (first, here), (second, there) in combinations(self._pure_present.items(), 2):
+            if (together := here & there).any():
+                lowest = None if definition.solutions else mixtures.mix_above(first, second)
+                if lowest is not None and T[together].max() > lowest:
+                    mixing.append((first, second))
+                if mixtures.lack_double_oxide(first, second, in_use):
+                    combining.append((first, second))
+        return [*mixtures.double_oxide_warnings(combining), *mixtures.solution_warnings(mixing)]
+
+    def charring(self) -> list[str]:
+        if not any(set(record.formula) == {"C"} for record in self._pure_present):
+            return []
+        feed = [one.material.at_room_temperature for one in self.problem.ingredients if one.material]
+        return mixtures.charring_warnings(feed, float(self.states.T.max()))
+
+    @cached_property
+    def _pure_present(self) -> dict[Substance, Flags]:
+        """The pure phases that matter somewhere, with the points where each does."""
+        columns = np.flatnonzero(self.system.is_pure).tolist()
+        flags = {self.records[column]: self.answers.share(column) > MATTERS for column in columns}
+        return {record: where for record, where in flags.items() if where.any()}
 
     def _has_no_liquid(self, gas: Substance, T: Floats) -> Flags:
         """Flag where no condensed form of a gas has data. One that the user left out is not missed."""

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
+from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import R
 from thermoterm.engine.doubts.records import Use
 from thermoterm.engine.equilibrium.point_states import PointStates
@@ -109,11 +110,11 @@ def would_be_present(answers: Answers, records: Sequence[Substance]) -> list[Sub
     ]
 
 
-def nearly_present(answers: Answers, present: Collection[Substance]) -> list[Use]:
-    """Return the estimated phases that are never present, but would be if their G were lower by its error."""
+def nearly_present(answers: Answers, present: Collection[Formula]) -> list[Use]:
+    """Return the estimated phases, of formulas never `present`, that would form with G lower by its error."""
     problem, T = answers.problem, answers.states.T
     absent = [one.substance for one in problem.species if one.is_pure and one.substance.uncertainty]
-    absent = [record for record in absent if record not in present]
+    absent = [record for record in absent if record.formula not in present]
     if not absent or problem.definition.reactions is not None:
         return []
     errors = np.column_stack([record.error_in_G(T) * record.is_estimated_at(T) for record in absent])

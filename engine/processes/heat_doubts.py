@@ -53,10 +53,9 @@ def _gas_with(stream: Stream, side: list[Stream]) -> float:
 
 
 def _condensing(side: list[Stream]) -> Iterator[liquids.Supersaturated]:
-    """Yield the gases that have no liquid record. `H2O(g)` says that the vapour is meant."""
+    """Yield the gases that have no liquid record."""
     for stream in side:
-        records = stream.material.substances
-        if all(record.is_gas for record in records) and not stream.ingredient.name.endswith("(g)"):
+        if liquids.may_lack_liquid(stream.material):
             pressure = BAR * stream.moles / _gas_with(stream, side)
             yield from liquids.gases_that_condense([_use(stream)], pressure)
 
