@@ -55,7 +55,7 @@ class Supersaturated(NamedTuple):
 
 
 def vapour_pressure_of(gas: Substance) -> VapourPressure | None:
-    """Return a gas's own vapour pressure, or that of a record with its CAS number in any source."""
+    """Return a record's own vapour pressure, or that of a record with its CAS number in any source."""
     for record in [gas] if gas.fluid else same_cas(gas, stored_sources()):
         try:
             fluid = Fluid.of(record)

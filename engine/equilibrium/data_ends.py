@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from thermoterm.engine.arrays import Floats, Indices
+from thermoterm.engine.constants import R
+from thermoterm.engine.doubts.liquids import vapour_pressure_of
 from thermoterm.engine.equilibrium.point_states import PointStates, solve_states
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.species import MERE_TRACE
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 
 SAMPLES = 12  # of the points beyond each end, this many are solved again
+_FAR_FROM_SATURATED = -1.0  # ln of the saturation; leaves room for the error of extrapolating
 MAJOR = 1e-3  # a gas matters if it holds this share of some element
 
 
@@ -52,9 +55,27 @@ def data_end_warnings(problem: EquilibriumProblem, conditions: Conditions, state
         own = probes.end == index
         held = at_ends.moles[own][:, None, columns] * system.A[:, columns]
         shares = held / np.where(b[own] > 0, b[own], np.inf)[:, :, None]
-        present = (shares > np.where(system.is_gas[columns], MAJOR, MERE_TRACE)).any(axis=(0, 1))
-        warnings += [_warning(system.names[column], end) for column in np.array(columns)[present]]
+        present = (shares > np.where(system.is_gas[columns], MAJOR, MERE_TRACE)).any(axis=1)
+        for place in np.flatnonzero(present.any(axis=0)).tolist():
+            beyond = states.take(probes.rows[own][present[:, place]])
+            if _may_last(system, columns[place], beyond):
+                warnings.append(_warning(system.names[columns[place]], end))
     return warnings
+
+
+def _may_last(system: System, column: int, beyond: PointStates) -> bool:
+    """Tell whether a species could be stable at some of these points, which lie beyond its data.
+
+    A liquid cannot be above its critical point, nor a phase whose extrapolation is far from saturated.
+    """
+    if not system.is_pure[column]:
+        return True
+    record, T = system.species[column].substance, beyond.T
+    _, H, S, _ = record.states(T)
+    counts = system.A[:, column]
+    log_saturation = beyond.potentials[:, counts != 0] @ counts[counts != 0] - (H / T - S) / R
+    curve = vapour_pressure_of(record) if record.phase == "liquid" else None
+    return bool(((log_saturation > _FAR_FROM_SATURATED) & ((curve.Tc if curve else np.inf) > T)).any())
 
 
 def _warning(name: str, end: _End) -> Note:
