@@ -42,9 +42,9 @@ def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report
         tables["curve"] = partial(_curve_table, balance, products, span)
         plots["curve"] = partial(_plot, balance, products, adiabatic, span)
     materials = [stream.material for stream in balance.streams]
-    warnings = [*store.warnings, *_imbalance_warnings(balance), *_data_warnings(balance), *adiabatic_warnings]
+    warnings = [*store.warnings, *_imbalance_warnings(balance), *_data_warnings(balance)]
     doubts = heat_doubts(balance, adiabatic)
-    warnings += doubts.warnings
+    warnings += [*doubts.warnings, *adiabatic_warnings]
     return Report(
         "Heat balance",
         partial(_data, balance, adiabatic),

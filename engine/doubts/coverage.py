@@ -14,7 +14,7 @@ from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.notes import Note
+from thermoterm.engine.units.notes import ADVICE, Note
 
 COMPOUND_OF = {
     "O": "oxide",
@@ -127,13 +127,21 @@ def would_form_warnings(records: Sequence[Substance], in_use: InUse) -> list[str
             template = "{} would remain by its own data, but {} allows it only as a feed."
             warnings.append(Note(template, names, source, kind=kinds.KEPT_OUT))
         else:
-            template = "{} would form, but the source {} is not in use. Add it: thermoterm db order {}"
-            stored = catalog.stored_paths()
-            order = " ".join([*(name for name in in_use.sources if name in stored), source])
-            if not stored.keys() >= set(in_use.sources):
-                template, order = "{} would form, but the source {} is not in use. Add --source {}.", source
-            warnings.append(Note(template, names, source, order, kind=kinds.UNUSED_SOURCE))
+            template = "{} would form, but the source {} is not in use. {}"
+            warnings.append(
+                Note(template, names, source, _how_to_use(source, in_use), kind=kinds.UNUSED_SOURCE)
+            )
     return warnings
+
+
+def _how_to_use(source: str, in_use: InUse) -> Note:
+    """The default order can hold only stored sources, and not a file that is read in place."""
+    if catalog.stored_paths().keys() >= set(in_use.sources):
+        order = " ".join([*in_use.sources, source])
+        return Note(
+            "Add --source {} to the others, or run: thermoterm db order {}", source, order, kind=ADVICE
+        )
+    return Note("Add --source {}.", source, kind=ADVICE)
 
 
 def _may_matter(entry: Entry) -> bool:

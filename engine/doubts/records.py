@@ -8,10 +8,9 @@ from thermoterm.engine.doubts.faults import faults_between
 from thermoterm.engine.store import catalog, free_sets
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
-from thermoterm.engine.units.notes import Measure, Note, kelvin, kind_of
+from thermoterm.engine.units.notes import ADVICE, Measure, Note, kelvin, kind_of
 from thermoterm.engine.wording import listed
 
-_ADVICE = "advice"  # the kind of the last part of a warning that names a free set
 MOST_NAMED = 4  # in one warning
 # K; below these, a solid of unknown melting point is taken to be still solid.
 _LOW_MELTING, _OXIDES_MELTING = 400.0, 700.0
@@ -65,7 +64,7 @@ def with_advice(warning: str, symbols: Collection[str], kind: str) -> Note:
     advice = free_sets.advice(symbols, catalog.stored_paths())
     if not advice:
         return Note("{}", warning, kind=kind)
-    return Note("{} {}", warning, Note("{}", advice, kind=_ADVICE), kind=kind)
+    return Note("{} {}", warning, Note("{}", advice, kind=ADVICE), kind=kind)
 
 
 def advising_once(warnings: Iterable[str]) -> list[str]:
@@ -73,7 +72,7 @@ def advising_once(warnings: Iterable[str]) -> list[str]:
     kept: list[str] = []
     given: set[str] = set()
     for warning in warnings:
-        if isinstance(warning, Note) and warning.values and kind_of(advice := warning.values[-1]) == _ADVICE:
+        if isinstance(warning, Note) and warning.values and kind_of(advice := warning.values[-1]) == ADVICE:
             kept.append(Note("{}", warning.values[0], kind=warning.kind) if advice in given else warning)
             given.add(advice)
         else:

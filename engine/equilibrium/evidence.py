@@ -103,7 +103,10 @@ class _Evidence:
         rivals = dict.fromkeys([*feed_only, *in_use.unused_records(self.problem.elements)])
         allowed = [one for one in rivals if (GAS if one.is_gas else CONDENSED) not in definition.omit]
         forming = would_be_present(self.answers, allowed)
-        explained = {frozenset(record.formula) for record in forming if not record.is_gas}
+        # A compound that another source has was tried just now, so its absence needs no second warning.
+        ends = float(self.states.T.min()), float(self.states.T.max())
+        tried = [*forming, *(record for record in allowed if all(map(record.covers, ends)))]
+        explained = {frozenset(record.formula) for record in tried if not record.is_gas}
         pairs = coverage.pairs_without_compound(self.problem.elements, in_use)
         if CONDENSED in definition.omit:
             pairs = []
