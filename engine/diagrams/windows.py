@@ -7,6 +7,7 @@ import numpy as np
 from thermoterm.engine.diagrams.competing_phases import CompetingPhases, StabilityField, Window
 from thermoterm.engine.diagrams.polygons import Limits, Point, sides
 from thermoterm.engine.thermo.curves import Span
+from thermoterm.engine.thermo.substance import Substance
 
 LARGEST_LOG = 1000.0  # no axis of log10(p/bar) goes beyond ± this
 _WIDEST = (-LARGEST_LOG, LARGEST_LOG)
@@ -44,6 +45,14 @@ def fitting_window(phases: CompetingPhases, span: Span | None, typed: list[Limit
         for limits, given, axis in zip(whole, (span or typed[0], typed[-1]), (axes[0], axes[-1]), strict=True)
     )
     return (x, y) if len({field.substance.formula for field in phases.fields((x, y))}) > 1 else whole
+
+
+def only_above(phases: CompetingPhases, window: Window, span: Span | None) -> list[Substance]:
+    """Return the compounds that have no field in a window only because it stops at 10 bar."""
+    x, y = ((low, LARGEST_LOG if high == _HIGHEST_LOG else high) for low, high in window)
+    drawn = {field.substance.formula for field in phases.fields(window)}
+    beyond = [field.substance for field in phases.fields((span or x, y))]
+    return list(dict.fromkeys(substance for substance in beyond if substance.formula not in drawn))
 
 
 def _practical(limits: Limits) -> Limits:

@@ -21,7 +21,7 @@ from thermoterm.engine.diagrams.predominance import (
 )
 from thermoterm.engine.diagrams.records import bare_name, listed_with_ranges
 from thermoterm.engine.diagrams.stoichiometry import elements_of, independent
-from thermoterm.engine.diagrams.windows import LARGEST_LOG, fitting_window, worth_showing
+from thermoterm.engine.diagrams.windows import LARGEST_LOG, fitting_window, only_above, worth_showing
 from thermoterm.engine.errors import InputError, RangeError, quoted
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.curves import Span
@@ -84,10 +84,9 @@ def read_predominance(case: PredominanceCase, store: Store) -> ChosenPredominanc
     diagram = PredominanceDiagram(phases, products, window, T_is_y=axes[-1].name == "T")
     if not diagram.fields:
         raise RangeError(f"No form of {name} has data at these temperatures.")
-    drawn = {field.substance.formula for field in diagram.fields}
-    beyond = dict.fromkeys(one.name for one in shown.substances if one.formula not in drawn)
-    if beyond and not any(axis.value for axis in axes if axis.name != "T"):
-        names = listed(list(beyond), most=8)
+    has_ranges = any(axis.value for axis in axes if axis.name != "T")
+    if not has_ranges and (beyond := only_above(shown, window, span)):
+        names = listed([substance.name for substance in beyond], most=8)
         notes.append(f"Stable only above 10 bar, so not shown: {names}. Give a range, as in GAS=-10:6.")
     return ChosenPredominance(
         name, diagram, systems_without_condensed_phase(component, elements, store), notes
