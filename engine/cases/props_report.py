@@ -353,8 +353,14 @@ def _plot(materials: list[Material], name: str, span: Span, store: Store) -> Plo
     marks = [transition_mark(first, T) for T in first.transitions]
     y_axis = Axis(*_COLUMNS[key], molar_mass=first.molar_mass)
     names = chemists_names(record for material in materials for record in material.substances)
-    title = f"{_PLOT_TITLES[name]} of {listed([material.name for material in materials], most=6)}"
+    title = f"{_PLOT_TITLES[name]} of {listed(list(map(_plotted_name, materials)), most=6)}"
     return Plot(Axis("T", "K"), y_axis, series, marks=marks, title=title, names=names)
+
+
+def _plotted_name(material: Material) -> str:
+    """Say so where a bare formula has only its gas, as FeO has."""
+    first, *others = material.substances
+    return first.name if first.is_gas and not others else material.name
 
 
 def _curve(material: Material, key: str, span: Span, store: Store) -> Series:
@@ -379,5 +385,10 @@ def _curve(material: Material, key: str, span: Span, store: Store) -> Series:
         point in rows and _is_estimated(material.substance_at(*point), point[0], key) for point in points
     ]
     return Series(
-        material.name, x, y, extrapolated=marked, molar_mass=material.molar_mass, estimated=estimated
+        _plotted_name(material),
+        x,
+        y,
+        extrapolated=marked,
+        molar_mass=material.molar_mass,
+        estimated=estimated,
     )

@@ -70,6 +70,12 @@ def test_the_heat_figure_has_its_streams_its_adiabatic_temperature_and_its_warni
     assert "Warning: The elements do not balance" in text
 
 
+def test_a_title_claims_no_feed_or_phase_that_the_curves_lack(figure_text, tmp_path):
+    (tmp_path / "B2.csv").write_text("T,CH4 (mol),O2 (mol)\n1000,1,2\n1500,1,1\n")
+    assert "CH₄, O₂ at the points of B2.csv" in figure_text("equil", "--points", tmp_path / "B2.csv")
+    assert "Heat capacity of FeO(g)" in figure_text("props", "FeO", *NASA)
+
+
 def test_a_missing_element_is_on_the_figure(figure_text):
     assert re.search("Warning: .* oxide of Ni", figure_text("diagram", "ellingham", "Fe", "Ni", *NASA))
 

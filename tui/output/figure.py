@@ -88,6 +88,12 @@ def build_figure(shown: ReportView, editable: bool = False, may_be_tall: bool = 
     plot = shown.plot.finer() if shown.plot.finer else shown.plot
     view, not_drawn = _with_noticeable_series(plot, shown)
     drawing, text = prepare(plot, view, shown.units, estimate_mark=_DAGGER), Typesetter(plot.names, editable)
+    if (
+        view.x_zoom == (0.0, 1.0)
+        and not plot.x.limits
+        and all(curve.style == "points" for curve in drawing.curves)
+    ):
+        drawing = drawing._replace(x=drawing.x.zoomed((-0.04, 1.04)))  # so that the frame cuts no marker
     has_scales = bool(plot.scales) and not (drawing.x.log or drawing.y.log)
     if has_scales and shown.view.x_zoom == shown.view.y_zoom == (0.0, 1.0):
         drawing = with_pivots_in_view(drawing)
@@ -124,6 +130,8 @@ def _draw_frame(axes: Axes, drawing: Drawing, text: Typesetter) -> None:
     x, y = drawing.x, drawing.y
     axes.set(xlabel=text.axis_title(x), xscale="log" if x.log else "linear", xlim=(x.value(0), x.value(1)))
     axes.set(ylabel=text.axis_title(y), yscale="log" if y.log else "linear", ylim=(y.value(0), y.value(1)))
+    if not x.log and all(curve.style == "points" and (curve.x % 1 == 0).all() for curve in drawing.curves):
+        axes.locator_params("x", integer=True)
     if not drawing.plot.regions:
         axes.tick_params(which="both", direction="in", top=True, right=True)
 

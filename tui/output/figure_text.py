@@ -52,7 +52,10 @@ class Typesetter:
         return self.literal(typeset(safe(text), self._names), width)
 
     def literal(self, text: str, width: int = 0) -> str:
-        lines = textwrap.wrap(safe(text), width, break_on_hyphens=False) if width else [safe(text)]
+        lines = [safe(text)]
+        if width:  # a number keeps its unit: textwrap does not break at NUL, which `safe` has removed
+            whole = re.sub(r"(?<=\d) (?=[^\s+→=])", "\0", lines[0])
+            lines = [line.replace("\0", " ") for line in textwrap.wrap(whole, width, break_on_hyphens=False)]
         return "\n".join(map(self._line, lines))
 
     def axis_title(self, scale: AxisScale) -> str:

@@ -3,6 +3,8 @@
 A NaN or a far-off point aborts or hangs plotext, so it is given only finite segments, clipped to the canvas.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,10 +17,14 @@ _BLANKS = " \u2800"  # a space, and the braille character with no dots
 def rasterise(x: Array, y: Array, joined: NDArray[np.bool_], size: tuple[int, int], marker: str) -> Cells:
     """Draw points given as fractions of the canvas; `joined[i]` asks for a line from point i to the next."""
     segments = _thinned(segments_in_view(x, y, joined), size)
-    if not len(segments):
-        return {}
+    return dict(_drawn(segments.tobytes(), size, marker)) if len(segments) else {}
+
+
+@lru_cache(maxsize=64)  # stepping through a plot's curves draws the same ones again
+def _drawn(packed_segments: bytes, size: tuple[int, int], marker: str) -> Cells:
     import plotext  # 0.2 s, so kept out of start-up
 
+    segments = np.frombuffer(packed_segments).reshape(-1, 4)
     width, height = size
     plotext.terminal.limit(False, False)
     figure = plotext.figure

@@ -27,14 +27,12 @@ def points_report(file: str, store: Store, sweep: RowSweep, result: Equilibrium,
     subject = " ".join(f"{feed} at the points of {Path(file).name}".split())
     along_axis = replace(sweep, axis=_x_variable(sweep, changing, along.strip()))
     report = equilibrium_report(subject, store, along_axis, result, boundaries=[], along="")
-    plots = report.plots if sweep.size > 1 else {}
-    if len(changing) > 1:
-        plots = {name: partial(_as_points, plot) for name, plot in plots.items()}
+    plots = {name: partial(_plot, plot, len(changing) > 1) for name, plot in report.plots.items()}
     return replace(
         report,
         data=partial(_with_labels, sweep, report.data),
         tables=equilibrium_tables(sweep, result, []),  # with all the table's columns, not just the x axis
-        plots=plots,
+        plots=plots if sweep.size > 1 else {},
         notes=[*sweep.notes, *report.notes],
     )
 
@@ -51,10 +49,12 @@ def _x_variable(sweep: RowSweep, changing: list[Variable], typed: str) -> Variab
     return chosen if chosen is row_number else replace(chosen, values=sweep.values(chosen))
 
 
-def _as_points(plot: Callable[[], Plot]) -> Plot:
-    """Draw no lines: where several inputs change at once, one between two points would mean nothing."""
-    drawn = plot()
-    return replace(drawn, series=[replace(series, style="points") for series in drawn.series])
+def _plot(plot: Callable[[], Plot], as_points: bool) -> Plot:
+    """Where several inputs change at once, a line between two points would mean nothing."""
+    drawn = replace(plot(), title="")  # the rows have no one feed to name
+    return (
+        replace(drawn, series=[replace(one, style="points") for one in drawn.series]) if as_points else drawn
+    )
 
 
 def _with_labels(sweep: RowSweep, data: Callable[[], dict[str, Any]]) -> dict[str, Any]:
