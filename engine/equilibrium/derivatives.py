@@ -28,6 +28,7 @@ class Derivatives(NamedTuple):
     V_T: Floats  # d ln V/d ln T at constant P
     V_P: Floats  # d ln V/d ln P at constant T
     gamma_s: Floats
+    frozen_Cp: Floats
 
 
 def stacked(system: System, states: PointStates) -> Floats:
@@ -48,7 +49,7 @@ def stacked(system: System, states: PointStates) -> Floats:
     V_T, V_P = 1 + at_T[:, first, 0] / gas, at_T[:, first, 1] / gas - 1
     plateau = states.status == Status.PLATEAU
     Cp[plateau], V_T[plateau] = np.inf, np.nan
-    found = np.column_stack([Cp, V_T, V_P, 1 / (1 - at_S[:, -1] - at_S[:, first] / gas)])
+    found = np.column_stack([Cp, V_T, V_P, 1 / (1 - at_S[:, -1] - at_S[:, first] / gas), R * size * frozen])
     found[~states.solved] = np.nan
     return found
 

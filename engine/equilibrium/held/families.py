@@ -7,15 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from thermoterm.engine.arrays import Floats, Indices, row_max
-from thermoterm.engine.equilibrium.solver.components import OUTWEIGHED
 from thermoterm.engine.equilibrium.solver.dual import PhaseLayout
 from thermoterm.engine.equilibrium.solver.simplex import ZERO
 from thermoterm.engine.equilibrium.solver.warm_start import in_terms_of
 
 
-def families(layout: PhaseLayout, moles: Floats) -> Iterator[tuple[Indices, Indices]]:
+def families(layout: PhaseLayout, moles: Floats, outweighed: float) -> Iterator[tuple[Indices, Indices]]:
     """Yield the major species of each family, and its rows of `moles`, which has the layout's columns.
 
+    A basis suits a state if no balance carries more than `outweighed` times its own major species.
     A state is left out if the species that are present do not fix every potential.
     """
     members = moles[:, : layout.members]
@@ -29,7 +29,7 @@ def families(layout: PhaseLayout, moles: Floats) -> Iterator[tuple[Indices, Indi
             nu, rows = in_terms_of(layout, majors)[1], left[alike]
             free = majors < layout.members
             loads = members[rows] @ np.square(nu[free]).T
-            alike[alike] = (loads <= OUTWEIGHED * members[:, majors[free]][rows]).all(axis=1)
+            alike[alike] = (loads <= outweighed * members[:, majors[free]][rows]).all(axis=1)
             alike[0] = True
             yield majors, left[alike]
         left = left[~alike]

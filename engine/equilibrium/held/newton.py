@@ -37,7 +37,7 @@ from thermoterm.engine.equilibrium.system import Subsystem, System
 
 LONGEST_STEP = 2.0  # in ln n of a major species
 T_WEIGHT = 6.0  # a step in ln T counts as this many times one in ln n
-MOST_REVERSALS = 4  # T swings to and fro across a transition when its target lies on the plateau
+MOST_REVERSALS = 4  # T swings to and fro across a plateau, or pushes against a limit, so many times
 
 
 @dataclass
@@ -117,6 +117,7 @@ class HeldFamily:
         self.nu, self.gas = nu[:, self.kept], gas[self.kept].astype(float)
         self.members_of = belongs.astype(float)
         self.A = np.vstack([self.nu[: self.free], belongs[:, self.kept]])
+        self.exponents = np.concatenate([self.A, self.nu]).T
         rows, columns, self.spread = triangle(len(self.A))
         self.moments = np.vstack([self.A[rows] * self.A[columns], self.A])
         self.polymorphs = subsystem.polymorphs[majors[self.free :] - layout.members]
@@ -170,7 +171,7 @@ class HeldFamily:
             stable = np.take_along_axis(forms, forms[:1].argmin(axis=2, keepdims=True), axis=2)
             major = np.concatenate([major, stable[:, :, 0]], axis=1)
         g, h, cp = values[:, :kept]
-        moles = np.hstack([self.A.T, self.nu.T]) @ np.vstack([unknowns[:-1], major[0]])
+        moles = self.exponents @ np.concatenate([unknowns[:-1], major[0]])
         moles -= g
         h -= self.nu.T @ major[1]
         return _State(np.exp(moles, out=moles), major, h, cp)
@@ -178,36 +179,47 @@ class HeldFamily:
     def _iterate(self, final: Floats, fixed: Floats, ending: Ending, limits: Limits) -> None:
         """Improve the unknowns in place, and record where they converged."""
         active, unknowns = np.arange(final.shape[1]), final.copy()
-        reversals, last_move = np.zeros((2, len(active)))
+        reversals, pushes, last_move = np.zeros((3, len(active)))
+        highest = np.log(limits.highest_T)
         for iteration in range(1, limits.iterations + 1):
             T = ending.T[active] if self.hold[0] == "T" else np.exp(unknowns[-1])
-            step, well_conditioned = self._newton_step(unknowns, fixed, T)
+            state = self._state(unknowns, fixed, T)
+            step, well_conditioned = self._newton_step(state, unknowns, fixed, T)
             longest = np.maximum(np.abs(step[:-1]).max(axis=0, initial=0.0), T_WEIGHT * np.abs(step[-1]))
             step /= np.maximum(longest / LONGEST_STEP, 1.0)
-            log_T = unknowns[-1] - np.nan_to_num(step[-1])
+            if len(self.polymorphs) and (np.abs(step[-1]) > 0.02).any():
+                step /= self._overshoot(state, step)
+            log_T = unknowns[-1] - np.where(np.isfinite(step[-1]), step[-1], 0.0)
             unknowns -= step
-            unknowns[-1] = log_T.clip(fixed[_LOWEST], np.log(limits.highest_T))
+            unknowns[-1] = np.minimum(np.maximum(log_T, fixed[_LOWEST]), highest)
             if len(self.polymorphs):
                 turned = step[-1] * last_move < 0
                 ending.turns[active[turned], (step[-1, turned] > 0).astype(np.intp)] = T[turned]
                 reversals += turned & (np.abs(step[-1]) > 0.7 * np.abs(last_move))
-            stuck = (unknowns[-1] != log_T) & (np.abs(unknowns[-1] - np.log(T)) < 1e-12) & (iteration > 3)
+            pushes += unknowns[-1] != log_T
             last_move = step[-1]
-            going = (longest >= limits.tolerance) & (reversals < MOST_REVERSALS) & ~stuck
+            going = (longest >= limits.tolerance) & (np.maximum(reversals, pushes) < MOST_REVERSALS)
             # Dropping finished points costs a copy, so wait until half of them are.
             if 2 * going.sum() <= len(going) or iteration == limits.iterations:
                 final[:, active], ending.iterations[active] = unknowns, iteration
                 ending.converged[active] = (longest < limits.tolerance) & well_conditioned
                 if not going.any():
                     break
-                active, unknowns, fixed, reversals, last_move = (
-                    a.compress(going, axis=-1) for a in (active, unknowns, fixed, reversals, last_move)
+                active, unknowns, fixed, reversals, pushes, last_move = (
+                    a.compress(going, axis=-1)
+                    for a in (active, unknowns, fixed, reversals, pushes, last_move)
                 )
 
-    def _newton_step(self, unknowns: Floats, fixed: Floats, T: Floats) -> tuple[Floats, Flags]:
+    def _overshoot(self, state: _State, step: Floats) -> Floats:
+        """Return by how much to shorten a step, so that the vapour of a pure phase cannot leap to major."""
+        rise = -(self.A.T @ step[:-1]) - state.dh * step[-1]
+        room = np.maximum(np.log(state.moles.sum(axis=0) / (state.moles + 1e-300)) - 4.0, 1.0)
+        return np.asarray((rise / room).max(axis=0, initial=1.0))
+
+    def _newton_step(self, state: _State, unknowns: Floats, fixed: Floats, T: Floats) -> tuple[Floats, Flags]:
         """Return what to subtract from the unknowns, and where the major species still suit the point."""
         free, size, n = self.free, len(self.A), len(T)
-        state, amounts = self._state(unknowns, fixed, T), np.exp(unknowns[free:-1])
+        amounts = np.exp(unknowns[free:-1])
         sums = (self.moments @ state.moles)[self.spread]
         system = np.zeros((size + 1, size + 2, n))
         system[:size, :size] = sums[:, :size]

@@ -20,6 +20,7 @@ from thermoterm.engine.equilibrium.point_states import (
     feed_groups,
     states_at,
 )
+from thermoterm.engine.equilibrium.solver.components import OUTWEIGHED
 from thermoterm.engine.equilibrium.solver.stages import FAMILY_MARGIN, FAMILY_VALUES, Stage, StoppingRule
 from thermoterm.engine.equilibrium.solver.warm_start import choose_anchors, nearest
 from thermoterm.engine.equilibrium.system import Subsystem, System
@@ -27,6 +28,7 @@ from thermoterm.engine.equilibrium.system import Subsystem, System
 FEWEST_POINTS = 24  # fewer are all solved from cold states
 FIRST_T = 2000.0  # K; the first cold state, unless the feed is hotter
 OTHER_FIRST_T = (4000.0, 1500.0, 600.0)  # K
+OUTWEIGHED_AT_ANCHOR = 10.0
 COLD_ROUNDS = 5  # each takes its phases from a cold TP state where the last round ended
 WARM_ITERATIONS = 12
 COLD_ITERATIONS = 30
@@ -40,8 +42,12 @@ def solve_held(
     states: PointStates,
     stopping: StoppingRule,
     start: PointStates | None,
+    thorough: bool = True,
 ) -> None:
-    """Fill in blank `states` for any held pair. `start` may give a solved state near each point."""
+    """Fill in blank `states` for any held pair. `start` may give a solved state near each point.
+
+    Unless `thorough`, a point that Newton's method leaves at a limit of the data is taken to lie beyond it.
+    """
     if hold[1] == "V":
         states.status[goal.V == 0] = Status.NO_PRESSURE
         states.status[np.isnan(goal.V)] = Status.NO_TARGET
@@ -52,6 +58,12 @@ def solve_held(
     else:
         _solve_by_newton(system, hold, goal, states, stopping, start)
     rows = np.flatnonzero(states.status == Status.NOT_CONVERGED)
+    if len(rows) and not thorough:
+        limits = temperature_limits(system, goal.b[rows])
+        for limit, status in zip(limits, (Status.BELOW_RANGE, Status.ABOVE_RANGE), strict=True):
+            beyond = rows[np.abs(states.T[rows] / limit - 1) < 1e-12]
+            states.status[beyond], states.detail[beyond] = status, states.T[beyond]
+        rows = rows[states.status[rows] == Status.NOT_CONVERGED]
     for part in chunks(len(rows), len(system.species), SEARCH_VALUES):
         states.put(rows[part], _searched(system, hold, goal.take(rows[part]), stopping))
     states.clear_unsolved()
@@ -121,6 +133,7 @@ class _Run:
     ) -> None:
         self.system, self.subsystem, self.hold, self.stopping = system, subsystem, hold, stopping
         self.goal, self.states = goal, states
+        self.lowest, self.highest = 0.0, np.inf  # T
 
     def solve(self, rows: Indices, start: PointStates | None) -> None:
         self._first_guess(rows)
@@ -136,8 +149,8 @@ class _Run:
 
     def _first_guess(self, rows: Indices) -> None:
         if self.hold[0] != "T":
-            lowest, highest = temperature_limits(self.system, self.goal.b[rows[:1]])
-            self.states.T[rows] = np.maximum(self.goal.T[rows], FIRST_T).clip(lowest, highest)
+            self.lowest, self.highest = temperature_limits(self.system, self.goal.b[rows[:1]])[:, 0].tolist()
+            self.states.T[rows] = np.maximum(self.goal.T[rows], FIRST_T).clip(self.lowest, self.highest)
         if self.hold[1] == "V":  # as if the gas had half a mole for each mole of atoms
             gas = self.goal.b[rows, : len(self.system.elements)].sum(axis=1) / 2
             self.states.P[rows] = (gas * R * self.states.T[rows] / self.goal.V[rows]).clip(1e-20, 1e12)
@@ -173,25 +186,31 @@ class _Run:
             if self.hold == "TP":
                 self.states.put(rows, cold)
                 return
-            rows = self._continue(rows, cold, np.arange(len(rows)), Stage.COLD_START)
+            tried = self._continue(rows, cold, np.arange(len(rows)), Stage.COLD_START)
+            moved = np.abs(self.states.T[rows] / T - 1) + np.abs(self.states.P[rows] / P - 1) > 1e-12
+            rows = rows[tried & moved]
 
-    def _continue(self, rows: Indices, solved: PointStates, near: Indices, stage: Stage) -> Indices:
-        """Solve each of `rows` from its `near` row of `solved`. Return the rows that were tried."""
+    def _continue(self, rows: Indices, solved: PointStates, near: Indices, stage: Stage) -> Flags:
+        """Solve each of `rows` from its `near` row of `solved`. Flag those that were tried."""
         layout = self.subsystem.layout
-        moles = self.subsystem.layout_moles(np.nan_to_num(solved.moles))
+        moles = self.subsystem.layout_moles(np.fmax(solved.moles, 0.0))
         b = moles @ layout.A.T
         start = Start(solved.T, b, moles)
-        tried = [np.empty(0, np.intp)]
-        for majors, members in families(layout, moles):
-            own = np.flatnonzero(np.isin(near, members))
+        # Points that must move far from an anchor converge sooner in a basis that suits it closely.
+        outweighed = OUTWEIGHED if len(near) == len(moles) else OUTWEIGHED_AT_ANCHOR
+        tried = np.zeros(len(rows), bool)
+        for majors, members in families(layout, moles, outweighed):
+            is_member = np.zeros(len(moles), bool)
+            is_member[members] = True
+            own = np.flatnonzero(is_member[near])
             if not len(own):
                 continue
             many = stage == Stage.WARM_START and len(own) > 100
             family = HeldFamily(self.system, self.subsystem, self.hold, majors, moles[members], many)
             for part in chunks(len(own), 3 * len(family.kept) + len(self.system.species), 2 * FAMILY_VALUES):
                 self._solve_in(family, rows[own[part]], start.take(near[own[part]]), stage)
-            tried.append(rows[own])
-        return np.sort(np.concatenate(tried))
+            tried[own] = True
+        return tried
 
     def _solve_in(self, family: HeldFamily, rows: Indices, start: Start, stage: Stage) -> None:
         goal, states = self.goal.take(rows), self.states
@@ -214,7 +233,7 @@ class _Run:
         """Run Newton's method, with the start scaled to the size of each feed."""
         b = goal.b[:, self.subsystem.rows]
         size = (np.abs(b).sum(axis=1) / np.abs(start.b).sum(axis=1))[:, None]
-        lowest, highest = temperature_limits(self.system, goal.b[:1])[:, 0]
+        lowest, highest = self.lowest, self.highest
         # Many records start at room temperature, so T falls below it only from a state that was solved there.
         floor = np.where(start.T > T_REF * (1 + 1e-9), max(lowest, T_REF), lowest)
         if family.hold[0] == "T":

@@ -16,7 +16,7 @@ STEP = 1e-5  # in ln T and ln P, and about the relative error
 
 
 def by_differences(system: System, b: Floats, states: PointStates) -> Derivatives:
-    found = np.full((4, len(b)), np.nan)
+    found = np.full((5, len(b)), np.nan)
     found[0, states.status == Status.PLATEAU] = np.inf
     rows = np.flatnonzero(states.status == Status.SOLVED)
     if not len(rows):
@@ -39,5 +39,5 @@ def by_differences(system: System, b: Floats, states: PointStates) -> Derivative
     with np.errstate(all="ignore"):
         Cp = (warmer.H - here.H) / (T * np.expm1(step))
         V_T, V_P = np.log(warmer.V / here.V) / step, np.log(denser.V / here.V) / STEP
-        found[:, rows] = Cp, V_T, V_P, -1 / (V_P + P * here.V * V_T**2 / (T * Cp))
+        found[:, rows] = Cp, V_T, V_P, -1 / (V_P + P * here.V * V_T**2 / (T * Cp)), here.frozen_Cp
     return Derivatives(*found)
