@@ -129,7 +129,7 @@ def test_a_line_stops_with_its_data_unless_extrapolated(diagram, refused):
 
 
 def test_an_element_without_data_is_named_and_the_rest_is_drawn(diagram):
-    data = diagram("ellingham", "Ni", "Mg")
+    data = diagram("ellingham", "Ni", "Mg", "--source", "nasa")
     assert [one["name"] for one in data["lines"]] == ["Mg/MgO"]
     assert "no condensed oxide of Ni" in data["warnings"][0]
 
@@ -147,4 +147,4 @@ def test_an_element_without_data_is_named_and_the_rest_is_drawn(diagram):
     ],
 )
 def test_refusals(refused, arguments, message):
-    assert message in refused("diagram", "ellingham", *arguments)
+    assert message in refused("diagram", "ellingham", *arguments, "--source", "nasa")

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from thermoterm.engine.cases.files import examples, read_case
+from thermoterm.engine.doubts.kinds import NEARLY_FORMS
 from thermoterm.engine.report import Axis, Label, Plot, Region, Series
 from thermoterm.engine.units.display import Units
+from thermoterm.engine.units.notes import kind_of
 from thermoterm.tui.output.drawing import prepare
 from thermoterm.tui.output.plot_view import PlotView
 from thermoterm.tui.output.regions import patches, roomiest
@@ -35,7 +37,8 @@ def drawn(plot, width=80, height=20, view=None, units=None, plain=False):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_names_every_region_in_the_terminal(name):
     report = read_case(str(examples()[name])).case.run()
-    assert not report.warnings
+    # An estimate of Fe7S8 comes within its error of forming in the roasting diagram.
+    assert not [warning for warning in report.warnings if kind_of(warning) != NEARLY_FORMS]
     for table in (build() for build in report.tables.values()):
         assert len(table) > 0
         assert {len(column.values) for column in table.columns} == {len(table)}

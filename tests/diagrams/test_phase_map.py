@@ -161,4 +161,4 @@ def test_an_island_leaves_a_hole():
     ],
 )
 def test_refusals(refused, arguments, message):
-    assert message in refused("diagram", "map", *arguments)
+    assert message in refused("diagram", "map", *arguments, "--source", "nasa")

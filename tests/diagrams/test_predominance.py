@@ -138,8 +138,11 @@ def test_a_window_with_a_single_field_says_so(diagram):
 
 
 def test_missing_and_ended_data_are_named(diagram):
-    assert "no condensed Ni-O phase" in diagram("predominance", "Ni", *ROASTING[2:])["warnings"][0]
-    copper = ("predominance", "Cu", "--axes", "O2", "S2", "-T", 800)
+    assert (
+        "no condensed Ni-O phase"
+        in diagram("predominance", "Ni", *ROASTING[2:], "--source", "nasa")["warnings"][0]
+    )
+    copper = ("predominance", "Cu", "--axes", "O2", "S2", "-T", 800, "--source", "nasa")
     data = diagram(*copper)
     assert "CuS(cr)" not in names(data)
     assert "CuS(cr) (298.15-717.824 K)" in data["warnings"][0]
@@ -164,4 +167,4 @@ def test_missing_and_ended_data_are_named(diagram):
     ],
 )
 def test_refusals(refused, arguments, message):
-    assert message in refused("diagram", "predominance", *arguments.split())
+    assert message in refused("diagram", "predominance", *arguments.split(), "--source", "nasa")

@@ -96,7 +96,7 @@ def test_eight_metals_are_named_on_their_lines_at_80_by_24(eight_metals, plain):
 
 def test_a_curve_in_focus_is_drawn_and_read_with_the_rest_dimmed(eight_metals):
     picture = laid_out(eight_metals, focus="CO/CO2")
-    assert {style for _, style in picture.canvas.cells.values() if "bold" not in style} == {"dim"}
+    assert {style.split()[0] for _, style in picture.canvas.cells.values() if "bold" not in style} == {"dim"}
     assert "CO/CO2" in "".join(line.plain for line in picture.lines())
     read = " ".join(line.plain for line in readout(picture, (0.5, None), 80, 2))
     assert re.search(r"log CO/CO2 -?0\.00", read)

@@ -8,7 +8,7 @@ from rich.text import Text
 from thermoterm.engine.report import Plot
 from thermoterm.engine.units.display import Units
 from thermoterm.tui.output.cells import ESTIMATED
-from thermoterm.tui.output.colours import BASIC_COLOURS
+from thermoterm.tui.output.colours import BASIC_COLOURS, focus_styles
 from thermoterm.tui.output.drawing import AxisScale, Curve, Drawing, prepare
 from thermoterm.tui.output.even_ticks import on_cells
 from thermoterm.tui.output.plot_view import PlotView
@@ -85,9 +85,10 @@ class TerminalPlot:
         return min(max(x, 0.0), 1.0), 1 - min(max(y, 0.0), 1.0)
 
     def _style_of(self, curve: Curve) -> str:
-        if curve.in_focus:
-            return f"bold {self.colour_of(curve)}"
-        return "dim" if self.exact.focused else self.colour_of(curve)
+        if not self.exact.focused:
+            return self.colour_of(curve)
+        bright, dimmed = focus_styles(self._colours, self.colour_of(curve))
+        return bright if curve.in_focus else dimmed
 
     def _lay_out(self, height: int) -> None:
         """Choose the ticks, and paint a canvas of up to this height in the width that their numbers leave."""
