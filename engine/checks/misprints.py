@@ -6,7 +6,7 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-from thermoterm.engine.checks.digits import decade
+from thermoterm.engine.checks.digits import decade, significant_digits
 from thermoterm.engine.checks.finding import Diagnosis, Edit
 from thermoterm.engine.constants import CALORIE
 
@@ -29,6 +29,8 @@ EXPONENT = Misprint("a wrong exponent", 2.5, 8)
 FAR_EXPONENT = Misprint(EXPONENT.cause, 5.0, 8)  # wrong by more than 2
 TRANSPOSED = Misprint("two transposed digits", 4.0, 100)
 DIGIT = Misprint("a wrong digit", 6.0, 300)
+DROPPED = Misprint("a dropped digit", 4.5, 300)
+OF_DIGITS = (TRANSPOSED, DIGIT, DROPPED)
 CALORIES = Misprint("calories for joules", 3.0, 100)
 JOULES = Misprint("joules for calories", 4.0, 100)
 UNIT_FACTORS = ((CALORIE, CALORIES), (1 / CALORIE, JOULES))  # the factor that undoes each
@@ -81,6 +83,28 @@ def digit_candidates(printed: float, digits: int, target: float) -> list[Candida
         change = round((target - printed) / place)
         if change and 0 <= digit + change <= 9:
             candidates.append(Candidate(printed + change * place, DIGIT))
+    return candidates
+
+
+def short_number_candidates(printed: float, digits: int, target: float) -> list[Candidate]:
+    """For a number with fewer than `digits` digits, put back the lost one that comes nearest to `target`.
+
+    A digit may have been dropped, before the point or after it, or a first digit may have become a zero.
+
+    >>> [f"{value:.5g}" for value, _ in short_number_candidates(1.245, 5, 1.2345)][:2]
+    ['1.1245', '1.2345']
+    """
+    if significant_digits(printed) >= digits:
+        return []
+    text = f"{abs(printed):.{digits - 2}e}".partition("e")[0].replace(".", "")
+    unit = math.copysign(10.0 ** max(decade(printed) + 1 - digits, -300), printed)
+    candidates = []
+    for last_place in (unit, 10 * unit):
+        for at in range(len(text)):
+            without, place = int(f"{text[:at]}0{text[at:]}"), 10 ** (len(text) - at)
+            digit = min(max(round((target / last_place - without) / place), 0 if at else 1), 9)
+            candidates.append(Candidate((without + digit * place) * last_place, DROPPED))
+    candidates.append(Candidate(int(f"{text[0]}0{text[1:]}") * 10 * unit, TRANSPOSED))  # 0.12 for 1.02
     return candidates
 
 

@@ -26,6 +26,7 @@ class Fault(NamedTuple):
     diagnosis: Diagnosis | None = None
     line: int = 0  # the line of the faulty number; 0 stands for the record's first line
     doubtful: bool = False  # the fault may have an innocent reason, so it is only a warning
+    tentative: bool = False  # the fault is reported only if a misprinted digit explains it
 
 
 class CannotJudge(NamedTuple):

@@ -12,6 +12,7 @@ from thermoterm.engine.checks.counterparts import same_formula
 from thermoterm.engine.checks.finding import Diagnosis, Finding, NotApplicable, Severity
 from thermoterm.engine.checks.fixes.constraints import Constraints
 from thermoterm.engine.checks.fixes.diagnosis import RecordDiagnosis, diagnose
+from thermoterm.engine.checks.fixes.witnesses import OtherRecords
 from thermoterm.engine.checks.rule import CannotJudge, Fault, Rule
 from thermoterm.engine.checks.rules.structure import reference_element
 from thermoterm.engine.formats.reading import ReadIssue
@@ -45,12 +46,12 @@ def apply_rules(
                     )
                 else:
                     faults.append((rule, outcome))
-        searched: dict[Substance, RecordDiagnosis] = {}
+        searches = _Searches(survey, faults)
         findings = []
         for rule, fault in faults:
             progress(len(rules), steps)
-            diagnosis = _best_diagnosis(survey, rule, fault, searched)
-            findings.append(_finding(survey.name, rule, fault, diagnosis))
+            if diagnosis := searches.best_diagnosis(rule, fault):
+                findings.append(_finding(survey.name, rule, fault, diagnosis))
     return _without_side_effects(findings), not_applicable
 
 
@@ -90,27 +91,37 @@ def _without_side_effects(findings: Sequence[Finding]) -> list[Finding]:
     return [finding for finding in findings if not is_side_effect(finding)]
 
 
-def _best_diagnosis(
-    survey: Survey, rule: Rule, fault: Fault, searched: dict[Substance, RecordDiagnosis]
-) -> Diagnosis:
-    """Choose between the rule's own diagnosis and that of the search for a misprinted coefficient.
+class _Searches:
+    """The searches for misprinted coefficients in a survey: one for a record, however many faults it has."""
 
-    A record is searched once, however many faults it has; `searched` keeps the results.
-    """
-    record, own = fault.subject, fault.diagnosis or Diagnosis()
-    if not rule.symptom or isinstance(record, ReadIssue) or not isinstance(record.curve, Polynomial):
-        return own
-    if record not in searched:
-        references = same_formula(record, survey.other_sources)
-        searched[record] = diagnose(Constraints(record, survey.coefficients(record), references))
-    found = searched[record].of_symptom(rule.symptom, fault.T)
-    if found is None:
-        return own
-    return max(found, own, key=lambda diagnosis: (bool(diagnosis.fix), bool(diagnosis.cause)))
+    def __init__(self, survey: Survey, faults: Sequence[tuple[Rule, Fault]]) -> None:
+        self._survey, self._others = survey, OtherRecords(survey)
+        self._surely_faulty = {id(f.subject) for rule, f in faults if rule.symptom and not f.tentative}
+        self._results: dict[Substance, RecordDiagnosis] = {}
+
+    def best_diagnosis(self, rule: Rule, fault: Fault) -> Diagnosis | None:
+        """Choose between the rule's own diagnosis and the search's. None dismisses a tentative fault."""
+        record, own = fault.subject, fault.diagnosis or Diagnosis()
+        if not rule.symptom or isinstance(record, ReadIssue) or not isinstance(record.curve, Polynomial):
+            return own
+        result = self._result(record)
+        found = result.of_symptom(rule.symptom, fault.T)
+        if fault.tentative:
+            return found if result.blames_digit else None
+        if found is None:
+            return own
+        return max(found, own, key=lambda diagnosis: (bool(diagnosis.fix), bool(diagnosis.cause)))
+
+    def _result(self, record: Substance) -> RecordDiagnosis:
+        if record not in self._results:
+            references = same_formula(record, self._survey.other_sources)
+            constraints = Constraints(record, self._survey.coefficients(record), references)
+            self._results[record] = diagnose(constraints, self._others, id(record) not in self._surely_faulty)
+        return self._results[record]
 
 
 def _severity(rule: Rule, fault: Fault, diagnosis: Diagnosis) -> Severity:
-    if diagnosis.fix:
+    if diagnosis.fix and not fault.tentative:
         return "error"
     is_small = fault.size is not None and not fault.size >= rule.error_from
     return "warning" if is_small or fault.doubtful else rule.severity

@@ -68,6 +68,20 @@ class Constraints:
         self.matrix = np.reshape([equation.row for equation in equations], (-1, len(self.values)))
         self.tolerance = np.array([equation.tolerance for equation in equations])
 
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The indices of the equations at each join, and then that of the stated ΔfH."""
+        at_joins = [np.flatnonzero(self.join_T == T).tolist() for T in dict.fromkeys(self.join_T.tolist())]
+        return [*at_joins, [self.join_count]] if self.has_stated_enthalpy else at_joins
+
+    def derivatives(self, interval: int, T: Array | float) -> Array:
+        """Return the derivatives of an interval's Cp, H and S at T by each of `values`."""
+        return self.coefficients.derivatives(interval, T, len(self.values))
+
+    def sampled_cp(self, trials: Array) -> Array:
+        """Return each trial's Cp at the temperatures of `Survey.grid`, interval after interval."""
+        return np.asarray(trials @ self._sampled[1][0].T)
+
     def residuals(self, trials: Array) -> tuple[Array, Array]:
         """Return the size of each residual, and how much of it the rounding of the values can explain."""
         return abs(trials @ self.matrix.T), half_last_place(trials, self.digits) @ abs(self.matrix).T
@@ -98,9 +112,9 @@ class Constraints:
         decades_too_small = -np.log10(np.where(terms > 0, np.minimum(terms / 1e-3, 1), 1))
         return np.asarray(0.5 * decades_too_small.sum(axis=1))
 
-    def reference_cost(self, trials: Array) -> Array:
+    def reference_cost(self, trials: Array, agreement: Array = _GOOD_SOURCES_DIFFER_BY) -> Array:
         """Return a cost for the distance to the nearest record of this formula in another source."""
-        costs = [self._distance(trials, reference) for reference in self.references[:_MOST_REFERENCES]]
+        costs = [self._distance(trials, other, agreement) for other in self.references[:_MOST_REFERENCES]]
         return np.min(costs, axis=0) if costs else np.zeros(len(trials))
 
     def is_stated_enthalpy(self, index: int) -> bool:
@@ -119,11 +133,8 @@ class Constraints:
         grids = [
             sample_temperatures(interval.Tmin, interval.Tmax) for interval in self.coefficients.intervals
         ]
-        derivatives = [self._derivatives(interval, T) for interval, T in enumerate(grids)]
+        derivatives = [self.derivatives(interval, T) for interval, T in enumerate(grids)]
         return np.concatenate(grids), np.concatenate(derivatives, axis=1)
-
-    def _derivatives(self, interval: int, T: Array | float) -> Array:
-        return self.coefficients.derivatives(interval, T, len(self.values))
 
     def _join_equations(self) -> list[_Equation]:
         equations = []
@@ -131,7 +142,7 @@ class Constraints:
             if abs(above.Tmin - below.Tmax) > SAME_TEMPERATURE:
                 continue
             T = float(above.Tmin)
-            steps = self._derivatives(index + 1, T) - self._derivatives(index, T)
+            steps = self.derivatives(index + 1, T) - self.derivatives(index, T)
             Cp, H, S = steps / natural_units(T)[:, None]
             if is_transition(self.record, above, steps @ self.values):
                 equations.append(_Equation(H - S, jump.tolerance, T))  # G/RT
@@ -142,17 +153,17 @@ class Constraints:
         return equations
 
     def _enthalpy_equation(self) -> _Equation:
-        row = self._derivatives(self.coefficients.index_at(T_REF), T_REF)[1]
+        row = self.derivatives(self.coefficients.index_at(T_REF), T_REF)[1]
         row[-1] = -1  # the stated value
         return _Equation(row / (R * T_REF), formation_enthalpy.tolerance / (R * T_REF), T_REF)
 
-    def _distance(self, trials: Array, reference: Substance) -> Array:
+    def _distance(self, trials: Array, reference: Substance, agreement: Array) -> Array:
         compare_H = not (self.record.relative_enthalpy or reference.relative_enthalpy)
         weights = [1.0, 1.0 if compare_H else 0.0, 1.0]
         cost = np.zeros(len(trials))
         for T in comparison_temperatures(self.record, reference):
-            ours = trials @ self._derivatives(self.coefficients.index_at(T), T).T
+            ours = trials @ self.derivatives(self.coefficients.index_at(T), T).T
             theirs = np.array(reference.require_curve().at(T))
             theirs[1] -= self.coefficients.enthalpy_offset
-            cost += np.log1p(abs(ours - theirs) / _GOOD_SOURCES_DIFFER_BY) @ weights
+            cost += np.log1p(abs(ours - theirs) / agreement) @ weights
         return cost

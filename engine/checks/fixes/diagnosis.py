@@ -14,16 +14,22 @@ import numpy as np
 
 from thermoterm.engine.checks import misprints
 from thermoterm.engine.checks.finding import Diagnosis
+from thermoterm.engine.checks.fixes.digit_search import Explanation, explanations
 from thermoterm.engine.checks.fixes.search import MisprintSearch, Trial
 from thermoterm.engine.units.notes import Note, joined, kelvin_span
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.fixes.constraints import Constraints
+    from thermoterm.engine.checks.fixes.proposals import Proposal
+    from thermoterm.engine.checks.fixes.witnesses import OtherRecords
     from thermoterm.engine.checks.rule import Symptom
 
 _MARGIN = math.log(8)  # in cost; a fix must be eight times likelier than the next explanation
 _MOST_NUMBERS = 400  # the search's matrices grow with the square of a record's count of coefficients
 _MOST_RIVALS_SHOWN = 3
+_SURE = 0.97  # the probability from which a change of digits is offered as a fix
+_LIKELY = 0.9  # the probability from which a jump is blamed on a digit
+_WORTH_LISTING = 0.02
 
 
 class RecordDiagnosis(NamedTuple):
@@ -33,6 +39,7 @@ class RecordDiagnosis(NamedTuple):
     stated_enthalpy: Diagnosis | None = None
     unphysical: Diagnosis | None = None
     other_jumps: frozenset[float] = frozenset()  # K; the joins whose jumps have some other cause
+    blames_digit: bool = False
 
     def of_symptom(self, symptom: Symptom, T: float | None) -> Diagnosis | None:
         if symptom == "jump":
@@ -40,18 +47,44 @@ class RecordDiagnosis(NamedTuple):
         return self.stated_enthalpy if symptom == "stated-enthalpy" else self.unphysical
 
 
-def diagnose(constraints: Constraints) -> RecordDiagnosis:
+def diagnose(constraints: Constraints, others: OtherRecords, only_digits: bool = False) -> RecordDiagnosis:
     """Search a record for the misprints that explain its faults."""
     if len(constraints.values) > _MOST_NUMBERS:
         return RecordDiagnosis()
-    search = MisprintSearch(constraints)
-    trials = search.ranked_trials()
+    singles = explanations(constraints, others)
+    of_digits = [single for single in singles if single.fix.misprint in misprints.OF_DIGITS]
+    if sum(single.probability for single in of_digits) < _LIKELY:
+        return RecordDiagnosis() if only_digits else _diagnose_broadly(MisprintSearch(constraints))
+    search, best = MisprintSearch(constraints), of_digits[0]
+    if constraints.is_stated_enthalpy(best.fix.indices[0]) or search.swap_alone():
+        return _diagnose_broadly(search)
+    if best.probability >= _SURE:
+        return _with_digit_fix(search, best)
+    rivals = [(single.fix,) for single in singles if single.probability >= _WORTH_LISTING]
+    hint = _list_rivals(constraints, rivals or [(best.fix,)])
+    if not constraints.join_count:
+        return RecordDiagnosis(stated_enthalpy=hint)
+    return RecordDiagnosis(jump=hint, blames_digit=True)
+
+
+def _with_digit_fix(search: MisprintSearch, best: Explanation) -> RecordDiagnosis:
+    violation = float(search.constraints.physical_violation(best.values[None])[0])
+    trial = Trial(0.0, (best.fix,), False, best.values, violation)
+    return _with_fix(search, trial)._replace(jump=_describe(search.constraints, trial), blames_digit=True)
+
+
+def _diagnose_broadly(search: MisprintSearch) -> RecordDiagnosis:
+    """Look for signs, exponents, units and swapped ranges, and for two misprints together."""
+    constraints, trials = search.constraints, search.ranked_trials()
     if not trials or not search.is_convincing(trials[0]):
         return _without_proposal(search, _name_suspects(search))
     best = trials[0]
-    equally_good = [trial for trial in trials if trial.cost < best.cost + _MARGIN]
+    equally_good = [trial.proposal for trial in trials if trial.cost < best.cost + _MARGIN]
     if len(equally_good) > 1:
         return _without_proposal(search, _list_rivals(constraints, equally_good))
+    is_one_digit = len(best.proposal) == 1 and best.proposal[0].misprint in misprints.OF_DIGITS
+    if is_one_digit and search.has_jump and not best.swapped:  # the search for digits has doubted it
+        return _without_proposal(search, _name_suspects(search))
     if constraints.join_count and not search.has_jump and not _stated_enthalpy_is_to_blame(constraints, best):
         cause = best.proposal[0].misprint.cause
         where = "in the stated value or in the one that the curve was fitted to"
@@ -114,9 +147,11 @@ def _describe(constraints: Constraints, trial: Trial) -> Diagnosis:
     return Diagnosis(cause, joined("; ", steps), edits)
 
 
-def _list_rivals(constraints: Constraints, trials: Sequence[Trial]) -> Diagnosis:
-    options = [joined(" with ", (fix.describe(constraints) for fix in trial.proposal)) for trial in trials]
+def _list_rivals(constraints: Constraints, proposals: Sequence[Proposal]) -> Diagnosis:
+    options = [joined(" with ", (fix.describe(constraints) for fix in proposal)) for proposal in proposals]
     options = list(dict.fromkeys(options))  # a proposal may occur both with and without a swap
+    if len(options) == 1:
+        return Diagnosis(remark=Note("No fix, as the likeliest is not certain: {}.", options[0]))
     hidden = len(options) - _MOST_RIVALS_SHOWN
     shown, more = joined("; or ", options[:_MOST_RIVALS_SHOWN]), f", or {hidden} more" if hidden > 0 else ""
     return Diagnosis(remark=Note("No fix, as these are equally good: {}{}.", shown, more))

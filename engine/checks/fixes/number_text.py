@@ -152,16 +152,24 @@ def _in_style(tokens: Sequence[Token], edit: Edit) -> str:
         sign = "+" if any(other.match["sign"] == "+" for other in tokens) else ""
     if math.isclose(new, -token.value, rel_tol=1e-12):
         return sign + token.match[0].lstrip("+-")
-    power = _power(token, new)
+    power = _power(tokens, token, new)
     return sign + _mantissa_text(tokens, token, abs(new), power) + _exponent_text(tokens, token, power)
 
 
-def _power(token: Token, new: float) -> int:
-    """Return the exponent that keeps the mantissa in the old one's decade: 1.2E+03 or 0.12E+04."""
+def _power(tokens: Sequence[Token], token: Token, new: float) -> int:
+    """Return the exponent that keeps the mantissa in the old one's decade: 1.2E+03 or 0.12E+04.
+
+    If the misprint itself took the mantissa out of the decade that all its neighbours share, it goes back.
+    """
     if not new or not (token.match["letter"] or token.match["times_ten"]):
         return 0
-    old_mantissa = float(token.match["mantissa"].replace(",", "."))
-    return decade(new) - decade(old_mantissa)
+    usual = {_mantissa_decade(other) for other in tokens if other is not token and other.value}
+    has_neighbours = len(tokens) > 2 and len(usual) == 1
+    return decade(new) - (usual.pop() if has_neighbours else _mantissa_decade(token))
+
+
+def _mantissa_decade(token: Token) -> int:
+    return decade(float(token.match["mantissa"].replace(",", ".")))
 
 
 def _mantissa_text(tokens: Sequence[Token], token: Token, size: float, power: int) -> str:
@@ -169,7 +177,9 @@ def _mantissa_text(tokens: Sequence[Token], token: Token, size: float, power: in
     old = token.match["mantissa"].replace(",", ".")
     decimals = len(old.partition(".")[2])
     if size:
-        digits = min(significant_digits(size), max(significant_digits(other.value) for other in tokens))
+        digits = significant_digits(size)
+        if digits != significant_digits(token.value) + 1:  # but a dropped digit is always put back
+            digits = min(digits, max(significant_digits(other.value) for other in tokens))
         decimals = max(decimals, digits - 1 - (decade(size) - power))
     text = f"{size / 10.0**power:.{decimals}f}"
     if old.startswith(".") and "." in text:

@@ -9,11 +9,13 @@ import numpy as np
 
 from thermoterm.engine.checks.coefficients import term_values
 from thermoterm.engine.checks.finding import Diagnosis
+from thermoterm.engine.checks.fixes.noise import one_number_log_odds
 from thermoterm.engine.checks.misprints import ATMOSPHERE
 from thermoterm.engine.checks.overlap import SAME_TEMPERATURE
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.checks.standard_functions import FUNCTIONS, is_pressure_step, measure, natural_units
 from thermoterm.engine.constants import R
+from thermoterm.engine.formats.polynomial_forms import FORMS
 from thermoterm.engine.units.notes import Note, joined, kelvin
 
 if TYPE_CHECKING:
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.substance import Substance
 
 _COMMON_FACTORS = np.array([-1, 10, 0.1, 100, 0.01])  # a wrong sign, or an exponent wrong by 1 or 2
+# The constant term of Cp adds this to ln T in the entropy of forms that scale T, such as Shomate's.
+_ENTROPY_SHIFTS = [form.s_shift[1] for form in FORMS.values() if form.s_shift]
+_WORTH_A_SEARCH = 3.0  # ln of the odds that a small jump comes from one number
 
 
 class Joins(NamedTuple):
@@ -84,18 +89,36 @@ def jump(survey: Survey, tolerance: float) -> Faults:
 
 @rule("misprint", "warning", 1e-6, "of Cp, RT or R", error_from=jump.tolerance, symptom="jump")
 def misprint(survey: Survey, tolerance: float) -> Faults:
-    """No small jump betrays a misprint, by vanishing when one sign or exponent is changed."""
+    """No small jump betrays a misprint, by vanishing when one sign, exponent or digit is changed."""
     joins = Joins.of(survey)
-    by_exponents = defaultdict(list)  # joins with the same exponents are tested as one array
-    for join in np.flatnonzero((joins.sizes > tolerance) & (joins.sizes <= jump.tolerance)).tolist():
-        lower = joins.lower[join]
-        (_, below), (_, above) = survey.intervals[lower : lower + 2]
-        by_exponents[below.exponents, above.exponents].append(join)
+    small = (joins.sizes > tolerance) & (joins.sizes <= jump.tolerance)
+    suspect = points_to_one_number(survey, joins, joins.sizes > tolerance)
     hint = Diagnosis(remark="Another sign or exponent in one coefficient would remove most of the jump.")
-    for group in by_exponents.values():
+    for group in _by_exponents(survey, joins, small):
         for join in _closed_by_one_change(survey, joins, group):
+            suspect[join] = False
             if fault := joins.fault(survey, join, tolerance):
                 yield fault._replace(diagnosis=fault.diagnosis or hint)
+    for join in np.flatnonzero(suspect).tolist():
+        fault = joins.fault(survey, join, tolerance)
+        if fault and (fault.size or 0) <= jump.tolerance:
+            yield fault._replace(tentative=True)
+
+
+def points_to_one_number(survey: Survey, joins: Joins, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Mark the chosen joins whose steps in Cp, H and S are in the proportions of one coefficient's."""
+    log_odds = np.zeros(len(joins.T))
+    for group in _by_exponents(survey, joins, chosen):
+        T, lower = joins.T[group], joins.lower[group[0]]
+        exponents = {p for _, interval in survey.intervals[lower : lower + 2] for p in interval.exponents}
+        effects = term_values(tuple(exponents), T)
+        if 0 in exponents and not np.isclose(survey.scales[survey.interval_owner[lower]], R, rtol=1e-3):
+            for shift in _ENTROPY_SHIFTS:
+                effects = np.append(effects, [[np.ones_like(T), T, np.log(T) + shift]], axis=0)
+        units = natural_units(T)
+        steps = joins.steps[:, group] / units
+        log_odds[group] = one_number_log_odds(steps.T, np.swapaxes(effects / units, 1, 2))
+    return log_odds > _WORTH_A_SEARCH
 
 
 def is_transition(record: Substance, above: Interval, steps: Array) -> bool:
@@ -105,6 +128,16 @@ def is_transition(record: Substance, above: Interval, steps: Array) -> bool:
     """
     heat, entropy = steps[1], steps[2]
     return above.transition or (not record.is_gas and abs(heat - above.Tmin * entropy) < 0.2 * abs(heat))
+
+
+def _by_exponents(survey: Survey, joins: Joins, chosen: NDArray[np.bool_]) -> list[list[int]]:
+    """Group the chosen joins by their intervals' exponents, so that each group is tested as one array."""
+    groups = defaultdict(list)
+    for join in np.flatnonzero(chosen).tolist():
+        lower = joins.lower[join]
+        (_, below), (_, above) = survey.intervals[lower : lower + 2]
+        groups[below.exponents, above.exponents].append(join)
+    return list(groups.values())
 
 
 def _closed_by_one_change(survey: Survey, joins: Joins, group: list[int]) -> list[int]:

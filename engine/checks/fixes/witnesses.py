@@ -1,0 +1,157 @@
+"""Evidence on a trial's values from outside the joins.
+
+A jump shows which term is wrong, but not on which side of the join: a3 of the lower range and a3 of the
+upper range have the same effect there. Each function here returns, for each row of `trials`, ln of how
+much likelier the evidence makes it. No witness is trusted without limit.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from thermoterm.engine.checks.digits import half_last_place, significant_digits
+from thermoterm.engine.checks.rules.joins import Joins, jump, points_to_one_number
+from thermoterm.engine.constants import CALORIE, T_REF, R
+from thermoterm.engine.formats.polynomial_forms import R_NASA
+from thermoterm.engine.thermo.curves import ROUND_START, Interval, Polynomial
+
+if TYPE_CHECKING:
+    from thermoterm.engine.checks.fixes.constraints import Constraints
+    from thermoterm.engine.checks.survey import Survey
+    from thermoterm.engine.thermo.curves import Array
+    from thermoterm.engine.thermo.substance import Substance
+
+# What fitting programs take as room temperature, and as R in joules or calories.
+_GAS_CONSTANTS = {
+    T_REF: (R_NASA, R_NASA / CALORIE, 8.314472, R, R / CALORIE, 1.987),
+    298.0: (8.314472 / CALORIE, 1.987),
+}
+_LAST_PLACES = np.array([[1000, 100, 10, 1], [1, 0.1, 0.01, 0.001]])  # of a tabulated H and S
+_ARITHMETIC = np.array([2e-4, 1e-6])  # in H/R and S/R; the error of a fitting program's own sums
+_SHARE_ROUND = 0.5  # of records, whose H or S is round in one of these ways
+
+_FEWEST_TELLING_DIGITS = 6  # a shorter number may occur twice by chance
+_REPEATED = math.log(300)
+
+_FEWEST_PEERS, _MOST_PEERS = 25, 80
+_SHAPE_WEIGHT = 4.0
+_SHAPE_NOISE = 1e-5  # relative to Cp
+_MOST_SHAPE_EVIDENCE = 6.0
+
+
+def round_at_room_temperature(constraints: Constraints, trials: Array) -> Array:
+    """Many fits are pinned to a tabulated H and S at 298 K, such as −14.30 kcal/mol and 81.58 cal/(mol K)."""
+    coefficients = constraints.coefficients
+    if coefficients.intervals[0].Tmin > ROUND_START:
+        return np.zeros(len(trials))
+    scale = coefficients.curve.scale
+    in_units_of_R = math.isclose(scale, R, rel_tol=1e-3)
+    last_places = half_last_place(trials, constraints.digits)
+    odds = []  # for each convention; the axes are trial and function
+    for T, constants in _GAS_CONSTANTS.items():
+        terms = constraints.derivatives(coefficients.index_at(T), T)[1:].T / (scale if in_units_of_R else R)
+        values, error = trials @ terms, np.sqrt(last_places**2 @ terms**2 / 3 + _ARITHMETIC**2)
+        steps = _LAST_PLACES / np.array(constants)[:, None, None, None]  # convention, trial, function, place
+        miss = (values[..., None] + steps / 2) % steps - steps / 2
+        sharpness = steps / (error[..., None] * math.sqrt(2 * math.pi))
+        matches = sharpness * np.exp(-0.5 * (miss / error[..., None]) ** 2)
+        odds.append(np.where(sharpness > 2, matches, 1).mean(axis=-1))
+    by_convention = (1 - _SHARE_ROUND + _SHARE_ROUND * np.concatenate(odds)).prod(axis=-1)
+    return np.asarray(np.log(by_convention.mean(axis=0)))
+
+
+class OtherRecords:
+    """What the other records of a source say about one record. Each part is prepared when first needed."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+
+    def repeated_numbers(self, constraints: Constraints, trials: Array) -> Array:
+        """A long number that another record has too is probably right: isomers often share coefficients."""
+        values, evidence = constraints.values, np.zeros(len(trials))
+        elsewhere = Counter(number for other in constraints.references for number in _stored_numbers(other))
+        own = Counter(_stored_numbers(constraints.record))
+
+        def is_repeated(value: float) -> bool:
+            number = _rounded(value)
+            count = self._numbers[number] + elsewhere[number] - own[number]
+            return count > 0 and significant_digits(number) >= _FEWEST_TELLING_DIGITS
+
+        for row, index in np.argwhere(trials != values).tolist():
+            evidence[row] += _REPEATED * (is_repeated(trials[row, index]) - is_repeated(values[index]))
+        return evidence
+
+    def usual_shape(self, constraints: Constraints, trials: Array) -> Array:
+        """Curves that one program fitted to similar molecules differ in only a few ways.
+
+        The nearest sound records give a covariance of Cp across the ranges, and each trial is judged by
+        its Mahalanobis distance from them, with the heavy tails of Student's distribution.
+        """
+        peers = self._peers.get(_family(constraints.record))
+        if peers is None or len(peers) < _FEWEST_PEERS:
+            return np.zeros(len(trials))
+        shapes = _shapes(constraints.record, constraints.sampled_cp(trials))
+        nearest = peers[np.argsort(((peers - shapes[0]) ** 2).sum(axis=1))[:_MOST_PEERS]]
+        noise = (_SHAPE_NOISE * abs(nearest).mean()) ** 2 * np.eye(nearest.shape[1])
+        offsets = shapes - nearest.mean(axis=0)
+        distance = (offsets * np.linalg.solve(np.cov(nearest.T) + noise, offsets.T).T).sum(axis=1)
+        evidence = np.nan_to_num(-_SHAPE_WEIGHT * np.log(distance + 4), nan=-np.inf)
+        return np.asarray(np.maximum(evidence - evidence.max(), -_MOST_SHAPE_EVIDENCE))
+
+    @cached_property
+    def _numbers(self) -> Counter[float]:
+        records = (record for record in self._survey.records if not record.estimated)
+        return Counter(number for record in records for number in _stored_numbers(record))
+
+    @cached_property
+    def _peers(self) -> dict[Hashable, Array]:
+        """The distinct shapes of the records whose Cp has no sign of a misprint, by family."""
+        survey = self._survey
+        joins = Joins.of(survey)
+        Cp_step = abs(joins.steps[0] / joins.units[0])
+        suspect = ~(Cp_step < jump.tolerance) | points_to_one_number(survey, joins, Cp_step > _SHAPE_NOISE)
+        left_out = set(survey.interval_owner[joins.lower[suspect]].tolist())
+        starts = np.searchsorted(survey.interval_owner, np.arange(len(survey.records) + 1)).tolist()
+        families = defaultdict(list)
+        for owner, record in enumerate(survey.records):
+            Cp = survey.grid[1, starts[owner] : starts[owner + 1]]
+            if len(Cp) > 1 and owner not in left_out and not record.estimated:
+                families[_family(record)].append(_shapes(record, Cp.reshape(1, -1))[0])
+        return {family: np.unique(shapes, axis=0) for family, shapes in families.items()}
+
+
+def _intervals(record: Substance) -> Sequence[Interval]:
+    return record.curve.usable if isinstance(record.curve, Polynomial) else ()
+
+
+def _family(record: Substance) -> Hashable:
+    """Records of one phase, form and range were probably fitted in the same way."""
+    intervals = _intervals(record)
+    return (
+        record.is_gas,
+        tuple(i.exponents for i in intervals),
+        round(intervals[0].Tmin, -1),
+        intervals[-1].Tmax,
+    )
+
+
+def _shapes(record: Substance, Cp: Array) -> Array:
+    """Describe curves, one to a row, by Cp/R at their samples, the count of atoms and the place of a join."""
+    atoms = sum(record.formula.atoms.values())
+    join = atoms * math.log(_intervals(record)[0].Tmax / 1000)
+    return np.hstack([Cp[:, ::2] / R, np.tile([atoms, join], (len(Cp), 1))])
+
+
+def _stored_numbers(record: Substance) -> list[float]:
+    return [number for i in _intervals(record) for number in (*i.coefficients, i.h, i.s)]
+
+
+def _rounded(value: float) -> float:
+    """Drop the floating-point noise of changing a digit."""
+    return float(f"{value:.11e}")
