@@ -85,15 +85,13 @@ class Subject:
     def intervals(self) -> set[Numbers]:
         return {interval for record in self.records for interval in record.intervals}
 
-    def trial(
-        self, misprint: Misprint, seed: int, seen: Container[Numbers] = (), every: int = 1
-    ) -> Counter[str]:
-        """Spoil one coefficient of each record, or of every nth. Count the new findings and the fixes.
+    def trial(self, misprint: Misprint, seed: int, seen: Container[Numbers] = ()) -> Counter[str]:
+        """Spoil one coefficient of each record. Count the new findings and the fixes.
 
         A record that shares an interval's coefficients with `seen` is spoilt but not counted.
         """
         lines, chance, spoilt = list(self.lines), random.Random(seed), []
-        for record in self.records[seed % every :: every]:
+        for record in self.records:
             for _ in range(20):
                 row, number = chance.choice(record.places)
                 if _value(text := misprint(number, chance)) != _value(number[0]):

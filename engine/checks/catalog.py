@@ -28,6 +28,7 @@ KINDS: dict[str, tuple[Rule, ...]] = {
         physical.enthalpy_positive,
         physical.gas_cp_minimum,
         physical.gas_cp_maximum,
+        physical.zero_start,
         transitions.transition_heat,
     ),
     "structure": (

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.checks.catalog import KINDS, RULES
-from thermoterm.engine.checks.counterparts import same_formula
 from thermoterm.engine.checks.finding import Diagnosis, Finding, NotApplicable, Severity
 from thermoterm.engine.checks.fixes.constraints import Constraints
 from thermoterm.engine.checks.fixes.diagnosis import RecordDiagnosis, diagnose
@@ -114,7 +113,7 @@ class _Searches:
 
     def _result(self, record: Substance) -> RecordDiagnosis:
         if record not in self._results:
-            references = same_formula(record, self._survey.other_sources)
+            references = self._survey.counterparts.same_formula(record)
             constraints = Constraints(record, self._survey.coefficients(record), references)
             self._results[record] = diagnose(constraints, self._others, id(record) not in self._surely_faulty)
         return self._results[record]

@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from thermoterm.engine import limits
 from thermoterm.engine.checks.coefficients import Coefficients, term_values
+from thermoterm.engine.checks.counterparts import Counterparts
 from thermoterm.engine.checks.table_cells import derived_columns
+from thermoterm.engine.checks.trailing_zeros import PrintedText
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Tabulated
 
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.substance import Substance
 
 _POINTS_PER_INTERVAL = 17
+NOMINAL_START = 1.0  # K; a polynomial that is said to start this low has no real lower limit
 
 
 class Samples(NamedTuple):
@@ -54,6 +58,16 @@ class Survey:
         self.other_sources = other_sources
         self.name = name
         self._coefficients: dict[Substance, Coefficients] = {}
+        self._text = PrintedText()
+
+    @cached_property
+    def counterparts(self) -> Counterparts:
+        return Counterparts(self.other_sources)
+
+    @cached_property
+    def not_estimated(self) -> list[Substance]:
+        """The records that may serve as evidence on one another."""
+        return [record for record in self.records if not record.estimated]
 
     @cached_property
     def intervals(self) -> list[tuple[int, Interval]]:
@@ -110,9 +124,9 @@ class Survey:
 
     @cached_property
     def by_formula(self) -> dict[Formula, list[Substance]]:
-        """The records of pure phases that have a curve, grouped by formula. Solutes are left out."""
+        """The records of pure phases that have a curve, by formula, without solutes and estimates."""
         groups = defaultdict(list)
-        for record in self.records:
+        for record in self.not_estimated:
             if record.formula and record.spans and not record.is_solute:
                 groups[record.formula].append(record)
         return dict(groups)
@@ -138,6 +152,10 @@ class Survey:
             return self.coefficients(record).rounding(T, above)
         return np.zeros(3)
 
+    def has_trailing_zeros(self, record: Substance) -> bool:
+        """Tell whether the file prints zeros where `rounding` supposes that digits were rounded away."""
+        return self._text.has_trailing_zeros(record, self.coefficients(record))
+
     def worst_samples(self, excess: Array, tolerance: float) -> Iterator[tuple[Substance, int]]:
         """Yield each record in which `excess` passes `tolerance`, with the index of its worst sample."""
         over = np.flatnonzero(excess > tolerance)
@@ -150,6 +168,10 @@ class Survey:
 def sample_temperatures(
     Tmin: Array | float, Tmax: Array | float, points: int = _POINTS_PER_INTERVAL
 ) -> Array:
-    """Return evenly spaced temperatures over intervals, from 1 K up, since ln T has no value at 0."""
+    """Return evenly spaced temperatures over intervals.
+
+    No fit holds near 0 K, where ln T and 1/T² diverge, so an interval from there is sampled from 298.15 K.
+    """
+    Tmin = np.where(np.greater(Tmin, NOMINAL_START), Tmin, np.minimum(T_REF, 0.75 * Tmax))
     low, high = np.clip(Tmin, 1, limits.TEMPERATURE), np.clip(Tmax, 1, limits.TEMPERATURE)
     return np.asarray(low + (high - low) * (np.arange(points) / (points - 1)))

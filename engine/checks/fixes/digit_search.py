@@ -15,7 +15,7 @@ from thermoterm.engine.checks import misprints
 from thermoterm.engine.checks.digits import half_last_place
 from thermoterm.engine.checks.fixes import noise
 from thermoterm.engine.checks.fixes.proposals import MisprintFix
-from thermoterm.engine.checks.fixes.witnesses import round_at_room_temperature
+from thermoterm.engine.checks.fixes.witnesses import MOST_SHAPE_EVIDENCE, round_at_room_temperature
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -47,7 +47,7 @@ class _Account(NamedTuple):
 
 
 def explanations(constraints: Constraints, others: OtherRecords) -> list[Explanation]:
-    """Return the single misprints that may explain the residuals, the likeliest first.
+    """Return the single misprints that may explain the residuals, likeliest first; none unless a digit may.
 
     What their probabilities lack of 1 is the chance of a rough fit, or of some other fault.
     """
@@ -65,9 +65,13 @@ def explanations(constraints: Constraints, others: OtherRecords) -> list[Explana
 
     kept = np.flatnonzero(scores > np.nanmax(scores) - _NEGLIGIBLE)
     kept = kept[np.argsort(-scores[kept])]
-    if not any(accounts[row].misprint for row in kept):
+    if not any(accounts[row].misprint in misprints.OF_DIGITS for row in kept):
         return []
-    trials, scores = trials[kept], scores[kept] + _witnesses(constraints, others, trials[kept], kept == 0)
+    trials, scores = trials[kept], scores[kept] + _witnesses(constraints, others, trials[kept])
+    # Shapes are slow to gather, and only tell rivals apart. They would count the jump itself a second time.
+    rivals = [n for n, row in enumerate(kept) if row and scores[n] > scores.max() - MOST_SHAPE_EVIDENCE]
+    if len({accounts[kept[n]].index for n in rivals}) > 1 and any(accounts[kept[n]].misprint for n in rivals):
+        scores[kept > 0] += others.usual_shape(constraints, trials[kept > 0])
     weights = np.exp(np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
     found: dict[tuple[int, str], Explanation] = {}  # two kinds of misprint may lead to one value
     for row, values, probability in zip(kept, trials, weights / weights.sum(), strict=True):
@@ -86,15 +90,20 @@ def _numbers_set_free(constraints: Constraints) -> tuple[list[_Account], list[fl
     """
     values, matrix = constraints.values, constraints.matrix
     equations, indices = np.nonzero(matrix * values)
+    if not len(indices):
+        return [], []
     rows = np.arange(len(indices))
     trials = np.tile(values, (len(rows), 1))
     trials[rows, indices] = 0
     trials[rows, indices] = -(trials * matrix[equations]).sum(axis=1) / matrix[equations, indices]
     scores = _log_likelihood(constraints, trials, satisfied=equations)
     scores += noise.log_density_of_change((matrix @ values)[equations])
+    least = np.nanmax(scores) - _NEGLIGIBLE
+    if constraints.join_count > 1:  # a join has three equations, so most numbers cannot explain it
+        least = max(least, _log_likelihood(constraints, values[None])[0] + 1)
     best: dict[int, int] = {}
     for row in np.argsort(-scores).tolist():
-        if scores[row] > np.nanmax(scores) - _NEGLIGIBLE:
+        if scores[row] > least:
             best.setdefault(int(indices[row]), row)
     log_prior = math.log(_MISPRINT_ODDS / len(values)) - _UNRECOGNISABLE
     accounts = [_Account(index, float(trials[row, index]), None, log_prior) for index, row in best.items()]
@@ -141,14 +150,9 @@ def _log_likelihood(
     return total
 
 
-def _witnesses(
-    constraints: Constraints, others: OtherRecords, trials: Array, unchanged: NDArray[np.bool_]
-) -> Array:
-    shape = np.zeros(len(trials))  # the peers are continuous, so they would count the jump a second time
-    shape[~unchanged] = others.usual_shape(constraints, trials[~unchanged])
+def _witnesses(constraints: Constraints, others: OtherRecords, trials: Array) -> Array:
     return np.asarray(
-        shape
-        + round_at_room_temperature(constraints, trials)
+        round_at_room_temperature(constraints, trials)
         + others.repeated_numbers(constraints, trials)
         - _REFERENCE_WEIGHT * constraints.reference_cost(trials, _REFERENCE_AGREEMENT)
         - 3 * np.log1p(5 * constraints.physical_violation(trials))

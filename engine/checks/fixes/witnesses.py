@@ -42,7 +42,7 @@ _REPEATED = math.log(300)
 _FEWEST_PEERS, _MOST_PEERS = 25, 80
 _SHAPE_WEIGHT = 4.0
 _SHAPE_NOISE = 1e-5  # relative to Cp
-_MOST_SHAPE_EVIDENCE = 6.0
+MOST_SHAPE_EVIDENCE = 6.0
 
 
 def round_at_room_temperature(constraints: Constraints, trials: Array) -> Array:
@@ -71,12 +71,13 @@ class OtherRecords:
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
+        self._shapes: dict[Hashable, Array] = {}
 
     def repeated_numbers(self, constraints: Constraints, trials: Array) -> Array:
         """A long number that another record has too is probably right: isomers often share coefficients."""
         values, evidence = constraints.values, np.zeros(len(trials))
         elsewhere = Counter(number for other in constraints.references for number in _stored_numbers(other))
-        own = Counter(_stored_numbers(constraints.record))
+        own = Counter(() if constraints.record.estimated else _stored_numbers(constraints.record))
 
         def is_repeated(value: float) -> bool:
             number = _rounded(value)
@@ -93,37 +94,44 @@ class OtherRecords:
         The nearest sound records give a covariance of Cp across the ranges, and each trial is judged by
         its Mahalanobis distance from them, with the heavy tails of Student's distribution.
         """
-        peers = self._peers.get(_family(constraints.record))
-        if peers is None or len(peers) < _FEWEST_PEERS:
+        peers = self._peers(_family(constraints.record))
+        if len(peers) < _FEWEST_PEERS:
             return np.zeros(len(trials))
-        shapes = _shapes(constraints.record, constraints.sampled_cp(trials))
+        shapes = _shapes([constraints.record] * len(trials), constraints.sampled_cp(trials))
         nearest = peers[np.argsort(((peers - shapes[0]) ** 2).sum(axis=1))[:_MOST_PEERS]]
         noise = (_SHAPE_NOISE * abs(nearest).mean()) ** 2 * np.eye(nearest.shape[1])
         offsets = shapes - nearest.mean(axis=0)
         distance = (offsets * np.linalg.solve(np.cov(nearest.T) + noise, offsets.T).T).sum(axis=1)
         evidence = np.nan_to_num(-_SHAPE_WEIGHT * np.log(distance + 4), nan=-np.inf)
-        return np.asarray(np.maximum(evidence - evidence.max(), -_MOST_SHAPE_EVIDENCE))
+        return np.asarray(np.maximum(evidence - evidence.max(), -MOST_SHAPE_EVIDENCE))
+
+    def _peers(self, family: Hashable) -> Array:
+        """Return the distinct shapes of a family's sound records."""
+        survey, owners = self._survey, self._families.get(family)
+        if not owners:
+            return np.zeros(0)
+        if family not in self._shapes:
+            Cp = survey.grid[1, np.isin(survey.interval_owner, owners)].reshape(len(owners), -1)
+            self._shapes[family] = np.unique(_shapes([survey.records[owner] for owner in owners], Cp), axis=0)
+        return self._shapes[family]
 
     @cached_property
     def _numbers(self) -> Counter[float]:
-        records = (record for record in self._survey.records if not record.estimated)
-        return Counter(number for record in records for number in _stored_numbers(record))
+        return Counter(number for record in self._survey.not_estimated for number in _stored_numbers(record))
 
     @cached_property
-    def _peers(self) -> dict[Hashable, Array]:
-        """The distinct shapes of the records whose Cp has no sign of a misprint, by family."""
+    def _families(self) -> dict[Hashable, list[int]]:
+        """The indices of the records whose Cp has no sign of a misprint, by family."""
         survey = self._survey
         joins = Joins.of(survey)
         Cp_step = abs(joins.steps[0] / joins.units[0])
         suspect = ~(Cp_step < jump.tolerance) | points_to_one_number(survey, joins, Cp_step > _SHAPE_NOISE)
         left_out = set(survey.interval_owner[joins.lower[suspect]].tolist())
-        starts = np.searchsorted(survey.interval_owner, np.arange(len(survey.records) + 1)).tolist()
         families = defaultdict(list)
         for owner, record in enumerate(survey.records):
-            Cp = survey.grid[1, starts[owner] : starts[owner + 1]]
-            if len(Cp) > 1 and owner not in left_out and not record.estimated:
-                families[_family(record)].append(_shapes(record, Cp.reshape(1, -1))[0])
-        return {family: np.unique(shapes, axis=0) for family, shapes in families.items()}
+            if len(_intervals(record)) > 1 and owner not in left_out and not record.estimated:
+                families[_family(record)].append(owner)
+        return families
 
 
 def _intervals(record: Substance) -> Sequence[Interval]:
@@ -141,11 +149,11 @@ def _family(record: Substance) -> Hashable:
     )
 
 
-def _shapes(record: Substance, Cp: Array) -> Array:
+def _shapes(records: Sequence[Substance], Cp: Array) -> Array:
     """Describe curves, one to a row, by Cp/R at their samples, the count of atoms and the place of a join."""
-    atoms = sum(record.formula.atoms.values())
-    join = atoms * math.log(_intervals(record)[0].Tmax / 1000)
-    return np.hstack([Cp[:, ::2] / R, np.tile([atoms, join], (len(Cp), 1))])
+    atoms = np.array([sum(record.formula.atoms.values()) for record in records])
+    join = np.log([_intervals(record)[0].Tmax / 1000 for record in records])
+    return np.column_stack([Cp[:, ::2] / R, atoms, atoms * join])
 
 
 def _stored_numbers(record: Substance) -> list[float]:

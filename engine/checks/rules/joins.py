@@ -28,7 +28,8 @@ if TYPE_CHECKING:
 _COMMON_FACTORS = np.array([-1, 10, 0.1, 100, 0.01])  # a wrong sign, or an exponent wrong by 1 or 2
 # The constant term of Cp adds this to ln T in the entropy of forms that scale T, such as Shomate's.
 _ENTROPY_SHIFTS = [form.s_shift[1] for form in FORMS.values() if form.s_shift]
-_WORTH_A_SEARCH = 3.0  # ln of the odds that a small jump comes from one number
+_ROUNDING_MARGIN = 10
+_WORTH_A_SEARCH = 1.5  # ln of the odds that a small jump comes from one number
 
 
 class Joins(NamedTuple):
@@ -61,21 +62,22 @@ class Joins(NamedTuple):
         if is_transition(record, above, steps):
             return None
         rounding = survey.rounding(record, T) + survey.rounding(record, T, above=True)
-        sizes = (abs(steps) - rounding) / self.units[:, join]
-        if not record.is_gas:
-            sizes[0] *= 0  # a condensed phase's Cp may step; an overflow stays NaN
+        units = self.units[:, join] * [1 if record.is_gas else np.inf, 1, 1]  # a condensed Cp may step
+        sizes = (abs(steps) - rounding) / units
+        # Coefficients with few digits may have been rounded more than once, so an error needs a wide margin.
+        is_certain = ((sizes >= jump.error_from) & (abs(steps) > _ROUNDING_MARGIN * rounding)).any()
+        may_be_error = (abs(steps) / units).max() >= jump.error_from
+        if may_be_error and not is_certain and survey.has_trailing_zeros(record):
+            # The zeros may only pad rounded numbers, so a jump that such rounding explains is a warning.
+            is_certain, sizes = (sizes >= jump.error_from).any(), abs(steps) / units
         if not sizes.max() > tolerance:
             return None
         jumping = [FUNCTIONS[index] for index in np.flatnonzero(sizes > tolerance)]
         diagnosis = None
         if record.is_gas and jumping == ["S"] and is_pressure_step(steps[2]):
             diagnosis = Diagnosis(f"{ATMOSPHERE} in one interval")
-        # Coefficients with few digits may have been rounded more than once, so an error needs a wide margin.
-        is_certain = (sizes >= jump.error_from) & (abs(steps) > 20 * rounding)
         message, worst = _jump_message(T, steps, jumping), FUNCTIONS[sizes.argmax()]
-        return Fault(
-            record, message, sizes.max(), T, worst, diagnosis=diagnosis, doubtful=not is_certain.any()
-        )
+        return Fault(record, message, sizes.max(), T, worst, diagnosis=diagnosis, doubtful=not is_certain)
 
 
 @rule("jump", "error", 0.01, "of Cp, RT or R", error_from=0.05, symptom="jump")

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.checks import misprints
-from thermoterm.engine.checks.counterparts import same_substance
 from thermoterm.engine.checks.finding import Diagnosis
 from thermoterm.engine.checks.overlap import comparison_temperatures, functions_at_1_bar
 from thermoterm.engine.checks.rule import Fault, Faults, rule
@@ -73,7 +72,7 @@ class _Comparison(NamedTuple):
 @rule("other-source", "warning", 30_000, "J/mol")
 def other_source(survey: Survey, tolerance: float) -> Faults:
     """H, T·S and T·Cp agree with the same substance in another source, and no unit is confused."""
-    faults = [fault for record in survey.records if (fault := _fault(survey, record, tolerance))]
+    faults = [fault for record in survey.not_estimated if (fault := _fault(survey, record, tolerance))]
     wrong_pressure = list(filter(_has_wrong_pressure, faults))
     if len(wrong_pressure) <= _MOST_PRESSURE_FAULTS:
         yield from faults
@@ -96,10 +95,11 @@ def _with_enthalpy_rise(values: Sequence[_Functions]) -> list[_Functions]:
 
 def _fault(survey: Survey, record: Substance, tolerance: float) -> Fault | None:
     """Compare a record with the nearest of its counterparts, which may be several polymorphs."""
-    counterparts = same_substance(record, survey.other_sources)
-    comparisons = [_Comparison.of(record, other) for other in counterparts]
-    if not comparisons:
+    if not (counterparts := survey.counterparts.same_substance(record)):
         return None
+    if not record.spans:  # its enthalpy is all that such a record has, so it is held to more
+        return _enthalpy_fault(record, counterparts, tolerance / 3)
+    comparisons = [_Comparison.of(record, other) for other in counterparts]
     nearest = min(comparisons, key=_Comparison.largest_difference)
     difference = nearest.largest_difference()
     diagnosis = _wrong_unit(survey, nearest, difference) or _wrong_sign(nearest) or _wrong_pressure(nearest)
@@ -108,6 +108,18 @@ def _fault(survey: Survey, record: Substance, tolerance: float) -> Fault | None:
     if diagnosis or difference.size > tolerance:
         return nearest.fault(difference, diagnosis)
     return None
+
+
+def _enthalpy_fault(record: Substance, counterparts: Sequence[Substance], tolerance: float) -> Fault | None:
+    """Compare a record that has one enthalpy and no curve."""
+    T, H = record.assigned_T or T_REF, record.dfH298
+    theirs = {other: other.state(T).H for other in counterparts if not other.relative_enthalpy}
+    if H is None or not theirs:
+        return None
+    other = min(theirs, key=lambda other: abs(theirs[other] - H))
+    comparison = _Comparison(record, other, [T], [(0.0, H, 0.0)], [(0.0, theirs[other], 0.0)])
+    difference = comparison.largest_difference()
+    return comparison.fault(difference, _wrong_sign(comparison)) if difference.size > tolerance else None
 
 
 def _wrong_unit(survey: Survey, comparison: _Comparison, difference: _Difference) -> Diagnosis | None:

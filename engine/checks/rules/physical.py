@@ -9,7 +9,10 @@ import numpy as np
 
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.checks.standard_functions import FUNCTIONS, measure
+from thermoterm.engine.checks.survey import NOMINAL_START
+from thermoterm.engine.checks.table_cells import cell_line
 from thermoterm.engine.constants import T_REF, R
+from thermoterm.engine.thermo.curves import Tabulated
 from thermoterm.engine.units.notes import Note, kelvin
 
 if TYPE_CHECKING:
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
 
 MONATOMIC_CP = 2.5 * R  # translation alone; no gas has less
 _FULLY_EXCITED = 3000.0  # K; from here on, electronic levels are allowed their full share of Cp
+_COLD = np.array([250.0, 200.0, 150.0, 100.0, 50.0, 20.0, 10.0])  # K
 
 
 def classical_limit(record: Substance) -> float:
@@ -65,6 +69,9 @@ def enthalpy_positive(survey: Survey, tolerance: float) -> Faults:
             template = "H − H(0) is {} at {}; it must be positive."
             message = Note(template, measure("H", rise[sample], ".4g"), kelvin(T, ".5g"))
             yield Fault(record, message, size, T, "H")
+    for record, columns in survey.derived_columns:
+        if columns["T"][:1].tolist() == [0] and (fault := _zero_row_fault(record, tolerance)):
+            yield fault
 
 
 @rule("gas-cp-minimum", "error", 0.05, "R", error_from=0.5, symptom="unphysical")
@@ -95,6 +102,23 @@ def gas_cp_maximum(survey: Survey, tolerance: float) -> Faults:
             yield Fault(record, Note(template, _value_at("Cp", Cp, T), measure("Cp", limit, ".4g")), size, T)
 
 
+@rule("zero-start", "warning", 0.01, "J/(mol K)")
+def zero_start(survey: Survey, tolerance: float) -> Faults:
+    """A polynomial that is said to start at 0 K keeps a plausible Cp and S below room temperature."""
+    for row, (owner, interval) in enumerate(survey.intervals):
+        if interval.Tmin > NOMINAL_START or (record := survey.records[owner]).is_solute:
+            continue
+        first_T, first_Cp = survey.grid[:2, row, 0]
+        T = _COLD[first_T > _COLD]
+        Cp, _, S = survey.scales[owner] * np.array(interval.values(T, np.log(T)))
+        impossible = (np.minimum(Cp, S) < -tolerance) | (Cp > 3 * abs(first_Cp) + tolerance)
+        if impossible.any():
+            at = impossible.argmax()
+            value = _value_at("S", S[at], T[at]) if S[at] < 0 < Cp[at] else _value_at("Cp", Cp[at], T[at])
+            template = "The range starts at {}, but {}. Give the fit its real lower limit."
+            yield Fault(record, Note(template, kelvin(interval.Tmin), value), None, float(T[at]))
+
+
 def _value_at(function: str, value: float, T: float) -> Note:
     return Note("{} is {} at {}", function, measure(function, value, ".4g"), kelvin(T, ".5g"))
 
@@ -111,6 +135,26 @@ def _violations(
         size = excess[sample] - survey.rounding(record, T)[FUNCTIONS.index(function)] / unit
         if size > tolerance and not record.is_solute:
             yield record, T, getattr(survey.samples, function)[sample], size
+
+
+def _zero_row_fault(record: Substance, tolerance: float) -> Fault | None:
+    """Test a table's row at 0 K against the next: 0 < H − H(0) < T S, since G falls on heating."""
+    table = record.curve
+    if not (isinstance(table, Tabulated) and T_REF in table.T) or record.is_solute:
+        return None
+    T, H, S = table.T[0], table.H[0], table.S[0]
+    if record.H298_H0 is None:  # readers take a zero in that row for no value
+        rise = H - table.at(T_REF)[1]
+        template = "H(0) − H(298.15) is given as 0, so H − H(0) is {} at {}; it must be positive."
+        size = -rise
+    else:
+        rise = H - _enthalpy_at_zero(record)
+        template = "H − H(0) is {} at {}; it must be less than T·S, so the row at 0 K is in doubt."
+        size = rise - T * S
+    if not size > tolerance:
+        return None
+    message = Note(template, measure("H", rise, ".4g"), kelvin(T, ".5g"))
+    return Fault(record, message, size, T, "H", line=cell_line(record, 0.0))
 
 
 def _enthalpy_at_zero(record: Substance) -> float:

@@ -18,7 +18,7 @@ def additivity(survey: Survey, tolerance: float) -> Faults:
     """A solid's S is near the sum of increments for its atoms; so is its Cp, at half the tolerance."""
     from thermoterm.engine.estimates import solids
 
-    for residual in solids.additivity(survey.records):
+    for residual in solids.additivity(survey.not_estimated):
         low, high = sorted([residual.value, residual.predicted])
         weight = 2 if residual.quantity == "Cp" else 1
         if low > 0 and (size := (high / low - 1) * weight) > tolerance:
@@ -30,7 +30,7 @@ def homologous_series(survey: Survey, tolerance: float) -> Faults:
     """H, T·S and T·Cp rise evenly along a homologous series."""
     from thermoterm.engine.estimates import series
 
-    for residuals in series.series_residuals(survey.records):
+    for residuals in series.series_residuals(survey.not_estimated):
         # One faulty member spoils the line for its neighbours, so only the worst is reported.
         worst = max(residuals, key=_error_in_joules, default=None)
         if worst and _error_in_joules(worst) > tolerance:
