@@ -89,7 +89,10 @@ def _numbers_set_free(constraints: Constraints) -> tuple[list[_Account], list[fl
     The integral over a number's values is taken at the value that satisfies one of its equations exactly.
     """
     values, matrix = constraints.values, constraints.matrix
-    equations, indices = np.nonzero(matrix * values)
+    acts = matrix * values != 0
+    # A join is the sharper test, since a stated ΔfH may have few digits.
+    acts[constraints.join_count :] &= ~acts[: constraints.join_count].any(axis=0)
+    equations, indices = np.nonzero(acts)
     if not len(indices):
         return [], []
     rows = np.arange(len(indices))

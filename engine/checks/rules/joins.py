@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 _COMMON_FACTORS = np.array([-1, 10, 0.1, 100, 0.01])  # a wrong sign, or an exponent wrong by 1 or 2
 # The constant term of Cp adds this to ln T in the entropy of forms that scale T, such as Shomate's.
 _ENTROPY_SHIFTS = [form.s_shift[1] for form in FORMS.values() if form.s_shift]
-_ROUNDING_MARGIN = 10
 _WORTH_A_SEARCH = 1.5  # ln of the odds that a small jump comes from one number
 
 
@@ -65,7 +64,7 @@ class Joins(NamedTuple):
         units = self.units[:, join] * [1 if record.is_gas else np.inf, 1, 1]  # a condensed Cp may step
         sizes = (abs(steps) - rounding) / units
         # Coefficients with few digits may have been rounded more than once, so an error needs a wide margin.
-        is_certain = ((sizes >= jump.error_from) & (abs(steps) > _ROUNDING_MARGIN * rounding)).any()
+        is_certain = ((sizes >= jump.error_from) & (abs(steps) > 20 * rounding)).any()
         may_be_error = (abs(steps) / units).max() >= jump.error_from
         if may_be_error and not is_certain and survey.has_trailing_zeros(record):
             # The zeros may only pad rounded numbers, so a jump that such rounding explains is a warning.
