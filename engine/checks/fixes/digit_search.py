@@ -86,7 +86,7 @@ def explanations(constraints: Constraints, others: OtherRecords) -> list[Explana
 def _numbers_set_free(constraints: Constraints) -> tuple[list[_Account], list[float]]:
     """Return the numbers that could best remove the residuals at any value, and ln of each likelihood.
 
-    The integral over a number's values is taken at the value that satisfies one of its equations exactly.
+    The integral over a number's values is estimated where each of its equations holds, and then averaged.
     """
     values, matrix = constraints.values, constraints.matrix
     acts = matrix * values != 0
@@ -110,7 +110,8 @@ def _numbers_set_free(constraints: Constraints) -> tuple[list[_Account], list[fl
             best.setdefault(int(indices[row]), row)
     log_prior = math.log(_MISPRINT_ODDS / len(values)) - _UNRECOGNISABLE
     accounts = [_Account(index, float(trials[row, index]), None, log_prior) for index, row in best.items()]
-    return accounts, [scores[row] for row in best.values()]
+    estimates = [scores[indices == index] for index in best]
+    return accounts, [np.logaddexp.reduce(each) - math.log(len(each)) for each in estimates]
 
 
 def _misprints_near(constraints: Constraints, free: _Account) -> list[_Account]:
