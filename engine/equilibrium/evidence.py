@@ -35,7 +35,9 @@ def chemistry_warnings(
     rows = _rows_to_examine(problem, states)
     if not len(rows):
         return []
-    evidence = _Evidence(Answers(problem, conditions.take(rows), states.take(rows)))
+    if len(rows) < len(states.T):
+        conditions, states = conditions.take(rows), states.take(rows)
+    evidence = _Evidence(Answers(problem, conditions, states))
     warnings = [
         *evidence.missing_phases(),
         *records.record_warnings([*feed, *evidence.doubtful_uses]),

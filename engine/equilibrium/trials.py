@@ -7,8 +7,8 @@ unique where a feed is an exact compound, so a few of the points that are left a
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,6 +37,7 @@ class Answers:
     problem: EquilibriumProblem
     conditions: Conditions
     states: PointStates
+    _shares: dict[int, Floats] = field(default_factory=dict)
 
     @cached_property
     def balances(self) -> Floats:
@@ -44,15 +45,16 @@ class Answers:
 
     @cached_property
     def _per_mole_fed(self) -> Floats:
-        return np.asarray(1 / np.where(self.balances > 0, self.balances, np.inf))
+        """A row for each element; 0 where it is not fed."""
+        return np.ascontiguousarray(1 / np.where(self.balances > 0, self.balances, np.inf).T)
 
     def share(self, column: int) -> Floats:
         """Return, at each point, the largest share of an element that a species holds."""
-        counts = self.problem.solver_system.A[: len(self.problem.elements), column]
-        moles = self.states.moles[:, column]
-        return np.asarray(
-            moles * (self._per_mole_fed @ np.diag(counts)).max(axis=1) if moles.any() else moles
-        )
+        if column not in self._shares:
+            counts = self.problem.solver_system.A[: len(self.problem.elements), column]
+            per_mole = [counts[row] * self._per_mole_fed[row] for row in np.flatnonzero(counts)]
+            self._shares[column] = self.states.moles[:, column] * reduce(np.maximum, per_mole, np.zeros(1))
+        return self._shares[column]
 
     def present(self, column: int) -> Flags:
         is_gas = self.problem.solver_system.is_gas[column]
@@ -96,7 +98,7 @@ def would_be_present(answers: Answers, records: Sequence[Substance]) -> list[Sub
     least_fraction = np.log(0.1 * MATTERS * np.nanmin(fed, axis=1) / np.nansum(fed, axis=1))
     is_gas = np.array([record.is_gas for record in records])
     margins = answers.log_activities(records) - np.where(is_gas, least_fraction[:, None], 1e-6)
-    suspects = [records[i] for i in np.flatnonzero((margins > 0).any(axis=0))]
+    suspects = [records[i] for i in np.flatnonzero((margins > 0).any(axis=0)).tolist()]
     if not suspects:
         return []
     # Once one suspect forms, the potentials change and any of the others may be the one that stays.

@@ -17,6 +17,12 @@ class Doubts(NamedTuple):
     notes: list[str]
 
 
+class _Evaporation(NamedTuple):
+    stream: Stream
+    share: float  # of the stream
+    heat: float  # J, that it adds to the heat required
+
+
 def heat_doubts(balance: HeatBalance, adiabatic: AdiabaticState | None) -> Doubts:
     inputs, outputs = (
         [stream for stream in side if stream.moles] for side in (balance.inputs, balance.outputs)
@@ -37,9 +43,7 @@ def heat_doubts(balance: HeatBalance, adiabatic: AdiabaticState | None) -> Doubt
             )
             messages = doubts.notes if is_usual else doubts.warnings
             messages.extend(feeds.transition_messages(stream.material, stream.T, stream.moles))
-    _add_evaporation(doubts, balance, outputs, 1)
-    if [stream.ingredient.name for stream in inputs] == [stream.ingredient.name for stream in outputs]:
-        _add_evaporation(doubts, balance, inputs, -1)  # one mixture, which is only heated or cooled
+    _add_evaporation(doubts, balance, inputs, outputs)
     return doubts
 
 
@@ -60,13 +64,26 @@ def _condensing(side: list[Stream]) -> Iterator[liquids.Supersaturated]:
             yield from liquids.gases_that_condense([_use(stream)], pressure)
 
 
-def _add_evaporation(doubts: Doubts, balance: HeatBalance, side: list[Stream], sign: int) -> None:
-    """Say where the gases of one side would carry off a stream that was taken as condensed."""
+def _evaporating(side: list[Stream], sign: int) -> Iterator[_Evaporation]:
     for stream in side:
-        if stream.ingredient.assigned:
-            continue
-        moles, enthalpy = feeds.vapour_moles(stream.material, stream.T, stream.moles, _gas_with(stream, side))
-        if (share := moles / stream.moles) > _LITTLE_VAPOUR:
-            heats = balance.heat_required, balance.heat_required + sign * enthalpy
-            messages = doubts.warnings if share > _MUCH_VAPOUR else doubts.notes
-            messages.append(feeds.evaporation_message(stream.material, stream.T, share, heats))
+        if not stream.ingredient.assigned:
+            carrier = _gas_with(stream, side)
+            moles, enthalpy = feeds.vapour_moles(stream.material, stream.T, stream.moles, carrier)
+            if moles > _LITTLE_VAPOUR * stream.moles:
+                yield _Evaporation(stream, moles / stream.moles, sign * enthalpy)
+
+
+def _add_evaporation(
+    doubts: Doubts, balance: HeatBalance, inputs: list[Stream], outputs: list[Stream]
+) -> None:
+    """Say where gases would carry off a stream that was taken as condensed.
+
+    Inputs may come in separately, so they count only if they are the outputs too, and above their dew point.
+    """
+    found = list(_evaporating(outputs, 1))
+    if [stream.ingredient.name for stream in inputs] == [stream.ingredient.name for stream in outputs]:
+        found += [one for one in _evaporating(inputs, -1) if one.share >= 1]
+    heats = balance.heat_required, balance.heat_required + sum(one.heat for one in found)
+    for stream, share, _ in found:
+        messages = doubts.warnings if share > _MUCH_VAPOUR else doubts.notes
+        messages.append(feeds.evaporation_message(stream.material, stream.T, share, heats))

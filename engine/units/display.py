@@ -79,7 +79,10 @@ class Units(NamedTuple):
         if unit in _ENTROPY_LABELS:
             smaller = self.energy.lstrip("kM")
             energy = smaller if smaller in _UNIT else self.energy
-            return self._per_amount(unit, _ENTROPY_LABELS[unit], energy, molar_mass)
+            per_kelvin = self._per_amount(unit, _ENTROPY_LABELS[unit], energy, molar_mass)
+            if energy == "Btu" and self.temperature in ("F", "R"):
+                return Conversion(per_kelvin.label.replace("K", "°R"), per_kelvin.factor * _UNIT["R"].factor)
+            return per_kelvin
         return _FIXED_CONVERSIONS.get(unit) or Conversion(unit)
 
     def _per_amount(self, unit: str, label: str, energy: str, molar_mass: float | None) -> Conversion:

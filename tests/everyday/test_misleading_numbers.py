@@ -141,3 +141,16 @@ def test_an_ideal_melt_says_how_wrong_it_can_be(run, tmp_path):
 def test_a_phase_that_forms_with_the_first_trace_appears_at_zero(ask):
     boundaries = ask('equil "Fe2O3=100g CO=0:8:0.25" -T 700C')["boundaries"]
     assert [one["value"] for one in boundaries if "Fe3O4(cr)" in one["appearing"]] == [0]
+
+
+def test_british_heat_capacities_are_per_degree_rankine(run):
+    """Water's is 1 Btu/(lb °R), by the definition of the Btu."""
+    heading, row = run("props H2O -T 77F --units F,Btu,lb --format csv").out.splitlines()[:2]
+    assert "Btu/(lb °R)" in heading.split(",")[1]
+    assert float(row.split(",")[1]) == pytest.approx(1, abs=0.005)
+
+
+def test_flue_gas_that_is_cooled_but_stays_above_its_dew_point(ask):
+    line = 'heat "CO2=1 H2O=2 N2=7.52" --feed-T 90C -T 70C'
+    as_vapour = ask(line.replace("H2O", "H2O(g)"))["heat"]
+    assert f"then {as_vapour / 1e3:.6g} kJ" in ask(line)["warnings"][0]
