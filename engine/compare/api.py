@@ -47,7 +47,7 @@ def compare(
     T: tuple[float, float] | None = None,
     extrapolate: bool = False,
 ) -> Comparison:
-    """Compare substances across sources. By default, take every substance and every source of the store.
+    """Compare substances across sources. By default, take every substance and every source but nbs.
 
     `T` is the lowest and highest temperature to look at, in K; by default, wherever two sources have data.
 

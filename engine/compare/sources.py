@@ -45,8 +45,9 @@ def open_sources(
 ) -> tuple[list[ComparedSource], list[str]]:
     """Return the sources to compare, and warnings about any that could not be opened.
 
-    With no names, take every source of the store. The user's edits alone would not make a reaction, so
-    `overlay_edits` joins them with the default sources.
+    With no names, take every source of the store but `nbs`, whose estimates would be the largest
+    differences. The user's edits alone would not make a reaction, so `overlay_edits` joins them with the
+    default sources.
     """
     if not names:
         return _stored_sources(overlay_edits)
@@ -75,7 +76,8 @@ def reading_messages(sources: Sequence[ComparedSource]) -> tuple[list[str], list
 
 def _stored_sources(overlay_edits: bool) -> tuple[list[ComparedSource], list[str]]:
     store = open_store()
-    sources = [ComparedSource(one.name, open_store(one.name)) for one in store.sources() if len(one)]
+    names = [one.name for one in store.sources() if len(one) and one.name != places.NBS_SOURCE]
+    sources = [ComparedSource(name, open_store(name)) for name in names]
     if overlay_edits and sources[0].label == places.USER_SOURCE:
         sources[0] = ComparedSource("+".join(store.source_names), open_store(store.source_names))
     return sources, store.warnings

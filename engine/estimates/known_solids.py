@@ -86,8 +86,8 @@ def solids_of(store: Store) -> KnownSolids:
     for source in reversed(store.active):  # so that earlier sources win
         own: dict[str, list[Substance]] = defaultdict(list)
         for entry in source.entries:
-            if entry.phase == "solid" and not (substance := source.substance(entry)).estimated:
-                own[entry.formula].append(substance)
+            if entry.phase == "solid" and not (entry.estimated or entry.faulty):
+                own[entry.formula].append(source.substance(entry))
         records |= own
     return KnownSolids(substance for forms in records.values() for substance in forms)
 

@@ -202,11 +202,17 @@ def _common_names(block: Block) -> tuple[str, ...]:
     names = []
     for text in (block.name, block.structure):
         text = re.sub(r"(?i),(?:g|cr)$", "", text)
-        if re.search("[A-Za-z]{3}", text) and not re.search(r"[()]|[A-Za-z][0-9]", text):
+        if re.search("[A-Za-z]{3}", text) and not (
+            re.search(r"[()]|[A-Za-z][0-9]", text) or _is_formula(text)
+        ):
             name, _, form = text.lower().partition(",") if text[0].isalpha() else (text.lower(), "", "")
             words = (name, form) if form[:1].isdigit() else (form, name)
             names.append(re.sub("-(?=(?:mon|di)?oxide|sulfide)", " ", " ".join(words).strip()))
     return tuple(name for name in dict.fromkeys(names) if name not in ("nitric", "nitrous"))  # cut short
+
+
+def _is_formula(text: str) -> bool:
+    return not text.isupper() and try_formula(text) is not None
 
 
 def _with_polymorph_tags(records: list[Substance]) -> list[Substance]:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 CAUTION = "Caution:"  # starts a note that is shown with every result that uses its record
 FAULT = f"{CAUTION} known fault:"  # starts a caution that says what is wrong with the record's numbers
 HARMLESS_FAULT = f"{CAUTION} minor fault:"  # starts a caution about a fault too small to matter
-WITHHELD = "withheld"  # the key in `extra` of a bundled record that its faults keep out of equilibria
+WITHHELD = "withheld"  # the key in `extra` of the fault that keeps a bundled record out of equilibria
 _ENTHALPY_ROUNDING = 50.0  # J/mol; fits meet their stated ΔfH more closely than this
 
 

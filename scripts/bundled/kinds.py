@@ -48,7 +48,9 @@ def kind_of(stem: str, formula: Formula, phase: str) -> str:
         return "easily decomposed"
     if symbols & HALOGENS - {"F"} or ("O" in symbols and symbols & {"C", "S", "Se", "N"}):
         return "salt"
-    return "refractory" if len(symbols) == 2 and symbols & _HARD_NON_METALS else "other"
+    is_rich_in_nitrogen = formula.get("N", 0) > 0.58 * sum(formula.values())
+    is_refractory = len(symbols) == 2 and symbols & _HARD_NON_METALS and not is_rich_in_nitrogen
+    return "refractory" if is_refractory else "other"
 
 
 def is_organic(stem: str, formula: Formula) -> bool:

@@ -16,6 +16,7 @@ _HOT = 600.0  # K; where a solid is judged, unless its kind is easily decomposed
 # By their rough enthalpies these would lie between the metal and its lowest compound in NASA's data, and
 # so take over its Ellingham line.
 _SUBVALENT = {"Ba2O(cr)", "Sr2O(cr)", "BaCl(cr)", "Cr3O4(cr)"}
+_PYRRHOTITE = "Fe7S8(cr)"  # another composition of the phase that NASA has as FeS
 
 
 def with_doubtful_named_only(records: Sequence[Substance], earlier: Sequence[Substance]) -> list[Substance]:
@@ -39,10 +40,10 @@ def margin(record: Substance, rivals: Sequence[Substance], T: float) -> float:
 
 
 def _is_doubtful(record: Substance, measured: dict[frozenset[str], list[Substance]]) -> bool:
+    if record.name in (*_SUBVALENT, _PYRRHOTITE):
+        return True
     if record.phase != "solid" or not (_forms(record) and _has_estimated_entropy(record)):
         return False
-    if record.name in _SUBVALENT:
-        return True
     kind = kind_of(split_name(record.name).stem, record.formula, record.phase)
     if kind == "hydrate or ammine":
         return False  # most of its error is shared with the dry salt

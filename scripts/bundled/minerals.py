@@ -18,6 +18,7 @@ _LEFT_OUT = {"FERROUS-OXIDE"}
 _SAME_AS = {"DOLOMITE-ORD": "DOLOMITE", "MICROCLINE,MAXIMUM": "K-FELDSPAR", "EPIDOTE,ORDERED": "EPIDOTE"}
 # These two come from calorimetry of their own, and agree with the NBS tables as they stand.
 _NOT_ON_THE_ALUMINIUM_SCALE = {"GIBBSITE", "ALUNITE"}
+_NEVER_STABLE = {"ANALCIME,DEHYDRATED"}  # an emptied zeolite, whose high entropy would make it form in a melt
 _CARRIED_TO = 2000.0  # K at most
 
 
@@ -34,7 +35,7 @@ def measured_minerals(
     for record in by_label.values():
         S = record.state(T_REF).S
         fault = gibbs_fault(record.formula, record.dfH298, record.extra["dfG298"], S, entropies)
-        record = replace(record, extra={})
+        record = replace(record, extra={}, named_only=record.label in _NEVER_STABLE)
         if "Al" in record.formula and record.label not in _NOT_ON_THE_ALUMINIUM_SCALE:
             record = _shifted(record, offset * record.formula["Al"])
         minerals.append(withheld(record, fault) if fault else record)

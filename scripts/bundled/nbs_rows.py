@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from bundled.faults import gibbs_fault
+from bundled.faults import Contradiction, gibbs_fault
 from bundled.kinds import is_organic, simplest
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula
@@ -25,6 +25,17 @@ _HALVED = {
     "Ca10(PO4)6F2": "Ca5(PO4)3F",
     "Al2O3·H2O": "AlO(OH)",
     "Al2O3·3H2O": "Al(OH)3",
+}
+# Rows with only ΔfH, which no other column tests. The figures are those of margins.margin at 298.15 K.
+_IMPLAUSIBLE = {
+    "KCaFe(CN)6·5H2O": Contradiction(
+        "Its G is {} below that of any mixture of other phases, far more than any other compound's.",
+        ((1740e3, "J/mol"),),
+    ),
+    "CaO·Al2O3·6SiO2": Contradiction(
+        "NBS calls it heulandite but gives it no water, and its G is {} below anorthite and quartz.",
+        ((95e3, "J/mol"),),
+    ),
 }
 
 
@@ -50,14 +61,16 @@ def element_entropies(rows: Iterable[Row]) -> dict[str, float]:
     }
 
 
-def fault_of(row: Row, entropies: Mapping[str, float]) -> str:
+def fault_of(row: Row, entropies: Mapping[str, float]) -> Contradiction | None:
+    if row.written in _IMPLAUSIBLE:
+        return _IMPLAUSIBLE[row.written]
     if row.molar_mass and not _has_mass(row):
-        return (
+        return Contradiction(
             f"NBS gives its molar mass as {row.molar_mass * 1e3:g} g/mol, but {row.written} weighs "
             f"{row.formula.molar_mass * 1e3:.2f}, so the formula may be misprinted."
         )
     if row.dfH is None or row.dfG is None or row.S is None:
-        return ""
+        return None
     return gibbs_fault(row.formula, row.dfH, row.dfG, row.S, entropies)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import product
 
 from bundled import nbs_rows
-from bundled.faults import entropy_of_elements, withheld
+from bundled.faults import Contradiction, entropy_of_elements, withheld
 from bundled.heat_capacity import HeatCapacity, Known, Series
 from bundled.kinds import UPPER_LIMITS, forms_only_if_named, is_organic, kept_from, kind_of, simplest
 from bundled.margins import with_doubtful_named_only
@@ -46,9 +46,7 @@ class Builder:
         for sample in sound:
             if sample.H is not None:
                 self._ours[sample.key].append(sample)
-        self._vapours = {
-            simplest(formula) for formula, phase in [*self._theirs, *self._ours] if phase == "gas"
-        }
+        self._gases = {formula for formula, phase in [*self._theirs, *self._ours] if phase == "gas"}
         self.room = RoomTemperature([*self._theirs.values(), *sound])
         self.heat_capacity = HeatCapacity(known, self.room)
         self.enthalpy_errors = self._enthalpy_errors()
@@ -93,7 +91,7 @@ class Builder:
         if row.S is None and is_organic(sample.stem, row.formula):
             record = replace(record, dfH298=row.dfH, assigned_T=T_REF, reactant_only=True)
         elif estimate := self._estimated(record, row, sample):
-            record = estimate if sample.key in self._hidden else _with_limits_on_forming(estimate, row)
+            record = estimate if sample.key in self._hidden else self._with_limits_on_forming(estimate, row)
         else:
             return None
         return withheld(record, fault) if fault else record
@@ -122,7 +120,7 @@ class Builder:
         if H == 0 and len(row.formula) == 1:
             H_error = 0.0
         kind = kind_of(sample.stem, row.formula, row.phase)
-        if kind == "molecular" and simplest(row.formula) in self._vapours:
+        if kind == "molecular" and row.formula in self._gases:
             kind = "easily decomposed"  # it sublimes by itself, wherever the pressure lets it
         return replace(
             record,
@@ -135,14 +133,23 @@ class Builder:
             no_melting_data=row.phase != "gas",
         )
 
-    def _entropy_fault(self, row: Row) -> str:
+    def _with_limits_on_forming(self, record: Substance, row: Row) -> Substance:
+        named_only = (
+            forms_only_if_named(stem_of(row), row.formula, row.phase, row.S is not None)
+            or nbs_rows.is_mixed_crystal(row)
+            or not row.formula.keys().isdisjoint(("Np", "Pu"))  # no source has these elements by themselves
+        )
+        return replace(record, named_only=named_only, kept_from=kept_from(row.formula))
+
+    def _entropy_fault(self, row: Row) -> Contradiction | None:
         """An entropy that was worked out from ΔfH and ΔfG has had no other test."""
         if row.phase != "solid" or row.S is None or is_organic(row.written, row.formula):
-            return ""
+            return None
         expected = self.room.predict(_sample(row), "S").value
         if abs(row.S - expected) < max(expected, 200.0):
-            return ""
-        return f"Its S is {row.S:g} J/(mol K), but increments for its atoms give {expected:.0f}."
+            return None
+        template = "Its S is {}, but increments for its atoms give {}."
+        return Contradiction(template, ((row.S, "J/(mol K)"), (round(expected), "J/(mol K)")))
 
     def _in_step_with_other_phase(self, row: Row) -> tuple[Row, list[str]]:
         """Keep NBS's heat of vaporisation where an earlier source hides NBS's record of the other phase."""
@@ -180,12 +187,6 @@ class Builder:
                 difference = (ours.H - theirs.H) / math.sqrt(ours.atoms)
                 differences[ours.phase == "gas", ours.S is not None].append(difference)
         return {key: typical_error(values) for key, values in differences.items()}
-
-
-def _with_limits_on_forming(record: Substance, row: Row) -> Substance:
-    is_kept_out = forms_only_if_named(stem_of(row), row.formula, row.phase, row.S is not None)
-    named_only = is_kept_out or nbs_rows.is_mixed_crystal(row)
-    return replace(record, named_only=named_only, kept_from=kept_from(row.formula))
 
 
 def _sample(row: Row) -> Sample:

@@ -175,7 +175,7 @@ def test_faulty_records_stay_out_and_check_lists_them():
     listed = {finding.substance for finding in thermoterm.check("nbs", rules=["known-fault"]).findings}
     assert {"ThOI2(cr)", "Ta2H(cr)", "KTeO4(cr)", "NaI·H2O(cr)"} <= listed
     assert not listed & {one.name for one in open_store(["nbs"]).candidates(elements())}
-    assert "-9673.0" in record("ThOI2(cr)").faults[0]
+    assert "-9673 kJ" in record("ThOI2(cr)").faults[0]
 
 
 @pytest.mark.parametrize("source", places.BUNDLED_ORDER)

@@ -41,7 +41,7 @@ class CompareCase(StoreCase):
     )
     source: tuple[str, ...] = option(
         (),
-        "a source or data file; may repeat, and A+B fills A's gaps from B. By default, all in the store",
+        "a source or data file; may repeat, and A+B fills A's gaps from B. By default, all but nbs",
         main=True,
         holds="source",
     )

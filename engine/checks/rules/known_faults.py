@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.thermo.substance import WITHHELD
+from thermoterm.engine.units.notes import Measure, joined
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.survey import Survey
@@ -14,7 +15,16 @@ if TYPE_CHECKING:
 @rule("known-fault", "error", 0, "records")
 def known_fault(survey: Survey, tolerance: float) -> Faults:
     """No record is kept out of equilibria for a fault in the table that it came from."""
-    withheld = [record for record in survey.records if record.extra.get(WITHHELD)]
+    withheld = [record for record in survey.records if isinstance(record.extra.get(WITHHELD), list)]
     if len(withheld) > tolerance:
         for record in withheld:
-            yield Fault(record, " ".join([*record.faults, "It is kept out of equilibria."]))
+            parts = map(_part, record.extra[WITHHELD])
+            yield Fault(record, joined("", [*parts, " It is kept out of equilibria."]))
+
+
+def _part(part: object) -> str | Measure:
+    """A fault is stored as pieces of text and quantities, so that it can be shown in the user's units."""
+    match part:
+        case {"value": int(value) | float(value), "unit": "K" | "J/mol" | "J/(mol K)" as unit}:
+            return Measure(value, unit)
+    return str(part)
