@@ -44,7 +44,8 @@ _READERS = (
 )
 _KNOWN_FORMATS = (
     "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML and CTI, RMG, JANAF, Gurvich .ivt, TTI, "
-    "FREED, OBIGT, ThermoFun, SUPCRT, ChemSep XML, its own TOML, "
+    "FREED, OBIGT, ThermoFun, SUPCRT, ChemSep XML, "
+    "SUPCRT slop, the NBS tables, its own TOML, "
     "and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
 _PROBLEMS_SHOWN = 10

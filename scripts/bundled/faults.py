@@ -42,7 +42,7 @@ def with_findings(records: Sequence[Substance], withhold: bool) -> list[Substanc
 
 
 def withheld(record: Substance, fault: Contradiction) -> Substance:
-    """Return the record with a fault noted, and barred from equilibria. No other rule could find this fault."""
+    """Return the record with a fault noted for the rule `known-fault`, and barred from equilibria."""
     message = Note(fault.text, *(Measure(value, unit) for value, unit in fault.values))
     parts = fault.text.split("{}")[:1]
     for (value, unit), text in zip(fault.values, fault.text.split("{}")[1:], strict=True):

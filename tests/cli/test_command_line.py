@@ -24,6 +24,7 @@ def test_json_shapes(cli):
         "source": "supplement",
         "Tmin": 298.15,
         "Tmax": 2628,
+        "estimated": False,
     }
     balanced = cli("balance", "H2 + O2 = H2O", "--format", "json").json
     assert (balanced["equation"], balanced["coefficients"]) == ("2 H2 + O2 = 2 H2O", [2, 1, 2])

@@ -137,7 +137,7 @@ def test_an_element_without_data_is_named_and_the_rest_is_drawn(diagram):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["Fe", "--kind", "carbides"], "no carbide of Fe"),
+        (["Cu", "--kind", "carbides"], "no carbide of Cu"),
         (["Au"], "no oxide of Au"),
         (["O2"], "neither an element"),
         (["NaCl"], "neither an element"),

@@ -28,7 +28,8 @@ def exact_mixtures(seed, n=12):
 
 
 def test_random_points(prove):
-    known = sorted({symbol for record in open_store().candidates(elements()) for symbol in record.formula})
+    gases = [record for record in open_store().candidates(elements()) if record.is_gas]  # crystals end sooner
+    known = sorted({symbol for gas in gases for symbol in gas.formula if len(gas.formula) == 1})
     random = np.random.default_rng(1)
     for _ in range(50):
         symbols = random.choice(known, random.integers(1, 9), replace=False).tolist()

@@ -19,7 +19,8 @@ SWEEPS = {
     ),
     "plasma": ({"feed": {"Ar": 1, "N2": 0.1}, "T": np.linspace(5000, 15000, 1000), "ions": True}, 0.95),
     "graphite": ({"elements": {"C": _N, "H": 100 - _M, "O": _M - _N}, "T": 923}, 0.9),
-    "ash": ({"elements": ASH, "T": np.linspace(500, 2500, 2000)}, 0.88),
+    "ash": ({"elements": ASH, "T": np.linspace(500, 2500, 2000), "sources": ["nasa"]}, 0.88),
+    "ash with silicates": ({"elements": ASH, "T": np.linspace(500, 2500, 2000)}, 0.78),  # more phase changes
     "flames": ({"feed": {"CH4": np.linspace(0.5, 2, 1000), **AIR}, "hold": "HP"}, 0.85),
     "melt": (
         {

@@ -4,8 +4,8 @@ from thermoterm.engine.store.store import open_store
 
 
 def test_nothing_is_stored_unless_asked(cli):
-    assert cli("estimate", "CaTiO3").status == 0
-    assert not open_store().knows("CaTiO3")
+    assert cli("estimate", "FeTiO3").status == 0
+    assert not open_store().knows("FeTiO3")
 
 
 def test_a_saved_estimate_is_marked_wherever_it_is_used(cli):
