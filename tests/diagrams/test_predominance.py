@@ -145,7 +145,7 @@ def test_missing_and_ended_data_are_named(diagram):
     copper = ("predominance", "Cu", "--axes", "O2", "S2", "-T", 800, "--source", "nasa")
     data = diagram(*copper)
     assert "CuS(cr)" not in names(data)
-    assert "CuS(cr) (298.15-717.824 K)" in data["warnings"][0]
+    assert "CuS(cr) (298.15-717.824 K)" in " ".join(data["warnings"])
     assert "CuS(cr)" in names(diagram(*copper, "--extrapolate"))
 
 

@@ -1,7 +1,7 @@
 """The inside of a terminal plot: curves, marks and names on a grid of character cells."""
 
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from itertools import cycle
 from string import ascii_letters
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _CELL_ASPECT = 2  # a cell is about this much taller than it is wide
 
 
 class Glyphs(NamedTuple):
-    marker: str  # what plotext draws lines with
+    markers: Sequence[str]  # what plotext draws lines with; in ASCII, which may have no colour, they differ
     vertical: str
     horizontal: str
     corner: str
@@ -28,11 +28,11 @@ class Glyphs(NamedTuple):
     mark: str
     dotted: str
     point: str
-    focus_marker: str  # in place of `marker`, for the curve that stands out
+    focus_marker: str  # in place of `markers`, for the curve that stands out
 
 
-UNICODE_GLYPHS = Glyphs("braille", "│", "─", "└", "┤", "┬", "┊", "·", "•", "braille")
-ASCII_GLYPHS = Glyphs("*", "|", "-", "+", "+", "+", ":", ".", "@", "#")
+UNICODE_GLYPHS = Glyphs(("braille",), "│", "─", "└", "┤", "┬", "┊", "·", "•", "braille")
+ASCII_GLYPHS = Glyphs("*=%+&^$>", "|", "-", "+", "+", "+", ":", ".", "@", "#")
 _LETTERS = "".join(letter for letter in ascii_letters if letter not in "loIO")  # those look like digits
 
 
@@ -93,7 +93,8 @@ class Canvas:
         x, y = self._drawing.x.fraction(curve.x), self._drawing.y.fraction(curve.y)
         size, extrapolated = (self.width, self.height), curve.extrapolated
         joined = np.full(max(len(x) - 1, 0), curve.style != "points")
-        marker = self._glyphs.focus_marker if curve.in_focus else self._glyphs.marker
+        markers = self._glyphs.markers
+        marker = self._glyphs.focus_marker if curve.in_focus else markers[curve.colour % len(markers)]
         if curve.style == "points":
             marker = self._glyphs.point
         cells: Cells = {}

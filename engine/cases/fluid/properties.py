@@ -104,6 +104,7 @@ def property_plots(fluid: Fluid) -> dict[str, Callable[[], Plot]]:
 def _plot(fluid: Fluid, shown: Property) -> Plot:
     (low, high), substance = shown.span, fluid.substance
     T = smooth(low, high)
+    is_word = substance.label.isalpha() and substance.label.istitle() and len(substance.label) > 2
     points = ((fluid.Tb, "boils at 1 atm"), (fluid.Tc, "critical point"))
     marks = [Mark(x, text) for x, text in points if x and low <= x <= high]
     return Plot(
@@ -112,5 +113,5 @@ def _plot(fluid: Fluid, shown: Property) -> Plot:
         [Series(f"{substance.label} ({substance.source})", T, [shown.at(x) for x in T])],
         caption=f"An estimate: {substance.estimated}" if substance.estimated else "",
         marks=[] if shown.key == "gas_cp" else marks,
-        title=f"{shown.name} of {substance.label}",
+        title=f"{shown.name} of {substance.label.lower() if is_word else substance.label}",
     )
