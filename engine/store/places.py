@@ -8,6 +8,7 @@ NASA_SOURCE = "nasa"
 SUPPLEMENT_SOURCE = "supplement"  # substances that NASA lacks
 MINERALS_SOURCE = "minerals"
 NBS_SOURCE = "nbs"  # measured at 298.15 K, and estimated above
+GAP_FILLERS = (MINERALS_SOURCE, NBS_SOURCE)
 FLUIDS_SOURCE = "chemsep"
 BUNDLED_ORDER = (NASA_SOURCE, SUPPLEMENT_SOURCE, MINERALS_SOURCE, NBS_SOURCE, FLUIDS_SOURCE)
 USER_SOURCE = "user"  # the user's edits

@@ -228,8 +228,8 @@ def _by_precedence(by_source: list[list[Entry]]) -> list[Entry]:
     taken: set[tuple[str, str]] = set()
     replaced: set[str] = set()
     for position, entries in enumerate(by_source):
-        fresh = [e for e in entries if (e.formula, e.phase) not in taken and e.name not in replaced]
-        kept += fresh
+        fresh = [e for e in entries if (e.formula, e.phase) not in taken]
+        kept += [entry for entry in fresh if entry.name not in replaced]  # a replaced one still hides others
         if entries and entries[0].source == places.USER_SOURCE:
             replaced = _shared_names(fresh, by_source[position + 1 :])
             fresh = [entry for entry in fresh if entry.name not in replaced]
@@ -238,7 +238,9 @@ def _by_precedence(by_source: list[list[Entry]]) -> list[Entry]:
 
 
 def _shared_names(edits: list[Entry], later_sources: list[list[Entry]]) -> set[str]:
-    later_names = {entry.name for entries in later_sources for entry in entries}
+    """The user's own Al2O3(cr) is no edit of the hidden record that `minerals` has of that name."""
+    later_names = {e.name for entries in later_sources for e in entries if e.source not in places.GAP_FILLERS}
+    later_names.update(entry.name for entry in _by_precedence(later_sources))
     return {entry.name for entry in edits} & later_names
 
 

@@ -145,7 +145,7 @@ def test_examples_open_from_the_palette(drive):
     @drive
     async def script(user):
         await user.press("ctrl+p", *"example uranium-nitride", "enter")
-        assert "no uranium carbides" in user.screen
+        assert "no U(C,N) solution" in user.screen
         await user.press(":", *"binary T-x", "enter")
         assert user.app.pane.case.command == "diagram binary"
         await user.press("?")

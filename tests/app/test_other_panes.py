@@ -62,7 +62,7 @@ def test_convert_import_and_order(drive, tmp_path):
         assert "Would import two.dat as two" in user.screen
         await user.press("a")
         await user.press("escape", "G", "space")
-        assert open_store().source_names == ["nasa", "supplement", "two"]
+        assert open_store().source_names == ["nasa", "supplement", "minerals", "nbs", "two"]
         await user.press("<")
         assert open_store().source_names == ["nasa", "two", "supplement"]
 

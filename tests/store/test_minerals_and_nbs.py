@@ -2,6 +2,7 @@
 
 import csv
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -211,3 +212,22 @@ def test_scanning_the_index_finds_what_parsing_it_does(symbols):
     parsed = open_source("nbs")
     expected = [entry for entry in parsed.entries if set(entry.elements) <= set(symbols)]
     assert Source("nbs", parsed._index, parsed._load).made_of(symbols) == expected
+
+
+def write_source(home, name, *records):
+    (home / "sources").mkdir()
+    (home / f"sources/{name}.toml").write_text(toml_source.write(records, {}), encoding="utf-8")
+
+
+def solids(*symbols):
+    return {(one.name, one.source) for one in open_store().candidates(symbols) if one.phase == "solid"}
+
+
+def test_an_edited_record_still_hides_the_later_sources(home):
+    write_source(home, "user", record("CaCO3(cr)"))
+    assert {pair for pair in solids("Ca", "C", "O") if "CaCO3" in pair[0]} == {("CaCO3(cr)", "user")}
+
+
+def test_a_users_own_solid_hides_nasas_though_a_hidden_record_has_its_name(home):
+    write_source(home, "user", replace(record("Al2O3(a)"), name="Al2O3(cr)", label=""))
+    assert {pair for pair in solids("Al", "O") if "Al2O3" in pair[0]} == {("Al2O3(cr)", "user")}
