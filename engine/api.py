@@ -83,7 +83,7 @@ def props(
     kelvin, Cp, H, S, beyond = np.array([material.state(T) for T in temperatures]).T
     H = np.where([substance.relative_enthalpy for substance in substances], np.nan, H)
     doubts = substance_warnings(material, min(temperatures), max(temperatures))
-    notes = [*store.notes, *store.warnings, *material.notes, *doubts]
+    notes = [*store.notes, *store.warnings, *material.notes_at(min(temperatures), max(temperatures)), *doubts]
     estimated = np.array([one.is_estimated_at(T) for one, T in zip(substances, temperatures, strict=True)])
     names = [substance.name for substance in substances]
     functions = Cp, S, H, H - kelvin * S
@@ -100,7 +100,7 @@ def reaction(
     rows = [balanced.at(T) for T in temperatures]
     low, high = min(temperatures), max(temperatures)
     doubts = reaction_warnings(balanced, temperatures)
-    notes = [*store.notes, *store.warnings, *balanced.notes, *doubts]
+    notes = [*store.notes, *store.warnings, *balanced.notes_at(low, high), *doubts]
     keys = ("T", "dH", "dS", "dG", "dCp", "log10K", "extrapolated")
     columns = {key: np.array([getattr(row, key) for row in rows]) for key in keys}
     columns["estimated"] = np.array([is_estimated(balanced, T) for T in temperatures])

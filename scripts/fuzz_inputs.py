@@ -14,11 +14,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from thermoterm.engine.cases.files import examples, read_case
-from thermoterm.engine.chemistry.balance import balance
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.equilibrium.parsing import parse_feed, parse_reactant, parse_solution
 from thermoterm.engine.errors import ThermotermError
-from thermoterm.engine.store.reactions import read_reaction
+from thermoterm.engine.store.reactions import balance, read_reaction
 from thermoterm.engine.store.search import search
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.units.quantities import AMOUNT, PRESSURE, TEMPERATURE

@@ -1,4 +1,4 @@
-"""`balance`: the coefficients of an equation, which need no data."""
+"""`balance`: the coefficients of an equation, from its formulas or names."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,11 @@ class BalanceCase(Case):
     command = "balance"
     example = '"MnO4^- + Fe^2+ + H^+ = Mn^2+ + Fe^3+ + H2O"'
 
-    equation: str = option("", "formulas joined by + and =", positional=True, required=True)
+    equation: str = option("", "formulas or names, joined by + and =", positional=True, required=True)
 
     def run(self, progress: Progress = no_progress) -> Report:
-        from thermoterm.engine.chemistry.balance import balance
         from thermoterm.engine.chemistry.equation import parse_equation
+        from thermoterm.engine.store.reactions import balance
 
         result = balance(self.equation)
         if result.independent:

@@ -29,7 +29,7 @@ class FindCase(ReadingCase):
         keys = ("name", "formula", "phase", "source", "Tmin", "Tmax")
         notes = list(store.notes)
         if not entries:
-            near = near_matches(self.text, list(store.sources())) if self.text else []
+            near = near_matches(self.text, store) if self.text else []
             notes.append("Nothing matches." + (f" Near matches: {', '.join(near)}." if near else ""))
 
         def data() -> dict[str, Any]:

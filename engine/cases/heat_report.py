@@ -12,6 +12,7 @@ from thermoterm.engine.processes.heat import AdiabaticState, HeatBalance, Produc
 from thermoterm.engine.processes.heat_doubts import heat_doubts
 from thermoterm.engine.report import Axis, Column, Fact, Mark, Plot, Report, Series, Table
 from thermoterm.engine.store.store import Store
+from thermoterm.engine.thermo.ambient import ambient_notes
 from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
@@ -56,6 +57,9 @@ def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report
             *balance.notes,
             *doubts.notes,
             *(note for material in materials for note in material.notes),
+            *ambient_notes(
+                name for one in balance.streams for name in one.material.ambient_records(one.T, one.T)
+            ),
         ],
         warnings=list(dict.fromkeys(warnings)),
         sources=_sources(materials),

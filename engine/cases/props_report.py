@@ -80,7 +80,7 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
         plots=_plots(materials, typed, store) | fluid_plots,
         notes=[
             *store.notes,
-            *material.notes,
+            *material.notes_at(low, high),
             *_notes(material.at_room_temperature, used, rows, formation),
             *(note for record in used for note in other_faults(record, low, high)),
         ],

@@ -57,7 +57,7 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
         facts=_facts(reaction, crossings, low, high),
         tables=tables,
         plots=plots,
-        notes=[*store.notes, *reaction.notes],
+        notes=[*store.notes, *reaction.notes_at(low, high)],
         warnings=[*store.warnings, *reaction_warnings(reaction, temperatures.values)],
         sources=list(dict.fromkeys(substance.source for substance in used)),
     )

@@ -1,6 +1,6 @@
 """Exact balancing, and the reason when there is no answer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -27,14 +27,10 @@ class Balance:
     independent: list[str] | None = None
 
 
-def balance(equation: str) -> Balance:
-    """Balance an equation with the smallest whole numbers. Typed coefficients are ignored.
-
-    >>> balance("H2 + O2 = H2O").equation
-    '2 H2 + O2 = 2 H2O'
-    """
+def balance_formulas(equation: str, read: Callable[[str], Formula] = parse_formula) -> Balance:
+    """Balance an equation with the smallest whole numbers. `read` gives the formula of each term."""
     terms = parse_equation(equation)
-    balancer = Balancer(equation, terms, read_terms(equation, terms, parse_formula))
+    balancer = Balancer(equation, terms, read_terms(equation, terms, read))
     solutions = balancer.solutions()
     if len(solutions) > 1:
         return Balance(independent=[balancer.write(solution) for solution in solutions])
@@ -69,10 +65,10 @@ class Balancer:
 
     def keeping_typed(self) -> tuple[Vector, str]:
         """Return coefficients that balance, keeping the typed ones if possible, and a note for the user."""
-        typed = [Fraction(1) if term.coefficient is None else term.coefficient for term in self.terms]
-        if all(typed) and self._balances(typed):
+        if typed := self.as_typed():
             return typed, ""
-        if completed := self._completed():
+        given = {i: term.coefficient for i, term in enumerate(self.terms) if term.coefficient is not None}
+        if completed := self.holding(given):
             return completed, "The missing coefficients were computed."
         solutions = self.solutions()
         if len(solutions) > 1:
@@ -90,13 +86,17 @@ class Balancer:
     def _balances(self, coefficients: Vector) -> bool:
         return not any(sum(a * x for a, x in zip(law, coefficients, strict=True)) for law in self.matrix)
 
-    def _completed(self) -> Vector | None:
-        """Fill in the coefficients that were not typed, if the typed ones settle them."""
+    def as_typed(self) -> Vector | None:
+        """Return the typed coefficients, with 1 where there is none, if they balance."""
+        typed = [Fraction(1) if term.coefficient is None else term.coefficient for term in self.terms]
+        return typed if all(typed) and self._balances(typed) else None
+
+    def holding(self, given: Mapping[int, Fraction]) -> Vector | None:
+        """Fill in the other coefficients, if those `given` for some terms settle them."""
         width = len(self.terms)
         rows = [[*law, Fraction(0)] for law in self.matrix]
-        for i, term in enumerate(self.terms):
-            if term.coefficient is not None:
-                rows.append([*(Fraction(i == j) for j in range(width)), term.coefficient])
+        for i, coefficient in given.items():
+            rows.append([*(Fraction(i == j) for j in range(width)), coefficient])
         reduced, pivots = row_reduce(rows)
         values = [row[-1] for row in reduced]
         return values if pivots == list(range(width)) and min(values) > 0 else None
@@ -106,8 +106,10 @@ class Balancer:
         vector = _mostly_positive(vector)
         if 0 in vector:
             idle = [term for term, x in zip(self.terms, vector, strict=True) if not x]
-            raise self._one_sided_error() or self._error_about(
-                idle, "would need a coefficient of zero; leave it out."
+            raise (
+                self._one_sided_error()
+                or self._charge_error(idle)
+                or self._error_about(idle, "would need a coefficient of zero; leave it out.")
             )
         if wrong := [term for term, x in zip(self.terms, vector, strict=True) if x < 0]:
             raise self._error_about(wrong, f"is on the wrong side. It balances as {self.write(vector)}")
@@ -125,10 +127,26 @@ class Balancer:
             else:
                 reactions.append(reaction)
         if stuck:
-            raise self._one_sided_error() or self._error_about(
-                stuck, "is on the wrong side, or takes no part."
+            raise (
+                self._one_sided_error()
+                or self._charge_error(stuck)
+                or self._error_about(stuck, "is on the wrong side, or takes no part.")
             )
         return reactions
+
+    def _charge_error(self, idle: list[Term]) -> InputError | None:
+        """Return the error for terms that could take part, were it not for the charge."""
+        if ELECTRON not in self.laws:
+            return None
+        atoms = [law for symbol, law in self.laws.items() if symbol != ELECTRON]
+        pinned = [Fraction(term == idle[0]) for term in self.terms]
+        if nonnegative_solution([*atoms, pinned], [Fraction(0)] * len(atoms) + [Fraction(1)]) is None:
+            return None
+        names = ", ".join(term.name for term in idle)
+        message = (
+            f"The charge cannot balance with {names} in the equation. Check the charges, or leave it out."
+        )
+        return InputError(message, self.text, idle[0].position)
 
     def _error_about(self, terms: list[Term], complaint: str) -> InputError:
         names = ", ".join(term.name for term in terms)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.arrays import Flags, Floats
+from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.elements import elements, proper_symbol
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula, split_tag
@@ -17,6 +17,7 @@ from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.equilibrium.definition import Reactant
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.thermo.portions import whole_of
 from thermoterm.engine.thermo.substance import Substance
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ class FeedState(NamedTuple):
 class _MolarState(NamedTuple):
     H: Floats
     S: Floats
-    is_gas: Flags
+    gas: Floats  # moles of gas in a mole, which are fewer where it is S2 for S
     extrapolated: bool  # at any point
 
 
@@ -75,7 +76,7 @@ def find_ingredient(store: Store, name: str, reactants: Sequence[Reactant], extr
     if not formula.is_real:
         raise InputError(f"{name} is made of made-up elements, so it cannot take part in an equilibrium.")
     try:
-        return Ingredient(name, formula, store.material(name, extrapolate))
+        return Ingredient(name, formula, store.material(name, extrapolate, as_typed=True))
     except UnknownNameError:
         return Ingredient(name, formula)
 
@@ -97,18 +98,18 @@ def _defined_ingredient(reactant: Reactant) -> Ingredient:
 def feed_state(ingredients: Sequence[Ingredient], amounts: Floats, T: Floats, P: Floats) -> FeedState:
     """Return the totals of a feed whose gases are mixed at P. `T` has a column for each ingredient."""
     H, S = np.zeros((2, *amounts.shape))
-    gas = np.zeros(amounts.shape, bool)
+    gas = np.zeros(amounts.shape)
     extrapolated = []
     for k, ingredient in enumerate(ingredients):
         used = amounts[:, k] > 0
         if used.any():
             molar = _molar_state(ingredient, T[used, k])
-            H[used, k], S[used, k], gas[used, k] = molar.H, molar.S, molar.is_gas
+            H[used, k], S[used, k], gas[used, k] = molar.H, molar.S, molar.gas
             if molar.extrapolated:
                 extrapolated.append(ingredient.name)
     gases = amounts * gas
     total = gases.sum(axis=1, keepdims=True)
-    S -= R * np.log(np.where(gas, gases / (total + (total == 0)) * P[:, None] / BAR, 1.0))
+    S -= R * gas * np.log(np.where(gas > 0, gases / (total + (total == 0)) * P[:, None] / BAR, 1.0))
     work, enthalpy = R * (gases * T).sum(axis=1), (amounts * H).sum(axis=1)
     return FeedState(enthalpy, (amounts * S).sum(axis=1), enthalpy - work, work / P, extrapolated)
 
@@ -124,8 +125,8 @@ def _molar_state(ingredient: Ingredient, T: Floats) -> _MolarState:
     material.require_absolute_enthalpy()
     H, S = np.full((2, len(T)), np.nan)
     if (record := ingredient.assigned) and record.dfH298 is not None:
-        return _MolarState(np.full(len(T), record.dfH298), S, np.full(len(T), record.is_gas), False)
-    gas, beyond = np.zeros(len(T), bool), False
+        return _MolarState(np.full(len(T), record.dfH298), S, np.full(len(T), float(record.is_gas)), False)
+    gas, beyond = np.zeros(len(T)), False
     material.substance_at(float(T[0]))  # refuses a material that has no data over temperature
     # Each point takes the form whose range holds its T, or else is nearest.
     distance = [np.maximum(np.maximum(low - T, T - high), 0) for low, high, _ in material.segments]
@@ -133,8 +134,8 @@ def _molar_state(ingredient: Ingredient, T: Floats) -> _MolarState:
     for index, (_, _, substance) in enumerate(material.segments):
         if (rows := chosen == index).any():
             _, H[rows], S[rows], outside = substance.states(T[rows])
-            gas[rows] = substance.is_gas
+            gas[rows] = float(whole_of(substance)[1]) if substance.is_gas else 0.0
             if outside.any():
-                material.substance_at(float(T[rows][outside][0]))  # refuses, unless extrapolating
-                beyond = True
+                for end in (T[rows][outside].min(), T[rows][outside].max()):
+                    beyond |= material.state(float(end)).extrapolated  # refuses, unless that is allowed
     return _MolarState(H, S, gas, beyond)

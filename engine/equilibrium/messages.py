@@ -23,6 +23,8 @@ from thermoterm.engine.equilibrium.species import MOST_NAMES
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.equilibrium.trials import Answers
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.thermo.ambient import LOWEST_AMBIENT, ambient_notes
+from thermoterm.engine.thermo.curves import ROUND_START
 from thermoterm.engine.thermo.substance import cautions
 from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
 from thermoterm.engine.wording import listed
@@ -180,6 +182,7 @@ def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStat
     answers = Answers(problem, conditions, states)
     present = np.flatnonzero(_present(system, states)).tolist()
     found += cautions(system.species[c].substance for c in present if _cautions_matter(answers, c))
+    found += ambient_notes(_carried_down(system, states, present))
     if (states.status == Status.PLATEAU).any():
         found.append("Some answers lie on a transition, with the phases of both sides present.")
     if _feed_sets_a_target(problem, conditions):
@@ -189,6 +192,16 @@ def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStat
         doubts = [*free_atom_warnings(fed), *fault_warnings(uses_of(fed, T_REF, T_REF))]
         found += [Note("Only the heat depends on this. {}", doubt) for doubt in doubts]
     return found
+
+
+def _carried_down(system: System, states: PointStates, present: list[int]) -> list[str]:
+    """Name the species of the answers whose data are carried down from room temperature."""
+    cold = states.T[states.solved & (states.T >= LOWEST_AMBIENT) & (states.T < ROUND_START)]
+    if not len(cold):
+        return []
+    coldest, spans = cold.min(), system.functions.allowed_spans
+    carried = [c for c in present if spans[c][0][0] == LOWEST_AMBIENT]
+    return [system.names[c] for c in carried if coldest < system.species[c].substance.spans[0][0]]
 
 
 def _cautions_matter(answers: Answers, column: int) -> bool:
@@ -216,7 +229,7 @@ def _feed_notes(problem: EquilibriumProblem, conditions: Conditions) -> list[str
         if material := ingredient.material:
             form = ingredient.assigned.name if ingredient.assigned else material.describe(low, high)
             taken.append(Note("{} at {}", form, kelvin(low) if low == high else kelvin_span(low, high)))
-            found += material.notes
+            found += material.notes_at(low, high)
     return [Note("The feed is taken as {}.", joined("; ", taken)), *found]
 
 
@@ -233,6 +246,9 @@ def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointS
         found.append(f"Extrapolated beyond their data, holding Cp: {listed(names, MOST_NAMES)}.")
     if _feed_sets_a_target(problem, conditions):
         found += free_atom_warnings(one.material for one in problem.ingredients if one.material)
+        coldest = problem.feed_temperatures(conditions).min(axis=0).tolist()
+        for one, T in zip(problem.ingredients, coldest, strict=True):
+            found += one.material.gas_only_warnings(T) if one.material else []
     found += chemistry_warnings(problem, conditions, states, _feed_uses(problem, conditions))
     found += model_warnings(system, states)
     if not system.modelled:

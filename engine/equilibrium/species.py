@@ -145,7 +145,7 @@ def _keep_only(store: Store, candidates: Sequence[Substance], only: _Selection) 
 
 def _products_named(store: Store, name: str) -> list[Substance]:
     """Return the records of a name that can form. A bare formula does not bring in mere reactants."""
-    records = store.select([name])
+    records = store.select([name], with_vapours=True)
     refuse_solutes(records)
     products = [record for record in records if _can_form(record) and not record.reactant_only]
     if not products:

@@ -16,6 +16,7 @@ from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.equilibrium.solver.dual import UNAVAILABLE
 from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.thermo.ambient import ambient_spans
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Span
 
 Kind = Literal["g", "h", "s", "cp"]  # G/RT, H/RT, S/R and Cp/R
@@ -37,9 +38,10 @@ class StandardFunctions:
     series. Even cells lie between two ends. Odd cells are the ends themselves, since ranges are closed.
     """
 
-    def __init__(self, species: Sequence[Species], extrapolate: bool) -> None:
+    def __init__(self, species: Sequence[Species], extrapolate: bool, ambient: bool = True) -> None:
+        """With `ambient`, data that start near room temperature hold from 0 °C, and are not marked there."""
         self.species = list(species)
-        self.allowed_spans = _allowed_spans(species, extrapolate)
+        self.allowed_spans = _allowed_spans(species, extrapolate, ambient)
         pieces = list(map(_pieces, species, self.allowed_spans))
         self._ends = _all_ends(species, pieces)
         self.ends = np.array(self._ends)
@@ -54,7 +56,7 @@ class StandardFunctions:
             for piece in pieces[column]:
                 self._row_of[self._cells(piece.low, piece.high), column] = len(rows)
                 rows.append(_coefficients(one, piece, exponents))
-            for span in one.substance.spans:
+            for span in one.substance.spans if extrapolate or one.solution else self.allowed_spans[column]:
                 self._has_data[self._cells(*span), column] = True
         self._coefficients = np.array(rows)
         self._tabulated = [
@@ -218,7 +220,7 @@ def _term_factors(p: Floats) -> dict[Kind, Floats]:
     return {"g": h - s, "h": h, "s": s, "cp": np.array([np.ones(p.shape), np.zeros(p.shape)])}
 
 
-def _allowed_spans(species: Sequence[Species], extrapolate: bool) -> list[Sequence[Span]]:
+def _allowed_spans(species: Sequence[Species], extrapolate: bool, ambient: bool) -> list[Sequence[Span]]:
     """Return the ranges of T in which each species may form.
 
     A pure phase is extrapolated only where no other form of its formula has data: far from its own
@@ -235,6 +237,8 @@ def _allowed_spans(species: Sequence[Species], extrapolate: bool) -> list[Sequen
             allowed.append([_widened(span, others) for span in one.substance.spans])
         elif extrapolate or one.solution:
             allowed.append([(0.0, math.inf)])
+        elif ambient:
+            allowed.append(ambient_spans(one.substance, spans_of_formula.get(one.substance.formula, ())))
         else:
             allowed.append(one.substance.spans)
     return allowed
@@ -269,7 +273,8 @@ def _extrapolations(curve: Polynomial, spans: Sequence[Span], allowed: Sequence[
         start, stop = allowed[min(index, len(allowed) - 1)]
         middle_of_gap = (spans[index - 1][1] + low) / 2 if index else 0.0
         pieces.append(_Piece(max(start, middle_of_gap), low, _at_constant_Cp(curve, low)))
-        pieces.append(_Piece(high, stop, _at_constant_Cp(curve, high)))
+        if stop > high:
+            pieces.append(_Piece(high, stop, _at_constant_Cp(curve, high)))
     return pieces
 
 

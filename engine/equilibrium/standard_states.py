@@ -21,7 +21,7 @@ class StandardStates:
 
     def __init__(self, records: Sequence[Substance | Species], extrapolate: bool) -> None:
         species = [one if isinstance(one, Species) else Species(one) for one in records]
-        self._functions = StandardFunctions(species, extrapolate)
+        self._functions = StandardFunctions(species, extrapolate, ambient=False)
 
     @property
     def ends(self) -> Floats:

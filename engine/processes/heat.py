@@ -141,7 +141,7 @@ class Products:
         """The range in which every output has data. Raises RangeError if there is none."""
         if all(material.extrapolate for material in self.materials):
             return _EXTRAPOLATED_SPAN
-        low = max(material.spans[0][0] for material in self.materials)
+        low = max(material.usable_spans[0][0] for material in self.materials)
         high = min(material.spans[-1][1] for material in self.materials)
         if low >= high:
             raise RangeError("The data of the outputs have no range of temperature in common.")
@@ -206,7 +206,9 @@ class Products:
         return _AT_LIMIT * sum(stream.moles * stream.material.state(T).Cp for stream in self.streams)
 
     def _out_of_range(self, side: str, T: float) -> RangeError:
-        ending = [m.substance_at(T).name for m in self.materials if T in (m.spans[0][0], m.spans[-1][1])]
+        ending = [
+            m.substance_at(T).name for m in self.materials if T in (m.usable_spans[0][0], m.spans[-1][1])
+        ]
         if ending:
             limit = f"where the data for {', '.join(dict.fromkeys(ending))} end"
         else:

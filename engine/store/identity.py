@@ -1,8 +1,8 @@
 """The one rule for whether records of different sources are the same substance in the same state.
 
 The formulas must be equal and the states compatible. Then the evidence is, strongest first: a shared CAS
-number; a shared name; a formula that is unlikely to have isomers. Two different CAS numbers outweigh
-both the name and the formula.
+number; a shared name or structure; a formula that is unlikely to have isomers. Two different CAS
+numbers outweigh the rest, and two different structures outweigh the formula.
 """
 
 from __future__ import annotations
@@ -11,9 +11,19 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from thermoterm.engine.chemistry.common_names import common_name
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import split_name, split_tag, try_formula
+from thermoterm.engine.chemistry.organic_names import structure_of_name
 from thermoterm.engine.chemistry.states import compatible_phases
+from thermoterm.engine.chemistry.structure import (
+    has_variants,
+    is_organic,
+    names_each_element_once,
+    shows_structure,
+    structure_key,
+    without_bonds,
+)
 
 if TYPE_CHECKING:
     from thermoterm.engine.store.source import Source
@@ -21,6 +31,7 @@ if TYPE_CHECKING:
 
 Evidence = Literal["cas", "name", "formula", "none", "different"]
 SHORTEST_NAME = 4  # letters; a shorter qualifier, such as cis, names nothing by itself
+_PLAIN_DERIVATIVE = re.compile("(CH3|C2H5|C6H5)(NO2|F|Cl|Br|I)")  # in Hill order, yet structural
 
 
 class Identity(NamedTuple):
@@ -31,6 +42,7 @@ class Identity(NamedTuple):
     names: frozenset[str]  # in lower case, without spaces and dashes
     structures: frozenset[str]  # the CH3CHO of `CH3CHO,ethanal`, but not the C2H2 of `C2H2,acetylene`
     anonymous: bool  # named by a sum formula alone, with no CAS number
+    structure: str | None = None  # see chemistry.structure
 
     def shares_name(self, other: Identity) -> bool:
         return bool(self.names & (other.names | other.structures) or self.structures & other.names)
@@ -43,6 +55,13 @@ class Identity(NamedTuple):
             return "cas" if self.cas & other.cas else "different"
         if self.shares_name(other):
             return "name"
+        if self.structure and other.structure:
+            if self.structure != other.structure:
+                return "different"
+            if not has_variants(self.structure):
+                return "name"
+        elif self.structures and other.structures and _are_simple_chains(self.structures | other.structures):
+            return "different"
         return "none" if may_have_isomers(self.formula) else "formula"
 
 
@@ -59,7 +78,40 @@ def identity_of(*records: Substance) -> Identity:
     cas = frozenset(record.cas for record in records if record.cas)
     anonymous = not cas and all(is_sum_formula(_untagged(record), record.formula) for record in records)
     plain_names = frozenset(re.sub(r"[\s_-]", "", name.lower()) for name in names)
-    return Identity(records[0].formula, cas, plain_names, frozenset(structures), anonymous)
+    keys = {structure_of(record) for record in records} - {None}
+    key = keys.pop() if len(keys) == 1 else None
+    return Identity(records[0].formula, cas, plain_names, frozenset(structures), anonymous, key)
+
+
+def structure_of(record: Substance) -> str | None:
+    """Return the key of an organic record's structure, from its names or its structural formula."""
+    if not is_organic(record.formula) or record.formula.charge:
+        return None
+    stem, qualifier, _ = split_name(record.name)
+    names = [name for name in (*record.aliases, qualifier, _untagged(record)) if name]
+    formulas = [without_bonds(stem), record.fluid.get("structure", "")]
+    written = [*map(_structure_named, names)]
+    written += [text for text in formulas if shows_structure(text) or _PLAIN_DERIVATIVE.fullmatch(text)]
+    for text in written:
+        if text and try_formula(text) == record.formula and (key := structure_key(text)):
+            return key
+    return None
+
+
+def _structure_named(name: str) -> str | None:
+    if try_formula(name) is not None:
+        return None
+    known = common_name(name)
+    return known.meanings[-1] if known else structure_of_name(name)
+
+
+def _are_simple_chains(stems: frozenset[str]) -> bool:
+    """Tell whether these are three atoms in different orders, other than the reverse: CNN and NCN."""
+    return (
+        len(stems) == 2
+        and all(re.fullmatch("[cnos]{3}", stem) for stem in stems)
+        and (len({stem[1] for stem in stems}) == 2)
+    )
 
 
 def same_state(phase: str, other: str) -> bool:
@@ -75,11 +127,6 @@ def may_have_isomers(formula: Formula) -> bool:
 def is_sum_formula(text: str, formula: Formula) -> bool:
     """Tell whether a name is only this formula with each element once, and so says nothing of structure."""
     return names_each_element_once(text) and "," not in text and try_formula(text) == formula
-
-
-def names_each_element_once(text: str) -> bool:
-    symbols = re.findall("[A-Z][a-z]?", text)
-    return len(symbols) == len(set(symbols))
 
 
 def is_excited(record: Substance) -> bool:
@@ -108,6 +155,8 @@ def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[S
     chosen = [
         other for other in candidates if other.name.lower() == name or (other.cas and other.cas == record.cas)
     ]
+    if not chosen and candidates and (key := structure_of(record)) and not has_variants(key):
+        chosen = [other for other in candidates if structure_of(other) == key and not is_excited(other)]
     if not chosen and _formula_identifies(record):
         chosen = candidates
     return [other for other in chosen if identity_of(record).evidence(identity_of(other)) != "different"]

@@ -1,14 +1,15 @@
-"""From a typed name to index entries. The rules are in docs/commands.md, under Names."""
+"""Matching the names, aliases and formulas that records have. lookup.py builds on this."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import plain_text, split_name, split_tag, try_formula
 from thermoterm.engine.chemistry.states import GRAPHITE_TAGS, PURE_PHASES, phases_of_tag
+from thermoterm.engine.chemistry.structure import names_each_element_once
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
-from thermoterm.engine.store.identity import names_each_element_once
 
 Finder = Callable[[str], list[Entry]]  # returns the entries that have a key
 
@@ -21,6 +22,15 @@ class Match(NamedTuple):
 
     entries: list[Entry]
     isomers: Sequence[Entry] = ()  # other entries of the same formula, which the name does not mean
+    notes: Sequence[str] = ()
+    formula: Formula | None = (
+        None  # what the name says, if the records have another formula or there are none
+    )
+    share: Fraction = Fraction(1)  # moles of the records in a mole of `formula`
+    meaning: str = ""  # the formula, as it is written, of a name that has no record
+
+
+NOTHING = Match([])
 
 
 def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
@@ -35,6 +45,11 @@ def match_name(text: str, find: Finder, exact_first: bool = False) -> Match:
     return Match([])
 
 
+def is_record_name(text: str, find: Finder) -> bool:
+    """Tell whether a name with a tag is a record's own."""
+    return any(text in (entry.name, entry.label) for entry in find(text))
+
+
 def isomer_key(entry: Entry) -> str:
     """Return a key that the phases of one isomer share within a source."""
     name = split_name(entry.name)
@@ -44,6 +59,8 @@ def isomer_key(entry: Entry) -> str:
 def _match(text: str, find: Finder, exact_first: bool) -> Match:
     rest, tag = split_tag(text)
     named = [entry for entry in find(text) if text in (entry.name, entry.label)]
+    if phases_of_tag(tag):  # C(cr) is the solid of the first source, whatever a later one calls its own
+        named = [entry for entry in named if _is_in_front(entry, find)]
     if named and _means_one_record(text, tag, named, exact_first):
         return Match([entry for entry in named if entry.name == text] or named)
     if not tag:
@@ -52,6 +69,11 @@ def _match(text: str, find: Finder, exact_first: bool) -> Match:
     if not phases or (tag.lower() in GRAPHITE_TAGS and rest.lower() not in ("c", "carbon")):
         return Match(_with_other_formula_spelling(text, find))
     return _match_phases(rest, phases, named, find)
+
+
+def _is_in_front(entry: Entry, find: Finder) -> bool:
+    """Tell whether no earlier source hides a record. An organic one may be another isomer, so it stays."""
+    return {"C", "H"}.issubset(entry.elements) or entry in find(entry.formula)
 
 
 def _means_one_record(text: str, tag: str, named: list[Entry], exact_first: bool) -> bool:
@@ -100,6 +122,8 @@ def _by_formula(text: str, formula: Formula, find: Finder) -> Match:
     spelt = [entry for entry in isomers if _is_spelt(entry, text)]
     if not spelt:
         return Match(isomers)
+    if "C" not in formula and all(entry.phase == "gas" for entry in spelt):
+        spelt += [entry for entry in isomers if entry.phase != "gas"]  # sources spell solids in many ways
     return Match(spelt, [entry for entry in isomers if entry not in spelt])
 
 

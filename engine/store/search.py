@@ -8,17 +8,20 @@ from itertools import accumulate, chain, islice
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from thermoterm.engine.chemistry.common_names import common_names_starting
 from thermoterm.engine.chemistry.elements import ELECTRON, is_element
-from thermoterm.engine.chemistry.notation import plain_text, split_tag
+from thermoterm.engine.chemistry.notation import plain_text, split_tag, try_formula
 from thermoterm.engine.chemistry.states import CONDENSED_PHASES, PHASES, phase_of_word, phases_of_tag
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
-from thermoterm.engine.store.names import Match, match_name
+from thermoterm.engine.store.identity import SHORTEST_NAME
+from thermoterm.engine.store.names import NOTHING, Match, match_name
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
 
 _SEARCHES_KEPT = 200
+_COMMON_NAMES_TRIED = 4
 _FEW_HITS = 500  # with fewer, filtering the hits of the previous keystroke is quicker than a new scan
 
 
@@ -52,9 +55,9 @@ def search_lazily(store: Store, text: str = "", elements: str = "", phase: str =
     wanted = _phases_wanted(phase)
     sources = list(store.sources())
     text = " ".join(plain_text(text[:200]).split())
-    found, forms = _ranked(sources, text) if text else (chain.from_iterable(s.entries for s in sources), 0)
-    if forms == 1:  # an edit hides one record, and later sources may add the other forms
-        forms = max(store.count(text), 1)
+    found, forms = (
+        _ranked(store, sources, text) if text else (chain.from_iterable(s.entries for s in sources), 0)
+    )
     if elements.strip():
         found = _made_of(found, parse_elements(elements))
     if phase:
@@ -74,11 +77,14 @@ def _phases_wanted(word: str) -> tuple[str, ...]:
 def names_starting(store: Store, text: str, most: int) -> list[str]:
     """Return the shown names that could finish `text`, shortest first."""
     entries = islice(_containing(list(store.sources()), text, starts_only=True), most)
-    return list(dict.fromkeys(entry.name for entry in entries))
+    names = list(dict.fromkeys(entry.name for entry in entries))
+    return names or [name for name in common_names_starting(text, most) if store.knows(name)]
 
 
 def prepare_search(store: Store) -> None:
     """Do ahead of time the work that keystrokes would otherwise wait for."""
+    common_names_starting("", 0)
+    _meaning(store, "ethyl salt")  # compiles the rules for systematic names
     for source in store.sources():
         source.prepare_keys()
         if source not in _PREPARED:
@@ -90,53 +96,73 @@ def _made_of(entries: Iterable[Entry], symbols: Sequence[str]) -> Iterator[Entry
     return (e for e in entries if allowed.issuperset(e.elements) and not wanted.isdisjoint(e.elements))
 
 
-def _ranked(sources: Sequence[Source], text: str) -> Matches:
+def _ranked(store: Store, sources: Sequence[Source], text: str) -> Matches:
     """Return what the text means as a name, and then the entries that only resemble it."""
-    exact, forms = _exact_matches(sources, text)
-    others = (entry for entry in _resembling(sources, text) if entry not in exact)
+    exact, forms = _exact_matches(store, sources, text)
+    others = _unseen(_resembling(store, sources, text), set(exact))
     phases = phases_of_tag(split_tag(text)[1])
     if phases:
         others = (entry for entry in others if entry.phase in phases)
     return Matches(chain(exact, others), forms)
 
 
-def _exact_matches(sources: Sequence[Source], text: str) -> tuple[dict[Entry, None], int]:
-    """Return every source's matches and their isomers, and how many the first source with any has."""
-    entries: list[Entry] = []
-    forms = 0
+def _exact_matches(store: Store, sources: Sequence[Source], text: str) -> tuple[dict[Entry, None], int]:
+    """Return what the text means and how many records that is; then its matches in each source."""
+    meant = _meaning(store, text)
+    entries = [*_room_temperature_first(store, meant.entries), *meant.isomers]
     for source in sources:
         match = _match_in(source, text)
-        if match.entries and not entries:
-            forms = len(match.entries)
-            entries += _room_temperature_first(source, match.entries)
-        if match.entries:
-            entries += [*match.entries, *match.isomers]
-    return dict.fromkeys(entries), forms
+        entries += [*match.entries, *match.isomers]
+    return dict.fromkeys(entries), len(meant.entries)
 
 
-def _resembling(sources: Sequence[Source], text: str) -> Iterable[Entry]:
+def _unseen(entries: Iterable[Entry], seen: set[Entry]) -> Iterator[Entry]:
+    for entry in entries:
+        if entry not in seen:
+            seen.add(entry)
+            yield entry
+
+
+def _resembling(store: Store, sources: Sequence[Source], text: str) -> Iterable[Entry]:
     """Return the compounds of a system such as `Fe-O`, or else the entries whose names contain the text."""
     symbols = re.split(r"[ ,-]+", text.strip(" ,"))
     if len(symbols) > 1 and all(map(is_element, symbols)):
         system = _made_of(chain.from_iterable(source.entries for source in sources), symbols)
         return sorted(system, key=lambda entry: (ELECTRON in entry.elements, -len(entry.elements)))
     stem, tag = split_tag(text)
-    return _containing(sources, stem if phases_of_tag(tag) else text)
+    stem = stem if phases_of_tag(tag) else text
+    formula = try_formula(stem)
+    if formula and len(formula.atoms) > 1 and not stem.isupper():  # NiO is no part of niobium
+        return (entry for entry in _containing(sources, stem) if stem in entry.name)
+    return chain(_containing(sources, stem), _with_common_names(store, stem))
+
+
+def _with_common_names(store: Store, start: str) -> Iterator[Entry]:
+    """Yield what the common names that start so mean."""
+    for name in common_names_starting(start, _COMMON_NAMES_TRIED) if len(start) >= SHORTEST_NAME else ():
+        yield from _meaning(store, name).entries
+
+
+def _meaning(store: Store, text: str) -> Match:
+    try:
+        return store.match(text)
+    except InputError:
+        return NOTHING
 
 
 def _match_in(source: Source, text: str) -> Match:
     try:
         return match_name(text, source.with_key)
     except InputError:
-        return Match([])
+        return NOTHING
 
 
-def _room_temperature_first(source: Source, entries: list[Entry]) -> list[Entry]:
+def _room_temperature_first(store: Store, entries: list[Entry]) -> list[Entry]:
     def stability(entry: Entry) -> tuple[float, float]:
         if entry.Tmin is None or entry.Tmax is None or entry.Tmin == entry.Tmax:
             return math.inf, 0.0
         distance = max(entry.Tmin - T_REF, T_REF - entry.Tmax, 0)
-        return distance, 0.0 if distance else source.substance(entry).state(T_REF, extrapolate=True).G
+        return distance, 0.0 if distance else store.substance(entry).state(T_REF, extrapolate=True).G
 
     return sorted(entries, key=stability) if len(entries) > 1 else entries
 

@@ -14,7 +14,9 @@ from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.cache import file_stamp
 from thermoterm.engine.store.entry import Entry
-from thermoterm.engine.store.names import Match, isomer_key, match_name
+from thermoterm.engine.store.lookup import Lookup
+from thermoterm.engine.store.materials import main_vapours, material_of
+from thermoterm.engine.store.names import Match
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
@@ -74,44 +76,54 @@ class Store:
         sources = (source for source in self.sources() if source.name == entry.source)
         return next(sources).substance(entry)
 
-    def material(self, name: str, extrapolate: bool = False) -> Material:
-        """Return what a typed name means: `CaCO3`, `Na2O(c)`, `water`, or `CH4@burcat` for one source."""
-        entries, isomers = self._require_match(name, exact_first=False)
-        entries = [entry for entry in entries if not self.substance(entry).combined] or entries
-        substances = [self.substance(entry) for entry in entries]
-        notes = _isomer_notes(name, entries, isomers)
-        first = entries[0]
-        if first.source not in self.source_names:
-            notes.append(f"{name} was taken from the source {first.source}.")
-        typed = try_formula(name)
-        if typed and "." in name and typed != substances[0].formula:
-            notes.append(f"{first.source} gives {first.name} the formula {first.formula}.")
-        return Material(name, substances, notes, extrapolate)
+    def material(self, name: str, extrapolate: bool = False, as_typed: bool = False) -> Material:
+        """Return what a typed name means: `CaCO3`, `Na2O(c)`, `water`, or `CH4@burcat` for one source.
 
-    def select(self, names: Iterable[str]) -> list[Substance]:
-        """Return the records for `--only` or `--omit`: a bare formula is all of its phases."""
-        found = [self._require_match(name, exact_first=True).entries for name in self.split_names(names)]
-        return [self.substance(entry) for entry in dict.fromkeys(e for entries in found for e in entries)]
+        With `as_typed`, the material has just the atoms of `formula(name)`, as a feed needs.
+        """
+        return material_of(name, self._require_match(name, exact_first=False), self, extrapolate, as_typed)
+
+    def select(self, names: Iterable[str], with_vapours: bool = False) -> list[Substance]:
+        """Return the records for `--only` or `--omit`: a bare formula is all of its phases.
+
+        `with_vapours` adds the molecules that it boils as, such as S2 for S.
+        """
+        records: list[Substance] = []
+        for name in self.split_names(names):
+            match = self._require_match(name, exact_first=True)
+            records += map(self.substance, match.entries)
+            if match.formula and try_formula(name) and not split_name(name).tag:
+                records += map(self.substance, match.isomers)  # the gas molecule FeO, beside wüstite
+            if with_vapours and len(match.entries) > 1:
+                records += main_vapours(material_of(name, match, self, False, False))
+        return list(dict.fromkeys(records))
 
     def formula(self, name: str) -> Formula:
-        """Return the composition of a record or, as a feed needs no record, of a plain formula."""
+        """Return the composition of a record or, as a feed needs no record, of a formula or its name."""
         typed = try_formula(name)
         tag = split_name(name).tag
         if typed is not None and tag and not is_known_tag(tag) and not self.knows(name):
-            self._require_common_name(name, tag, typed)
-        if typed is not None and "," not in name and not self._named_otherwise(name, typed):
+            raise unknown_tag(name, tag)
+        if typed is not None and "," not in name and self._has_formula(typed):
             return typed
-        try:
-            return self.substance(self._require_match(name, exact_first=False).entries[0]).formula
-        except UnknownNameError:
-            if typed is None:
-                raise
+        match = self.match(name)
+        if match.entries:
+            return match.formula or self.substance(match.entries[0]).formula
+        if typed is not None:
             return parse_formula(name)
+        if match.formula is None:
+            raise self._unknown(name, match)
+        return match.formula
+
+    def match(self, name: str, exact_first: bool = False) -> Match:
+        """Return the entries that a typed name means; see `Lookup`."""
+        limits.require_within(len(name), limits.FORMULA_LENGTH, "characters in a name")
+        return Lookup(self.active, self.sources, _by_precedence, exact_first).match(name)
 
     def count(self, name: str) -> int:
         """Return how many records a typed name means."""
         try:
-            return len(self._lookup(name, exact_first=False).entries)
+            return len(self.match(name).entries)
         except InputError:
             return 0
 
@@ -120,7 +132,7 @@ class Store:
 
     def spelling(self, name: str, source: str) -> str:
         """Return what to type for a source's record: its name, with `@source` if that is needed."""
-        found = self._lookup(name, exact_first=False).entries if source and self.knows(name) else []
+        found = self.match(name).entries if source and self.knows(name) else []
         return f"{name}@{source}" if source and {entry.source for entry in found} != {source} else name
 
     def knows_in_use(self, name: str) -> bool:
@@ -159,64 +171,29 @@ class Store:
             del pieces[:size]
         return names
 
-    def _require_common_name(self, name: str, tag: str, formula: Formula) -> None:
-        """Refuse a tag that no record has, unless it is a common name of the formula: `SiO2(quartz)`."""
-        if any(entry.formula == str(formula) for source in self.sources() for entry in source.with_key(tag)):
-            return
-        stem = split_name(name).stem
-        raise UnknownNameError(
-            f"Unknown phase tag {quoted(f'({tag})')} in {quoted(name)}. "
-            f"Use (g), (l), (s) or the tag of a record, or write {stem} alone.",
-            name,
-            max(name.rfind(f"({tag})"), 0),
-        )
-
-    def _named_otherwise(self, name: str, typed: Formula) -> bool:
-        """Tell whether a record has this name but another formula, as `Fe.947O` has."""
-        entries = [entry for source in self.active for entry in source.with_key(str(typed))]
-        if any(entry.formula == str(typed) for entry in entries):
-            return False
-        return bool(entries) or any(source.with_key(name) for source in self.active)
+    def _has_formula(self, formula: Formula) -> bool:
+        key = str(formula)
+        return any(entry.formula == key for source in self.active for entry in source.with_key(key))
 
     def _require_match(self, name: str, exact_first: bool) -> Match:
-        found = self._lookup(name, exact_first)
+        found = self.match(name, exact_first)
         if not found.entries:
-            from thermoterm.engine.store.suggest import unknown_name
-
-            raise unknown_name(name, list(self.sources()))
+            raise self._unknown(name, found)
         return found
 
-    def _lookup(self, name: str, exact_first: bool) -> Match:
-        """Look in the source after `@` if there is one; else in the active sources, then in each other."""
-        limits.require_within(len(name), limits.FORMULA_LENGTH, "characters in a name")
+    def _unknown(self, name: str, match: Match) -> UnknownNameError:
+        from thermoterm.engine.store.suggest import unknown_name
 
-        def among(sources: Sequence[Source], text: str) -> Match:
-            def find(key: str) -> list[Entry]:
-                return _by_precedence([source.with_key(key) for source in sources])
-
-            return match_name(text, find, exact_first)
-
-        text, at, wanted = name.rpartition("@")
-        if at:
-            for source in self.sources():
-                if source.name == wanted.strip():
-                    return among([source], text)
-        if (found := among(self.active, name)).entries:
-            return found
-        for source in self.sources():
-            if (found := among([source], name)).entries:
-                return found
-        return Match([])
+        return unknown_name(name, self, match)
 
 
-def _isomer_notes(name: str, entries: list[Entry], isomers: Sequence[Entry]) -> list[str]:
-    has_gas = any(entry.phase == "gas" for entry in entries)
-    if has_gas and len({isomer_key(entry) for entry in entries}) > 1:
-        names = ", ".join(entry.name for entry in entries)
-        return [f"{name} has isomers: {names}. The most stable is used; name one to choose it."]
-    if isomers:
-        return [f"{name} has isomers: {', '.join(entry.name for entry in isomers)}."]
-    return []
+def unknown_tag(name: str, tag: str) -> UnknownNameError:
+    return UnknownNameError(
+        f"Unknown phase tag {quoted(f'({tag})')} in {quoted(name)}. "
+        f"Use (g), (l), (s), a mineral or the tag of a record, or write {split_name(name).stem} alone.",
+        name,
+        max(name.rfind(f"({tag})"), 0),
+    )
 
 
 def _by_precedence(by_source: list[list[Entry]]) -> list[Entry]:
@@ -255,7 +232,7 @@ def open_store(sources: Sources = None, options: ReadOptions | None = None) -> S
 
 def _default_store() -> Store:
     stored = catalog.stored_paths()
-    active, faults = [], []
+    active, faults = [], catalog.order_faults(stored, strict=True)
     order = catalog.default_order(stored)
     for name in order:
         try:

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import product
 
+from thermoterm.engine.chemistry.common_names import common_names
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.inorganic_names import american, formulas_of_name, has_metal, name_words
 from thermoterm.engine.chemistry.notation import (
     case_spellings,
     parse_formula,
@@ -15,31 +18,50 @@ from thermoterm.engine.chemistry.notation import (
 )
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.store.entry import Entry
+from thermoterm.engine.store.free_sets import advice
+from thermoterm.engine.store.identity import SHORTEST_NAME
+from thermoterm.engine.store.names import Match
 from thermoterm.engine.store.source import Source
+from thermoterm.engine.store.store import Store
+from thermoterm.engine.wording import listed
 
 _MOST_OFFERED = 8
+_NEAR_SPELLING = 0.8  # difflib's ratio
 
 
-def unknown_name(name: str, sources: Sequence[Source]) -> UnknownNameError:
+def unknown_name(name: str, store: Store, match: Match) -> UnknownNameError:
+    """Say that a name has no record, what is near it, and where data may be had."""
+    sources = list(store.sources())
     where = ", ".join(source.name for source in sources)
     message, position = f"No substance is called {quoted(name)} in {where}.", 0
-    if near := near_matches(name, sources):
+    if match.meaning:
+        message = f"{quoted(name)} is {match.meaning}, which has no record in {where}."
+    if match.isomers:
+        names = listed(dict.fromkeys(entry.name for entry in match.isomers), _MOST_OFFERED, "; ")
+        message += f" No record is known to have this structure. These have the same atoms: {names}."
+    elif near := near_matches(match.meaning or name, store):
         offers = f"{', '.join(near[:-1])} or {near[-1]}" if len(near) > 1 else near[0]
         message += f" Did you mean {offers}?"
-    else:
+    elif not match.meaning:
         try:
             parse_formula(name)
         except InputError as error:
             if name[:1].isupper() and not name[1:].isalpha():
                 message, position = f"{message} {error}", error.position or 0
         message += " Try a search by name, formula or elements."
+    formula = match.formula or try_formula(name)
+    if formula and (sets := advice(formula.atoms, [source.name for source in sources])):
+        message += f" {sets}"
     return UnknownNameError(message, name, position)
 
 
-def near_matches(name: str, sources: Sequence[Source]) -> list[str]:
-    """Offer other letter cases or phases; failing that, the same elements or a similar spelling."""
+def near_matches(name: str, store: Store) -> list[str]:
+    """Offer other letter cases or phases; failing that, the same elements, or the name without its slip."""
+    sources = list(store.sources())
     stem = split_name(plain_text(name)).stem[:60]
-    near = _other_cases(stem, sources) or _same_elements(stem, sources) or _similar_spelling(stem, sources)
+    near = _other_cases(stem, sources) or _same_elements(stem, sources)
+    if not near and (try_formula(stem) is None or stem.isupper()):
+        near = _longer_names(stem, sources) or _respelt(stem, store) + _similar_spelling(stem, store)
     return list(dict.fromkeys(near))[:_MOST_OFFERED]
 
 
@@ -75,18 +97,59 @@ def _same_elements(stem: str, sources: Sequence[Source]) -> list[str]:
     entries = [e for s in sources for e in s.with_key_start(first_symbol) if set(e.elements) == set(formula)]
     by_formula = {entry.formula: split_name(entry.name).stem for entry in reversed(entries)}
 
-    def distance(key: str) -> float:
+    condensed = {entry.formula for entry in entries if entry.phase != "gas"}
+
+    def distance(key: str) -> tuple[bool, float]:
+        """Put a metal's solids before its gas molecules, and then go by the proportions."""
         other = try_formula(key) or Formula()
-        return sum(abs(count - other.get(symbol, 0)) for symbol, count in formula.items())
+        size, other_size = sum(formula.atoms.values()) or 1, sum(other.atoms.values()) or 1
+        shares = sum(abs(n / size - other.get(symbol, 0) / other_size) for symbol, n in formula.items())
+        return has_metal(formula) and key not in condensed, shares + abs(size - other_size) / size / 4
 
     return [by_formula[key] for key in sorted(by_formula, key=distance)[:5]]
 
 
-def _similar_spelling(stem: str, sources: Sequence[Source]) -> list[str]:
-    words: dict[str, str] = {}
-    for source in sources:
+def _respelt(stem: str, store: Store) -> list[str]:
+    """Correct each word of a systematic name by itself, so that the chemistry of the others stays."""
+    vocabulary, choices = name_words(), []
+    for word in american(stem).split()[:4]:
+        start, numeral = re.split(r"(?=\()|$", word, maxsplit=1)
+        if _is_chemical_word(start):
+            choices.append([word])
+        else:
+            prefix = re.match(r"(?:mono|di|tri|tetra|penta|hexa)?", start)
+            assert prefix
+            words = {prefix[0] + known for known in vocabulary}.union(vocabulary)
+            choices.append([near + numeral for near in get_close_matches(start, words, 2, _NEAR_SPELLING)])
+    return [name for name in map(" ".join, product(*choices)) if name != stem.lower() and store.knows(name)]
+
+
+def _is_chemical_word(word: str) -> bool:
+    return any(
+        formulas_of_name(name) for name in (word, f"{word} oxide", f"iron {word}", f"iron oxide {word}")
+    )
+
+
+def _similar_spelling(stem: str, store: Store) -> list[str]:
+    """Return the names that differ by a slip of the fingers. A word that is right must stay as it is."""
+    names = {known.name.lower(): known.name for known in common_names().values()}
+    for source in store.sources():
         # One typing error leaves the start or the end intact; comparing with every name would take seconds.
         for entry in source.with_key_start(stem[:3]) + source.with_key_end(stem[-3:]):
             for word in (entry.name.removesuffix("(g)"), *entry.aliases):
-                words.setdefault(word.lower(), word)
-    return [words[word] for word in get_close_matches(stem.lower(), words, n=4, cutoff=0.7)]
+                names.setdefault(word.lower(), word)
+    typed = american(stem)
+    right = {word for word in typed.split() if _is_chemical_word(word)}
+    near = [
+        name for name in get_close_matches(typed, names, 12, _NEAR_SPELLING) if right <= set(name.split())
+    ]
+    return [names[name] for name in near if store.knows(names[name])][:4]
+
+
+def _longer_names(stem: str, sources: Sequence[Source]) -> list[str]:
+    """Return the isomers whose names end so: 1-butene and isobutene for butene."""
+    if len(stem) < SHORTEST_NAME or " " in stem:
+        return []
+    pattern = re.compile(rf"(?:(?:[0-9,]+|[nomp]|cis|trans|sec|tert)-|iso)+{re.escape(stem.lower())}")
+    entries = [entry for source in sources for entry in source.with_key_end(stem)]
+    return [alias for entry in entries for alias in entry.aliases if pattern.fullmatch(alias)]

@@ -1,19 +1,23 @@
 """What a typed name means over temperature: the most stable of one or more records."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.thermo.ambient import LOWEST_AMBIENT, ambient_notes, ambient_spans
 from thermoterm.engine.thermo.curves import Span
+from thermoterm.engine.thermo.portions import whole_of
 from thermoterm.engine.thermo.roots import bisect_change
 from thermoterm.engine.thermo.substance import State, Substance, cautions, describe_spans, out_of_range
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, joined, kelvin
 
 _SAMPLES = 48  # temperatures at which overlapping records are compared, to find where the stable one changes
 _SAME_G = 0.01  # of RT; two records whose G differ by less meet at a true transition
+ONLY_GAS = "only gas"  # the kind of the warning that a condensed substance has only a gas record
 
 
 class Segment(NamedTuple):
@@ -25,28 +29,62 @@ class Segment(NamedTuple):
 
 
 class Material:
-    """Records of one formula, of which the one with the lowest G at 1 bar is used at each temperature."""
+    """Records of one formula, of which the one with the lowest G at 1 bar is used at each temperature.
+
+    `forms` are the records restated per mole of the typed formula, where that is not theirs.
+    `vapours` are larger gas molecules, restated likewise. They count only if the substance boils as one of
+    them, as sulfur does.
+    """
 
     def __init__(
-        self, name: str, substances: Sequence[Substance], notes: Sequence[str] = (), extrapolate: bool = False
+        self,
+        name: str,
+        substances: Sequence[Substance],
+        notes: Sequence[str] = (),
+        extrapolate: bool = False,
+        *,
+        forms: Sequence[Substance] = (),
+        vapours: Sequence[Substance] = (),
     ) -> None:
         self.name, self.substances, self.extrapolate = name, list(substances), extrapolate
+        self.forms, self.vapours = list(forms or substances), list(vapours)
         self.notes = [*notes, *cautions(substances)]
-        self.formula = self.substances[0].formula
+        self.formula = self.forms[0].formula
+        self.typed_formula = self.formula  # FeO, where the records are of wüstite
+        self.condensed_below = 0.0  # K; if not 0, the substance is condensed there but has only a gas record
 
     @property
     def molar_mass(self) -> float:
-        return self.substances[0].molar_mass
+        return self.forms[0].molar_mass
 
     @cached_property
     def segments(self) -> list[Segment]:
         """The stable record over each range of temperature, from low to high."""
-        segments = _stable_segments([s for s in self.substances if s.spans])
+        forms = [form for form in self.forms if form.spans]
+        segments = _stable_segments({form: self._reach(form) for form in forms})
+        if _boils_as_polymer(segments, self.vapours):
+            gases = [form for form in forms if form.is_gas] + self.vapours
+            segments = _stable_segments({form: self._reach(form) for form in forms + self.vapours})
+            segments = _boiling_as_mixture(segments, gases)
         return _extended_to_transitions(segments) if self.extrapolate else segments
+
+    def _reach(self, form: Substance) -> Sequence[Span]:
+        if self.extrapolate:
+            return form.spans
+        return ambient_spans(form, [span for one in self.forms if not one.is_gas for span in one.spans])
 
     @property
     def spans(self) -> list[Span]:
         """The ranges of temperature with data; there are several only if the data have gaps."""
+        spans = self.usable_spans
+        if spans and not self.extrapolate:
+            start = min(form.spans[0][0] for form in self.forms if form.spans)
+            spans[0] = (min(max(spans[0][0], start), spans[0][1]), spans[0][1])
+        return spans
+
+    @property
+    def usable_spans(self) -> list[Span]:
+        """Like `spans`, but from 0 °C where the data start near room temperature."""
         spans: list[Span] = []
         for low, high, _ in self.segments:
             if spans and spans[-1][1] == low:
@@ -66,23 +104,36 @@ class Material:
     @property
     def at_room_temperature(self) -> Substance:
         """The record for 298.15 K, or the nearest."""
-        return self._nearest(T_REF, above=True) if self.segments else self.substances[0]
+        return self._nearest(T_REF, above=True) if self.segments else self.forms[0]
 
     def covers(self, T: float) -> bool:
-        return any(low <= T <= high for low, high in self.spans)
+        return any(low <= T <= high for low, high in self.usable_spans)
 
     def substance_at(self, T: float, above: bool = False) -> Substance:
         """Return the stable record. At a transition, `above` chooses the high-temperature one."""
         if not self.segments:
             self.substances[0].require_curve()
         substance = self._nearest(T, above)
-        if not (self.extrapolate or substance.covers(T)):
+        if not (self.extrapolate or self.covers(T)):
             name = substance.name if len(self.segments) == 1 else self.name
             raise out_of_range(name, describe_spans(self.spans), T)
         return substance
 
     def state(self, T: float, above: bool = False) -> State:
-        return self.substance_at(T, above).state(T, self.extrapolate, above)
+        """Return the functions at T. Carrying data down to 0 °C is noted, and not marked as extrapolation."""
+        state = self.substance_at(T, above).state(T, True, above)
+        return state._replace(extrapolated=False) if state.extrapolated and not self.extrapolate else state
+
+    def ambient_records(self, low: float, high: float) -> list[str]:
+        """Name the records that are carried down from room temperature, between two temperatures."""
+        if self.extrapolate or not self.segments or high < LOWEST_AMBIENT:
+            return []
+        used = self.used(max(low, LOWEST_AMBIENT), high)
+        return [one.name for start, _, one in used if start < one.spans[0][0] and self.covers(start)]
+
+    def notes_at(self, low: float, high: float) -> list[str]:
+        """Return `notes`, and those that hold only between two temperatures."""
+        return [*self.notes, *ambient_notes(self.ambient_records(low, high))]
 
     def used(self, low: float, high: float) -> list[Segment]:
         """Return the segments between two temperatures, cut to fit; outside the data, the nearest record."""
@@ -103,12 +154,12 @@ class Material:
         return list(dict.fromkeys(self.substance_at(T) for T in ends if self.state(T).extrapolated))
 
     def warnings(self, low: float, high: float) -> list[str]:
-        """Warn where a less stable phase is used only because the stable one's data stop."""
+        """Warn where a less stable phase is used, because the stable one has no record or its data stop."""
         template = (
             "The data for {} stop at {}, where it is still the stable form; "
             "{} stands in beyond that unless you extrapolate."
         )
-        warnings: list[str] = []
+        warnings = self.gas_only_warnings(low)
         for below, above in pairwise(self.segments):
             ended = _ends_while_stable(below, above)
             stand_in = above if ended is below else below
@@ -116,6 +167,18 @@ class Material:
                 values = ended.substance.name, kelvin(below.Tmax), stand_in.substance.name
                 warnings.append(Note(template, *values, kind=OFFERS_EXTRAPOLATION))
         return warnings
+
+    def gas_only_warnings(self, T: float) -> list[str]:
+        """Warn if the substance would be condensed at T, but has only a gas record."""
+        if self.condensed_below <= T:
+            return []
+        gas = self.substances[0].name
+        if self.condensed_below == math.inf:
+            normally = Note("It is normally a solid or a liquid")
+        else:
+            normally = Note("It is condensed below {} at 1 atm", kelvin(self.condensed_below, ".1f"))
+        template = "{} is taken as {}. {}, but the sources have only the gas. Write (g) if you mean that."
+        return [Note(template, self.name, gas, normally, kind=ONLY_GAS)]
 
     def require_absolute_enthalpy(self) -> None:
         for substance in self.substances:
@@ -134,17 +197,44 @@ def _G(substance: Substance, T: float) -> float:
     return substance.state(T, extrapolate=True).G
 
 
-def _stable_segments(substances: list[Substance]) -> list[Segment]:
+def _stable_segments(reach: Mapping[Substance, Sequence[Span]]) -> list[Segment]:
     """Cut the temperature axis wherever a record starts or ends, and find the stable record in each piece."""
-    ends = sorted({T for substance in substances for span in substance.spans for T in span})
+    substances = list(reach)
+    ends = sorted({T for spans in reach.values() for span in spans for T in span})
     segments: list[Segment] = []
     for low, high in pairwise(ends):
-        rivals = [substance for substance in substances if substance.covers((low + high) / 2)]
+        rivals = [one for one, spans in reach.items() if any(a <= low and high <= b for a, b in spans)]
         for segment in _stable_among(rivals, low, high):
             _append_or_extend(segments, segment)
     if substances and not segments:  # tables of a single row
         return [Segment(*substances[0].spans[0], substances[0])]
     return segments
+
+
+def _boils_as_polymer(segments: list[Segment], vapours: Sequence[Substance]) -> bool:
+    """Tell whether a larger molecule is the more stable gas where the last condensed phase ends."""
+    condensed = [segment for segment in segments if not segment.substance.is_gas]
+    if not (vapours and condensed):
+        return False
+    _, T, last = condensed[-1]
+    after = segments[min(segments.index(condensed[-1]) + 1, len(segments) - 1)].substance
+    return any(vapour.covers(T) and _G(vapour, T) < min(_G(last, T), _G(after, T)) for vapour in vapours)
+
+
+def _boiling_as_mixture(segments: list[Segment], gases: Sequence[Substance]) -> list[Segment]:
+    """Move the boiling point down to where the pressures of all the molecules add up to 1 bar."""
+    index = max(i for i, segment in enumerate(segments) if not segment.substance.is_gas or i == 0)
+    liquid = segments[index]
+
+    def boils(T: float) -> bool:
+        powers = [(_G(liquid.substance, T) - _G(gas, T)) / (R * T * whole_of(gas)[1]) for gas in gases]
+        return sum(math.exp(min(power, 1.0)) for power in powers) > 1
+
+    if index + 1 == len(segments) or boils(liquid.Tmin) or not boils(liquid.Tmax):
+        return segments
+    T = bisect_change(lambda T: not boils(T), liquid.Tmin, liquid.Tmax)
+    hot = _stable_segments({gas: [(max(a, T), b) for a, b in gas.spans if b > T] for gas in gases})
+    return [*segments[:index], liquid._replace(Tmax=T), *hot]
 
 
 def _append_or_extend(segments: list[Segment], segment: Segment) -> None:
@@ -188,7 +278,7 @@ def _ends_while_stable(below: Segment, above: Segment) -> Segment | None:
         return None
     step = (_G(above.substance, T) - _G(below.substance, T)) / (R * T)
     if step > _SAME_G:
-        return below
+        return None if below.substance.covers(T + 1) else below  # a mixture of vapours boils early
     return above if step < -_SAME_G else None
 
 

@@ -7,14 +7,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from thermoterm.engine.chemistry.equation import format_equation
+from thermoterm.engine.chemistry.notation import split_name
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.errors import RangeError
+from thermoterm.engine.thermo.ambient import ambient_notes
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.thermo.portions import whole_of
 from thermoterm.engine.thermo.roots import bisect_change
 from thermoterm.engine.units.notes import Note, kelvin
 
 _SAMPLES = 100  # temperatures at which the sign of ΔG is tested, besides the transitions
+_LONGEST_FRACTION = 100  # a coefficient with a larger denominator is written as a decimal
 _DATA_BREAK = 0.05  # of RT; a larger step in ΔG is a break in the data, not a crossing
 _ZERO_DG = 1e-7  # J/mol; a smaller ΔG is rounding error
 
@@ -49,11 +53,16 @@ class Reaction:
         A substance that keeps one phase there gets that record's name; any other keeps its typed name.
         """
 
-        def name(material: Material) -> str:
-            used = material.used(low, high)
-            return used[0].substance.name if len(used) == 1 else material.name
+        def term(material: Material, nu: Fraction) -> tuple[str, Fraction]:
+            first, *more = material.used(low, high)
+            record, share = whole_of(first.substance)
+            name, moles = (material.name, nu) if more else (record.name, nu * share)
+            if more and material.typed_formula != material.formula:
+                name = split_name(record.name).stem  # the coefficient is for wüstite, not for FeO
+            is_long = moles.denominator > _LONGEST_FRACTION and abs(moles) > 1e-4
+            return name, round(moles, 4) if is_long else moles
 
-        return format_equation((name(material), nu) for material, nu in self.terms)
+        return format_equation(term(material, Fraction(nu)) for material, nu in self.terms)
 
     @property
     def validity(self) -> Span:
@@ -73,6 +82,11 @@ class Reaction:
         for material, _ in self.terms:
             notes += material.notes
         return notes
+
+    def notes_at(self, low: float, high: float) -> list[str]:
+        """Return `notes`, and those that hold only between two temperatures."""
+        carried = [name for material, _ in self.terms for name in material.ambient_records(low, high)]
+        return [*self.notes, *ambient_notes(carried)]
 
     def warnings(self, low: float, high: float) -> list[str]:
         """Return the reasons to doubt the results between two temperatures."""

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from thermoterm.engine.api import find, props, reaction
     from thermoterm.engine.checks.api import check
-    from thermoterm.engine.chemistry.balance import balance
     from thermoterm.engine.compare.api import compare
     from thermoterm.engine.convert.api import convert
     from thermoterm.engine.equilibrium.api import Equilibrium, equilibrate
     from thermoterm.engine.errors import DataError, InputError, RangeError, ThermotermError, UnknownNameError
+    from thermoterm.engine.store.reactions import balance
 
 __all__ = [
     "DataError",
@@ -36,7 +36,7 @@ __all__ = [
 _MODULES = {
     "api": ("find", "props", "reaction"),
     "checks.api": ("check",),
-    "chemistry.balance": ("balance",),
+    "store.reactions": ("balance",),
     "compare.api": ("compare",),
     "convert.api": ("convert",),
     "equilibrium.api": ("Equilibrium", "equilibrate"),
