@@ -50,7 +50,10 @@ def unknown_name(name: str, store: Store, match: Match) -> UnknownNameError:
                 message, position = f"{message} {error}", error.position or 0
         message += " Try a search by name, formula or elements."
     formula = match.formula or try_formula(name)
-    if formula and (sets := advice(formula.atoms, [source.name for source in sources])):
+    is_slip = len(name) < 60 and any(
+        near != name and try_formula(near) != formula for near in _other_cases(name, sources)
+    )
+    if formula and not is_slip and (sets := advice(formula.atoms, [source.name for source in sources])):
         message += f" {sets}"
     return UnknownNameError(message, name, position)
 

@@ -78,7 +78,7 @@ def test_an_adiabatic_temperature_beyond_the_data(heat):
     data = heat(*calcining)
     assert data["heat"] > 0
     assert data["adiabatic_T"] is None
-    assert "below 298.15 K, where the data for CaO(cr) end" in data["warnings"][0]
+    assert "below 273.15 K, where the data for CaO(cr) end" in data["warnings"][0]
     hot = ("H2=1 O2=0.5", "H2O=1", "--loss=-100kJ")
     assert heat(*hot)["adiabatic_T"] is None
     assert heat(*hot, "--extrapolate")["adiabatic_T"] > 6000

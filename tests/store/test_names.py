@@ -23,7 +23,7 @@ def test_every_record_is_there_and_every_name_comes_back():
     for entry in nasa.entries:
         assert names(store.select([entry.name])) == [entry.name]
         assert entry.name in names(store.material(entry.name).substances)
-        assert entry.label in [s.label for s in store.material(entry.label).substances]
+        assert entry.label in [s.label for s in store.select([entry.label])]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,9 @@ def test_isomers_are_named():
 def test_near_matches_are_offered_and_never_taken(typed, offers):
     with pytest.raises(thermoterm.UnknownNameError) as raised:
         thermoterm.props(typed)
-    offered = str(raised.value).partition("Did you mean ")[2].rstrip("?").replace(" or ", ", ").split(", ")
+    offered = (
+        str(raised.value).partition("Did you mean ")[2].partition("?")[0].replace(" or ", ", ").split(", ")
+    )
     assert set(offers) <= set(offered)
 
 
@@ -106,9 +108,11 @@ def test_search():
     assert thermoterm.find("O3CCa")[0].name == "CaCO3(cr)"
     assert thermoterm.find("isobutan")[0].formula == "C4H10"
     assert {"CO(g)", "Co(a)"} <= {found.name for found in thermoterm.find("co")}
-    assert {found.name for found in thermoterm.find(elements="u, n") if found.phase == "solid"} == {
-        *("U(a)", "U(b)", "U(c)", "UN(cr)")
-    }
+    assert {
+        found.name
+        for found in thermoterm.find(elements="u, n", sources=["nasa", "supplement"])
+        if found.phase == "solid"
+    } == {*("U(a)", "U(b)", "U(c)", "UN(cr)")}
     assert {"Fe3O4(cr)", "O2(g)"} <= {found.name for found in thermoterm.find("Fe-O")}
     assert len(thermoterm.find()) == 2100 + 1 + 431
 
