@@ -64,7 +64,7 @@ def test_convert_import_and_order(drive, tmp_path):
         await user.press("escape", "G", "space")
         assert open_store().source_names == ["nasa", "supplement", "minerals", "nbs", "two"]
         await user.press("<")
-        assert open_store().source_names == ["nasa", "two", "supplement"]
+        assert open_store().source_names == ["nasa", "supplement", "minerals", "two", "nbs"]
 
 
 @pytest.mark.parametrize("name", list(examples()))
