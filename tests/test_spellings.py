@@ -60,7 +60,7 @@ def test_temperatures(run, write, cli, word, unit):
     assert run("props", "Ar", "-T", f"400 {word}")["rows"][0]["T"] == T
     assert argon(run, f"Ar=1@400 {word}", "--hold", "HP")["T"] == pytest.approx(T.expected, abs=1e-3)
     assert argon(run, "Ar=1", "--points", write("p.csv", f"T ({word})\n400\n"))["T"] == T
-    table = write("t.csv", f"species,T ({word}),Cp,S\nAr(g),20,30,200\n,600,30,225\n")
+    table = write("t.csv", f"species,T ({word}),Cp (J/mol/K),S (J/mol/K)\nAr(g),20,30,200\n,600,30,225\n")
     assert thermoterm.find(sources=table)[0].Tmax == pytest.approx(600 * unit.factor + unit.offset)
     assert "400.00" in cli("props", "Ar", "-T", f"400{word}", "--units", word).out
 

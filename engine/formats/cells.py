@@ -6,26 +6,30 @@
 """
 
 import csv
-import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from thermoterm.engine import limits
-from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats import archives
 from thermoterm.engine.formats.reading import FileError
 from thermoterm.engine.formats.text import decode, lazy_lines
 from thermoterm.engine.units.numbers import parse_number, plain_signs, try_number
 
 _SAMPLE_ROWS = 2000  # what the decimal mark is judged by
-_MOST_COLUMNS = 2000
 _LONGEST_ROW = 1_000_000
 _THOUSANDS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ",."}
 _SPACED_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
+_LOST_SUPERSCRIPT = re.compile(r"(?<=[x×·*]10)(?=[-+][0-9]+$)|(?<=[x×·*] 10)(?=[-+][0-9]+$)")  # 1.2×10-3
+_SUMMARY = re.compile(
+    r"(?:grand |sub-?)?totals?|sum|mean|average|avg|median|count|variance|st(?:d|andard)?\.? ?(?:dev(?:iation)?|error)"
+    r"|std|s\.?d|rsd|σ|итого|всего|сумма|среднее|ско|(?P<extreme>min(?:imum)?|max(?:imum)?|мин|макс)",
+    re.IGNORECASE,
+)
 _DATA = re.compile("[0-9,;\t]")
 # A cell of a table in spaced columns: quoted text, or a word with any unit in brackets after it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:\([^()]*(?:\([^()]*\))?\)|\[[^\]]*\]))?)')
@@ -41,19 +45,40 @@ class Sheet:
 
     def __init__(self, name: str, rows: Iterator[Row], separator: str = "", encoding: str = "") -> None:
         self.name, self.separator, self.encoding = name, separator, encoding
-        sample = list(islice(rows, _SAMPLE_ROWS))
-        self.rows = chain(sample, rows)
-        self._decimal_marks = {"."}
-        if any("," in "".join(row.cells) for row in sample):
-            self._decimal_marks = {
-                mark for row in sample for cell in row.cells if (mark := _decimal_mark(cell))
-            }
+        self.is_hidden = False
+        self.summary_lines: set[int] = set()  # see workbook.Page
+        self.hidden_parts: set[str] = set()
+        self._unread = rows
+        self.rows = self._all_rows()
+
+    @cached_property
+    def _sample(self) -> list[Row]:
+        return list(islice(self._unread, _SAMPLE_ROWS))
+
+    def _all_rows(self) -> Iterator[Row]:
+        yield from chain(self._sample, self._unread)
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        if not any("," in "".join(row.cells) for row in self._sample):
+            return {"."}
+        return {mark for row in self._sample for cell in row.cells if (mark := _decimal_mark(cell))}
+
+    def doubts(self) -> list[str]:
+        """Say what was read although the sheet's owner does not see it."""
+        parts = " and ".join(sorted(self.hidden_parts))
+        return [f"The sheet {quoted(self.name)} has hidden {parts}, which are read too."] if parts else []
 
     def number(self, cell: str) -> float:
         """Read a cell with either decimal mark; raise InputError if it is not a number, or is ambiguous."""
         if "," not in cell and "," not in self._decimal_marks and (value := try_number(cell)) is not None:
             return value
-        text = plain_signs(cell).strip().lstrip("'")
+        if cell.startswith("="):
+            raise InputError(
+                f"the formula {quoted(cell, 30)} has no saved value; "
+                "open the file in a spreadsheet program and save it"
+            )
+        text = _LOST_SUPERSCRIPT.sub("^", plain_signs(cell).strip().lstrip("'"))
         if _SPACED_THOUSANDS.fullmatch(text):
             return parse_number(re.sub("[ '’]", "", text).replace(",", "."))
         value = _number_with_mark(text, _decimal_mark(text) or self._mark_from_sheet(text))
@@ -76,6 +101,14 @@ class Sheet:
             if marks == {","}:
                 raise _ambiguous(text)
         return "."
+
+
+def summary_kind(cell: str) -> str:
+    """Return "extreme" for a label such as Min, "summary" for Total, Mean or Std dev, and else ""."""
+    found = _SUMMARY.fullmatch(cell.rstrip(":. "))
+    if not found:
+        return ""
+    return "extreme" if found["extreme"] else "summary"
 
 
 def _number_with_mark(text: str, decimal_mark: str) -> float | None:
@@ -196,44 +229,11 @@ def _within_limit(rows: Iterator[Row], file: str) -> Iterator[Row]:
 
 
 def _workbook_sheets(data: bytes, file: str) -> Iterator[Sheet]:
-    import zipfile
+    from thermoterm.engine.formats.workbook import Workbook
 
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(item.file_size for item in archive.infolist())
-        if size > limits.UNPACKED_BYTES:
-            raise archives.LimitError(
-                f"{file} unpacks to more than {limits.UNPACKED_BYTES / 2**20:g} MiB. Save it as CSV."
-            )
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not use
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    except DataError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parts raise
-        raise _damaged(file, error) from error
-    for page in book.worksheets:
-        yield Sheet(page.title, _within_limit(_workbook_rows(page, file), file))
-
-
-def _workbook_rows(page: Any, file: str) -> Iterator[Row]:
-    try:
-        page.reset_dimensions()  # some programs state them wrongly
-        for number, values in enumerate(page.iter_rows(values_only=True), 1):
-            yield Row(number, _trimmed(map(_cell_text, values[:_MOST_COLUMNS])))
-    except Exception as error:
-        raise _damaged(file, error) from error
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        text = repr(value)
-        return text + "0" if _THOUSANDS["."].fullmatch(text) else text  # so that 1.234 is never in doubt
-    return "" if value is None else str(value)
-
-
-def _damaged(file: str, error: Exception) -> FileError:
-    return FileError(
-        file, f"cannot be opened as a workbook; it is damaged or cut short ({quoted(error, 80)})."
-    )
+    for page in Workbook(data, file).pages():
+        rows = (Row(line, _trimmed(cells)) for line, cells in enumerate(page.rows(), 1))
+        sheet = Sheet(page.name, _within_limit(rows, file))
+        sheet.is_hidden = page.is_hidden
+        sheet.summary_lines, sheet.hidden_parts = page.summary_lines, page.hidden_parts
+        yield sheet

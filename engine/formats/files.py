@@ -94,7 +94,7 @@ def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
     if not _reader("toml_source").recognise(text):
         foreign.refuse_text(text, file, only_if_sure=True)
     try:
-        reading = _reader_for(text, file).read(text, file, options)
+        reading = _reader_for(text, file, options).read(text, file, options)
     except NoDataError:
         foreign.refuse_text(text, file, only_if_sure=False)
         raise
@@ -103,10 +103,12 @@ def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
     return reading
 
 
-def _reader_for(text: str, file: str) -> ModuleType:
+def _reader_for(text: str, file: str, options: ReadOptions) -> ModuleType:
     for reader in map(_reader, _READERS):
         if reader.recognise(text):
             return reader
+    if options.table.columns and text.strip():
+        return _reader("sheet")
     raise NoDataError(file, f"is {'in no known format' if text.strip() else 'empty'}. {_KNOWN_FORMATS}.")
 
 

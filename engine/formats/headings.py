@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from thermoterm.engine.constants import R
 from thermoterm.engine.units.numbers import plain_signs
-from thermoterm.engine.units.quantities import parse_unit
+from thermoterm.engine.units.quantities import find_row, parse_unit
 
 # SI unit: whether it is per kelvin, and per mass. A heading may leave out "per mole".
 _MOLAR_BASES = {
@@ -18,6 +19,18 @@ _MOLAR_BASES = {
     "J/(kg K)": (True, True),
 }
 _CUT = re.compile(r" ?[(\[]|, ?| ?/ ?|_| in | ")  # what may stand between a name and its unit
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_POWER_OF_TEN = re.compile(r"[x×*·]? ?(?<![0-9])(?:10\^?\(?|1[eE])([-+]?[0-9]{1,2})(?:\)(?= |$))?")
+_DEGREES = re.compile(
+    r"(?:(?<![^\W\d_])|(?<=mol))(?:°|deg ?)?([KCFRК]|deg|град)(?![^\W\d_])(?:\^?\(?(-?[0-9](?:\.5|/2)?)\)?)?"
+)
+
+
+class CoefficientUnit(NamedTuple):
+    factor: float | None = None  # to J/(mol K), or to J/(kg K) if `per_mass`; None if it names no energy
+    per_mass: bool = False
+    power: int = 0  # of ten
+    exponent: float | None = None  # of T in its term, where its power of K shows that
 
 
 class MolarUnit(NamedTuple):
@@ -57,14 +70,36 @@ def molar_unit(text: str) -> MolarUnit | None:
     return MolarUnit(unit.factor, *_MOLAR_BASES[unit.base])
 
 
-@lru_cache(maxsize=256)
-def energy_factor(unit: str) -> float | None:
-    """Return the factor to J/mol of a coefficient's unit, which may hold any power of K and of ten.
+def plain_powers(text: str) -> str:
+    """Write superscripts with a caret, and typographic signs plainly: `T⁻²` becomes `T^-2`."""
+    return re.sub("[⁰¹²³⁴-⁹⁻⁺]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), plain_signs(text))
 
-    >>> energy_factor("10^-3 cal/(mol K²)"), energy_factor("J K/kmol"), energy_factor("K")
-    (4.184, 0.001, None)
+
+@lru_cache(maxsize=256)
+def coefficient_unit(text: str) -> CoefficientUnit | None:
+    """Read the unit of a coefficient of Cp, which may hold any power of K and of ten; None if it is unknown.
+
+    >>> coefficient_unit("10^-3 cal/(g K²)")
+    CoefficientUnit(factor=4184.0, per_mass=True, power=-3, exponent=1.0)
     """
-    for word in re.findall("[A-Za-zА-Яа-я]+", unit):
-        if (energy := parse_unit(word)) and energy.base == "J":
-            return energy.factor * (1e-3 if re.search("kmol|кмоль", unit) else 1)
+    text = plain_powers(text)
+    ten = _POWER_OF_TEN.search(text)
+    power, text = int(ten[1]) if ten else 0, _POWER_OF_TEN.sub("", text, 1).strip(" *·")
+    if text == "R":
+        return CoefficientUnit(R, power=power)
+    is_times_kelvin = "/" in text and _DEGREES.search(text.partition("/")[0])  # J K/mol
+    if not is_times_kelvin and (molar := molar_unit(text)):  # people write Cp's unit over every coefficient
+        return CoefficientUnit(molar.factor, molar.per_mass, power)
+    kelvins, degree = 0.0, 1.0
+    for found in _DEGREES.finditer(text):
+        number, _, half = (found[2] or "1").partition("/")
+        size = float(number) / (2 if half else 1)
+        kelvins += -abs(size) if "/" in text[: found.start()] else size
+        degree = row.unit.factor if (row := find_row(found[1])) else 1.0
+    rest = _DEGREES.sub(" ", text)
+    if not rest.strip(" -1/()*·"):
+        return CoefficientUnit(power=power)
+    if molar := molar_unit(rest.strip(" /*·")):
+        exponent = None if kelvins == -1 else -1 - kelvins
+        return CoefficientUnit(molar.factor / degree, molar.per_mass, power, exponent)
     return None

@@ -13,7 +13,7 @@ from thermoterm.engine.units.ranges import parse_value
 _STATED = re.compile(
     r"^[ \t!#;\"]{0,8}standard[ -](?:state )?pressure ?[:=] ?"
     # A number with a decimal comma, or a garbled one, is caught too; it must not pass as no statement.
-    rf"(?P<number>{UNSIGNED}|[0-9][0-9.,e+]{{0,20}}) ?(?P<unit>[^\W\d]+)\b",
+    rf"(?P<number>{UNSIGNED}|[0-9](?:[0-9.,e+]| (?=[0-9]{{3}})){{0,20}}) ?(?P<unit>[^\W\d]+)\b",
     re.IGNORECASE | re.MULTILINE,
 )
 # S of O2 in J/(mol K) at 298.15 K: NASA's value at 1 bar, and that value less R ln 1.01325 at 1 atm
@@ -25,7 +25,7 @@ def standard_pressure(text: str, usual: float, options: ReadOptions, reading: Re
     statements = _STATED.finditer(text, 0, 20_000)
     if found := next((each for each in statements if PRESSURE.unit(each["unit"])), None):
         try:
-            P0 = parse_value(found["number"].replace(",", ".") + found["unit"], PRESSURE)
+            P0 = _stated_value(found["number"].replace(" ", ""), found["unit"])
         except InputError as error:
             message = Note("The standard pressure in the file's heading is wrong: {}", message_of(error))
             raise DataError(message) from None
@@ -37,6 +37,21 @@ def standard_pressure(text: str, usual: float, options: ReadOptions, reading: Re
     reading.note(Note("Standard pressure: {} assumed, as is usual for this format.", named_pressure(usual)))
     reading.is_pressure_assumed = True
     return usual
+
+
+def _stated_value(number: str, unit: str) -> float:
+    """In `101,325 Pa` the mark separates thousands, and in `101,325 kPa` decimals: one reading is near 1 bar."""
+    as_decimal = parse_value(number.replace(",", ".") + unit, PRESSURE)
+    if not re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", number):
+        return as_decimal
+    for P0 in (as_decimal, parse_value(re.sub("[.,]", "", number) + unit, PRESSURE)):
+        if BAR / 2 < P0 < 2 * BAR:
+            return P0
+    if "," in number:
+        raise InputError(
+            f"{number} could have a decimal mark or a thousands separator; write it without a comma."
+        )
+    return as_decimal
 
 
 def note_stated(P0: float, options: ReadOptions, reading: Reading) -> None:

@@ -8,7 +8,13 @@ from thermoterm.engine.chemistry.notation import plain_text
 from thermoterm.engine.constants import R
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.cells import Row, Sheet
-from thermoterm.engine.formats.headings import energy_factor, heading_cuts, molar_unit
+from thermoterm.engine.formats.headings import (
+    CoefficientUnit,
+    coefficient_unit,
+    heading_cuts,
+    molar_unit,
+    plain_powers,
+)
 from thermoterm.engine.formats.reading import LineError
 from thermoterm.engine.units.quantities import PRESSURE, TEMPERATURE
 
@@ -17,17 +23,21 @@ from thermoterm.engine.units.quantities import PRESSURE, TEMPERATURE
 _ROOM = r"(?:t?298(?:15)?k?|tr|tref)"
 _TEXTS = {
     "species": "species|speciesname|name|substance|compound|label|вещество|название",
-    "formula": "formula|формула",
+    # A name too, where there is no other column for one.
+    "subject": "(?:chemical|component|compound|substance|mineral|phase)?(?:name|species)|components?|chemical|gas"
+    "|gases|minerals?|end-?member|material|molecule|oxide|salt|соединение|компонент|газ|минерал|оксид",
+    "formula": "(?:chemical|molecular|chem)?formula|(?:химическая)?формула",
     "phase": "phase|state|фаза|состояние",
     "cas": "cas|casno|casnumber",
     "citation": "citation|reference|source|ref",
     "transition": "transition",
 }
 _TEMPERATURES = {
-    "T": "t|temp|temperature|температура",
+    "T": "[tт]|temp|temperature|температура",
     "Tmin": "tmin|tlow|tlo|tfrom|t1|mint",
+    "Tmid": "tmid|tmiddle|tcommon|tcom|tswitch|tbreak",
     "Tmax": "tmax|thigh|thi|tto|t2|maxt",
-    "Trange": "t?range|temperaturerange",
+    "Trange": "(?:t|temp|temperature)?range|(?:температурный)?интервал(?:t|температур)?",
 }
 _ENTROPIES = {
     "Cp": "c[pр]m?0?t?|heatcapacity|теплоемкость",
@@ -42,10 +52,11 @@ _ENTHALPIES = {
     "H-H0": "h0?t?-h0{1,2}k?",
     "dHtr": "d(?:htr|trs?h|htrans|htrs)",
     "H298-H0": f"h0?{_ROOM}-h0{{1,2}}k?",
-    "dfH298": f"(?:{_FORMATION.format('h')}|d?h0?){_ROOM}|formationenthalpy|enthalpyofformation",
+    "dfH298": f"(?:{_FORMATION.format('h')}|d?h0?){_ROOM}|dhform|formationenthalpy|enthalpyofformation",
     "dfH": _FORMATION.format("h"),
     "dfG": _FORMATION.format("g"),
 }
+TEMPERATURE_KEYS, ENTHALPY_KEYS = tuple(_TEMPERATURES), tuple(_ENTHALPIES)
 _OTHERS = {"logKf": "(?:log|lg)(?:10)?kf?", "P0": "p0|pref|standardpressure|referencepressure"}
 _PATTERNS = {
     key: re.compile(p)
@@ -55,9 +66,12 @@ _PATTERNS = {
 _POWER = r"(?:10\^?\(?([+-]?[0-9]{1,2})\)?|1e([+-]?[0-9]{1,2}))"
 # A coefficient's name, perhaps with a power of ten before or after it: a1, 10^3 b, c/1e5.
 _COEFFICIENT = re.compile(
-    rf"(?:{_POWER}[*·×x]?)??([a-g]|a[0-9]|b[12]|f[0-7]|f-[12]|fln)(?:([*·×x/]){_POWER})?"
+    rf"(?:{_POWER}[*·×x]?)??(?:cp)?([a-g]|c'|(?:low|high)?a[0-9]|a1[0-5]|[bck][0-9]|f[0-7]|f-[12]|fln)"
+    rf"(?:([*·×x/]){_POWER})?"
 )
-SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+_OF_ONE_RANGE = re.compile(
+    r"(?:(lo|hi|up)(?:w|wer|gh|per)?(a[0-9])|(a[0-9])\(?(lo|hi|up)(?:w|wer|gh|per)?\)?)"
+)
 _NEED_UNIT = ("dfH298", "H298-H0", "dHtr")
 _ESCAPED = ("'=", "'+", "'-", "'@", "'#")  # so that a spreadsheet takes them as text
 _EMPTY = {"", "-", "--", "n/a", "na", "nan", "none", "null", "inf", "+inf", "infinite", "∞"}
@@ -79,15 +93,23 @@ def find_columns(cells: Sequence[str]) -> dict[str, list[Column]]:
             if key and (not unit or _is_unit_of(key, unit) or (is_marked and key not in _TEXTS)):
                 columns.setdefault(key, []).append(Column(at, heading, unit, power))
                 break
+    if "subject" in columns:
+        columns.setdefault("species", columns.pop("subject"))
+    if all(len(columns.get(f"a{i}", ())) == 2 for i in range(1, 7)):  # NASA-7 twice: number the second on
+        for i in [i for i in range(8) if len(columns.get(f"a{i}", ())) == 2]:
+            columns[f"a{i + 7}"] = [columns[f"a{i}"].pop(), *columns.get(f"a{i + 7}", ())]
     return columns
 
 
 def _meaning(name: str) -> tuple[str, int]:
     """Return the key of a heading's name, or "", and the power of ten that a coefficient is scaled by."""
-    text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), name)
+    text = plain_powers(name).replace("′", "'").replace("’", "'")
     spellings = dict.fromkeys([text.lower(), plain_text(text).lower()])
     for spelling in spellings:
-        if found := _COEFFICIENT.fullmatch(re.sub(r"[\s_]", "", spelling)):
+        squeezed = re.sub(r"[\s_]", "", spelling)
+        if ranged := _OF_ONE_RANGE.fullmatch(squeezed):
+            return ("low" if "lo" in ranged.groups() else "high") + (ranged[2] or ranged[3]), 0
+        if found := _COEFFICIENT.fullmatch(squeezed):
             power = int(found[1] or found[2] or found[5] or found[6] or 0)
             return found[3], -power if found[4] == "/" else power
         plain = re.sub(r"delta[ _-]?|δ|∆", "d", spelling.replace("ё", "е")).replace("minus", "-")
@@ -106,23 +128,23 @@ def _is_unit_of(key: str, unit: str) -> bool:
     if key == "P0":
         return PRESSURE.unit(unit) is not None
     is_coefficient = key not in _PATTERNS
-    return is_coefficient and energy_factor(unit) is not None
+    return is_coefficient and coefficient_unit(unit) is not None
 
 
 def _has_wrong_unit(key: str, unit: str) -> bool:
     """Tell whether a quantity's stated unit is unknown, or is an enthalpy's on an entropy or the reverse."""
-    if not unit or key not in _PATTERNS or key == "logKf":
+    if not unit or key == "logKf":
         return False
     if not _is_unit_of(key, unit):
         return True
     molar = molar_unit(unit)
-    return molar is not None and molar.per_kelvin != (key in _ENTROPIES)
+    return molar is not None and key in _PATTERNS and molar.per_kelvin != (key in _ENTROPIES)
 
 
 def _example_unit(key: str) -> str:
     if key in _TEMPERATURES:
         return "K or °C"
-    if key in _ENTROPIES:
+    if key in _ENTROPIES or key not in _PATTERNS:
         return "J/mol/K"
     return "bar" if key == "P0" else "kJ/mol"
 
@@ -134,11 +156,23 @@ class Layout:
         self.sheet, self.line, self.width = sheet, header.line, len(header.cells)
         self._all = columns
         known = {column.at for found in columns.values() for column in found}
-        self.unused = [heading for at, heading in enumerate(header.cells) if heading and at not in known]
+        self.unused = {at: heading for at, heading in enumerate(header.cells) if heading and at not in known}
         self.columns = {key: found[0] for key, found in columns.items()}
 
     def __contains__(self, key: str) -> bool:
         return key in self.columns
+
+    @property
+    def coefficient_keys(self) -> list[str]:
+        return [key for key in self.columns if key not in _PATTERNS]
+
+    def coefficient_unit(self, key: str) -> CoefficientUnit:
+        return self.coefficient_unit_of(self.columns[key].unit)
+
+    @staticmethod
+    def coefficient_unit_of(unit: str) -> CoefficientUnit:
+        """An unknown unit counts as none here; `require_unambiguous` refuses it."""
+        return coefficient_unit(unit) or CoefficientUnit()
 
     def take_units(self, row: Row) -> bool:
         """Use a row under the headings as their units, if that is what it holds."""
@@ -146,7 +180,10 @@ class Layout:
         units = {
             key: unit
             for key, unit in cells.items()
-            if unit and key not in _TEXTS and not self.columns[key].unit
+            if unit.strip("-")
+            and key not in _TEXTS
+            and not self.columns[key].unit
+            and unit != self.columns[key].heading
         }
         if not any(_is_unit_of(key, unit) for key, unit in units.items()):
             return False
@@ -174,7 +211,7 @@ class Layout:
         if not unit and key in _NEED_UNIT:
             raise LineError(self.line, f"{heading} could be in J or kJ; add its unit, as in '{key} (kJ/mol)'")
         if _has_wrong_unit(key, unit):
-            cause = f"the unit in {heading} is not understood; write one such as {_example_unit(key)}"
+            cause = f"the unit in {heading} is not understood; write one such as {_example_unit(key)}, or see --column"
             raise LineError(self.line, cause)
 
     def text(self, row: Row, key: str) -> str:

@@ -16,6 +16,7 @@ from thermoterm.engine.formats.phases import guess_phase, is_solute_name
 from thermoterm.engine.formats.pressure import note_stated, standard_pressure
 from thermoterm.engine.formats.reading import IssueKind, LineError, Reading, ReadOptions
 from thermoterm.engine.formats.sheet_columns import Layout
+from thermoterm.engine.thermo.curves import Interval
 from thermoterm.engine.thermo.substance import Substance
 
 _IVTANTHERMO_TAG = re.compile(r"\(([+-]+[0-9]?|[0-9][+-])?([gcl])(?:;([^()]+))?\)$")
@@ -27,11 +28,14 @@ class Table:
 
     layout: Layout
     file: str
-    preamble: str  # the text above it
+    texts: tuple[str, str]  # its own titles and footnotes, and those of the tables above it
+    preamble: str  # all that, as `standard_pressure` reads it
     options: ReadOptions
     reading: Reading
     trusts_case: bool = True  # False if its names are all in capitals, as NACL is
     elements: set[str] = field(default_factory=set)  # of the names that spell only one formula
+    stated_units: dict[str, list[str]] = field(default_factory=dict)  # by quantity, from outside the headings
+    last_intervals: dict[str, Interval] = field(default_factory=dict)  # by formula; its next phase may go on
 
     def report(self, kind: IssueKind, line: int, name: str, cause: str) -> None:
         self.reading.report(kind, self.file, line, name, cause)
@@ -40,6 +44,8 @@ class Table:
 class Species(NamedTuple):
     label: str
     rows: list[Row]
+    is_named: bool = True  # False if the label is only the title of its table
+    titled_phase: Phase | None = None
 
 
 def first_text(species: Species, table: Table, key: str) -> str:
@@ -70,13 +76,38 @@ def _is_formula_in_capitals(name: str) -> bool:
     return stem.isupper() and stem.isalnum() and not try_formula(stem) and bool(formulas_in_name(name))
 
 
+def _candidates(species: Species, table: Table) -> tuple[list[Formula], list[Formula]]:
+    """Return the formulas that a species' text could spell, and the likely ones among them."""
+    stated = first_text(species, table, "formula")
+    if not (stated or species.is_named):
+        return [], []
+    found = formulas_in_name(_in_our_spelling(stated or species.label), bool(stated) or table.trusts_case)
+    return found, found if len(found) == 1 else [f for f in found if table.elements.issuperset(f.atoms)]
+
+
+def quiet_formula(species: Species, table: Table) -> Formula:
+    """Like `formula_of`, but report nothing."""
+    _, likely = _candidates(species, table)
+    return likely[0] if len(likely) == 1 else Formula()
+
+
+def stated_phase(species: Species, table: Table) -> Phase | None:
+    """Return the state in the phase column, the name's tag or the title. Any other word is a polymorph."""
+    word = first_text(species, table, "phase")
+    tag = split_name(_in_our_spelling(species.label)[:200]).tag
+    return phase_of_word(word) or ("solid" if word else phase_of_word(tag) or species.titled_phase)
+
+
 def formula_of(species: Species, table: Table) -> Formula:
     """Return the formula in the formula column, or else the one that the name spells; empty if neither."""
     line = species.rows[0].line
     stated = first_text(species, table, "formula")
     text = _in_our_spelling(stated or species.label)
-    found = formulas_in_name(text, bool(stated) or table.trusts_case)
-    likely = found if len(found) == 1 else [f for f in found if table.elements.issuperset(f.atoms)]
+    if not (stated or species.is_named):
+        cause = "it can be viewed but cannot react, as no title names one formula; state it with --table-of"
+        table.report("warning", line, species.label, cause)
+        return Formula()
+    found, likely = _candidates(species, table)
     if len(likely) == 1:
         if not stated and (len(found) > 1 or not try_formula(text)):
             cause = f"its name is read as {likely[0]}; add a formula column if that is wrong"
@@ -122,6 +153,8 @@ def _label_and_phase(draft: Substance, species: Species, table: Table) -> tuple[
     if is_solute_name(label):
         return label, "aqueous"
     if not word:
+        if species.titled_phase and not has_tag:
+            return label, species.titled_phase
         if not has_tag:
             table.reading.note(
                 "A name with no phase is taken as a gas, unless its entropy is too low for one."
@@ -134,26 +167,6 @@ def _label_and_phase(draft: Substance, species: Species, table: Table) -> tuple[
         raise LineError(species.rows[0].line, cause)
     tag = word if re.fullmatch("[IV]+", word) else word.lower()
     return label if has_tag else f"{label}({tag})", "solid"
-
-
-def name_in(texts: Sequence[str]) -> str:
-    """Name a table that has no species column after the formula in its title, sheet or file name."""
-    for text in texts:
-        if formula := _formula_in_title(text):
-            return formula
-    return next((" ".join(text.split())[:60] for text in texts if text.strip()), "table")
-
-
-def _formula_in_title(title: str) -> str:
-    """Among other words, a formula needs a digit, a bracket or two capitals: `In` and `As` are English."""
-    for piece in re.split(r"[\s_:;]+|-(?=[a-zA-Z]{2})|,\s", title[:300]):
-        owns_brackets = piece.count("(") == piece.count(")") and not piece.startswith("(")
-        word = piece.strip(",.#" if owns_brackets else "(),.")
-        stem = split_name(word).stem
-        may_be_formula = word == title.strip() or re.search(r"[0-9(]|[A-Z].*[A-Z]", word)
-        if may_be_formula and stem[:1].isupper() and try_formula(stem):
-            return word
-    return ""
 
 
 def _pressure(species: Species, table: Table, usual: float) -> float:

@@ -21,19 +21,22 @@ from thermoterm.engine.formats.sheet_species import (
     formula_of,
     identified,
     mass_of,
+    stated_phase,
 )
 from thermoterm.engine.formats.tables import TableRow
+from thermoterm.engine.thermo.bounds import usual_cp
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin, message_of
 from thermoterm.engine.units.quantities import ENERGY_FACTORS
 
 _ENTHALPIES = ("H", "H-H298", "H-H0")
+_SLOPE_SLACK = 0.08  # more than coarse steps explain, and less than °C for K does below 3000 °C
 
 
 def require_columns(table: Table) -> None:
     layout = table.layout
     if "T" not in layout:
-        forms = "a1-a7, a1-a7 with b1 and b2, A-G, a-c, or f1-f7"
+        forms = "a1-a7, a1-a7 with b1 and b2, A-G, a-e, or f1-f7"
         raise LineError(layout.line, f"a coefficient is missing from the headings; the forms have {forms}")
     if lacking := [key for key in ("Cp", "S") if key not in layout]:
         raise LineError(layout.line, f"a table needs a column such as '{lacking[0]} (J/mol/K)'")
@@ -54,9 +57,29 @@ def read_species(species: Species, table: Table) -> None:
             raise LineError(rows[0].line, "one row with no formula is not a table")
         if line := next((high.line for low, high in pairwise(rows) if low.T > high.T), None):
             table.report("warning", line, species.label, "T is out of order here; the rows were sorted")
-        own = Species(species.label, [by_line[line] for line in sorted(row.line for row in rows)])
+        own = species._replace(rows=[by_line[line] for line in sorted(row.line for row in rows)])
+        _confirm_bare_units(sorted(rows, key=lambda row: row.T), own, table, formula)
         draft = _draft(sorted(rows, key=lambda row: row.T), own, table, formula)
         table.reading.keep(identified(draft, own, table, BAR))
+
+
+def _confirm_bare_units(rows: list[TableRow], species: Species, table: Table, formula: Formula) -> None:
+    """Refuse a table whose T, Cp or S has no unit, if its numbers show that it is not in K or J/(mol K)."""
+    layout = table.layout
+    bare = [quoted(layout.columns[key].heading) for key in ("T", "Cp", "S") if not layout.columns[key].unit]
+    steps = [(a, b) for a, b in pairwise(rows) if 0 < a.T < b.T and a.S != b.S]
+    if not (bare and steps):
+        return
+    cure = f"add a unit to {' and '.join(bare)}, or state it with --table-units"
+    ratio = median((a.Cp + b.Cp) / 2 * math.log(b.T / a.T) / (b.S - a.S) for a, b in steps)
+    if abs(ratio - 1) > _SLOPE_SLACK:
+        cause = f"in K and J/(mol K), Cp is {ratio:.3g} times the slope of S against ln T"
+        raise LineError(layout.line, f"{cause}; {cure}")
+    phase, last = stated_phase(species, table), rows[-1]
+    if not layout.columns["Cp"].unit and phase != "aqueous":
+        states = [phase == "gas"] if phase else [True, False]
+        if last.Cp < min(usual_cp(formula, is_gas, last.T)[0] for is_gas in states):
+            raise LineError(layout.line, f"its Cp is too low to be in J/(mol K); {cure}")
 
 
 def _enthalpy_key(species: Species, layout: Layout) -> str:
@@ -236,6 +259,8 @@ def _in_joules(
     if column.unit:
         if abs(ratio - 1) > 0.5:
             cause = f"Cp is {ratio:.4g} times the slope of H; check the units in the headings"
+            if not table.layout.columns["Cp"].unit:
+                raise LineError(table.layout.line, f"{cause}, and give Cp one")
             table.report("warning", rows[0].line, species.label, cause)
         return rows, None
     for name, factor in ENERGY_FACTORS.items():

@@ -4,9 +4,13 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from thermoterm.engine.chemistry.states import is_known_tag
 from thermoterm.engine.formats.headings import heading_cuts
+from thermoterm.engine.formats.table_choices import IGNORED
 from thermoterm.engine.sweeps.input_quantities import INPUT_QUANTITIES
-from thermoterm.engine.units.quantities import AMOUNT, TEMPERATURE, Quantity, Unit, percent_basis
+from thermoterm.engine.units.quantities import AMOUNT, FLOW, TEMPERATURE, Quantity, Unit, parse_share
+
+NameTest = Callable[[str], bool]
 
 _T, _P = r"(?:t|т|temp\.?|temperature?|температура)", r"(?:p|р|press?\.?|pressure|давление)"
 _NAMES = {
@@ -21,10 +25,13 @@ _NAMES = {
 }
 # With no unit, these headings are amounts of elements, and not the quantities that can be held.
 _AMBIGUOUS_SYMBOLS = ("H", "S", "U", "V")
-_AMOUNT_OF_A_NAME = re.compile(r"(?:(?:n|feed|amount|moles)[ _](?:of )?(.+)|n\((.+)\)|(.+)[ _](?:fed|feed))")
+_AMOUNT_OF_A_NAME = re.compile(
+    r"(?:n|[Ff]eed|[Ii]nlet|amount|moles)[ _](?:of )?(.+)|n\((.+)\)|(.+)[ _](?:fed|feed|in|inlet)"
+)
+_ABSOLUTE = re.compile(r"abs\.?|absolute|a|абс\.?", re.IGNORECASE)
 _LABELS = re.compile(
-    r"(?:id|label|name|run|case|sample|point|row|index|test|experiment|date|note|comment|remark)s?"
-    r"(?:[ _]?(?:id|no\.?|number|name|#))?|no\.|(?-i:No|no)|nr\.?|#|№|unnamed: 0",
+    r"(?:id|label|name|run|case|sample|point|row|index|test|trial|expt?|experiment|date|note|comment|remark)s?"
+    rf"(?:[ _]?(?:id|no\.?|number|name|#))?|no\.|(?-i:No|no)|nr\.?|#|№(?: п/п)?|опыт|unnamed: 0|{IGNORED}.*",
     re.IGNORECASE,
 )
 
@@ -35,11 +42,14 @@ class Heading(NamedTuple):
     key: str  # in INPUT_QUANTITIES, or "amounts"
     substance: str  # the substance whose amount or own temperature it is; otherwise empty
     quantity: Quantity
-    unit: str  # as `quantity.unit` reads it; empty if none is stated
+    unit: str  # one of the quantity's or, for an amount, of a flow or a share; empty if none is stated
+    is_marked_as_fed: bool = False  # as in `CH4 fed`
+    needs_unit_in_cells: bool = False  # `Pressure (abs)` does not say bar
+    scale: Unit | None = None  # takes a flow or a share to an amount; it depends on the other columns
 
     @property
     def conversion(self) -> Unit:
-        return self.quantity.unit(self.unit) or self.quantity.default
+        return self.scale or self.quantity.unit(self.unit) or self.quantity.default
 
 
 def is_label(heading: str) -> bool:
@@ -49,11 +59,18 @@ def is_label(heading: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Tell whether some text is the unit of any input."""
-    return any(_unit(text, quantity) for quantity in (AMOUNT, *INPUT_QUANTITIES.values()))
+    return any(is_unit_of(text, quantity) for quantity in (AMOUNT, *INPUT_QUANTITIES.values()))
 
 
-def read_heading(text: str, is_substance: Callable[[str], bool]) -> Heading | None:
-    """Return the input that a heading names, if any.
+def is_unit_of(text: str, quantity: Quantity) -> bool:
+    """A flow or a share of the whole stands for an amount."""
+    if quantity is AMOUNT and (FLOW.unit(text) or parse_share(text)):
+        return True
+    return bool(text.strip() and quantity.unit(text))
+
+
+def read_heading(text: str, is_substance: NameTest, has_record: NameTest | None = None) -> Heading | None:
+    """Return the input that a heading names, if any. `is_substance` accepts any formula too.
 
     The unit tells pressure from phosphorus, and a space tells grams from a gas.
 
@@ -62,14 +79,25 @@ def read_heading(text: str, is_substance: Callable[[str], bool]) -> Heading | No
     """
     (whole, _, _), *cuts = heading_cuts(text.lstrip("'"))
     if whole.endswith("(g)") and not whole.endswith((" (g)", ")(g)")):
-        cuts = []  # the (g) is the tag of a gas
+        cuts = [cut for cut in cuts if cut[1] != "g"]  # the tag of a gas, unless it ends a unit: bar(g)
     for name, unit, _ in cuts:
-        if found := _heading(name, unit, is_substance):
+        if found := _heading(name, unit.strip(), is_substance):
             return found
-    return _heading(whole, "", is_substance)
+    found = _heading(whole, "", is_substance)
+    if found and found.substance and _may_hold_a_unit(found.substance, has_record or is_substance):
+        return None
+    return found
 
 
-def _heading(name: str, unit: str, is_substance: Callable[[str], bool]) -> Heading | None:
+def _may_hold_a_unit(name: str, has_record: NameTest) -> bool:
+    """Tell whether part of a name may be a unit that we do not know: `CH4 (SCFH)` spells a formula."""
+    _, *cuts = heading_cuts(name)
+    if name.endswith(" (L)") or any(re.fullmatch(f"{_T}|{_P}", stem, re.IGNORECASE) for stem, _, _ in cuts):
+        return " " in name or not has_record(name)  # litres or liquid; P(cr), but not P (gauge)
+    return any(not is_known_tag(rest) for _, rest, _ in cuts) and not has_record(name)
+
+
+def _heading(name: str, unit: str, is_substance: NameTest) -> Heading | None:
     """Read one way of cutting a heading into a name and a unit, which may be empty."""
     return (
         _condition(name, unit)
@@ -83,29 +111,26 @@ def _condition(name: str, unit: str) -> Heading | None:
     if not unit and name in _AMBIGUOUS_SYMBOLS:
         return None
     for key, quantity in INPUT_QUANTITIES.items():
-        if re.fullmatch(_NAMES[key], name, re.IGNORECASE) and (not unit or _unit(unit, quantity)):
-            return Heading(key, "", quantity, _unit(unit, quantity))
+        if re.fullmatch(_NAMES[key], name, re.IGNORECASE):
+            if not unit or is_unit_of(unit, quantity):
+                return Heading(key, "", quantity, unit)
+            if key.endswith("P") and _ABSOLUTE.fullmatch(unit):
+                return Heading(key, "", quantity, "", needs_unit_in_cells=True)
     return None
 
 
-def _own_temperature(name: str, unit: str, is_substance: Callable[[str], bool]) -> Heading | None:
+def _own_temperature(name: str, unit: str, is_substance: NameTest) -> Heading | None:
     """Read the temperature of one substance, such as `O2 T (C)`. It needs its unit."""
     found = re.fullmatch(rf"(.+)[ _]{_T}", name, re.IGNORECASE)
-    if found and _unit(unit, TEMPERATURE) and is_substance(found[1]):
-        return Heading("feed_T", found[1], TEMPERATURE, _unit(unit, TEMPERATURE))
+    if found and is_unit_of(unit, TEMPERATURE) and is_substance(found[1]):
+        return Heading("feed_T", found[1], TEMPERATURE, unit)
     return None
 
 
-def _amount(name: str, unit: str, is_substance: Callable[[str], bool]) -> Heading | None:
+def _amount(name: str, unit: str, is_substance: NameTest) -> Heading | None:
     """Read an amount in the feed, such as `CH4`, `n_CH4` or `CH4 fed`."""
-    if unit and not _unit(unit, AMOUNT):
+    if unit and not is_unit_of(unit, AMOUNT):
         return None
     found = _AMOUNT_OF_A_NAME.fullmatch(name)
     substance = next(filter(None, found.groups())) if found else name
-    return Heading("amounts", substance, AMOUNT, _unit(unit, AMOUNT)) if is_substance(substance) else None
-
-
-def _unit(text: str, quantity: Quantity) -> str:
-    """Return the unit if it is one of this quantity's, and otherwise nothing. A percentage is an amount."""
-    unit = percent_basis(text) or text.strip()
-    return unit if unit and quantity.unit(unit) else ""
+    return Heading("amounts", substance, AMOUNT, unit, bool(found)) if is_substance(substance) else None

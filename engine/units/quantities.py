@@ -172,11 +172,6 @@ def parse_share(text: str) -> Share | None:
     return None
 
 
-def percent_basis(text: str) -> str:
-    share = parse_share(text)
-    return {"mole": "mol", "mass": "g"}.get(share.basis, "") if share and share.fraction == 0.01 else ""
-
-
 def _compound_unit(text: str) -> Unit | None:
     units: list[Unit] = []
     for word in _words(text):

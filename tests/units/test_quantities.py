@@ -7,7 +7,7 @@ from thermoterm.engine.units import quantities
 from thermoterm.engine.units.display import parse_units
 from thermoterm.engine.units.notes import Note, in_units, kelvin_span, kind_of, pascal
 from thermoterm.engine.units.numbers import split_numbers, try_number
-from thermoterm.engine.units.quantities import MOLAR_ENTHALPY, MOLAR_ENTROPY, parse_unit, percent_basis
+from thermoterm.engine.units.quantities import MOLAR_ENTHALPY, MOLAR_ENTROPY, parse_unit
 from thermoterm.engine.units.ranges import parse_molar, parse_value
 
 
@@ -66,7 +66,6 @@ def test_a_difference_of_temperature_gains_no_offset():
 
 
 def test_a_percentage_is_not_an_amount_by_itself():
-    assert [percent_basis(text) for text in ("wt. %", "at%", "mol %", "%")] == ["g", "mol", "mol", ""]
     with pytest.raises(InputError, match="Unknown amount unit"):
         parse_value("2wt%", quantities.AMOUNT)
 

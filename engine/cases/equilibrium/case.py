@@ -124,6 +124,11 @@ class EquilibriumCase(StoreCase, ModelOptions):
         label="Table of points",
         holds="path",
     )
+    points_column: tuple[str, ...] = option(
+        (), "HEADING=MEANING for a column of the table of points; may repeat", example="Druck=P (barg)"
+    )
+    points_units: str = option("", "units of the points' columns that state none", example="C,barg,kg/h")
+    points_sheet: str = option("", "the sheet of the workbook that holds the points")
     jobs: str = option("", "processes to use, or all; by default a large sweep takes the cores allowed")
     scheduler: str = option("", "the address of a Dask scheduler, whose workers then solve the points")
 

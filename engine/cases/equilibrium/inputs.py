@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 # Stands for the amount of a substance that only the table names.
 _FROM_TABLE = Range([0.0], "mol", continuous=False)
+_ALL_FUELS_BOILED = 500.0  # K; what is a gas here may be given as a share by volume
 _DEFAULTS = {"P": "1", "T": str(T_REF)}
 
 # An input is known by its key, which is "amounts" or a field of the case, and by its place in the feed
@@ -115,6 +116,8 @@ def _feed_and_table(
 
 
 def _read_table(case: EquilibriumCase, typed: list[FeedItem], store: Store, progress: Progress) -> PointTable:
+    from thermoterm.engine.formats.reading import TableChoices
+    from thermoterm.engine.sweeps.point_columns import Names
     from thermoterm.engine.sweeps.point_table import read_points
 
     own_names = {item.name for item in typed}
@@ -125,7 +128,17 @@ def _read_table(case: EquilibriumCase, typed: list[FeedItem], store: Store, prog
             return name in elements()
         return name in own_names or _has_real_formula(name, store)
 
-    return read_points(Path(os.path.expanduser(case.points.strip())), is_substance, progress)
+    def is_confirmed(name: str) -> bool:
+        return case.elements or name in own_names
+
+    def is_volatile(name: str) -> bool:
+        return store.knows(name) and store.material(name, True).substance_at(_ALL_FUELS_BOILED).is_gas
+
+    names = Names(
+        is_substance, lambda name: name in own_names or store.knows(name), is_confirmed, is_volatile
+    )
+    choices = TableChoices(units=case.points_units, columns=case.points_column, sheet=case.points_sheet)
+    return read_points(Path(os.path.expanduser(case.points.strip())), names, choices, progress)
 
 
 def _has_real_formula(name: str, store: Store) -> bool:
