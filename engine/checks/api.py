@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +16,7 @@ from thermoterm.engine.checks.run import apply_rules, ranked
 from thermoterm.engine.checks.selection import chosen_names
 from thermoterm.engine.checks.survey import Survey
 from thermoterm.engine.errors import DataError, InputError, quoted
-from thermoterm.engine.formats.reading import ReadIssue, ReadOptions
+from thermoterm.engine.formats.reading import ReadIssue, ReadOptions, Table, with_choices
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store import catalog
 from thermoterm.engine.store.store import Sources, open_store
@@ -61,7 +61,11 @@ class CheckResult:
         warnings: list[str] = [Note(template, finding.substance, finding.fix) for finding in missed]
         if not (output.is_file() or output.is_dir()):  # a pipe cannot be read back
             return Correction(output, changes, len(self.errors), warnings)
-        copy = check(output.absolute(), tolerances=self.tolerances, standard_pressure=self._options.P0)
+        copy = check(
+            with_choices(output.absolute(), self._options.table),
+            tolerances=self.tolerances,
+            standard_pressure=self._options.P0,
+        )
         fixed = [finding for finding in self.findings if finding.edits and finding not in missed]
         for name in _still_faulty(fixed, copy.findings):
             warnings.append(f"The copy still has the fault of {name}; correct it by hand.")
@@ -106,6 +110,9 @@ def check(
     of the store. `standard_pressure`, in Pa, applies to files that state none.
     """
     options = _read_options(standard_pressure, transport)
+    first = source[0] if isinstance(source, list | tuple) and source else source
+    if isinstance(first, Table):  # a corrected copy is read in the same way
+        options = replace(options, table=first.choices)
     if severity not in ("", "error", "warning"):
         raise InputError(f"The severity cannot be {quoted(severity)}. Use error or warning.")
     wanted_rules = (named_rules(_as_list(rules)) or set(RULES)) - named_rules(_as_list(ignore))

@@ -26,7 +26,8 @@ _THOUSANDS = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+"
 _SPACED_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
 _LOST_SUPERSCRIPT = re.compile(r"(?<=[x×·*]10)(?=[-+][0-9]+$)|(?<=[x×·*] 10)(?=[-+][0-9]+$)")  # 1.2×10-3
 _SUMMARY = re.compile(
-    r"(?:grand |sub-?)?totals?|sum|mean|average|avg|median|count|variance|st(?:d|andard)?\.? ?(?:dev(?:iation)?|error)"
+    r"(?:grand |sub-?)?totals?|sum|mean|average|avg|median|count|variance"
+    r"|st(?:d|andard)?\.? ?(?:dev(?:iation)?|error)"
     r"|std|s\.?d|rsd|σ|итого|всего|сумма|среднее|ско|(?P<extreme>min(?:imum)?|max(?:imum)?|мин|макс)",
     re.IGNORECASE,
 )

@@ -40,7 +40,7 @@ def standard_pressure(text: str, usual: float, options: ReadOptions, reading: Re
 
 
 def _stated_value(number: str, unit: str) -> float:
-    """In `101,325 Pa` the mark separates thousands, and in `101,325 kPa` decimals: one reading is near 1 bar."""
+    """Read `101,325 Pa` and `101,325 kPa` alike: only one reading of the mark is near 1 bar."""
     as_decimal = parse_value(number.replace(",", ".") + unit, PRESSURE)
     if not re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", number):
         return as_decimal

@@ -1,5 +1,7 @@
 """What every reader is given (`ReadOptions`) and gives back (`Reading`), and the errors that it may raise."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -23,6 +25,37 @@ class TableChoices:
     columns: tuple[str, ...] = ()  # each is HEADING=MEANING
     sheet: str = ""  # the one sheet of a workbook to read
     species: str = ""  # what the rows without a name are of
+
+
+class Table(str):
+    """The path of a spreadsheet, with what it leaves unsaid. It serves wherever a source is named.
+
+    `cp_form` is an equation or the name of a form, `units` are those of columns that state none, `columns`
+    maps a heading or a column's number to its meaning, and `of` is the substance of rows that name none.
+    """
+
+    choices: TableChoices
+
+    def __new__(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        cp_form: str = "",
+        units: str = "",
+        columns: Mapping[str | int, str] | None = None,
+        sheet: str = "",
+        of: str = "",
+    ) -> "Table":
+        table = super().__new__(cls, os.fspath(path))
+        meanings = tuple(f"{heading}={meaning}" for heading, meaning in (columns or {}).items())
+        table.choices = TableChoices(cp_form, units, meanings, sheet, of)
+        return table
+
+
+def with_choices(path: str | os.PathLike[str], choices: TableChoices) -> Table:
+    table = Table(path)
+    table.choices = choices
+    return table
 
 
 @dataclass(frozen=True)

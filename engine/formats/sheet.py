@@ -108,7 +108,7 @@ def _read_table(table: Table, rows: list[Row], subject: Species) -> None:
         sheet_table.require_columns(table)
     if not rows:
         table.report("warning", layout.line, "", "there are headings here, but no rows under them")
-    _find_names(table, rows)
+    _refuse_unread_names(table, rows)
     if unused := [heading for heading in layout.unused.values() if not heading.startswith(IGNORED)]:
         table.reading.note(f"These columns are not used: {quoted(', '.join(unused), 200)}.")
     listed = _species(rows, table, subject)
@@ -124,8 +124,8 @@ def _read_table(table: Table, rows: list[Row], subject: Species) -> None:
             table.reading.skip(table.file, species.rows[0].line, species.label, error)
 
 
-def _find_names(table: Table, rows: list[Row]) -> None:
-    """Refuse a table with no column of names if some unused column may be one: its rows are not one species."""
+def _refuse_unread_names(table: Table, rows: list[Row]) -> None:
+    """Refuse a table that has no column of names, if some unused column may hold them."""
     layout = table.layout
     if "species" in layout or "formula" in layout:
         return
@@ -211,7 +211,7 @@ def _species(rows: list[Row], table: Table, subject: Species) -> list[Species]:
     for row, following in zip_longest(rows, rows[1:]):
         name = _name(row, layout)
         if row.line in layout.sheet.summary_lines or summary_kind(name) or summary_kind(row.cells[0]):
-            table.reading.note(f"Line {row.line} is taken as a summary and left out.")
+            table.report("warning", row.line, "", "this row is taken as a summary and left out")
             continue
         if _is_text(row, layout.sheet):
             if subheading := _subheading(row, following, table):

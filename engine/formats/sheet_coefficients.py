@@ -132,7 +132,8 @@ def _require_joined(below: Interval, interval: Interval, line: int) -> None:
     if abs(jump := H2 - H1 - T * (S2 - S1)) > _MOST_JUMP * R * T:
         template = (
             "taken as values at {}, this row's H and S make G jump by {} at {}; "
-            "leave them empty to carry on from the range below, with any heat of transition under 'dHtr (kJ/mol)'"
+            "leave them empty to carry on from the range below, "
+            "with any heat of transition under 'dHtr (kJ/mol)'"
         )
         raise LineError(line, Note(template, kelvin(T_REF), Measure(jump, "J/mol", ".4g"), kelvin(T)))
 

@@ -24,8 +24,9 @@ _ROOM = r"(?:t?298(?:15)?k?|tr|tref)"
 _TEXTS = {
     "species": "species|speciesname|name|substance|compound|label|вещество|название",
     # A name too, where there is no other column for one.
-    "subject": "(?:chemical|component|compound|substance|mineral|phase)?(?:name|species)|components?|chemical|gas"
-    "|gases|minerals?|end-?member|material|molecule|oxide|salt|соединение|компонент|газ|минерал|оксид",
+    "subject": "(?:chemical|component|compound|substance|mineral|phase)?(?:name|species)|components?"
+    "|chemical|gas|gases|minerals?|end-?member|material|molecule|oxide|salt"
+    "|соединение|компонент|газ|минерал|оксид",
     "formula": "(?:chemical|molecular|chem)?formula|(?:химическая)?формула",
     "phase": "phase|state|фаза|состояние",
     "cas": "cas|casno|casnumber",
@@ -211,7 +212,8 @@ class Layout:
         if not unit and key in _NEED_UNIT:
             raise LineError(self.line, f"{heading} could be in J or kJ; add its unit, as in '{key} (kJ/mol)'")
         if _has_wrong_unit(key, unit):
-            cause = f"the unit in {heading} is not understood; write one such as {_example_unit(key)}, or see --column"
+            cure = f"write one such as {_example_unit(key)}, or state it with --column"
+            cause = f"the unit in {heading} is not understood; {cure}"
             raise LineError(self.line, cause)
 
     def text(self, row: Row, key: str) -> str:

@@ -17,7 +17,7 @@ KELVIN = Unit("K")
 
 
 class Complete(NamedTuple):
-    """A published form whose coefficients give H and S too. It has two sets of keys if a row has two ranges."""
+    """A published form whose coefficients give H and S too. A row may hold two ranges."""
 
     name: str
     key_sets: Sequence[Sequence[str]]  # from the lowest range up, each in the form's own order
@@ -111,7 +111,7 @@ def possible_forms(table: Table) -> tuple[list[Form], bool]:
     if name in FORM_NAMES:
         return _named(name, table), True
     if typed and "+" not in typed and "=" not in typed:
-        advice = did_you_mean(name, FORM_NAMES) or f" Use {', '.join(FORM_NAMES)}, or an equation"
+        advice = did_you_mean(name, list(FORM_NAMES)) or f" Use {', '.join(FORM_NAMES)}, or an equation"
         raise InputError(f"no form is called {quoted(typed)}.{advice}")
     complete = _complete_forms(layout.columns)
     equation = _stated_equation(table, typed, is_needed=not complete)
@@ -160,8 +160,9 @@ def _require_no_strays(form: Form, layout: Layout) -> None:
             )
             raise LineError(
                 layout.line,
-                f"the column {quoted(layout.columns[key].heading)} is no part of {title}; is another missing? "
-                "Whole forms have a1-a7, a1-a7 with b1 and b2, A-G, or f1-f7. Else state the equation with --cp-form",
+                f"the column {quoted(layout.columns[key].heading)} is no part of {title}; "
+                "is another missing? Whole forms have a1-a7, a1-a7 with b1 and b2, A-G, or f1-f7. "
+                "For any other, state the equation with --cp-form",
             )
 
 

@@ -57,7 +57,8 @@ def choose_meaning(table: Table, listed: Sequence[Species]) -> Meaning:
     else:
         samples = _samples(table, listed)
         chosen = _only_physical([_trial(meaning, samples, table) for meaning in meanings], table)
-        reason = "; no other known reading gives a physical Cp" if len(meanings) > 1 and samples else ""
+        is_deduced = len(forms) > 1 or chosen.unit != units[0]
+        reason = "; no other known reading gives a physical Cp" if is_deduced and samples else ""
         if not is_stated:
             _require_plain_sign(chosen, samples, table)
     _require_entropy_unit(table, chosen)
@@ -177,6 +178,8 @@ def _only_physical(trials: list[_Trial], table: Table) -> Meaning:
         raise LineError(
             line, Note(template, first.meaning, Measure(Cp, "J/(mol K)", ".4g"), kelvin(T, ".5g"), cure)
         )
+    if isinstance(first.meaning.form, Complete) and len(first.meaning.form.key_sets) == 1:
+        return passing[0].meaning  # the form is published in joules
     most = max(trial.physical for trial in passing)
     passing = [trial for trial in passing if trial.physical > _CLEARLY_FEWER * most]
     fewest = min(trial.idle for trial in passing)
@@ -209,7 +212,7 @@ def _choice_between(meanings: Sequence[Meaning]) -> str:
 def _require_plain_sign(meaning: Meaning, samples: Sequence[_Sample], table: Table) -> None:
     """Refuse a table that may follow Maier and Kelley's own a + bT − c/T², in which c is printed positive.
 
-    Read with a plus, its solids would have their highest Cp at room temperature, above that of Dulong and Petit.
+    Read with a plus, its Cp would be high at room temperature and fall on heating.
     """
     form, doubtful = meaning.form, 0
     if not isinstance(form, Series):

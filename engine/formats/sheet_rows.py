@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from thermoterm.engine import limits
@@ -49,7 +50,7 @@ def intervals_of(row: Row, layout: Layout, meaning: Meaning, mass: float | None)
             FORMS[form.name].interval(
                 [_of_complete(row, layout, key, form, meaning.unit, mass) for key in keys], *span
             )
-            for keys, span in zip(form.key_sets, zip(ends, ends[1:], strict=False), strict=True)
+            for keys, span in zip(form.key_sets, pairwise(ends), strict=True)
             if len(ends) == 2 or span[0] < span[1]
         ]
     if found and layout.text(row, "transition").lower() in ("yes", "y", "true", "1", "x"):
@@ -120,7 +121,7 @@ def _series(
         value *= _power_of_ten(layout, key, form) * _to_molar(layout.coefficient_unit(key), unit, row, mass)
         value /= step**term.exponent
         n = int(term.exponent)
-        shares = {k: math.comb(n, k) * (-offset) ** (n - k) for k in range(n + 1)} if offset else {}
+        shares = {float(k): math.comb(n, k) * (-offset) ** (n - k) for k in range(n + 1)} if offset else {}
         for exponent, share in (shares or {term.exponent: 1.0}).items():
             by_exponent[float(exponent)] = by_exponent.get(exponent, 0.0) + value * share
     return Interval(*span, tuple(by_exponent), tuple(by_exponent.values()), 0.0, 0.0)

@@ -21,7 +21,8 @@ _NAMES = {
     "S": re.compile(r"\bS(?![a-zA-Z])|(?i:entrop|энтроп)"),
 }
 _PRESSURE = re.compile(
-    r"(?i)(?:(?:standard|reference)[ -](?:state )?pressure ?(?:[:=]|is|of)?|\bp ?(?:[°º0]|ref) ?=|\bat(?= 1 ?(?:atm|bar)\b))"
+    r"(?i)(?:(?:standard|reference)[ -](?:state )?pressure ?(?:[:=]|is|of)?"
+    r"|\bp ?(?:[°º0]|ref) ?=|\bat(?= 1 ?(?:atm|bar)\b))"
     r"[ ;]*(?=[0-9])"
 )
 _CALORIES = re.compile(r"k?cal|к?кал|calories")
@@ -84,7 +85,7 @@ def stated_unit(table: Table, kind: str) -> str:
 
 def _units_of_user(table: Table) -> dict[str, list[str]]:
     units: dict[str, list[str]] = {"T": [], "P": [], "Cp": [], "S": [], "H": []}
-    energies = []
+    energies: list[str] = []
     for unit in stated_units(table.options.table):
         molar = molar_unit(unit)
         if unit == "Cp/R":

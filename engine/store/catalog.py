@@ -2,12 +2,13 @@
 
 import os
 import re
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
 
 from thermoterm.engine.errors import DataError, InputError, did_you_mean, quoted
-from thermoterm.engine.formats.reading import ReadOptions
+from thermoterm.engine.formats.reading import ReadOptions, Table
 from thermoterm.engine.store import places
 from thermoterm.engine.store.cache import file_stamp, source_in_memory, stored_source
 from thermoterm.engine.store.settings import read_settings, settings_path
@@ -88,7 +89,10 @@ def open_source(name: str, options: ReadOptions | None = None) -> Source:
 
     path = find_path(name, list(stored))
     stamps = tuple(file_stamp(file) if os.path.exists(file) else file for file in files_behind(path))
-    return _in_place(path, options or ReadOptions(), stamps)
+    options = options or ReadOptions()
+    return _in_place(
+        path, replace(options, table=name.choices) if isinstance(name, Table) else options, stamps
+    )
 
 
 def find_path(name: str, source_names: list[str]) -> Path:

@@ -83,7 +83,8 @@ def read_points(
             table = _Reader(str(path), sheet, head, columns).read(progress)
             if any(next(other.rows, None) for other in sheets):
                 notes.append(
-                    f"Only the sheet {quoted(sheet.name)} of {path.name} is read; --points-sheet chooses another."
+                    f"Only the sheet {quoted(sheet.name)} of {path.name} is read; "
+                    "--points-sheet chooses another."
                 )
             table.notes.extend(notes)
             return table

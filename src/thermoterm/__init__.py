@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.convert.api import convert
     from thermoterm.engine.equilibrium.api import Equilibrium, equilibrate
     from thermoterm.engine.errors import DataError, InputError, RangeError, ThermotermError, UnknownNameError
+    from thermoterm.engine.formats.reading import Table
     from thermoterm.engine.store.reactions import balance
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Equilibrium",
     "InputError",
     "RangeError",
+    "Table",
     "ThermotermError",
     "UnknownNameError",
     "balance",
@@ -41,6 +43,7 @@ _MODULES = {
     "convert.api": ("convert",),
     "equilibrium.api": ("Equilibrium", "equilibrate"),
     "errors": ("DataError", "InputError", "RangeError", "ThermotermError", "UnknownNameError"),
+    "formats.reading": ("Table",),
 }
 
 

@@ -65,6 +65,13 @@ def add_import_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--replace", action="store_true", help="replace a source of that name")
     parser.add_argument("--standard-pressure", default="", metavar="P", help="if the file states none")
     parser.add_argument("--transport", default="", metavar="FILE", help="a CHEMKIN transport file")
+    parser.add_argument(
+        "--cp-form", default="", metavar="FORM", help="a table's equation for Cp, or its name"
+    )
+    parser.add_argument("--table-units", default="", metavar="UNITS", help="of columns that state none")
+    parser.add_argument("--column", action="append", default=[], metavar="HEADING=MEANING", help="may repeat")
+    parser.add_argument("--sheet", default="", metavar="NAME", help="the one sheet of a workbook to read")
+    parser.add_argument("--table-of", default="", metavar="NAME", help="the substance, if a table names none")
     add_output_arguments(parser)
 
 
@@ -74,7 +81,9 @@ def run_import(args: Namespace) -> int:
     from thermoterm.engine.userstore.sources import import_file
 
     _check_output(args)
-    options = ReadingCase(standard_pressure=args.standard_pressure, transport=args.transport).read_options()
+    typed = {item.name: getattr(args, item.name) for item in ReadingCase.options()}
+    typed["column"] = tuple(args.column)
+    options = ReadingCase(**typed).read_options()
     outcome = import_file(args.file, args.name, options, preview=args.preview, replace=args.replace)
     return emit(store_report(outcome), args)
 

@@ -75,9 +75,10 @@ class CheckCase(ReadingCase):
 
     def _check(self, progress: Progress) -> CheckResult:
         from thermoterm.engine.checks.api import check
+        from thermoterm.engine.formats.reading import with_choices
 
         return check(
-            self.sources,
+            [with_choices(name, self.read_options().table) for name in self.sources],
             rules=self.rule,
             ignore=self.ignore,
             only=self.only,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from thermoterm.engine.cases.base import StoreCase
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
 from thermoterm.engine.diagrams.phase_map import PhaseMap
@@ -24,7 +25,7 @@ _LOG_AXIS_RATIO = 30.0  # a range of pressure this wide gets a log axis by defau
 _FIELDS_OF_EQUILIBRIUM = (
     *("feed", "T", "P", "only", "omit", "ions", "solution"),
     *(item.name for item in ModelOptions.options()),
-    *("source", "extrapolate", "standard_pressure", "transport"),
+    *(item.name for item in StoreCase.options()),
 )
 
 
