@@ -16,7 +16,7 @@ _TEN = r"\(?(?:10\^?\(?(?P<ten>[-+]?[0-9]+)\)?|1e(?P<e>[-+]?[0-9]+))\)?"
 _VARIABLE = r"(?:(?P<symbol>[tθτxт])|\((?P<inner>t)/(?P<divisor>10+)\))"
 _EXPONENT = r"(?:\^?[({]?(?P<power>-?[0-9]+(?:[.,][0-9]+|/2)?)(?![0-9]*[*^])[)}]?)?"
 _FACTOR = re.compile(
-    rf" ?(?P<operator>[*/])? ?(?:{_TEN}|(?P<root>√|sqrt)?\(?{_VARIABLE}(?(root)\)?){_EXPONENT}"
+    rf" ?(?P<operator>[*/])? ?(?:{_TEN}|(?P<root>√\(?|sqrt\()?{_VARIABLE}(?(root)\)?){_EXPONENT}"
     rf"|{_NAME})(?![^\W\dtθτxт]{{2}}|[^\W\dtθτxт]/)",
     re.IGNORECASE,
 )

@@ -47,7 +47,7 @@ def heading_cuts(heading: str) -> Iterator[tuple[str, str, bool]]:
     text = " ".join(plain_signs(heading[:200]).split())
     yield text, "", False
     for cut in reversed(list(_CUT.finditer(text))):
-        name, unit, mark = text[: cut.start()], text[cut.end() :], cut[0].strip()
+        name, unit, mark = text[: cut.start()].rstrip(), text[cut.end() :], cut[0].strip()
         is_within_brackets = name.count("(") + name.count("[") != name.count(")") + name.count("]")
         if not name or not unit or is_within_brackets:
             continue

@@ -234,8 +234,10 @@ def _every_series(keys: list[str], table: Table) -> Iterator[Series]:
     if "c'" in keys:  # as in Russian handbooks, it is the coefficient of 1/T²
         yield Series("", dict(zip(keys[:-1], _PLAIN, strict=False)) | {"c'": Term(-2)})
         return
+    headings = [table.layout.columns[key].heading for key in keys]
     for name, (terms, divisor) in (*_SERIES.items(), *(("", other) for other in _OTHER_SERIES)):
         is_unlikely = name == "berman" and len(keys) < 4 and keys[0] != "k0"
+        is_unlikely |= terms is _PLAIN and divisor == 1000 and headings == list("ABCDE")  # NIST's letters
         if len(keys) <= len(terms) and not is_unlikely:
             yield from _in_each_scale(Series(name, dict(zip(keys, terms, strict=False)), divisor), table)
 

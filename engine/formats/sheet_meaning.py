@@ -80,7 +80,8 @@ def _require_columns(table: Table, form: Form) -> None:
             if plain in layout and at_298 not in layout:
                 layout.columns[at_298] = layout.columns[plain]
         if "S298" not in layout:
-            raise LineError(layout.line, "coefficients of Cp alone need a column such as 'S298 (J/mol/K)'")
+            cause = "coefficients of Cp alone need a column such as 'S298 (J/mol/K)'"
+            raise LineError(layout.line, f"{cause}, and 'dfH298 (kJ/mol)' to take part in reactions")
     others = ["Tmin", "Tmid", "Tmax", "Trange", "dfH298", "S298", "H298-H0", "dHtr", "P0"]
     layout.require_unambiguous([*form.keys, *others])
 

@@ -115,7 +115,7 @@ def _formulas_in_title(title: str) -> list[str]:
     found = []
     for at, word in enumerate(words):
         before = words[at - 1].lower() if at else ""
-        after = words[at + 1].lower() if at + 1 < len(words) else ""
+        after = words[at + 1].lower() if at < len(gaps) and gaps[at] in " -" else ""
         if _BEFORE_ANOTHER_THING.fullmatch(before) or _AFTER_ANOTHER_THING.fullmatch(after):
             continue
         is_announced = before in ("of", "formula", "species") and len(word) == 2

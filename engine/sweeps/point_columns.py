@@ -77,7 +77,8 @@ class Columns:
     def check_values(self, values: dict[int, Floats]) -> None:
         """Refuse a column with no unit whose numbers belie its reading."""
         for i, heading in self.headings.items():
-            if not heading.unit and heading.substance in _COUNTERS and _is_counting(values[i]):
+            may_count = heading.substance in _COUNTERS and (i == 0 or len(values[i]) > 1)
+            if may_count and not heading.unit and _is_counting(values[i]):
                 raise self.refusal(i, "may be the row's number", f"{heading.substance} (mol)")
         if self.whole:
             totals = sum((values[i] for i in self.amounts), np.zeros(1)) / self.whole

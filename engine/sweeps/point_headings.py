@@ -31,7 +31,8 @@ _AMOUNT_OF_A_NAME = re.compile(
 _ABSOLUTE = re.compile(r"abs\.?|absolute|a|абс\.?", re.IGNORECASE)
 _LABELS = re.compile(
     r"(?:id|label|name|run|case|sample|point|row|index|test|trial|expt?|experiment|date|note|comment|remark)s?"
-    rf"(?:[ _]?(?:id|no\.?|number|name|#))?|no\.|(?-i:No|no)|nr\.?|#|№(?: п/п)?|опыт|unnamed: 0|{IGNORED}.*",
+    r"(?:[ _]?(?:id|no\.?|number|name|#))?|no\.|(?-i:No|no)|nr\.?|#"
+    rf"|№(?: п/п)?|опыт|total|sum|unnamed: 0|{IGNORED}.*",
     re.IGNORECASE,
 )
 

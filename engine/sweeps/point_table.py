@@ -165,6 +165,17 @@ def _has_known_unit(cell: str) -> bool:
     return bool(found and is_unit(found[2]))
 
 
+def _with_units_attached(words: list[str]) -> list[str]:
+    """Mend a row that was cut at spaces, so that `10 bar` is one cell."""
+    cells: list[str] = []
+    for word in words:
+        if cells and cells[-1][-1:].isdigit() and is_unit(word):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
 class _Reader:
     """Reads the rows under a header, a batch at a time. Columns are known by their index."""
 
@@ -247,13 +258,15 @@ class _Reader:
                 raise DataError(
                     f"{self.file}:{self.head.row.line}: column {i + 1}, {quoted(self.head.titles[i])}, is "
                     f"not T, P or a known substance, or its unit is unknown. Head it as in {_EXAMPLE}, "
-                    f"with the capitals of a formula; or state it: --points-column '{i + 1}=P (bar)', "
+                    f"with the capitals of a formula; or state it: --points-column '{i + 1}=HEADING', "
                     f"or '{i + 1}=label' to have it copied to the results."
                 )
 
     def _add(self, batch: list[Row]) -> None:
         width = len(self.head.titles)
         for row in batch:
+            if len(row.cells) > width and self.sheet.separator == " ":
+                row.cells[:] = _with_units_attached(row.cells)
             if len(row.cells) > width:
                 raise DataError(
                     f"{self.file}:{row.line}: {len(row.cells)} cells, but only {width} headings. "

@@ -125,7 +125,7 @@ def students():
     for rankine in (537, *range(600, 2300, 200)):
         T = rankine / 1.8
         rows.append([rankine, cp(name, T) / unit / 1.8, h(name, T) / unit, s(name, T) / unit / 1.8])
-    yield Data("english_units.csv", table(rows), (name,), gives="Cp S")
+    yield Data("english_units.csv", table(rows), (name,))
 
 
 def engineers():
