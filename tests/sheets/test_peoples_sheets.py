@@ -17,7 +17,7 @@ REFUSED = dict.fromkeys([*ONLY_CP, "simulator_export.csv"], "need a column such 
     "DSC_run4.xlsx": "needs a column such as 'S",
     "endmembers.csv": "no known reading gives a physical Cp.*--cp-form",
     "установка.csv": "'N', may be a row number",
-    "with_results.csv": "'K', may be a row number, a result",
+    "with_results.csv": "'K', may be a result",
     "mass_fractions.csv": "'Y_CH4', is not T, P or a known substance",
     "thousands.csv": "decimal mark or a thousands separator",
     "scripted.xlsx": "has no saved value",

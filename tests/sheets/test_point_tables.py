@@ -81,7 +81,7 @@ def test_what_is_stated_is_used(table, more, point, run):
         ),
         *(
             (f"T,H2,{heading}\n900,1,1", "unit is unknown")
-            for heading in ("P (gauge)", "P (mmH2O)", "P, units")
+            for heading in ("P (gauge)", "P (mmH2O)", "P_units")
         ),
         ("T,CH4\nK,scfh\n900,1", "unit is unknown"),
         ("T,H2,Druck\n900,1,10 bar", "unit is unknown"),

@@ -12,6 +12,7 @@ from thermoterm.engine.checks.standard_functions import FUNCTIONS, measure
 from thermoterm.engine.checks.survey import NOMINAL_START
 from thermoterm.engine.checks.table_cells import cell_line
 from thermoterm.engine.constants import T_REF, R
+from thermoterm.engine.thermo.bounds import FULLY_EXCITED, MONATOMIC_CP, classical_gas_cp
 from thermoterm.engine.thermo.curves import Tabulated
 from thermoterm.engine.units.notes import Note, kelvin
 
@@ -20,25 +21,20 @@ if TYPE_CHECKING:
     from thermoterm.engine.thermo.curves import Array
     from thermoterm.engine.thermo.substance import Substance
 
-MONATOMIC_CP = 2.5 * R  # translation alone; no gas has less
-_FULLY_EXCITED = 3000.0  # K; from here on, electronic levels are allowed their full share of Cp
 _COLD = np.array([250.0, 200.0, 150.0, 100.0, 50.0, 20.0, 10.0])  # K
 
 
 def classical_limit(record: Substance) -> float:
-    """Return a gas's Cp with every vibration fully excited; infinity for a condensed phase.
-
-    A molecule is taken as linear, which gives the higher limit: (3N − 3/2) R for N atoms.
-    """
+    """Return a gas's Cp with every vibration fully excited; infinity for a condensed phase."""
     if not (record.is_gas and record.formula):
         return np.inf
-    return R * max(2.5, 3 * sum(record.formula.atoms.values()) - 1.5)
+    return classical_gas_cp(record.formula)
 
 
 def excess_over_limit(Cp: Array, T: Array, limit: Array | float) -> Array:
     """Return by what fraction Cp exceeds its classical limit, after an allowance for electronic levels."""
     is_atom_or_diatomic = np.asarray(limit) < 5 * R
-    electronic = np.where(is_atom_or_diatomic, 6 * R, 2 * R) * np.clip(T / _FULLY_EXCITED, 0.2, 1)
+    electronic = np.where(is_atom_or_diatomic, 6 * R, 2 * R) * np.clip(T / FULLY_EXCITED, 0.2, 1)
     return np.asarray((Cp - electronic) / limit - 1)
 
 
