@@ -8,6 +8,7 @@ from thermoterm.engine.errors import InputError, quoted
 
 HOLDS = ("TP", "HP", "SP", "TV", "UV", "SV")
 GASES = ("ideal", "pr", "srk")
+FUEL, OXIDISER = "fuel", "oxidiser"
 METHODS = ("default", "gradient", "nelder-mead")
 
 
@@ -62,6 +63,7 @@ class ProblemDefinition:
     max_iterations: int | None = None
     gas: str = "ideal"
     kij: tuple[Interaction, ...] = ()
+    roles: tuple[str, ...] = ()  # with a fuel, FUEL, OXIDISER or "" for each name of `feed`
 
     def __post_init__(self) -> None:
         if not (self.feed or self.elements):

@@ -35,6 +35,8 @@ _VALUES = re.compile(rf"{_VALUE}(?:{_RANGE_PART}|{_LIST_PART})*")
 _WORD = r"\s+[^\s,;@=]++"
 _UNIT_APART = [re.compile(rf"(?:{_WORD}){{{count}}}(?!\s*=)") for count in (2, 1)]
 _EQUALS = re.compile(rf"=\s*(?={_NUMBER_START}|[^=]*$|[a-z]+\b)")  # not a double bond in a name
+_HAS_AMOUNT = re.compile(rf"[=:]\s*(?:{_NUMBER_START}|$)")
+_HAS_PLUS = re.compile(r"\+\s*[0-9.]*\s*[A-Za-z]")  # of a sum, not of an ion
 _AT = re.compile(r"\s*@\s*")
 _SEPARATOR = re.compile(r"(?:[\s,;]|\+(?=\s))*")
 _CANTERA_FEED = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{NUMBER})(?![^\s,]))+[\s,]*")
@@ -83,6 +85,27 @@ def parse_feed(text: str) -> list[FeedItem]:
         items.append(item)
         at = _end_of(_SEPARATOR, plain, end)
     return items
+
+
+def parse_name_or_feed(text: str) -> list[FeedItem]:
+    """Read a feed, or one mole of a substance that is only named: `RP-1`, `Air@600K`.
+
+    >>> [(item.name, item.T.values) for item in parse_name_or_feed("O2 + 3.76 N2 @ 600")]
+    [('O2', [600.0]), ('N2', [600.0])]
+    """
+    limits.require_within(len(text), _LONGEST, "characters in a feed")
+    names, at_sign, typed_T = text.partition("@")
+    if _HAS_AMOUNT.search(plain_signs(names)) or "=" in typed_T:
+        return parse_feed(text)
+    with pointing(text, len(names) + 1):
+        T = parse_range(typed_T, TEMPERATURE) if at_sign else None
+    if _HAS_PLUS.search(names):
+        with pointing(text, 0):
+            return [item._replace(T=T) for item in _parse_sum(names)]
+    if not names.strip():
+        raise InputError("A substance is missing here.", text, 0)
+    position = len(names) - len(names.lstrip())
+    return [FeedItem(names.strip(), position, Range([1.0], "mol", continuous=False), T)]
 
 
 def with_amounts(

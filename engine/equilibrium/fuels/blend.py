@@ -1,0 +1,114 @@
+"""A fuel and an oxidiser, each a name or a feed, as the ingredients of one problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thermoterm.engine.arrays import Floats
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.constants import T_REF
+from thermoterm.engine.equilibrium import parsing
+from thermoterm.engine.equilibrium.definition import FUEL, OXIDISER, ProblemDefinition, Reactant
+from thermoterm.engine.equilibrium.feed import find_ingredient
+from thermoterm.engine.equilibrium.fuels.ratios import MixtureRatios
+from thermoterm.engine.equilibrium.parsing import FeedItem
+from thermoterm.engine.equilibrium.problem import Conditions
+from thermoterm.engine.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from thermoterm.engine.store.store import Store
+
+# A name, a typed feed, or amounts by name: moles, or text such as "70 wt%" or "1 kg @ 90 K".
+NameOrFeed = str | Mapping[str, float | str]
+
+
+@dataclass(frozen=True)
+class Blend:
+    """The ingredients of a fuel and an oxidiser. A name may occur more than once."""
+
+    names: tuple[str, ...]
+    roles: tuple[str, ...]  # FUEL or OXIDISER
+    formulas: tuple[Formula, ...]
+    moles: Floats  # as given
+    feed_T: Floats  # NaN for an ingredient with no temperature of its own
+    reactants: tuple[Reactant, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ratios(self) -> MixtureRatios:
+        return MixtureRatios(self.formulas, self.roles)
+
+    def amounts(self, kind: str, values: ArrayLike) -> Floats:
+        """Return the moles of each ingredient, in a row for each ratio. The fuel keeps its amount."""
+        return self.ratios.mixed(self.moles, kind, np.ravel(values))
+
+    def definition(self, **choices: Any) -> ProblemDefinition:
+        """Return the problem of this feed; `choices` are its other fields, such as `hold`."""
+        return ProblemDefinition(feed=self.names, roles=self.roles, reactants=self.reactants, **choices)
+
+    def conditions(self, amounts: Floats, P: ArrayLike, T: ArrayLike = T_REF) -> Conditions:
+        """Return a point for each row of `amounts`, with the ingredients at their own temperatures."""
+        n = len(amounts)
+        conditions = Conditions.of(amounts, np.full(n, T, float), np.full(n, P, float))
+        conditions.feed_T = np.broadcast_to(self.feed_T, amounts.shape)
+        return conditions
+
+
+def read_blend(
+    store: Store,
+    fuel: NameOrFeed,
+    oxidiser: NameOrFeed,
+    reactants: Sequence[Reactant] = (),
+    extrapolate: bool = False,
+) -> Blend:
+    """Read a fuel and an oxidiser of fixed compositions and temperatures."""
+
+    def formula_of(name: str) -> Formula:
+        return find_ingredient(store, name, reactants, extrapolate).formula
+
+    items: list[FeedItem] = []
+    roles: list[str] = []
+    notes: list[str] = []
+    for role, given in ((FUEL, fuel), (OXIDISER, oxidiser)):
+        read, share_notes = read_side(role, given, formula_of)
+        for item in read:
+            if len(item.amount.values) > 1 or (item.T and len(item.T.values) > 1):
+                raise InputError(f"Give {item.name} in the {role} one amount and one temperature.")
+        items += read
+        roles += [role] * len(read)
+        notes += share_notes
+    formulas = tuple(formula_of(item.name) for item in items)
+    moles = [
+        item.amount.values[0] / (formula.molar_mass if item.amount.unit == "kg" else 1.0)
+        for item, formula in zip(items, formulas, strict=True)
+    ]
+    feed_T = np.array([item.T.values[0] if item.T else np.nan for item in items])
+    names = tuple(item.name for item in items)
+    return Blend(names, tuple(roles), formulas, np.array(moles), feed_T, tuple(reactants), tuple(notes))
+
+
+def read_side(
+    role: str, given: NameOrFeed, formula_of: Callable[[str], Formula]
+) -> tuple[list[FeedItem], list[str]]:
+    """Read the fuel or the oxidiser into moles or kilograms, with a note of how any percentages were read."""
+    text = as_text(role, given)
+    items = parsing.parse_name_or_feed(text)
+    for item in items:
+        with parsing.pointing(text, item.position):
+            formula_of(item.name)
+    items, notes = parsing.with_amounts(items, formula_of)
+    return items, [f"In the {role}: {note[0].lower()}{note[1:]}" for note in notes]
+
+
+def as_text(role: str, given: NameOrFeed) -> str:
+    if isinstance(given, Mapping):
+        given = "; ".join(f"{name}={amount}" for name, amount in given.items())
+    if not isinstance(given, str) or not given.strip():
+        raise InputError(f"Give the {role} as a name or a feed; got {quoted(given)}.")
+    return given
