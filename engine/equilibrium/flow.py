@@ -74,6 +74,10 @@ class FlowState(Rows):
         return np.asarray(np.sqrt(self.gamma_s * self.P * self.v))
 
     @property
+    def frozen_gamma(self) -> Floats:
+        return np.asarray(1 / (1 - self.P * self.v / (self.T * self.frozen_cp)))
+
+    @property
     def molar_mass(self) -> Floats:
         """The mass of everything over the moles of gas, in kg/mol."""
         return np.asarray(R * self.T / (self.P * self.v))

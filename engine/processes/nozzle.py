@@ -10,7 +10,7 @@ Every array has a value for each case.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -79,10 +79,10 @@ def rocket_nozzle(
         injector = mixture.checked(rows, chamber or mixture.state(rows, P, "H", mixture.feed_enthalpy))
         at_rest = np.zeros(len(P)) * injector.v, np.full(len(P), np.nan)
         if contraction is None and mass_flux is None:
-            expansion, first = (
-                _Expansion(mixture, injector, frozen_at),
-                [Station("chamber", injector, *at_rest)],
-            )
+            expansion = _Expansion(mixture, injector, frozen_at)
+            if frozen_at == CHAMBER:  # as in CEA, its γ is that with which the expansion starts
+                injector = replace(injector, gamma_s=injector.frozen_gamma)
+            first = [Station("chamber", injector, *at_rest)]
         else:
             expansion, end = _finite_chamber(mixture, injector, frozen_at, contraction, mass_flux)
             first = [Station("injector", injector, *at_rest), end]
@@ -217,10 +217,7 @@ class _Expansion:
             return change, change / 10
 
         state, top = self.stagnation.take(np.arange(len(self.stagnation.P))), np.log(self.stagnation.P)
-        gamma = self.stagnation.gamma_s
-        if self.frozen:
-            gamma = 1 / (1 - state.P * state.v / (state.T * state.frozen_cp))
-        gamma = np.maximum(gamma, 1.001)
+        gamma = np.maximum(state.frozen_gamma if self.frozen else state.gamma_s, 1.001)
         guess = top - gamma / (gamma - 1) * np.log((gamma + 1) / 2)
         self._search(
             state, state.solved, np.full(len(top), bool(self.frozen)), (guess, top - 3, top), step, True
