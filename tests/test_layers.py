@@ -9,7 +9,18 @@ ROOT = Path(__file__).parent.parent
 # Each may import only those before it. docs/architecture.md shows the same order.
 LAYERS = [
     *("errors", "limits", "constants", "progress", "atomic", "locking", "wording", "arrays", "report"),
-    *("units", "chemistry", "thermo", "fluids", "formats", "store", "doubts", "equilibrium", "sweeps"),
+    *(
+        "units",
+        "chemistry",
+        "thermo",
+        "fluids",
+        "calphad",
+        "formats",
+        "store",
+        "doubts",
+        "equilibrium",
+        "sweeps",
+    ),
     *("processes", "diagrams", "convert", "estimates", "compare", "checks", "userstore", "cases", "api"),
 ]
 UI_LIBRARIES = {"textual", "rich", "plotext", "matplotlib"}

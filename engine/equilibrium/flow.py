@@ -252,7 +252,7 @@ class FrozenMixture:
         return state
 
     def _left_data(self, column: int, T: float) -> Note:
-        record, (low, high) = self.records[int(self._columns[column])], self._spans[column]
+        record, (low, high) = self.records[self._columns.tolist()[column]], self._spans[column]
         return Note(
             "The frozen mixture would be at {}, but the data of {} {} at {}. Allow extrapolation to go on.",
             *(kelvin(T, ".0f"), record.name, "start" if low > T else "end", kelvin(low if low > T else high)),

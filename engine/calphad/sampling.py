@@ -1,0 +1,137 @@
+"""A fixed set of constitutions of a phase, from which the search for its lowest G starts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from thermoterm.engine.arrays import Floats
+from thermoterm.engine.calphad.phase import Phase
+
+LEAST_FRACTION = 1e-30
+LEAST_CHARGED_FRACTION = 1e-14  # below it, rounding would decide which defects keep a crystal neutral
+PER_FREEDOM = 40
+MOST_END_MEMBERS = 600
+# By the degrees of freedom: how far above the lowest G, in RT per atom, the best sample near it may be.
+MARGINS = (0.0, 0.08, 0.6, 1.2, 2.5)
+
+
+@dataclass
+class Samples:
+    phase: Phase
+    y: Floats
+
+    @cached_property
+    def atoms(self) -> Floats:
+        return np.asarray(self.phase.moles(self.y).value.sum(axis=0))
+
+    @cached_property
+    def x(self) -> Floats:
+        return np.asarray(self.phase.moles(self.y).value / self.atoms)
+
+    @property
+    def margin(self) -> float:
+        return MARGINS[min(self.phase.freedom, len(MARGINS) - 1)]
+
+    @cached_property
+    def places(self) -> Floats:
+        return places(self.phase, self.y)
+
+    @cached_property
+    def apart(self) -> Floats:
+        """The squared distance between each two samples."""
+        return squared_distances(self.places, self.places)
+
+
+def places(phase: Phase, y: Floats) -> Floats:
+    """Return coordinates in which constitutions that differ only by exchanging like sublattices coincide."""
+    count = len(phase.constituents[0])
+    alike = phase.ordering
+    if alike < 2 or count < 2 or len({*zip(phase.sites[:alike], phase.constituents, strict=False)}) > 1:
+        return y
+    ordering = np.sort(y[: alike * count].reshape(alike, count, -1), axis=0)
+    return np.vstack([ordering.reshape(alike * count, -1), y[alike * count :]])
+
+
+def squared_distances(first: Floats, second: Floats) -> Floats:
+    return np.asarray((first**2).sum(axis=0)[:, None] + (second**2).sum(axis=0) - 2 * first.T @ second)
+
+
+def least_fraction(phase: Phase) -> float:
+    return LEAST_FRACTION if phase.charges is None else LEAST_CHARGED_FRACTION
+
+
+def fewest_atoms(phase: Phase) -> float:
+    """A phase that is nearly all vacancies is no real state, though it may have a G of zero."""
+    can_be_empty = all("VA" in names for names in phase.constituents) and type(phase) is Phase
+    return 0.5 * phase.sites[0] if can_be_empty else 1e-9
+
+
+def sampled(phase: Phase) -> Samples:
+    """Return the end members, and points between them. The same phase always gives the same samples."""
+    if not phase.variables:
+        return Samples(phase, np.zeros((0, 1)))
+    random = np.random.default_rng(0)
+    ends = _end_members(phase, random)
+    if len(phase.variables) == 2 and phase.charges is None:
+        dilute = np.geomspace(1e-5, 2e-3, 4)
+        t = np.concatenate([dilute, 1 - dilute, (1 - np.cos(np.linspace(0, np.pi, 49)[1:-1])) / 2])
+        y = np.hstack([ends, [t, 1 - t]])
+    else:
+        y = np.hstack([ends, _between(phase, ends, random)])
+    if phase.charges is not None:
+        y = _neutral(phase.charges, ends, random, PER_FREEDOM * 2 * phase.freedom)
+    y = np.maximum(y, 1e-12)
+    y /= phase.sublattices.T @ (phase.sublattices @ y)
+    return Samples(phase, y[:, phase.moles(y).value.sum(axis=0) > fewest_atoms(phase)])
+
+
+def _end_members(phase: Phase, random: np.random.Generator) -> Floats:
+    rows = [np.flatnonzero(own).tolist() for own in phase.sublattices]
+    if math.prod(map(len, rows)) <= MOST_END_MEMBERS:
+        chosen = np.array(list(product(*rows)))
+    else:
+        chosen = np.column_stack([random.choice(own, MOST_END_MEMBERS) for own in rows])
+    y = np.zeros((len(phase.variables), len(chosen)))
+    y[chosen.T, np.arange(len(chosen))] = 1.0
+    return y
+
+
+def _between(phase: Phase, ends: Floats, random: np.random.Generator) -> Floats:
+    """Return points along the edges, points inside, and for an ordered phase some that are disordered."""
+    count, sublattices = PER_FREEDOM * phase.freedom, phase.sublattices
+    inside = random.gamma(0.5, size=(len(ends), count)) + 1e-9
+    edges = ends[:, random.integers(ends.shape[1], size=count)]
+    rows = random.integers(len(ends), size=count)
+    added = random.uniform(0, 1, count) ** 2
+    edges *= 1 - sublattices.T @ sublattices[:, rows] * added
+    edges[rows, np.arange(count)] += added
+    y = np.hstack([inside, edges])
+    y /= sublattices.T @ (sublattices @ y)
+    size = len(phase.constituents[0])
+    if phase.ordering > 1 and size > 1 and len(set(phase.constituents[: phase.ordering])) == 1:
+        disordered = y[:, ::2].copy()
+        disordered[: phase.ordering * size] = np.tile(disordered[:size], (phase.ordering, 1))
+        return np.hstack([y, disordered])
+    return y
+
+
+def _neutral(charges: Floats, ends: Floats, random: np.random.Generator, count: int) -> Floats:
+    """Return the neutral end members, neutral blends of two that are not, and blends of those."""
+    charge = charges[0] + charges[1:] @ ends
+    plus, minus = (
+        pair.ravel() for pair in np.meshgrid(np.flatnonzero(charge > 1e-9), np.flatnonzero(charge < -1e-9))
+    )
+    kept = random.permutation(len(plus))[:MOST_END_MEMBERS]
+    plus, minus = plus[kept], minus[kept]
+    share = charge[plus] / (charge[plus] - charge[minus])
+    corners = np.hstack(
+        [ends[:, np.abs(charge) <= 1e-9], ends[:, plus] * (1 - share) + ends[:, minus] * share]
+    )
+    weights = random.dirichlet([1.0, 0.5, 0.2], count).T
+    blends = (corners[:, random.integers(corners.shape[1], size=(3, count))] * weights).sum(axis=1)
+    return np.hstack([corners, blends])

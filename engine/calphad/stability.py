@@ -1,0 +1,113 @@
+"""The search of every phase, those present too, for a constitution that lies below a plane of potentials."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermoterm.engine.arrays import Floats, Indices, Rows
+from thermoterm.engine.calphad.descent import descend
+from thermoterm.engine.calphad.sampling import Samples, fewest_atoms, places, squared_distances
+from thermoterm.engine.calphad.sets import Sets, own_y
+from thermoterm.engine.calphad.system import Conditions
+
+APART = 0.35**2  # each further start of a phase is at least this far from the others, squared
+NEAR_A_SET = 0.12**2  # a start this near to a set that is present would only find that set
+
+
+@dataclass
+class Minima(Rows):
+    """The lowest constitution that was found of each phase: point, phase, and then y or x."""
+
+    driving_force: Floats  # how far it lies below the plane, in RT per atom
+    y: Floats
+    x: Floats
+
+
+def search_phases(
+    conditions: Conditions,
+    place: Indices,
+    potentials: Floats,
+    tolerance: float,
+    sets: Sets | None = None,
+    every: bool = False,
+) -> Minima:
+    """Descend from the best samples of each phase that comes near the plane, or of `every` phase."""
+    system = conditions.system
+    forces = potentials @ system.x
+    forces -= conditions.g[place]
+    n, count = len(place), len(system.phases)
+    best = np.maximum.reduceat(forces, system.starts[:-1], axis=1)
+    found = Minima(best, np.zeros((n, count, system.width)), np.zeros((n, count, len(system.elements))))
+    for number, samples in enumerate(system.samples):
+        margin = np.inf if every else samples.margin
+        if not samples.phase.variables:
+            found.x[:, number] = samples.x[:, 0]
+            continue
+        rows = np.flatnonzero(best[:, number] > -margin)
+        if not len(rows):
+            continue
+        own = forces[rows, system.spans[number]]
+        first = own.argmax(axis=1)
+        found.y[rows, number, : len(samples.y)], found.x[rows, number] = (
+            samples.y.T[first],
+            samples.x.T[first],
+        )
+        if sets is not None:
+            _pass_over_present(samples, own, sets, rows, number, tolerance)
+        for points, force, y in _descents(
+            conditions, number, own, place[rows], potentials[rows], margin, tolerance
+        ):
+            at = rows[points]
+            lower = force > best[at, number]
+            at, y = at[lower], y[:, lower]
+            moles = samples.phase.moles(y).value
+            best[at, number], found.y[at, number, : len(y)] = force[lower], y.T
+            found.x[at, number] = (moles / moles.sum(axis=0)).T
+    return found
+
+
+def _pass_over_present(
+    samples: Samples, forces: Floats, sets: Sets, rows: Indices, number: int, tolerance: float
+) -> None:
+    for slot in range(sets.phase.shape[1]):
+        points = np.flatnonzero(sets.phase[rows, slot] == number)
+        if len(points):
+            y = own_y(samples.phase, sets, (rows[points], np.full(len(points), slot)))
+            near = squared_distances(places(samples.phase, y), samples.places) < NEAR_A_SET
+            own = forces[points]
+            own[near & (own < tolerance)] = -np.inf
+            forces[points] = own
+
+
+def _descents(
+    conditions: Conditions,
+    number: int,
+    forces: Floats,
+    place: Indices,
+    potentials: Floats,
+    margin: float,
+    tolerance: float,
+) -> list[tuple[Indices, Floats, Floats]]:
+    """Return the points, driving forces and y: for each point's first start, then its second, and so on."""
+    samples = conditions.system.samples[number]
+    phase, points = samples.phase, np.arange(len(forces))
+    starts: list[tuple[Indices, Indices]] = []
+    for _ in range(min(phase.freedom + 1, 4)):
+        best = forces.argmax(axis=1)
+        worth = forces[np.arange(len(points)), best] > -(samples.margin if starts else margin)
+        points, best, forces = points[worth], best[worth], forces[worth]
+        if not len(points):
+            break
+        starts.append((points, best))
+        forces[samples.apart[best] < APART] = -np.inf
+    if not starts:
+        return []
+    points, best = map(np.concatenate, zip(*starts, strict=True))
+    coefficients = conditions.coefficients[number].take(place[points])
+    height, y = descend(phase, coefficients, samples.y[:, best], potentials[points].T, tolerance / 10)
+    atoms = phase.moles(y).value.sum(axis=0)
+    force = np.where(atoms > fewest_atoms(phase), -height / atoms, -np.inf)
+    cuts = np.cumsum([len(own) for own, _ in starts])[:-1]
+    return list(zip(np.split(points, cuts), np.split(force, cuts), np.split(y, cuts, axis=1), strict=True))

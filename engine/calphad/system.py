@@ -1,0 +1,75 @@
+"""The phases that some elements can form, compiled and sampled, and their data at some conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from thermoterm.engine.arrays import Floats, Indices
+from thermoterm.engine.calphad.building import UnsupportedPhase, build_phase
+from thermoterm.engine.calphad.database import Database
+from thermoterm.engine.calphad.phase import Phase
+from thermoterm.engine.calphad.sampling import sampled
+from thermoterm.engine.calphad.values import Values
+
+
+def database_phases(
+    database: Database,
+    elements: Sequence[str],
+    only: Collection[str] | None = None,
+    omit: Collection[str] = (),
+) -> tuple[list[Phase], dict[str, str]]:
+    """Return the phases that may form, and why each that we cannot model is left out.
+
+    An ordered phase stands for its disordered part too. Without `only`, the database's own rejections hold.
+    """
+    phases, left_out = [], {}
+    for name, record in database.phases.items():
+        if name in omit or (name in database.rejected if only is None else name not in only):
+            continue
+        try:
+            if phase := build_phase(database, record, elements):
+                phases.append(phase)
+        except UnsupportedPhase as error:
+            left_out[name] = str(error)
+    parts = {database.phases[phase.name].disordered for phase in phases if phase.name in database.phases}
+    return [phase for phase in phases if phase.name not in parts], left_out
+
+
+class AlloySystem:
+    """`elements` are in upper case. The samples of all phases stand side by side, in `spans`."""
+
+    def __init__(self, database: Database, elements: Sequence[str], phases: Sequence[Phase]) -> None:
+        self.database, self.elements, self.phases = database, list(elements), list(phases)
+        self.samples = [sampled(phase) for phase in phases]
+        counts = [one.y.shape[1] for one in self.samples]
+        self.starts = np.cumsum([0, *counts])
+        self.spans = [
+            slice(start, start + count) for start, count in zip(self.starts.tolist(), counts, strict=False)
+        ]
+        self.phase_of: Indices = np.repeat(np.arange(len(phases)), counts)
+        self.width = max(len(phase.variables) for phase in phases)  # of an array that can hold any phase's y
+        self.x = np.hstack([one.x for one in self.samples])
+        self.y = np.zeros((len(self.phase_of), self.width))
+        for span, one in zip(self.spans, self.samples, strict=True):
+            self.y[span, : len(one.y)] = one.y.T
+
+
+class Conditions:
+    """A system's data at the T and P of some points. Points that share them share a `place`."""
+
+    def __init__(self, system: AlloySystem, T: Floats, P: Floats, range_T: Floats | None = None) -> None:
+        self.system = system
+        _, first, self.place = np.unique(T + 1j * P, return_index=True, return_inverse=True)
+        values = Values(system.database, T[first], P[first], None if range_T is None else range_T[first])
+        with np.errstate(all="ignore"):
+            self.coefficients = [phase.coefficients(values) for phase in system.phases]
+
+    @cached_property
+    def g(self) -> Floats:
+        """G/RT per atom of every sample, in a row for each place."""
+        pairs = zip(self.system.samples, self.coefficients, strict=True)
+        g = np.hstack([one.phase.gibbs_table(own, one.y) / one.atoms for one, own in pairs])
+        return np.where(np.isfinite(g), g, 1e9)
