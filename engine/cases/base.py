@@ -26,6 +26,7 @@ Measures = Literal[
     "entropy",
     "molar enthalpy",
     "molar entropy",
+    "heat capacity",  # a number, or powers of T in K
     "feed",  # NAME=AMOUNT@T
     "named pressure",  # NAME=P
     "reactant",  # NAME: FORMULA H@T

@@ -42,7 +42,7 @@ class ConvertCase(ReadingCase):
         required=True,
         holds="source",
     )
-    to: str = option("", "the format to write", required=True, main=True, choices=FORMATS)
+    to: str = option("", "the format to write", label="Format", required=True, main=True, choices=FORMATS)
     only: tuple[str, ...] = option(
         (), "just these substances", example="H2O SiO2", main=True, several=True, holds="substance"
     )

@@ -67,6 +67,15 @@ def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted((places.bundled_folder() / "examples").glob("*.toml"))}
 
 
+def example_titles() -> dict[str, str]:
+    return {name: _title(path) for name, path in examples().items()}
+
+
+def _title(path: Path) -> str:
+    """Read a case's title alone, which needs no case to be imported."""
+    return str(parse_versioned(path.read_bytes(), str(path), VERSION).get("title", path.stem))
+
+
 def case_from_values(values: dict[str, Any], file: str) -> Case:
     """Make a case from the keys of a TOML file, which `file` names in messages."""
     command = values.get("command")

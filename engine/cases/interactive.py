@@ -4,9 +4,12 @@ from dataclasses import dataclass, replace
 
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.chemistry.states import RECORD_TAGS
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, RangeError, did_you_mean, quoted
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Column, Fact, Plot, Report, Table
+from thermoterm.engine.thermo.curves import Polynomial
+from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, message_of
 
 
@@ -21,6 +24,37 @@ class SourceListCase(Case):
         from thermoterm.engine.userstore.sources import list_sources
 
         return store_report(list_sources())
+
+
+def source_descriptions() -> dict[str, str]:
+    """Return a few words on each source of the store."""
+    from thermoterm.engine.userstore.sources import list_sources
+
+    return {one.name: f"{one.substances or 0:>6,}  {one.about}" for one in list_sources().sources}
+
+
+def feed_names(feed: str) -> list[str]:
+    """Return the names in a feed, sorted; none if it cannot be read."""
+    from thermoterm.engine.equilibrium.parsing import parse_feed
+
+    try:
+        return sorted({item.name for item in parse_feed(feed)})
+    except InputError:
+        return []
+
+
+def heat_capacity_text(substance: Substance) -> str:
+    """Return Cp as it can be typed or, for a curve of several pieces, a description of it."""
+    curve = substance.curve
+    if isinstance(curve, Polynomial) and len(curve.usable) == 1:
+        pairs = zip(curve.usable[0].exponents, curve.usable[0].coefficients, strict=True)
+        terms = [f"{c * curve.scale:+.10g}" + {0.0: "", 1.0: "*T"}.get(p, f"*T^{p:g}") for p, c in pairs if c]
+        return f"{' '.join(terms).removeprefix('+') or 0} J/(mol K)"
+    if not substance.spans:
+        return ""
+    T = substance.nearest_valid(T_REF)
+    form = f"{len(curve.usable)} polynomials" if isinstance(curve, Polynomial) else "a table"
+    return f"({form}; {substance.state(T).Cp:.5g} J/(mol K) at {T:g} K)"
 
 
 def series_named(plot: Plot, name: str) -> str:

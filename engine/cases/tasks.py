@@ -27,7 +27,14 @@ class Task(NamedTuple):
     example: Mapping[str, Value] = _NOTHING  # what Enter runs on an empty form; bare numbers are K and bar
     preset: Mapping[str, Value] = _NOTHING  # the fields that make the command this task
     fields: tuple[str, ...] = ()  # the form, where it is not the case's main fields
+    labels: Mapping[str, str] = MappingProxyType({})  # of fields that mean something else in this task
     live: bool = False  # quick and without side effects, so it may be recomputed as the user types
+
+    @property
+    def key(self) -> str:
+        """The name under which its inputs are saved."""
+        first = next((task for task in TASKS if task.command == self.command), self)
+        return self.command if first.name == self.name else self.name.lower()
 
     def blank(self) -> Case:
         values: dict[str, Any] = dict(self.preset)
@@ -38,7 +45,7 @@ class Task(NamedTuple):
         return case_type(self.command)(**values)
 
 
-# The first task of a command is its plain use, and has no preset.
+# The first task of a command is its plain use, and has no preset. Saved inputs refer to the others by name.
 TASKS = (
     Task(
         "Look up a substance",
@@ -88,6 +95,7 @@ TASKS = (
         "combustion burn fuel air lean rich phi equivalence ratio exhaust flue gas HP",
         {"feed": "CH4=0.5:2:0.05 O2=2 N2=7.52", "T": "298.15", "P": "1atm"},
         {"hold": "HP"},
+        labels={"T": "Feed T"},
         live=True,
     ),
     Task(
@@ -97,16 +105,18 @@ TASKS = (
         "bomb constant volume deflagration UV",
         {"feed": "H2=0.5:4:0.1 O2=1 N2=3.76", "T": "298.15", "P": "1atm"},
         {"hold": "UV"},
+        labels={"T": "Feed T", "P": "Feed P"},
         live=True,
     ),
     Task(
         "Isentropic change",
         "equil",
-        "expansion or compression from the feed's state",
+        "expansion or compression of the feed",
         "turbine compressor expand compress adiabatic reversible SP",
         {"feed": "CO2=1 H2O=2 N2=7.52", "feed_T": "1800", "feed_P": "20", "P": "1:20:1"},
         {"hold": "SP"},
         ("feed", "feed_T", "feed_P", "P"),
+        labels={"P": "Final P"},
         live=True,
     ),
     Task(
@@ -120,8 +130,8 @@ TASKS = (
     Task(
         "Predominance diagram",
         "diagram predominance",
-        "stable phases over partial pressures, as in roasting",
-        "kellogg stability area sulfide sulphide sulfation lpp tpp corrosion",
+        "stable phases in roasting or corrosion",
+        "kellogg stability area sulfide sulphide sulfation lpp tpp partial pressures",
         {"element": "Fe", "axes": ("O2", "SO2"), "T": "900"},
         live=True,
     ),
@@ -144,7 +154,7 @@ TASKS = (
     Task(
         "Vapour pressure",
         "fluid",
-        "critical constants and liquid density of a fluid",
+        "with critical constants and liquid density",
         "vapor boiling point saturation antoine acentric heat of vaporisation vaporization",
         {"name": "phenol"},
         live=True,
@@ -160,14 +170,14 @@ TASKS = (
     Task(
         "Compare sources",
         "compare",
-        "a substance, reaction or equilibrium in each source",
+        "a substance, reaction or feed in each source",
         "difference disagree databases versus",
         {"names": ("phenol",)},
     ),
     Task(
         "Convert data",
         "convert",
-        "write a source in another format, with the error stated",
+        "write a source in another format",
         "chemkin cantera yaml nasa polynomials refit",
         {"source": "nasa", "to": "chemkin", "only": ("H2O(g)", "CO2(g)")},
     ),
@@ -179,6 +189,21 @@ TASKS = (
         {"name": "CaTiO3"},
     ),
 )
+
+
+# For the first screen: a letter that is no other key, a question, and the task whose example answers it.
+THINGS_TO_TRY = (
+    ("c", "When does calcite decompose?", "Reaction"),
+    ("f", "How hot is a methane flame?", "Flame temperature"),
+    ("w", "What do methane and water turn into?", "Equilibrium"),
+    ("i", "What can reduce iron oxide?", "Ellingham diagram"),
+    ("r", "What does roasting iron sulfide give?", "Predominance diagram"),
+    ("b", "Burning thermite gives how much heat?", "Heat balance"),
+)
+
+
+def task_named(name: str) -> Task:
+    return next(task for task in TASKS if task.name == name)
 
 
 def all_tasks() -> list[Task]:

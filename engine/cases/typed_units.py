@@ -18,6 +18,7 @@ _UNIT_OF: dict[Measures, str] = {
     "entropy": "{small_energy}/K",
     "molar enthalpy": "{energy}/{basis}",
     "molar entropy": "{small_energy}/({basis} K)",
+    "heat capacity": "{small_energy}/({basis} K)",
     "feed": "{temperature}",
     "named pressure": "{pressure}",
     "reactant": "{energy}/{basis}",
@@ -29,6 +30,7 @@ _WHOLE = re.compile(rf"\s*(?>{FIELD_NUMBER})(?:\s*[:,]\s*(?i:lin|log)?\s*(?>{FIE
 _AFTER_AT = re.compile(rf"@\s*{_NUMBERS}(?![^\s,;])")
 _WORDS_APART = [re.compile(rf"(?:\s+[^\s,;@=]++){{{count}}}(?!\s*=)") for count in (2, 1)]
 _AFTER_EQUALS = re.compile(rf"=\s*{_NUMBER}(?=\s*$|[\s,;]+[^\s=]+\s*=)")
+_POWERS_OF_T = re.compile(r"\s*[-+.0-9][-+.0-9eEdDT*/^()×·²³⁻\s]*")
 _ENTHALPY_OF_REACTANT = re.compile(rf"(?<=[^\s:=])\s+{_NUMBER}(?=\s*(?:@|$))")
 
 
@@ -36,6 +38,11 @@ def bare_unit(option: Option, units: Units) -> str:
     """Return the unit that a bare number has in this option, or "" if it has none."""
     template = _UNIT_OF.get(option.quantity, "")
     return template.format(**units._asdict(), small_energy=units.energy.lstrip("kM"))
+
+
+def unit_label(option: Option, units: Units) -> str:
+    """Return `bare_unit` as a label shows it: °C, not C."""
+    return units.conversion("K").label if option.quantity == "temperature" else bare_unit(option, units)
 
 
 def spelled_out(case: AnyCase, units: Units) -> AnyCase:
@@ -77,6 +84,8 @@ def _spelled(text: str, option: Option, units: Units) -> str:
         ends = dict.fromkeys(_bare_temperatures(plain), units.temperature)
         if option.quantity == "reactant":
             ends |= {found.end(): unit for found in _ENTHALPY_OF_REACTANT.finditer(plain)}
+    elif option.quantity == "heat capacity":
+        ends = {len(text.rstrip()): f" {unit}"} if _POWERS_OF_T.fullmatch(plain) else {}
     elif option.quantity == "named pressure":
         ends = {found.end(): unit for found in _AFTER_EQUALS.finditer(plain)}
     else:

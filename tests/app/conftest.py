@@ -29,6 +29,11 @@ class User:
     async def type(self, text, *keys):
         await self.press(*text, *keys)
 
+    async def choose(self, words, *keys):
+        """Find a calculation or an action by its words, and take the best match."""
+        await self.press("ctrl+p", *words, "enter")
+        await self.press(*keys)
+
     async def wait(self):
         """Until the keys are handled, and no timer or worker is left."""
         for _ in range(2):

@@ -1,11 +1,12 @@
 import threading
+from dataclasses import replace
 
 import pytest
 
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.cases.files import read_case
 
-URANIUM = ["escape", "3", *"UO2=1 C=2 N2=1", "tab", *"1500:2500:100", "tab", *"1atm", "enter"]
+URANIUM = ["3", *"UO2=1 C=2 N2=1", "tab", *"1500:2500:100", "tab", *"1atm", "enter"]
 
 
 def test_a_reaction_is_balanced_as_it_is_typed(drive):
@@ -22,10 +23,10 @@ def test_a_reaction_is_balanced_as_it_is_typed(drive):
         await user.press("shift+tab", "ctrl+u", *"CaCO3 = CaO + CO2", "enter")
         assert "ΔG = 0 at 1159.1 K" in user.screen
         user.matches_snapshot("reaction")
-        await user.press("i", "ctrl+u", *"KMnO4 = K2MnO4 + MnO2 + O2")
+        await user.press("e", "ctrl+u", *"KMnO4 = K2MnO4 + MnO2 + O2")
         assert "2 KMnO4 = K2MnO4 + MnO2 + O2" in user.screen
         assert "Balanced only" in user.screen
-        await user.press("up")
+        await user.press("ctrl+r", "enter")
         assert user.app.pane.case.equation == "CaCO3 = CaO + CO2"
 
 
@@ -34,7 +35,7 @@ def test_an_error_keeps_what_was_typed_and_one_key_extrapolates(drive):
     async def script(user):
         await user.press("f2", *"U + 0.5 N2 = UN", "tab", *"3000", "enter")
         assert "error: UN(cr) has data for 298.15-2628 K" in user.screen
-        assert (user.app.focused.value, user.app.pane.case.equation) == ("3000", "U + 0.5 N2 = UN")
+        assert (user.app.pane.case.T, user.app.pane.case.equation) == ("3000", "U + 0.5 N2 = UN")
         await user.press("!")
         assert "UN(cr) is extrapolated" in user.screen
 
@@ -55,14 +56,14 @@ def test_plot_keys(drive):
     @drive
     async def script(user):
         await user.press(*URANIUM)
-        await user.press("p", "L", "+")
+        await user.press("L", "+")
         assert ", log" in user.screen
         assert "1600" not in user.screen.split("\n", 3)[3]
-        await user.press("0", "s", "a", "a", "/", *"UN(", "enter", "space", "enter")
+        await user.press("0", "s", "up", "space", "space", *"UN(", "space", "enter")
         assert [curve.name for curve in user.app.pane.results.plot._picture().named_curves] == ["UN(cr)"]
-        await user.press("X", *"specific", "enter")
+        await user.choose("quantity x axis", *"specific", "enter")
         assert "kJ/kg" in user.screen
-        await user.press("i", "tab", "tab", *"1,10", "enter")
+        await user.press("e", "ctrl+u", *"1,10", "enter")
         assert "P = 1 bar" in user.screen
         await user.press(".")
         assert "P = 10 bar" in user.screen
@@ -71,27 +72,28 @@ def test_plot_keys(drive):
 def test_elements_species_reactions_and_solutions(drive):
     @drive
     async def script(user):
-        await user.press("f3", "tab", *"900", "escape", "e")
-        await user.press("C", "space", "H", "space", "O", "space", "enter")
+        await user.press("f3", "tab", *"900")
+        await user.choose("periodic", "C", "space", "H", "space", "O", "space", "enter")
         assert user.app.pane.case.feed == "C=1 H=1 O=1"
-        await user.press("ctrl+u", *"CH4=16g N2=2 H2O=3", "escape", "e")
-        await user.press("N", "space", "N", "i", "space", "enter")
+        await user.press("ctrl+u", *"CH4=16g N2=2 H2O=3")
+        await user.choose("periodic", "N", "space", "N", "i", "space", "enter")
         assert user.app.pane.case.feed == "CH4=16g H2O=3 Ni=1"
-        await user.press("escape", "c")
-        await user.press("/", *"solid", "enter", "a", "enter")
+        await user.choose("tick species", *"solid", "up", "space", "enter")
         assert "C(gr)" in user.app.pane.case.omit
-        await user.press(
-            "C", *"CH4=1 H2O=1", "tab", *"900", "ctrl+o", "tab", *"C(gr) CH4 CO H2 H2O(g)", "enter"
-        )
-        await user.press("escape", "R")
+        await user.choose("clear form", *"CH4=1 H2O=1", "tab", *"900")
+        await user.press("ctrl+o", "tab", *"C(gr) CH4 CO H2 H2O(g)", "enter")
+        await user.choose("list of reactions")
         assert len(user.app.screen.area.text.splitlines()) == 2
-        await user.press("ctrl+k", "tab")
+        await user.press("ctrl+u", "enter")
         assert len(user.app.pane.case.reaction) == 1
         assert user.app.pane.results.current.case.reaction
-        await user.press("C", *"NaCl=0.6 NaF=0.4", "tab", *"1000", "escape", "S")
-        await user.type("melt: NaCl(L) NaF(L)", "tab")
+        await user.choose("clear form", *"NaCl=0.6 NaF=0.4", "tab", *"1000", "enter")
+        await user.choose(
+            "solution phases", *"melt: NaCl(L) NaF(L)", "tab", *"other: Na(L)", "ctrl+u", "enter"
+        )
+        assert user.app.pane.case.solution == ("melt: NaCl(L) NaF(L)",)
         assert "NaF(L) in melt" in user.screen
-        await user.press("H", *"HP", "enter")
+        await user.choose("held", *"HP", "enter")
         assert user.app.pane.case.hold == "HP"
 
 
@@ -128,15 +130,16 @@ def test_export_save_copy_and_command(drive, cli, tmp_path):
         (tmp_path / "out.csv").write_text("precious")
         await user.press("x", *"out.csv", "enter")
         assert "Overwrite it?" in user.screen
-        await user.press("n")
+        await user.press("escape")
         assert (tmp_path / "out.csv").read_text() == "precious"
-        await user.press("x", *"out.csv", "enter", "y")
-        await user.press("w", *"mine", "enter")
-        assert read_case("mine.toml").case == user.app.pane.case
-        await user.press("y")
+        await user.press("x", *"out.csv", "enter", "enter")
+        await user.choose("save", *"mine", "enter")
+        assert read_case("mine.toml").case == replace(user.app.pane.case, T="1500:2500:100K")
+        await user.choose("copy table")
+        assert "Copied" not in user.screen, "a terminal does not say whether it took the text"
         assert user.app.clipboard.replace("\t", ",") == (tmp_path / "out.csv").read_text()
-        await user.press("$")
-        assert user.app.clipboard == "thermoterm equil 'UO2=1 C=2 N2=1' -T 1500:2500:100 -P 1atm --plot"
+        await user.choose("shell command")
+        assert user.app.clipboard == "thermoterm equil 'UO2=1 C=2 N2=1' -T 1500:2500:100K -P 1atm --plot"
 
     assert cli("run", "mine.toml", "--format", "csv").out == (tmp_path / "out.csv").read_text()
 
@@ -168,7 +171,7 @@ def test_a_long_table_formats_only_what_is_in_view(drive):
         table = Table([Column("n", Counted(range(100_000)))])
         user.app.pane.results.run(lambda _: Report("long", dict, tables={"t": lambda: table}), None)
         await user.wait()
-        await user.press("escape", "t", "G")
+        await user.press("escape", "G")
         assert "99999" in user.screen
         assert Counted.reads < 1000
 
@@ -198,8 +201,7 @@ def test_keys_typed_ahead_act_on_the_new_result(drive, tmp_path):
     @drive
     async def script(user):
         await user.press("f2", *"C + O2 = CO2", "tab", *"500", "enter")
-        await user.press("i", "tab", *"700", "enter", "y", "x", *"new.csv", "enter")
+        await user.press("e", "ctrl+u", *"700", "enter", "x", *"new.csv", "enter")
         assert (tmp_path / "new.csv").read_text().splitlines()[1].startswith("700,")
-        assert user.app.clipboard.splitlines()[1].startswith("700\t")
-        await user.press("f3", "f2", "backspace")
+        await user.press("f3", "f2", "e", "up", "backspace")
         assert user.app.pane.case.equation == "C + O2 = CO"

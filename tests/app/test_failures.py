@@ -22,8 +22,8 @@ def test_a_bug_is_reported_and_the_inputs_stay(drive, monkeypatch):
     async def script(user):
         await user.press("f2", "A", "enter")
         assert "error: Internal error; please report it. ZeroDivisionError: on purpose" in user.screen
-        assert user.app.focused.value == "A"
-        await user.press("y", "enter")
+        assert user.app.pane.case.equation == "A"
+        await user.press("e", "y", "enter")
         await user.press("right")
         assert "Internal error; please report it. KeyError: 'here'" in user.screen
 
@@ -44,14 +44,14 @@ def test_bad_file_names_are_refused_where_they_are_typed(drive):
     async def script(user):
         await user.press("f2", *"C + O2 = CO2", "enter", "x", *"none/out.csv", "enter")
         assert "there is no folder none" in user.screen
-        await user.press("ctrl+u", "enter")
-        assert "Give a file name" in user.screen
+        await user.press("ctrl+u", *"out.doc", "enter")
+        assert "Cannot tell what to write" in user.screen
 
 
 def test_the_key_to_extrapolate_is_offered_by_a_notes_kind_not_its_words():
     def is_offered(warning, can_extrapolate=True):
         report = Report("", dict, warnings=[warning])
-        return "[!: extrapolate]" in messages(report, Units(), can_extrapolate).plain
+        return "[!: extrapolate]" in messages(report, Units(), can_extrapolate, 80, 2).plain
 
     advice = Note("Data end here.", kind=OFFERS_EXTRAPOLATION)
     assert is_offered(advice)

@@ -75,14 +75,16 @@ def test_the_help_names_every_key_of_an_action():
 def test_a_burst_through_panes_and_dialogs_lands_in_order(drive):
     @drive
     async def script(user):
-        await user.press("f5", *"abd", "backspace", "c", "left", "x", "f6", *"q1", "escape", "?", "q", "5")
+        await user.press(
+            "f5", *"abd", "backspace", "c", "left", "x", "f6", *"q1", "escape", "?", "escape", "5"
+        )
         assert user.app.panes["checks"].case.sources == ("abxc",)
         assert next(iter(user.app.panes["compare"].form.fields.values())).value == "q1"
         assert (user.app.pane.id, len(user.app.screen_stack)) == ("checks", 1)
 
 
 @pytest.mark.parametrize(
-    "keys", [["ctrl+c"], ["ctrl+q"], ["escape", "q"], ["ctrl+o", "ctrl+q"]], ids=" ".join
+    "keys", [["ctrl+c"], ["ctrl+q"], ["escape", "q"], ["ctrl+p", "ctrl+q"]], ids=" ".join
 )
 def test_ways_to_quit(drive, monkeypatch, keys):
     """Ctrl+C must get past a field's own binding for it, and Ctrl+Q past a dialog."""

@@ -115,7 +115,7 @@ def test_in_the_app(drive):
         await user.press("right")
         assert places_in_celsius(user.screen) == IN_TEXT | IN_PLOT | {"slice", "probe"}
         await user.press("n")
-        assert places_in_celsius(user.screen) == IN_TEXT - {"heading", "cell"}
+        assert places_in_celsius(" ".join(user.app.screen.focused.lines)) == IN_TEXT - {"heading", "cell"}
         await user.press("escape", "t", "enter")
         assert {"heading", "cell"} <= places_in_celsius(user.screen)
 
@@ -127,5 +127,5 @@ def test_an_error_in_the_app_follows_a_change_of_units(drive, refusal):
     async def script(user):
         await user.press("f2", "C", "enter")
         assert "error 373.15 K" in user.screen
-        await user.press("escape", "U", "space", "enter")
+        await user.choose("units", "space", "enter")
         assert places_in_celsius(user.screen) == {"error"}

@@ -8,7 +8,7 @@ from thermoterm.engine.store.store import open_store
 def test_diagrams(drive):
     @drive
     async def script(user):
-        await user.press("f4", "escape", "B", *"NaCl", "tab", *"NaF", "enter")
+        await user.choose("eutectic", *"NaCl", "enter", *"NaF", "enter")
         user.matches_snapshot("diagrams")
         await user.press("right", *["up"] * 20)
         assert "melt" in user.screen.split("T = ")[-1]
@@ -23,7 +23,7 @@ def test_checks(drive):
         assert "against T [K]" in user.screen
         await user.press("escape")
         assert user.app.pane.results.table.count > 0
-        await user.press("a")
+        await user.press("space")
         assert user.app.pane.results.table.count == 0
 
     assert "Ca(a)" not in [f.substance for f in thermoterm.check("nasa").findings if f.severity == "error"]
@@ -33,7 +33,7 @@ def test_findings_get_the_whole_width_of_a_large_screen(drive):
     async def script(user):
         await user.press("f5", *"nasa", "enter")
         await user.press("/", *"ADN", "enter")
-        row = next(line for line in user.screen.splitlines() if line.startswith("error"))
+        row = next(line for line in user.screen.splitlines() if line[2:].startswith("error"))
         assert "weighs 124.056" in row
         assert "nothing to plot" in user.screen
         await user.press("/", "ctrl+u", *"SnCl2", "enter")
@@ -54,14 +54,14 @@ def test_convert_import_and_order(drive, tmp_path):
     @drive
     async def script(user):
         await user.press("f7")
-        await user.press("c", "tab", *"chemkin", "tab", *"H2O(g) CO2", "tab", *"two.dat", "enter")
+        await user.choose("convert this", *"chemkin", "tab", *"H2O(g) CO2", "tab", *"two.dat", "enter")
         assert (tmp_path / "two.dat").exists()
         user.matches_snapshot("data")
-        await user.press("S")
+        await user.press("escape")
         await user.press("a", *"two.dat", "enter")
         assert "Would import two.dat as two" in user.screen
-        await user.press("a")
-        await user.press("escape", "G", "space")
+        await user.press("enter")
+        await user.press("G", "space")
         assert open_store().source_names == ["nasa", "supplement", "minerals", "nbs", "two"]
         await user.press("<")
         assert open_store().source_names == ["nasa", "supplement", "minerals", "two", "nbs"]

@@ -21,7 +21,9 @@ KEYS = [
         "backspace",
         "ctrl+o",
         "ctrl+r",
-        "ctrl+t",
+        "ctrl+z",
+        "ctrl+y",
+        "ctrl+u",
         "ctrl+p",
     ],
 ]
@@ -47,3 +49,25 @@ def test_no_key_or_size_breaks_a_pane(drive, pane, monkeypatch):
                 await user.pilot.resize_terminal(chance.randint(10, 170), chance.randint(3, 55))
             await user.press(*["escape"] * 3, *[home] * (user.app.pane.id != pane))
         assert user.app.is_running
+
+
+@pytest.mark.parametrize("pane", list(PANES)[:6])
+def test_no_key_changes_the_inputs_until_the_user_is_told_that_letters_type(drive, pane):
+    """Every key is pressed on a result. Those that open a field or a dialog are followed by Esc."""
+    keys = [
+        key
+        for key in dict.fromkeys([*KEYS, *"1234567/"])
+        if key not in ("!", "ctrl+z", "ctrl+y", "space", " ")
+    ]
+    home = f"f{list(PANES).index(pane) + 1}"
+    random.Random(f"{pane}{COUNT}").shuffle(keys)
+
+    @drive
+    async def script(user):
+        await user.press(home, *(char if char != "\t" else "tab" for char in STARTS[pane]), "enter")
+        form = user.app.pane.form
+        typed = form.values
+        for key in keys[: COUNT // 3]:
+            await user.press(key, "escape", home)
+            assert form.values == typed, key
+            assert user.screen.splitlines()[-1].startswith(" KEYS "), key

@@ -21,15 +21,16 @@ def test_a_look_up_takes_only_its_formula(drive):
 def test_filter_mark_overlay_and_send(drive):
     @drive
     async def script(user):
-        await user.press("ctrl+o", *"nasa", "tab", *"Fe,O", "tab", "space", "space", "space", "enter")
+        await user.press("1", "ctrl+o", *"nasa", "tab", *"Fe,O", "tab", "space", "space", "space", "enter")
         await user.type("Fe")
         names = [entry.name for entry in user.app.pane.matches.entries]
         assert set(names) == {"Fe(a)", "Fe(c)", "Fe(d)", "Fe.947O(cr)", "Fe2O3(cr)", "Fe3O4(cr)"}
         await user.press("escape", "space", "G")
         assert [series.name for series in user.app.pane.results.plot.plot.series] == [names[-1], "Fe(a)"]
-        await user.press("f", "escape", "1", "escape", "g", "f")
-        assert user.app.pane.case.feed == f"{names[-1]}=1 Fe(a)=1"
-        await user.press("f1", "escape", "r")
+        await user.choose("start a feed")
+        assert user.app.pane.case.feed == f"Fe(a)=1 {names[-1]}=1"
+        await user.press("f1", "g")
+        await user.choose("start a reaction")
         assert user.app.pane.case.equation == "Fe(a)"
 
 
@@ -37,18 +38,17 @@ def test_add_edit_and_undo(drive):
     @drive
     async def script(user):
         await user.press(
-            "escape", "a", *"XeO3(s)", "tab", "tab", "tab", *"12", "tab", *"much", "tab", *"50", "enter"
+            "1", "escape", "a", *"XeO3(s)", "tab", "tab", "tab", *"12", "tab", *"much", "tab", *"50", "enter"
         )
         assert "error:" in user.screen
         assert "XeO3(s)" in user.screen
         await user.press("shift+tab", "ctrl+u", *"100", "enter")
         assert thermoterm.props("XeO3(s)").H[0] == pytest.approx(12000)
-        assert "XeO3(cr)  Molar mass" in user.screen
-        await user.press("e")
+        assert "─ XeO3(cr) ─" in user.screen
+        await user.choose("change record form")
         await user.press("tab", "tab", "tab", "ctrl+u", *"15", "enter")
         assert thermoterm.props("XeO3(s)").H[0] == pytest.approx(15000)
-        await user.press("escape", "u")
-        await user.press("y")
+        await user.choose("undo store", "enter")
         assert "ΔfH(298.15 K) 12.000 kJ/mol" in user.screen
 
 
@@ -66,7 +66,7 @@ def test_editing_in_an_editor(drive, monkeypatch, tmp_path):
     async def script(user):
         monkeypatch.setattr(user.app, "suspend", nullcontext)
         await user.type("CO2(g)", "escape")
-        await user.press("E")
+        await user.choose("$EDITOR")
         await user.press("g", "n")
         assert "user: [bold]Mine" in user.screen
 
@@ -84,7 +84,7 @@ def test_units(drive):
     @drive
     async def script(user):
         await user.type("CO2(g)", "escape")
-        await user.press("U", "space", "tab", *"kcal", "enter")
+        await user.choose("units", "space", "tab", *"kcal", "enter")
         assert "-94.051 kcal/mol" in user.screen
         assert "T [°C]" in user.screen
         await user.press("n")

@@ -65,9 +65,9 @@ def test_the_three_jobs_then_a_kill_then_the_inputs_are_back(terminal, home):
     first.child.kill(signal.SIGKILL)
 
     second = terminal()
-    second.wait_for("-1206.6")
-    second.child.send("\x1bOR")  # F3
     second.wait_for("UO2(cr) vanishes at")
+    second.child.send("\x1bOP")  # F1
+    second.wait_for("-1206.6")
     while second.read(1):
         pass
     assert second.read(1.2) == b"", "nothing is sent while idle"

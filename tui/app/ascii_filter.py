@@ -7,7 +7,7 @@ from textual.filter import LineFilter
 
 from thermoterm.tui.output.text import to_ascii
 
-_LINES = str.maketrans("─│…→", "-|~>")
+_LINES = str.maketrans("─│╭╮╰╯━┃┏┓┗┛…→·", "-|++++=#####~>|")
 
 
 class AsciiFilter(LineFilter):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from textual.dom import DOMNode
 from textual.worker import get_current_worker
 
+from thermoterm.engine.cases.temperatures import round_in
 from thermoterm.engine.errors import Cancelled, ThermotermError
 
 if TYPE_CHECKING:
@@ -55,7 +56,8 @@ def in_background(
                 app.call_from_thread(unless_outdated)
 
         try:
-            result = work()
+            with round_in(app.units):
+                result = work()
         except Exception as raised:
             error = as_error(raised)
             if not (isinstance(error, Cancelled) and worker.is_cancelled):

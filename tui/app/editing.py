@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 from textual.app import SuspendNotSupported
 
 from thermoterm.engine.cases.base import Option
+from thermoterm.engine.cases.interactive import heat_capacity_text
 from thermoterm.engine.cases.store.report import store_report
+from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.chemistry.states import PHASES
 from thermoterm.engine.errors import ThermotermError
-from thermoterm.engine.units.notes import in_units
+from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, in_units
 from thermoterm.engine.userstore import drafts, records
 from thermoterm.engine.userstore.fields import Fields, fields_of, new_substance
 from thermoterm.engine.userstore.outcome import Outcome
@@ -29,15 +32,16 @@ _FORM = [
     Option("name", "", "formula and phase", "Name", "CaTiO3(s)"),
     Option("formula", "", "only if the name is not a formula", "Formula"),
     Option("phase", "", "only if the name has no phase tag", "Phase", choices=PHASES),
-    Option("dfH", "", "formation enthalpy at 298.15 K, in kJ/mol unless it has a unit", "ΔfH [kJ/mol]"),
-    Option("S", "", "entropy at 298.15 K and 1 bar, in J/(mol K) unless it has a unit", "S [J/(mol K)]"),
+    Option("dfH", "", Note("formation enthalpy at {}", ROOM_TEMPERATURE), "ΔfH", quantity="molar enthalpy"),
+    Option("S", "", Note("entropy at {} and 1 bar", ROOM_TEMPERATURE), "S", quantity="molar entropy"),
     Option(
         "Cp",
         "",
-        "J/(mol K); a number, or powers of T as in a + b*T + c/T^2. Leave it empty to keep Cp",
-        "Cp [J/(mol K)]",
+        "a number, or powers of T in kelvin, as in a + b*T + c/T^2. A new Cp replaces the whole curve",
+        "Cp",
+        quantity="heat capacity",
     ),
-    Option("T", "", "the temperature range of the data, as low:high", "Range", "298.15:1000"),
+    Option("T", "", "the temperature range of the data, as low:high", "Range", quantity="temperature"),
     Option("citation", "", "where the numbers come from", "Citation"),
     Option("cas", "", "CAS number", "CAS"),
     Option("aliases", (), "common names to add", "Add names"),
@@ -83,14 +87,18 @@ def add(app: Thermoterm, show: Callable[[str], object]) -> None:
 
 
 def edit(app: Thermoterm, name: str, source: str) -> None:
-    def accept(values: dict[str, Any]) -> Callable[[], None]:
-        return partial(announce, app, records.edit(name, Fields(**values), source))
+    def offer(substance: Substance) -> None:
+        present_Cp = heat_capacity_text(substance)
 
-    def offer(fields: Fields) -> None:
-        values = {key: value for key, value in fields._asdict().items() if value}
-        app.push_screen(FormDialog(f"Edit {name} of {source}", _FORM, values, accept))
+        def accept(values: dict[str, Any]) -> Callable[[], None]:
+            if values["Cp"] == present_Cp:
+                values["Cp"] = ""
+            return partial(announce, app, records.edit(name, Fields(**values), source))
 
-    in_background(app, lambda: fields_of(records.find_record(name, source)), offer)
+        values = {key: value for key, value in fields_of(substance)._asdict().items() if value}
+        app.push_screen(FormDialog(f"Edit {name} of {source}", _FORM, values | {"Cp": present_Cp}, accept))
+
+    in_background(app, lambda: records.find_record(name, source), offer)
 
 
 def edit_text(app: Thermoterm, name: str, source: str) -> None:
@@ -105,14 +113,14 @@ def edit_text(app: Thermoterm, name: str, source: str) -> None:
                 return
         announce(app, drafts.save_draft(draft))
     except SuspendNotSupported:
-        app.say("This terminal cannot open an editor. Press e to edit in a form.")
+        app.say("This terminal cannot open an editor. The menu can change the record in a form.")
     except ThermotermError as error:
         app.show_error(error)
 
 
 def remove(app: Thermoterm, name: str, source: str) -> None:
     change = partial(change_store, app, lambda: records.remove(name, source))
-    app.push_screen(Confirm("Remove", f"Remove {name} from {source}? u can undo it.", change))
+    app.push_screen(Confirm("Remove", f"Remove {name} from {source}? The menu can undo it.", change))
 
 
 def undo_last(app: Thermoterm) -> None:

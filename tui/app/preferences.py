@@ -1,28 +1,37 @@
-"""The dialogs for units, and for opening a case."""
+"""The dialogs for units, for the sources of a calculation, and for opening a case."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from textual.dom import DOMNode
+
 from thermoterm.engine.cases.base import Option
-from thermoterm.engine.cases.files import examples, read_case
+from thermoterm.engine.cases.files import example_titles, read_case
+from thermoterm.engine.cases.interactive import source_descriptions
 from thermoterm.engine.errors import ThermotermError
+from thermoterm.engine.store import catalog
 from thermoterm.engine.store.settings import change_settings
 from thermoterm.engine.units.display import CHOICES, Units
+from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.dialogs.form import FormDialog, ask_text
-from thermoterm.tui.app.dialogs.picker import pick_one
+from thermoterm.tui.app.dialogs.picker import pick_many, pick_one
+from thermoterm.tui.app.matching import Item
 
 if TYPE_CHECKING:
     from thermoterm.tui.app.app import Thermoterm
 
-_HELP = "how results are shown; what you type is in K and bar unless it carries a unit"
+_HELP = "the unit of results, and of bare numbers that you type. What is typed already keeps its meaning"
+_BASIS_HELP = "energies and entropies are per this amount. Bare amounts in a feed stay in mol"
 
 
 def ask_units(app: Thermoterm) -> None:
     options = [
-        Option(kind, units[0], _HELP, kind.capitalize(), choices=units) for kind, units in CHOICES.items()
+        Option(kind, units[0], _BASIS_HELP if kind == "basis" else _HELP, kind.capitalize(), choices=units)
+        for kind, units in CHOICES.items()
     ]
     options.append(Option("plain", False, "ASCII only, for fonts without braille or box glyphs", "Plain"))
 
@@ -39,18 +48,41 @@ def ask_units(app: Thermoterm) -> None:
     )
 
 
+def ask_sources(node: DOMNode, chosen: tuple[str, ...], done: Callable[[tuple[str, ...]], object]) -> None:
+    """Tick the sources of one calculation. `chosen`, and what `done` gets, is empty for the default ones."""
+
+    def offer(descriptions: dict[str, str]) -> None:
+        default = tuple(catalog.default_order(catalog.stored_paths()))
+        in_use = chosen or default
+        usual = list(dict.fromkeys([*default, *descriptions]))
+        is_reordered = list(in_use) != [name for name in usual if name in in_use]
+        names = list(dict.fromkeys([*in_use, *usual])) if is_reordered else usual
+
+        def accept(ticked: set[int]) -> None:
+            picked = tuple(name for index, name in enumerate(names) if index in ticked)
+            if picked:
+                done(() if picked == default else picked)
+            else:
+                app_of(node).say("Nothing was ticked, so the sources are as they were.")
+
+        items = [Item(name, descriptions.get(name, "")) for name in names]
+        title = "Sources of this calculation; earlier ones win"
+        pick_many(node, title, items, set(map(names.index, in_use)), accept)
+
+    in_background(node, source_descriptions, offer, group="sources")
+
+
 def ask_case(app: Thermoterm) -> None:
-    nearby = sorted(str(path) for path in Path().glob("*.toml"))
-    names = [*examples(), *nearby]
-    items = [f"{name:<28}{read_case(str(path)).title}" for name, path in examples().items()]
+    titles = dict.fromkeys(sorted(str(path) for path in Path().glob("*.toml")), "") | example_titles()
 
     def chosen(index: int) -> object:
-        if index < len(names):
-            return app.open_named(names[index])
-        ask_text(app, "Open a case", "File", "a case saved as TOML", "", typed, is_path=True)
+        if index < len(titles):
+            return app.open_named(list(titles)[index])
+        ask_text(app, "Open a case", Option("file", "", "a case saved as TOML", "File", holds="path"), typed)
         return None
 
     def typed(name: str) -> object:
         return partial(app.open_case, read_case(name))
 
-    pick_one(app, "Open an example or a case", [*items, *nearby, "another file..."], chosen)
+    items = [*(Item(*pair) for pair in titles.items()), Item("Another file...")]
+    pick_one(app, "Open a saved case or an example", items, chosen)

@@ -1,4 +1,4 @@
-"""The frame that every dialog has."""
+"""What every dialog shares: a frame, Enter to accept, and Esc to go back."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -7,25 +7,39 @@ from textual.app import ComposeResult
 from textual.screen import ModalScreen
 from textual.widget import Widget
 
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.bars import KeyHints
-from thermoterm.tui.output.text import safe
+from thermoterm.tui.app.widgets.panel import Captions, Panel, title
+
+KEPT_AS_DRAFT = "Not applied. Ctrl+Z in that dialog brings back what you typed."
 
 
 class Dialog(ModalScreen[None]):
-    BINDINGS: ClassVar[Keys] = [key("escape", "close", "back", "close without changing anything")]
+    AUTO_FOCUS = "*"
+    BINDINGS: ClassVar[Keys] = [
+        key("enter", "accept", "accept", "accept", priority=True),
+        key("escape", "close", "back", "close without changing anything", priority=True),
+        key("question_mark", "app.help", "help", "these keys"),
+    ]
 
-    def __init__(self, title: str, *parts: Widget, classes: str = "") -> None:
+    def __init__(self, name: str, *parts: Widget, classes: str = "") -> None:
         super().__init__(classes=classes)
-        self.box = Widget(*parts, id="box")
-        self._box_title = title
+        self.heading, self.box = name, Panel(*parts, id="box")
+        self.box.caption(Captions(title(name)))
 
     def compose(self) -> ComposeResult:
-        from textual.content import Content
-
-        self.box.border_title = Content(safe(self._box_title))
         yield self.box
         yield KeyHints()
+
+    def on_screen_resume(self) -> None:
+        app_of(self).redraw_frames()
+
+    def on_screen_suspend(self) -> None:
+        app_of(self).redraw_frames()
+
+    def action_accept(self) -> None:
+        self.action_close()
 
     def action_close(self) -> None:
         if self.is_active:

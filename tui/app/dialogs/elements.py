@@ -14,8 +14,8 @@ from thermoterm.tui.app.keys import Keys, key
 
 class PeriodicTable(Widget, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
-        key("space", "toggle_element", "pick"),
-        key("right", "move(0, 1)", "move, or type a symbol", shown="Arrows"),
+        key("space", "toggle_element", "tick", "tick or untick the element"),
+        key("right", "move(0, 1)", "move, or type a symbol", "move; or type a symbol", shown="Arrows"),
         key("left", "move(0, -1)", ""),
         key("down", "move(1, 0)", ""),
         key("up", "move(-1, 0)", ""),
@@ -46,6 +46,9 @@ class PeriodicTable(Widget, can_focus=True):
             text, style = f" {symbol:<2} ", "" if symbol in self.with_data else "dim"
         return text, f"{style} reverse" if place == self.at else style
 
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        return bool(character and character.isalpha())
+
     def on_key(self, event: Key) -> None:
         """Move to the symbol being typed. A small letter continues the last one, if that spells a symbol."""
         letter = event.character
@@ -74,8 +77,6 @@ class PeriodicTable(Widget, can_focus=True):
 
 
 class ElementPicker(Dialog):
-    BINDINGS: ClassVar[Keys] = [key("enter", "accept", "done")]
-
     def __init__(
         self, picked: Collection[str], with_data: Collection[str], done: Callable[[list[str]], object]
     ) -> None:

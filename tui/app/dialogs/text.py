@@ -5,8 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
 
-from thermoterm.tui.app.dialogs.base import Dialog
+from thermoterm.tui.app import look
+from thermoterm.tui.app.background import app_of
+from thermoterm.tui.app.dialogs.base import KEPT_AS_DRAFT, Dialog
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.lines import WrappedText
 from thermoterm.tui.app.widgets.rows import BOLD, PLAIN, RowsView
@@ -25,6 +29,7 @@ class PagerText(RowsView):
         super().__init__()
         self.paragraphs = [safe(text) for text in paragraphs]
         self.lines: list[str] = []
+        self.styles.height = 1
 
     def on_resize(self) -> None:
         def indent(text: str) -> str:
@@ -36,6 +41,7 @@ class PagerText(RowsView):
             line for text in self.paragraphs for line in wrapped(text, self.size.width, indent(text))
         ]
         self.reset(len(self.lines))
+        self.styles.height = max(min(len(self.lines), self.app.size.height - 4), 1)
 
     @property
     def shows_cursor(self) -> bool:
@@ -48,44 +54,81 @@ class PagerText(RowsView):
         is_last_in_view = index == self.top + self.page_height - 1
         if is_last_in_view and index < self.count - 1:
             return [Segment("(more below)", BOLD)]
+        line = self.lines[index]
+        if keys := re.match(r"  \S.{0,10}? {2,}(?=\S)|  \S{11} ", line):
+            return [Segment(keys[0], Style.parse(look.KEY)), Segment(line[keys.end() :], PLAIN)]
         return [Segment(self.lines[index], BOLD if self.lines[index].endswith(":") else PLAIN)]
 
 
 class Pager(Dialog):
-    BINDINGS: ClassVar[Keys] = [key("q,enter,question_mark", "close", "")]
+    BINDINGS: ClassVar[Keys] = [key("enter", "accept", "", priority=True)]
 
-    def __init__(self, title: str, paragraphs: Sequence[str]) -> None:
-        super().__init__(title, PagerText(paragraphs), classes="tall")
+    def __init__(self, name: str, paragraphs: Sequence[str]) -> None:
+        super().__init__(name, PagerText(paragraphs))
+
+
+class Question(WrappedText, can_focus=True):
+    """Takes the focus, so that its frame shows as the active one."""
 
 
 class Confirm(Dialog):
-    BINDINGS: ClassVar[Keys] = [key("y", "yes", "yes"), key("n", "close", "no")]
-
-    def __init__(self, title: str, question: str, agreed: Callable[[], object]) -> None:
-        super().__init__(title, WrappedText(f"{question} (y/n)"))
+    def __init__(self, name: str, question: str, agreed: Callable[[], object]) -> None:
+        text = Question()
+        answers = Text("  ").join([look.hint("Enter", "yes"), look.hint("Esc", "no")])
+        text.show(Text.assemble(safe(question), "\n\n", answers))
+        super().__init__(name, text)
         self.agreed = agreed
 
-    def action_yes(self) -> None:
+    def action_accept(self) -> None:
         self.close_then(self.agreed)
 
 
 class ListEditor(Dialog):
-    """A list of texts, one to a line."""
+    """A list of texts, one to a line. Enter accepts, as in every dialog, so Tab and Down start a line."""
 
     BINDINGS: ClassVar[Keys] = [
-        key("tab", "accept", "accept", priority=True),
-        key("escape", "close", "back", priority=True),
+        key("down,tab", "next_line", "next line", "the next line, or a new one", priority=True),
+        key("ctrl+u", "erase_line", "clear line", "clear this line", priority=True),
+        key("ctrl+z", "undo", "undo", "undo", priority=True),
     ]
 
     def __init__(
-        self, title: str, help: str, lines: Sequence[str], accept: Callable[[tuple[str, ...]], object]
+        self, name: str, help: str, lines: Sequence[str], accept: Callable[[tuple[str, ...]], object]
     ) -> None:
         from textual.widgets import TextArea
 
-        self.area = TextArea("\n".join(map(safe, lines)), compact=True, highlight_cursor_line=False)
+        self._at_first = "\n".join(map(safe, lines))
+        self.area = TextArea(self._at_first, compact=True, highlight_cursor_line=False, soft_wrap=False)
         self.area.cursor_blink = False
+        self.area.move_cursor((0, len(self.area.document[0])))
         self.accept = accept
-        super().__init__(title, WrappedText(help), self.area, classes="tall")
+        explanation = WrappedText()
+        explanation.show(Text(f"{help}\n", "dim"))
+        super().__init__(name, explanation, self.area, classes="tall")
+
+    def action_next_line(self) -> None:
+        area = self.area
+        if area.cursor_at_last_line and area.document[area.cursor_location[0]].strip():
+            area.insert("\n", area.document.end)
+        row = min(area.cursor_location[0] + 1, area.document.line_count - 1)
+        area.move_cursor((row, len(area.document[row])))
+
+    def action_erase_line(self) -> None:
+        self.area.action_delete_line()
+
+    def action_undo(self) -> None:
+        drafts = app_of(self).drafts
+        if self.area.text == self._at_first and self.heading in drafts:
+            self.area.replace(drafts.pop(self.heading)["text"], (0, 0), self.area.document.end)
+        else:
+            self.area.undo()
+
+    def action_close(self) -> None:
+        if self.area.text == self._at_first:
+            super().action_close()
+        else:
+            app_of(self).drafts[self.heading] = {"text": self.area.text}
+            self.close_then(app_of(self).say, KEPT_AS_DRAFT)
 
     def action_accept(self) -> None:
         lines = (line.strip() for line in self.area.text.split("\n"))

@@ -8,16 +8,21 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from thermoterm.tui.app.panes.base import Pane
 
-# name: the commands whose cases it shows
+START = "start"  # the first screen, which has no number
+# name: the first words of the commands that it shows. Equilibrium also takes any that is not listed.
 PANES = {
-    "species": ("props", "find", "fluid"),
-    "reaction": ("reaction", "balance"),
+    "species": ("props", "find"),
+    "reaction": ("reaction", "balance", "heat"),
     "equilibrium": ("equil",),
-    "diagrams": ("diagram ellingham", "diagram predominance", "diagram binary", "diagram map", "heat"),
+    "diagrams": ("diagram",),
     "checks": ("check",),
     "compare": ("compare",),
-    "data": ("convert", "estimate"),
+    "data": ("convert", "estimate", "fluid"),
 }
+
+
+def pane_of(command: str) -> str:
+    return next((name for name, words in PANES.items() if command.split()[0] in words), "equilibrium")
 
 
 def pane_type(name: str) -> type[Pane]:

@@ -2,39 +2,51 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
 from textual.app import ComposeResult
+from textual.events import Key
 from textual.widget import Widget
 
 from thermoterm.engine.cases.base import Case
 from thermoterm.engine.units.notes import in_units
-from thermoterm.tui.app.background import app_of
-from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.background import DelayedCall, app_of
+from thermoterm.tui.app.keys import Keys, key, menu_item
 from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form
-from thermoterm.tui.app.widgets.results import Results, ViewKind
+from thermoterm.tui.app.widgets.results import Results
+from thermoterm.tui.app.widgets.views import ViewKind
 
 if TYPE_CHECKING:
     from thermoterm.engine.cases.files import SavedCase
+    from thermoterm.engine.cases.tasks import Task
 
-_WAIT_FOR_A_RESULT = ("view", "export", "copy")  # these actions may be asked for during a run
+_WAIT_FOR_A_RESULT = ("view", "export", "copy", "picture")  # these actions may be asked for during a run
 
 
-class Pane(Box, can_focus=True):
+class Pane(Box):
     BINDINGS: ClassVar[Keys] = [
-        key("escape", "escape", "back", "leave a field, so that single keys work; cancel a run"),
-        key("p", "view('plot')", "plot", "go to the plot; again for the next plot"),
-        key("t", "view('table')", "table", "go to the table; again for the next table"),
-        key("i,slash", "enter", "input", "go to the fields"),
-        key("v", "views", "", "choose among all plots and tables"),
-        key("z", "enlarge", "", "give the plot or table all the room, or share it again"),
-        key("n", "notes", "", "read all facts, notes and warnings"),
-        key("x", "export", "export", "export the table or plot: CSV, XLSX, JSON, Markdown, SVG, PNG"),
-        key("y", "copy", "", "copy the table to the clipboard"),
-        key("w", "save", "save", "save the case as TOML"),
-        key("dollar_sign", "command", "", "show the shell command for this result"),
+        key("e", "edit", "edit", "edit the inputs"),
+        key("escape", "escape", "back", "leave a field; cancel a run; go back"),
+        key("ctrl+z", "undo(-1)", "undo", "undo a change to the inputs"),
+        key("ctrl+y", "undo(1)", ""),
+        key("p", "view('plot')", "", "go to the plot; once there, choose another by name"),
+        key("t", "view('table')", "", "go to the table; once there, choose another by name"),
+        key("right_square_bracket", "step_view(1)", "", "the previous or next plot or table", shown="[ ]"),
+        key("left_square_bracket", "step_view(-1)", ""),
+        key("n", "notes", "", "read all facts, warnings and notes"),
+        key("x", "export", "export", "export: CSV, XLSX, JSON, Markdown, SVG, PNG or PDF"),
+        key("v", "picture", "figure", "view the real figure, if the terminal shows pictures"),
+        key("m", "menu", "menu", "the menu of all that can be done here"),
+    ]
+    MENU: ClassVar[Keys] = [
+        menu_item("save", "save the case", "write toml keep"),
+        menu_item("copy", "copy the table to the clipboard", "yank paste"),
+        menu_item("command", "show the shell command for this result", "copy script cli"),
+        menu_item("enlarge", "show the plot and the table together, or one alone", "maximise split both"),
+        menu_item("undo(1)", "redo what was undone (Ctrl+Y)"),
     ]
     MAIN_VIEW: ClassVar[ViewKind | None] = None  # the one to show where there is no room for both
     DEFAULT_CLASSES = "pane"
@@ -42,7 +54,8 @@ class Pane(Box, can_focus=True):
 
     def __init__(self, id: str | None = None) -> None:
         super().__init__(id=id)
-        self.results, self.form = Results(self.MAIN_VIEW), Form([], {})
+        self.results, self.form = Results(self.MAIN_VIEW), Form([], {}, app_of(self).units)
+        self.pending_run = DelayedCall(self, lambda: None)
 
     def compose(self) -> ComposeResult:
         yield self.results
@@ -54,35 +67,72 @@ class Pane(Box, can_focus=True):
 
     @property
     def typing(self) -> bool:
-        return self.screen.focused in self._fields()
+        return self.screen.focused in self.form.fields.values()
+
+    @property
+    def has_input(self) -> bool:
+        return False
+
+    @property
+    def view_key(self) -> str:
+        """The name under which the plot and the table in view are saved; none for a pane in a dialog."""
+        return self.id or ""
+
+    async def begin(self, task: Task) -> None:
+        """Take up a task that was chosen in the picker."""
+        self.arrive()
 
     async def open_case(self, saved: SavedCase) -> None:
         raise NotImplementedError
 
-    async def add(self, name: str) -> None:
-        """Add to the inputs a substance sent from the species pane."""
+    async def start_with(self, names: Sequence[str]) -> None:
+        """Start new inputs from substances that the species pane sent."""
         raise NotImplementedError
 
     def store_changed(self) -> None:
         """Called when the store was edited, so that what is shown may be out of date."""
 
+    def display_changed(self) -> None:
+        """Called when the units or plain mode have changed."""
+        self.results.redraw()
+
+    def action_for(self, press: Key) -> str:
+        """Return the action of a key that has no binding, if any."""
+        return ""
+
     def stop(self) -> None:
         self.results.clear("Cancelled. Press Enter to run again.")
+
+    def arrive(self) -> None:
+        """Take the focus. It goes to a field only if there is no input that a stray key could spoil."""
+        if self.form.fields and not self.has_input:
+            self.action_edit()
+        else:
+            self.browse()
 
     def browse(self) -> None:
         """Put the focus where single keys work."""
         self.results.focus_view()
 
+    def restore_view(self) -> None:
+        kept = app_of(self).inputs.get("views").get(self.view_key)
+        plot, table, kind = map(str, kept) if isinstance(kept, list) and len(kept) == 3 else ("", "", "")
+        self.results.chosen_names = plot, table
+        self.results.enlarged = None
+        self.results.preferred = "table" if kind == "table" else "plot" if kind == "plot" else None
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "escape":
             return self.typing or self.results.busy or bool(self.results.enlarged)
-        if action == "enter":
-            return bool(self._fields())
+        if action == "edit":
+            return bool(self.form.fields) and not self.typing
+        if action == "undo":
+            return bool(self.form.fields)
         if action in ("save", "command"):
-            return self.case is not None
+            return self.case is not None and self.has_input
         if action in _WAIT_FOR_A_RESULT and self.results.busy:
             return True
-        if action in (*_WAIT_FOR_A_RESULT, "views", "enlarge", "notes"):
+        if action in (*_WAIT_FOR_A_RESULT, "step_view", "enlarge", "notes"):
             return self._result_allows(action, parameters)
         return True
 
@@ -92,16 +142,27 @@ class Pane(Box, can_focus=True):
             return False
         if action == "view":
             return bool(result.report.plots if parameters == ("plot",) else result.report.tables)
+        if action == "enlarge":
+            return bool(result.plot and result.table)
+        if action == "picture":
+            return bool(result.plot)
         return action != "copy" or bool(result.table)
 
-    def action_enter(self) -> None:
-        if fields := self._fields():
-            self.screen.set_focus(fields[0])
-        else:
-            self.browse()
+    def action_edit(self) -> None:
+        self.screen.set_focus(next(iter(self.form.fields.values())))
 
-    def action_escape(self) -> None:
+    def action_undo(self, direction: int) -> None:
+        if not self.form.undo(direction):
+            app_of(self).say(f"There is nothing to {'undo' if direction < 0 else 'redo'} in these inputs.")
+
+    def action_menu(self) -> None:
+        from thermoterm.tui.app.menus import show_menu
+
+        show_menu(app_of(self), self)
+
+    async def action_escape(self) -> None:
         if self.typing:
+            self.form.remember()
             self.browse()
         elif self.results.busy:
             self.stop()
@@ -113,37 +174,41 @@ class Pane(Box, can_focus=True):
         self.results.when_ready(lambda: self._go_to_view(kind))
 
     def _go_to_view(self, kind: ViewKind) -> None:
-        """Focus the plot or table. If it is empty, or focused and as large as it gets, show the next one."""
+        """Focus the plot or the table. If it has the focus already, or is empty, list the others."""
+        from thermoterm.tui.app.dialogs.picker import pick_one
+
         results, result = self.results, self.results.current
         assert result
         names = result.names(kind)
-        if not names:
-            return
-        other = results.table if kind == "plot" else results.plot
-        is_there = results.view(kind).has_focus and (results.is_tall or not other.display)
-        if is_there or not results.has_content(kind):
-            current = result.plot_name if kind == "plot" else result.table_name
-            self._show_view(kind, names[(names.index(current) + 1) % len(names)])
-        else:
+        if results.has_content(kind) and self.screen.focused is not results.view(kind):
             self._show_view(kind, "")
+        elif len(names) > 1:
+            chosen = partial(self.action_view_number, kind)
+            pick_one(self, f"{kind.capitalize()}s", names, chosen, names.index(result.name(kind)))
 
-    def action_views(self) -> None:
-        from thermoterm.tui.app.dialogs.picker import pick_one
+    def action_view_number(self, kind: ViewKind, index: int) -> None:
+        if (result := self.results.current) and (names := result.names(kind)):
+            self._show_view(kind, names[index % len(names)])
 
-        assert self.results.current
-        report = self.results.current.report
-        views: list[tuple[ViewKind, str]] = [("plot", name) for name in report.plots]
-        views += [("table", name) for name in report.tables]
-        items = [f"{kind:<7}{name}" for kind, name in views]
-        pick_one(self, "Show", items, lambda index: self._show_view(*views[index]))
+    def action_step_view(self, step: int) -> None:
+        def next_view() -> None:
+            kind, result = self.results.focused_kind, self.results.current
+            if result and result.names(kind):
+                self.action_view_number(kind, result.names(kind).index(result.name(kind)) + step)
+
+        self.results.when_ready(next_view)
 
     def action_enlarge(self) -> None:
         results = self.results
-        if results.plot.display and results.table.display:
-            results.enlarged = "table" if results.table.has_focus else "plot"
-        else:
-            results.enlarged = "neither"
+        results.enlarged = (
+            results.focused_kind if results.plot.display and results.table.display else "neither"
+        )
         results.fit()
+
+    def action_picture(self) -> None:
+        from thermoterm.tui.app.sharing import view_figure
+
+        self.results.when_ready(lambda: view_figure(self.results))
 
     def action_notes(self) -> None:
         from thermoterm.tui.app.dialogs.text import Pager
@@ -196,21 +261,24 @@ class Pane(Box, can_focus=True):
         else:
             self.app.push_screen(Pager(title, list(row_lines(view.columns, row, None))))
 
-    def _fields(self) -> list[Widget]:
-        return [*self.form.fields.values()]
-
     def _show_view(self, kind: ViewKind, name: str) -> None:
         """Focus the plot or the table, after changing it to the one called `name` if that is given."""
         results = self.results
-        one_at_a_time = results.enlarged in ("plot", "table") or not results.is_tall
-        results.enlarged = kind if one_at_a_time else None
+        results.preferred = kind
+        if results.enlarged in ("plot", "table"):
+            results.enlarged = kind
         results.fit()
         focus = partial(self._focus_on, results.view(kind))
         if name and kind == "plot":
             results.choose(plot=name, then=focus)
         elif name:
             results.choose(table=name, then=focus)
+        if self.typing:
+            self.browse()
         focus()
+        if self.view_key:
+            app = app_of(self)
+            app.keep_inputs("views", app.inputs.get("views") | {self.view_key: [*results.chosen_names, kind]})
 
     def _focus_on(self, widget: Widget) -> None:
         if widget.display and self.display and not self.typing:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from thermoterm.engine.cases.base import Case, Value
 from thermoterm.engine.cases.equilibrium.case import Candidate, EquilibriumCase
+from thermoterm.engine.cases.interactive import feed_names
 from thermoterm.engine.units.notes import Note, in_units, kelvin_span
 from thermoterm.engine.wording import counted
 from thermoterm.tui.app.background import app_of, in_background
-from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.panes import PANES
+from thermoterm.tui.app.keys import Keys, menu_item
+from thermoterm.tui.app.matching import Item
 from thermoterm.tui.app.panes.form_pane import FormPane
 
 if TYPE_CHECKING:
@@ -37,31 +41,52 @@ _MEANINGS = {
 
 
 class EquilibriumPane(FormPane):
-    BINDINGS: ClassVar[Keys] = [
-        key("e", "elements", "elements", "pick the feed's elements from the periodic table"),
-        key("c", "candidates", "species", "checklist of candidate species and phases"),
-        key("S", "solutions", "", "solution phases and activity coefficients"),
-        key("R", "reactions", "", "edit the list of reactions"),
-        key("H", "choose('hold')", "", "problem type: TP, HP, SP, TV, UV or SV"),
-        key("M", "choose('method')", "", "method of solution"),
+    MENU: ClassVar[Keys] = [
+        menu_item("candidates", "tick the species and phases that may form", "candidates omit only exclude"),
+        menu_item("elements", "pick the feed's elements from the periodic table"),
+        menu_item("choose('hold')", "choose what is held: TP, HP, SP, TV, UV or SV", "problem type constant"),
+        menu_item("solutions", "define solution phases and activity coefficients", "melt slag mixture"),
+        menu_item("reactions", "edit the list of reactions", "restrict allowed"),
+        menu_item("choose('method')", "choose the method of solution", "solver"),
     ]
-    COMMANDS = PANES["equilibrium"]
     ABOUT = (
         "Every gas and pure condensed phase that the feed's elements can make takes part. T, P and any "
-        "amount may be a range, such as 500:2500:50. Ctrl+O has the problem type, ions and more. After Esc: "
-        "e picks elements, c ticks species, S defines solutions, R edits the reactions, o opens an example."
+        "amount may be a range, such as 500:2500:50. After Esc, the menu, m, chooses species and solutions."
     )
 
     @property
-    def case(self) -> EquilibriumCase:
+    def case(self) -> Case:
+        """Species that were ticked apply only while the feed has the substances that it had then."""
         case = super().case
+        unticked: dict[str, Any] = {"only": (), "omit": ()}
+        return replace(case, **unticked) if self._ticks_are_for_another_feed(case) else case
+
+    @property
+    def equilibrium(self) -> EquilibriumCase:
+        case = self.case
         assert isinstance(case, EquilibriumCase)
         return case
 
-    async def add(self, name: str) -> None:
-        from thermoterm.engine.cases.equilibrium.feed_elements import feed_with
+    def _ticks_are_for_another_feed(self, case: Case) -> bool:
+        if not (isinstance(case, EquilibriumCase) and (case.only or case.omit)):
+            return False
+        ticks = app_of(self).inputs.get(f"{self.calculation.key} ticks")
+        were_ticked = [ticks.get("only"), ticks.get("omit")] == [list(case.only), list(case.omit)]
+        return were_ticked and ticks.get("feed") != feed_names(case.feed)
 
-        self.set(feed=feed_with(self.case.feed, name))
+    def remark(self) -> str:
+        is_dropped = self._ticks_are_for_another_feed(super().case)
+        return "The species that were ticked for another feed do not apply." if is_dropped else ""
+
+    def apply(self, values: Mapping[str, Value]) -> None:
+        if (values.get("only") or values.get("omit")) and self._ticks_are_for_another_feed(super().case):
+            app_of(self).keep_inputs(f"{self.calculation.key} ticks", {})  # this list is for the present feed
+        super().apply(values)
+
+    async def start_with(self, names: Sequence[str]) -> None:
+        await self.use(self.tasks[0])
+        self.replace_case(self.changed_case(feed=" ".join(f"{name}=1" for name in names)))
+        self.screen.set_focus(self.form.fields["feed"])
 
     def action_elements(self) -> None:
         from thermoterm.engine.cases.equilibrium.feed_elements import FeedElements
@@ -71,15 +96,15 @@ class EquilibriumPane(FormPane):
             def picked(symbols: list[str]) -> None:
                 self.form.remember()
                 self.set(feed=elements.feed_of(symbols))
-                self.form.focus_first()
+                self.screen.set_focus(self.form.fields["feed"])
 
             self.app.push_screen(ElementPicker(elements.fed, elements.with_data, picked))
 
-        case = self.case
+        case = self.equilibrium
         in_background(self, lambda: FeedElements(case.feed, case.store()), offer)
 
     def action_candidates(self) -> None:
-        in_background(self, self.case.candidates, self._offer_candidates)
+        in_background(self, self.equilibrium.candidates, self._offer_candidates)
 
     def _offer_candidates(self, candidates: list[Candidate]) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_many
@@ -91,10 +116,10 @@ class EquilibriumPane(FormPane):
         units = app_of(self).units
         included = {index for index, one in enumerate(candidates) if one.included}
         items = [
-            f"{one.name:<26} {one.phase:<10} {in_units(one.validity, units):<20} {one.source}"
+            f"{one.name:<21} {one.phase:<7} {in_units(one.validity, units):<20} {one.source}"
             for one in candidates
         ]
-        pick_many(self, "Candidate species (filter by a phase to switch all of it)", items, included, done)
+        pick_many(self, "Species that may form (find a phase to tick all of it)", items, included, done)
 
     def _include_only(self, candidates: list[Candidate], ticked: set[int]) -> None:
         """Write the choice as `only` or as `omit`, whichever list is shorter."""
@@ -102,21 +127,23 @@ class EquilibriumPane(FormPane):
         dropped = tuple(one.name for index, one in enumerate(candidates) if index not in ticked)
         if not kept:
             app_of(self).say("Nothing was ticked, so the list is as it was.")
-        elif len(kept) < len(dropped):
-            self.set(only=kept, omit=())
-        else:
-            self.set(only=(), omit=dropped)
+            return
+        only, omit = (kept, ()) if len(kept) < len(dropped) else ((), dropped)
+        self.set(only=only, omit=omit)
+        ticks = {"feed": feed_names(self.equilibrium.feed), "only": list(only), "omit": list(omit)}
+        app_of(self).keep_inputs(f"{self.calculation.key} ticks", ticks)
+        self.changed()
 
     def action_solutions(self) -> None:
         from thermoterm.tui.app.dialogs.text import ListEditor
 
         editor = ListEditor(
-            "Solutions", _SOLUTIONS_HELP, self.case.solution, lambda lines: self.set(solution=lines)
+            "Solutions", _SOLUTIONS_HELP, self.equilibrium.solution, lambda lines: self.set(solution=lines)
         )
         self.app.push_screen(editor)
 
     def action_reactions(self) -> None:
-        case = self.case
+        case = self.equilibrium
         if case.reaction:
             self._edit_reactions(case.reaction, is_full_set=False)
         else:
@@ -148,12 +175,15 @@ class EquilibriumPane(FormPane):
     def action_choose(self, name: str) -> None:
         from thermoterm.tui.app.dialogs.picker import pick_one
 
-        option = next(option for option in self.case.options() if option.name == name)
-        now = getattr(self.case, name)
-        items = [f"{c:<13}{_MEANINGS.get(c, '')}{' (now)' if c == now else ''}" for c in option.choices]
-        pick_one(self, option.label, items, lambda i: self.apply({name: option.choices[i]}))
+        option = next(option for option in self.equilibrium.options() if option.name == name)
+        choices, now = option.choices, getattr(self.equilibrium, name)
+        items = [Item(choice, _MEANINGS.get(choice, "")) for choice in choices]
+        at = choices.index(now) if now in choices else 0
+        pick_one(self, option.label, items, lambda index: self.apply({name: choices[index]}), at)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if not super().check_action(action, parameters):
-            return False
-        return bool(self.case.feed) if action in ("candidates", "reactions") else True
+        if action in ("candidates", "reactions", "elements", "choose", "solutions"):
+            case = self.case
+            needs_feed = action in ("candidates", "reactions")
+            return isinstance(case, EquilibriumCase) and bool(case.feed or not needs_feed)
+        return super().check_action(action, parameters)

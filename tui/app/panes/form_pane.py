@@ -1,4 +1,4 @@
-"""A pane made from a case: its main fields on a short form, the rest in a dialog, and its report below."""
+"""A pane made from tasks: each has its main fields on a form, the rest in a dialog, and its report below."""
 
 import os
 from collections.abc import Mapping
@@ -8,117 +8,138 @@ from typing import Any, ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import VerticalGroup
-from textual.widget import Widget
 
-from thermoterm.engine.cases import CASES, case_type
-from thermoterm.engine.cases.base import Case, Option, Value
+from thermoterm.engine.cases.base import Case, Value
 from thermoterm.engine.cases.files import SavedCase, case_from_values, case_values
+from thermoterm.engine.cases.tasks import Task, all_tasks, task_of
 from thermoterm.engine.errors import InputError, ThermotermError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Report
 from thermoterm.tui.app.background import DelayedCall, app_of
-from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.keys import Keys, key, menu_item
+from thermoterm.tui.app.panes import pane_of
 from thermoterm.tui.app.panes.base import Pane
-from thermoterm.tui.app.widgets.form import Form
-from thermoterm.tui.app.widgets.lines import WrappedText
+from thermoterm.tui.app.widgets.form import Field, Form
+from thermoterm.tui.app.widgets.inputs import InputsPanel, form_rows, welcome
 from thermoterm.tui.app.widgets.text_field import TextField
 from thermoterm.tui.cli.arguments import written_file
-from thermoterm.tui.output.text import safe
 
 _PAUSE = 0.15  # s after a keystroke, before recomputing
-_SHORT_EXAMPLE = 22  # characters of an example that fit half a row
-_MOST_LIVE_POINTS = 3000  # points; a larger case waits for Enter
 
 
 class FormPane(Pane):
     BINDINGS: ClassVar[Keys] = [
-        key("enter", "run", "run", "run the case"),
-        key("ctrl+o,m", "options", "options", "all the options"),
-        key("ctrl+t,d", "kind", "other kinds", "another kind of calculation in this pane"),
+        key("enter", "run", "run", "run, and go to the result", priority=True),
+        key("o,ctrl+o", "options", "", "all the options of this calculation"),
+        key("d", "sources", "", "choose the data sources of this calculation"),
         key("exclamation_mark", "extrapolate", "", "allow or forbid extrapolation", priority=True),
-        key("C", "clear", "", "clear the form and all options"),
     ]
-    COMMANDS: ClassVar[tuple[str, ...]] = ()
-    REOPENS_LAST: ClassVar[bool] = True  # starts on the kind that was last in use
+    MENU: ClassVar[Keys] = [
+        menu_item("clear", "clear the form and its options", "new reset blank"),
+        menu_item("example", "fill in an example", "sample demo"),
+    ]
+    CHOOSES_SOURCES: ClassVar[bool] = True  # its cases' `source` is the data that they compute from
+    MOST_LIVE_POINTS: ClassVar[int | None] = 3000  # a larger case waits for Enter
 
     def __init__(self, id: str) -> None:
         super().__init__(id)
-        self.other_options = WrappedText(most=2)  # the options that are set but not on the form
-        self.form_area = VerticalGroup()
-        self.about = ""  # the description of the saved case that is open
-        self._case = Case()  # holds the options that are not on the form
+        self.tasks = self.own_tasks()
+        self.calculation = self.first_task()
+        self.inputs = InputsPanel([task.name for task in self.tasks])
+        self._forms: dict[str, Form] = {}  # by task; each keeps its undo while another is in use
+        self._blank = Case()
+        self._described: SavedCase | None = None  # the saved case that was opened last
         self.pending_run = DelayedCall(self, lambda: self.start(self.case, live=True))
         self._last_run: Case | None = None
-        self._came_from: Widget | None = None  # the field to go back to if the run fails
+        self._last_field: Field | None = None
+        self._take_up(self.calculation)
+
+    def own_tasks(self) -> list[Task]:
+        return [task for task in all_tasks() if pane_of(task.command) == self.id]
+
+    def first_task(self) -> Task:
+        last = app_of(self).inputs.get("kinds").get(self.id or "")
+        return next((task for task in self.tasks if task.key == last), self.tasks[0])
 
     def compose(self) -> ComposeResult:
-        yield from (self.form_area, self.other_options, self.results)
+        self.inputs.forms.compose_add_child(self.form)
+        self.results.offers_sources = self.CHOOSES_SOURCES
+        yield from (self.inputs, self.results)
 
-    async def on_mount(self) -> None:
-        last = app_of(self).inputs.get("kinds").get(self.id or "") if self.REOPENS_LAST else None
-        await self.use(self.restored(last if last in self.COMMANDS else self.COMMANDS[0]))
+    def on_mount(self) -> None:
         self.changed()
-
-    @property
-    def live(self) -> bool:
-        """Whether the result follows the form as the user types."""
-        return True
-
-    def summary(self, command: str) -> str:
-        return CASES[command][2]
 
     def finished(self, case: Case) -> None:
         """Called when the result of a case has arrived."""
 
-    def restored(self, command: str) -> Case:
-        """Return the case of this command as the user last left it, or else an empty one."""
+    def blank(self, task: Task) -> Case:
+        return task.blank()
+
+    def restored(self, task: Task) -> Case:
+        """Return a task's case as the user last left it, or else an empty one."""
+        kept = app_of(self).inputs.get(task.key)
         try:
-            return case_from_values({**app_of(self).inputs.get(command), "command": command}, "inputs")
+            return case_from_values({**kept, "command": task.command}, "inputs") if kept else self.blank(task)
         except ThermotermError:
-            return case_type(command)()
+            return self.blank(task)
 
     @property
     def case(self) -> Case:
         values: dict[str, Any] = self.form.values
-        return replace(self._case, **values)
+        return replace(self._blank, **values)
 
-    async def use(self, case: Case) -> None:
-        """Put a case on the form."""
-        rebuild = type(case) is not type(self._case)
-        self._case, self.about, self._last_run = case, "", None
-        self.results.chosen_names, self.results.enlarged = ("", ""), None
-        values = {option.name: getattr(case, option.name) for option in case.options()}
-        if rebuild:
-            had_focus = self.has_focus_within
-            self.form = Form(self.rows(case), values, case.command)
-            await self.form_area.remove_children()
-            await self.form_area.mount(self.form)
-            if had_focus:
-                self.action_enter()
-        else:
-            self.form.put(values)
+    @property
+    def has_input(self) -> bool:
+        return any(self.form.values[name] != getattr(self._blank, name) for name in self.form.fields)
 
-    def rows(self, case: Case) -> list[list[Option]]:
-        """The main fields, two to a row; one that takes long text has a row to itself."""
-        rows: list[list[Option]] = []
-        for option in sorted(case.options(), key=lambda option: not option.positional):
-            if not (option.main or option.required or option.holds == "output"):
-                continue
-            if rows and len(rows[-1]) == 1 and _can_share_a_row(rows[-1][0], option):
-                rows[-1].append(option)
-            else:
-                rows.append([option])
-        return rows
+    @property
+    def view_key(self) -> str:
+        return self.calculation.key
+
+    async def use(self, task: Task) -> None:
+        """Show a task's form, as it was left."""
+        if task == self.calculation:
+            return
+        self.form.remember()
+        self.results.clear()
+        self.browse()
+        self.form.display = False
+        self._take_up(task)
+        if not self.form.is_attached:
+            await self.inputs.forms.mount(self.form)
+        self.form.display = bool(self.form.fields)
+        self.changed()
+
+    def _take_up(self, task: Task) -> None:
+        self.calculation, self._blank = task, self.blank(task)
+        self._last_run = self._last_field = None
+        if task.key not in self._forms:
+            case = self.restored(task)
+            self._forms[task.key] = Form(
+                form_rows(task, case), _values(case), app_of(self).units, task.command
+            )
+        self.form = self._forms[task.key]
+        self.restore_view()
+
+    async def begin(self, task: Task) -> None:
+        await self.use(task)
+        self.arrive()
 
     async def open_case(self, saved: SavedCase) -> None:
-        await self.use(saved.case)
-        self.about = saved.about
+        await self.use(task_of(saved.case))
+        self._described = saved
+        self.replace_case(saved.case)
+        self.results.chosen_names, self.results.enlarged, self.results.preferred = ("", ""), None, None
         self.browse()
-        if self.live or not written_file(self.case):
-            self.action_run()
-        else:
-            self.changed()
+        if self.calculation.live or not written_file(self.case):
+            self.run_confirmed(self.case)
+
+    def replace_case(self, case: Case) -> None:
+        """Put another case on the form. What was there stays in the undo and in the fields' histories."""
+        if self.has_input and case != self.case:
+            app_of(self).say("Ctrl+Z brings back the inputs that were here.")
+        self.form.remember()
+        self.apply(_values(case))
 
     def changed_case(self, **values: Any) -> Case:
         """Return the form's case with some values replaced."""
@@ -128,7 +149,6 @@ class FormPane(Pane):
         self.apply(values)
 
     def apply(self, values: Mapping[str, Value]) -> None:
-        self._case = self.changed_case(**values)
         self.form.put(values)
         self.changed()
 
@@ -136,11 +156,19 @@ class FormPane(Pane):
         self._last_run = None
         self.changed()
 
+    def display_changed(self) -> None:
+        for form in self._forms.values():
+            form.set_units(app_of(self).units)
+        super().display_changed()
+        if self.calculation.live and not self.results.is_slow:  # default temperatures follow the units
+            self._last_run = None
+        self.changed()
+
     def on_form_changed(self) -> None:
         self.changed()
 
-    def on_form_submitted(self) -> None:
-        self.action_run()
+    def on_descendant_focus(self) -> None:
+        self._last_field = next((f for f in self.form.fields.values() if f.has_focus), self._last_field)
 
     def changed(self) -> None:
         """Save the inputs, and either recompute after a pause or drop the outdated result."""
@@ -150,42 +178,62 @@ class FormPane(Pane):
             return
         self.pending_run.stop()
         self._last_run = None
-        if self.live and self._is_filled_in(case):
+        if self.calculation.live and not self._missing_fields():
             self.results.mark_outdated()
             self.pending_run.start(_PAUSE)
         else:
-            self.results.clear(self.welcome())
-
-    def welcome(self) -> Text:
-        """Return what the pane says while it has no result: what each field is for."""
-        text, command = Text(), self.case.command
-        if len(self.COMMANDS) > 1:
-            text.append(f"{command}: {self.summary(command)}\n\n", "bold")
-        for field in self.form.fields.values():
-            text.append(field.option.label, "cyan").append(f": {field.option.help}\n")
-        text.append("\n")
-        if not self.live:
-            text.append("Enter runs it. ", "bold")
-        return text.append(self.ABOUT)
+            self.results.clear(welcome(self.calculation, self.form, self.has_input, self.ABOUT))
 
     def job(self, case: Case, progress: Progress) -> Report:
         """Compute the report. This runs off the UI thread."""
         case.validate()
-        report = case.run(progress)
-        return report.with_first_note(self.about)
+        saved = self._described
+        return case.run(progress).with_first_note(
+            saved.about if saved and _same_system(saved.case, case) else ""
+        )
+
+    def remark(self) -> str:
+        """Return what should be said under the form, beside the options that are set."""
+        return ""
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if not self.form.is_attached:
-            return False
+        if action == "run":
+            return self.typing or not (self.results.current or self.results.busy)
         if action == "extrapolate":
-            return hasattr(self._case, "extrapolate")
-        if action == "kind":
-            return len(self.COMMANDS) > 1
+            return hasattr(self._blank, "extrapolate")
+        if action == "sources":
+            return self.CHOOSES_SOURCES and isinstance(getattr(self._blank, "source", None), tuple)
+        if action == "options":
+            return len(self._blank.options()) > len(self.form.fields)
+        if action == "example":
+            return bool(self.calculation.example)
         return super().check_action(action, parameters)
 
+    def action_edit(self) -> None:
+        """Go to the field with the mistake, or to one that is needed, or to the one last used."""
+        fields = list(self.form.fields.values())
+        faulty = [f for f in fields if isinstance(f, TextField) and f.point_at(self.results.error)]
+        self.screen.set_focus([*faulty, *self._missing_fields(), self._last_field or fields[0]][0])
+
     def action_run(self) -> None:
-        self.form.remember()
-        self._record(self.case)
+        """Enter leaves the fields, whether or not the run succeeds, unless one that is needed is empty."""
+        missing = self._missing_fields()
+        if missing and not self.has_input and self.calculation.example:
+            self.action_example()
+        elif missing:
+            if missing[0].has_focus:
+                app_of(self).say(f"{missing[0].option.label} is needed: {self.form.help_for(missing[0])}.")
+            self.screen.set_focus(missing[0])
+        else:
+            self.form.remember()
+            self.browse()
+            self._record(self.case)
+            self.run_confirmed(self.case)
+
+    def action_example(self) -> None:
+        task = self.calculation
+        self.replace_case(task.sample() if self.has_input else self.changed_case(**task.example))
+        self.browse()
         self.run_confirmed(self.case)
 
     def run_confirmed(self, case: Case) -> None:
@@ -202,91 +250,76 @@ class FormPane(Pane):
 
         case = self.case
         options = [option for option in case.options() if option.name not in self.form.fields]
-        values = {option.name: getattr(case, option.name) for option in options}
-        if options:
-            self.app.push_screen(FormDialog(f"Options of {case.command}", options, values, self.apply))
+        self.app.push_screen(
+            FormDialog(f"{self.calculation.name}: options", options, _values(case), self.apply)
+        )
 
-    def action_kind(self) -> None:
-        from thermoterm.tui.app.dialogs.picker import pick_one
+    def action_sources(self) -> None:
+        from thermoterm.tui.app.preferences import ask_sources
 
-        items = [f"{command.split()[-1]:<14}{self.summary(command)}" for command in self.COMMANDS]
-        pick_one(self, "Kind", items, lambda index: self.action_use(self.COMMANDS[index]))
+        ask_sources(self, getattr(self.case, "source", ()), lambda names: self.set(source=names))
 
-    async def action_use(self, command: str) -> None:
-        await self.use(self.restored(command))
-        self.action_enter()
-        self.changed()
+    async def action_task_number(self, index: int) -> None:
+        await self.begin(self.tasks[index])
 
     def action_extrapolate(self) -> None:
-        allowed = not getattr(self.case, "extrapolate", False)
-        self.set(extrapolate=allowed)
-        if self._is_filled_in(self.case) and not written_file(self.case):
-            self.start(self.case, keep_focus=True)
+        self.set(extrapolate=not getattr(self.case, "extrapolate", False))
+        if not (self._missing_fields() or written_file(self.case)):
+            self.start(self.case)
 
-    async def action_clear(self) -> None:
-        self.form.remember()
-        await self.use(type(self.case)())
-        self.form.focus_first()
-        self.changed()
+    def action_clear(self) -> None:
+        self.replace_case(self._blank)
+        self._last_field = None
+        self.action_edit()
 
-    def _is_filled_in(self, case: Case) -> bool:
-        """Whether the required fields have values or, if none is required, the first field has."""
-        needed = [option.name for option in case.options() if option.required] or list(self.form.fields)[:1]
-        return all(getattr(case, name) for name in needed)
+    def _missing_fields(self) -> list[Field]:
+        """Return the required fields that are empty. A live task with none required needs its first."""
+        fields, values = list(self.form.fields.values()), self.form.values
+        needed = [field for field in fields if field.option.required]
+        has_file = any(values[o.name] for o in self._blank.options() if o.holds == "path")
+        if not needed and self.calculation.live and not has_file:
+            needed = fields[:1]
+        return [field for field in needed if not values[field.option.name]]
 
     def _record(self, case: Case) -> None:
         """Save the inputs, and list under the form the options that are set but have no field on it."""
-        app, values = app_of(self), case_values(case)
-        app.keep_inputs(case.command, values)
-        app.keep_inputs("kinds", app.inputs.get("kinds") | {self.id or "": case.command})
-        hidden = [o for o in case.options() if o.name in values and o.name not in self.form.fields]
-        self.other_options.show(
-            Text("  ").join(_option_text(option, values[option.name]) for option in hidden)
-        )
+        app, task = app_of(self), self.calculation
+        app.keep_inputs(task.key, case_values(case))
+        app.keep_inputs("kinds", app.inputs.get("kinds") | {self.id or "": task.key})
+        hidden = [option for option in case.options() if option.name not in self.form.fields]
+        changed = [
+            (o, getattr(case, o.name))
+            for o in hidden
+            if getattr(case, o.name) != getattr(self._blank, o.name)
+        ]
+        self.inputs.show(self.tasks.index(task), self.form, bool(hidden), changed, Text(self.remark()))
 
-    def start(self, case: Case, live: bool = False, keep_focus: bool = False) -> None:
-        """Run a case. The focus moves on to the result, except in a `live` run, which typing started."""
+    def start(self, case: Case, live: bool = False) -> None:
+        """Run a case. A `live` run is one that typing started: its errors are only hints."""
 
         def job(progress: Progress) -> Report:
             def refuse_if_large(done: int, total: int) -> None:
-                if total > _MOST_LIVE_POINTS and case.command == "equil":
+                if self.MOST_LIVE_POINTS and total > self.MOST_LIVE_POINTS:
                     raise InputError(f"{total:,} points: press Enter to run.")
                 progress(done, total)
 
             return self.job(case, refuse_if_large if live else progress)
 
-        def arrived() -> None:
-            self.finished(case)
-            if self.has_focus:
-                self.browse()
-
         self.pending_run.stop()
-        self._last_run = case
-        if not (live or keep_focus):
-            self._came_from = self.screen.focused if self.typing else None
-            self.screen.set_focus(self)
-        self.results.run(job, case, quiet=live, then=arrived)
+        self._last_run, saved = case, self._described
+        self.results.figure_title = saved.title if saved and saved.case == case else ""
+        self.results.run(job, case, quiet=live, then=lambda: self.finished(case))
 
     def stop(self) -> None:
         self.pending_run.stop()
         super().stop()
 
-    def on_results_failed(self) -> None:
-        """Go back to the field, so that the mistake can be corrected at once."""
-        if self.has_focus and (field := self._came_from) and field.is_attached:
-            self.screen.set_focus(field)
-            if isinstance(field, TextField):
-                self.call_after_refresh(field.point_at, self.results.error)
+
+def _values(case: Case) -> dict[str, Value]:
+    return {option.name: getattr(case, option.name) for option in case.options()}
 
 
-def _can_share_a_row(first: Option, second: Option) -> bool:
-    both_short = max(len(first.example), len(second.example)) < _SHORT_EXAMPLE
-    return both_short and first.positional == second.positional
-
-
-def _option_text(option: Option, value: Value) -> Text:
-    if value is True:
-        value = "on"
-    elif isinstance(value, tuple):
-        value = " | ".join(value)
-    return Text.assemble((option.label, "cyan"), safe(f" {value}"))
+def _same_system(saved: Case, case: Case) -> bool:
+    """Whether a saved case's description still applies: the substances are as they were."""
+    named = (option.name for option in case.options() if option.positional)
+    return type(saved) is type(case) and all(getattr(saved, name) == getattr(case, name) for name in named)

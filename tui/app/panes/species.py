@@ -10,16 +10,19 @@ from rich.text import Text
 from textual.app import ComposeResult
 
 from thermoterm.engine.cases import case_type
-from thermoterm.engine.cases.base import Case, Option
+from thermoterm.engine.cases.base import Option
 from thermoterm.engine.cases.find import FindCase
 from thermoterm.engine.cases.props import PropsCase
+from thermoterm.engine.cases.typed_units import with_unit
 from thermoterm.engine.errors import ThermotermError
+from thermoterm.engine.units.display import Units
+from thermoterm.tui.app import look
 from thermoterm.tui.app.background import DelayedCall, app_of, in_background
-from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.keys import Keys, key, menu_item
 from thermoterm.tui.app.panes.base import Pane
-from thermoterm.tui.app.widgets.box import Box
 from thermoterm.tui.app.widgets.form import Form
 from thermoterm.tui.app.widgets.lines import WrappedText
+from thermoterm.tui.app.widgets.panel import Captions, Panel, title
 from thermoterm.tui.app.widgets.species_list import SpeciesList
 from thermoterm.tui.output.text import safe
 
@@ -28,8 +31,8 @@ if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
 _PAUSE_TYPING, _PAUSE_MOVING = 0.25, 0.06  # s after a key, before the match is computed and drawn
-_FILTERED_OUT = "Nothing matches with these filters; C clears them."
-_SEARCH = Option("text", label="Search", example="CaCO3")
+_FILTERED_OUT = "Nothing matches with these options; o changes them."
+_SEARCH = Option("text", example="CaCO3")
 _FILTERS = [
     Option("source", help="only this source, or a data file", label="Source", holds="source"),
     *(option for option in FindCase.options() if option.name in ("phase", "elements")),
@@ -39,30 +42,27 @@ _FILTERS = [
 
 class SpeciesPane(Pane):
     BINDINGS: ClassVar[Keys] = [
-        key(
-            "down", "move(1)", "match", "next match, also from the search box", priority=True, shown="Up/Down"
-        ),
+        key("down", "move(1)", "match", "another match, also from the search box", True, "Up/Down"),
         key("up", "move(-1)", "", priority=True),
-        key("enter", "open", "open", "go from the search box to the list, and from there to the plot"),
-        key("slash,i", "enter", "search", "go to the search box"),
-        key("ctrl+o,m", "filter", "filter", "filter by source, phase and elements; set temperatures"),
+        key("enter", "open", "open", "go from the search box to the list, and from there to the plot", True),
+        key("slash", "edit", "find", "find another substance"),
+        key("o,ctrl+o", "options", "options", "options: temperatures, source, phase and elements"),
         key("space", "mark", "mark", "mark or unmark, to overlay several"),
-        key("C", "clear", "", "clear the marks and filters"),
-        key("r", "send('reaction')", "", "send to the reaction"),
-        key("f", "send('equilibrium')", "", "send to the feed"),
-        key("F", "fluid", "", "show fluid data: critical constants, vapour pressure, liquid density"),
-        key("a", "add_substance", "", "add a substance to your store"),
-        key("e", "change('edit')", "edit", "edit in a form"),
-        key("E", "change('edit_text')", "", "edit in $EDITOR"),
-        key("D", "change('remove')", "", "remove from your store"),
-        key("u", "undo", "", "undo the last change to your store"),
+        key("a", "app.add_substance", "", "add a substance to your store"),
         key("exclamation_mark", "extrapolate", "", "allow or forbid extrapolation", priority=True),
+    ]
+    MENU: ClassVar[Keys] = [
+        menu_item("send('reaction')", "start a reaction with this and the marked substances", "send"),
+        menu_item("send('equilibrium')", "start a feed with this and the marked substances", "send"),
+        menu_item("fluid", "show its fluid data", "critical constants vapour vapor pressure liquid density"),
+        menu_item("change('edit')", "change its record in a form", "edit"),
+        menu_item("change('edit_text')", "change its record in $EDITOR", "edit text"),
+        menu_item("change('remove')", "remove it from your store", "delete"),
+        menu_item("clear", "clear the marks and options", "filters reset"),
     ]
     ABOUT = (
         "Type to search every source: a formula in any order, a name, a CAS number, or elements "
-        "such as Fe-O.\n\n"
-        "Esc leaves the search box. Then 1 to 7 change pane, o opens an example, : lists every action, and q "
-        "quits. F1 to F7 change pane even from a field."
+        "such as Fe-O.\n\nUp and Down go through the matches. A ~ marks a record that is partly estimated."
     )
 
     def __init__(self, id: str) -> None:
@@ -72,14 +72,17 @@ class SpeciesPane(Pane):
         self.store: Store | None = None
         self._opened = PropsCase()  # supplies the options of a saved case
         self.pending_run = DelayedCall(self, self._show_match)
+        self.restore_view()
 
     def compose(self) -> ComposeResult:
         kept = app_of(self).inputs.get("species")
         self.filters = {
             o.name: kept[o.name] for o in _FILTERS if isinstance(kept.get(o.name), type(o.default))
         }
-        self.form = Form([[_SEARCH]], {"text": str(kept.get("text", ""))}, "species")
-        yield from (Box(self.form, self.filters_shown, self.matches, id="finder"), self.results)
+        self.form = Form([[_SEARCH]], {"text": str(kept.get("text", ""))}, app_of(self).units, "species")
+        finder = Panel(self.form, self.filters_shown, self.matches, id="finder")
+        finder.caption(Captions(title("Search")))
+        yield from (finder, self.results)
 
     def on_mount(self) -> None:
         # Watch the field directly: waiting for its message would draw it and the list in two frames.
@@ -91,6 +94,10 @@ class SpeciesPane(Pane):
     @property
     def text(self) -> str:
         return str(self.form.values["text"])
+
+    @property
+    def has_input(self) -> bool:
+        return bool(self.text or self.matches.cursor)
 
     @property
     def chosen(self) -> tuple[str, str] | None:
@@ -135,7 +142,7 @@ class SpeciesPane(Pane):
         self.store = None
         self.matches.show((), "")
         described = (
-            Text.assemble((o.label, "cyan"), safe(f" {self.filters[o.name]}"))
+            Text.assemble((o.label, look.LABEL), safe(f" {with_unit(self.filters[o.name], o, Units())}"))
             for o in _FILTERS
             if self.filters.get(o.name)
         )
@@ -160,9 +167,9 @@ class SpeciesPane(Pane):
         self.matches.show(found, self.text if means_several else "", cursor)
         self._show_after(_PAUSE_TYPING)
 
-    def on_form_submitted(self) -> None:
-        self.form.remember()
-        self.browse()
+    def display_changed(self) -> None:
+        super().display_changed()
+        self._show_after(_PAUSE_MOVING)
 
     def on_rows_view_moved(self) -> None:
         self._show_after(_PAUSE_MOVING)
@@ -190,11 +197,10 @@ class SpeciesPane(Pane):
         self.filters = {o.name: getattr(case, o.name) for o in _FILTERS[1:] if hasattr(case, o.name)}
         self.matches.marked = [(name, "") for name in self._opened.overlay]
         self.matches.cursor = 0
+        self.form.remember()
         self.form.put({"text": self._opened.name or getattr(case, "text", "")})
         self.store_changed()
         self.browse()
-        if case.command == "fluid":
-            self._show_in_dialog(type(case), **vars(case))
 
     def browse(self) -> None:
         self.screen.set_focus(self.matches)
@@ -204,13 +210,15 @@ class SpeciesPane(Pane):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "move":
             return self.typing
+        if action == "open":
+            return self.screen.focused is not self.results.table
         if action == "escape":
-            return not self.matches.has_focus or bool(self.results.enlarged)
+            return self.screen.focused is not self.matches or bool(self.results.enlarged)
         if action in ("mark", "send", "fluid", "change"):
             return self.chosen is not None
         return super().check_action(action, parameters)
 
-    def action_escape(self) -> None:
+    async def action_escape(self) -> None:
         self.results.enlarged = None
         self.results.fit()
         self.browse()
@@ -219,7 +227,11 @@ class SpeciesPane(Pane):
         self.matches.action_move(step)
 
     def action_open(self) -> None:
-        self.results.focus_view()
+        if self.typing:
+            self.form.remember()
+            self.browse()
+        else:
+            self.results.focus_view()
 
     def action_mark(self) -> None:
         marked, chosen = self.matches.marked, self.chosen
@@ -231,7 +243,7 @@ class SpeciesPane(Pane):
         self.matches.refresh()
         self._show_match()
 
-    def action_filter(self) -> None:
+    def action_options(self) -> None:
         from thermoterm.engine.cases.temperatures import typed_temperatures
         from thermoterm.engine.store.search import parse_elements
         from thermoterm.tui.app.dialogs.form import FormDialog
@@ -243,7 +255,7 @@ class SpeciesPane(Pane):
             self.filters = values
             self.store_changed()
 
-        self.app.push_screen(FormDialog("Filter and temperatures", _FILTERS, self.filters, accept))
+        self.app.push_screen(FormDialog("Look-up: options", _FILTERS, self.filters, accept))
 
     def action_clear(self) -> None:
         self.filters, self.matches.marked, self._opened = {}, [], PropsCase()
@@ -255,26 +267,14 @@ class SpeciesPane(Pane):
 
     async def action_send(self, pane: str) -> None:
         if case := self.case:
-            await app_of(self).send(pane, case.name)
+            await app_of(self).send(pane, [*case.overlay, case.name])
 
     def action_fluid(self) -> None:
-        if case := self.case:
-            self._show_in_dialog(case_type("fluid"), name=case.name, source=case.source)
-
-    def _show_in_dialog(self, kind: type[Case], **values: Any) -> None:
         from thermoterm.tui.app.dialogs.report import ReportDialog
 
-        self.app.push_screen(ReportDialog(kind.command.capitalize(), kind(**values).run))
-
-    def action_add_substance(self) -> None:
-        from thermoterm.tui.app import editing
-
-        editing.add(app_of(self), lambda name: self.form.put({"text": name}))
-
-    def action_undo(self) -> None:
-        from thermoterm.tui.app import editing
-
-        editing.undo_last(app_of(self))
+        if case := self.case:
+            values: dict[str, Any] = {"name": case.name, "source": case.source}
+            self.app.push_screen(ReportDialog("", case_type("fluid")(**values).run))
 
     def action_change(self, how: str) -> None:
         from thermoterm.tui.app import editing

@@ -8,6 +8,7 @@ from textual.strip import Strip
 from thermoterm.engine.errors import InputError, RangeError, ThermotermError
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import in_units, message_of
+from thermoterm.tui.app import look
 from thermoterm.tui.app.widgets.box import SelfDrawn
 from thermoterm.tui.output.text import excerpt_with_caret, safe
 
@@ -42,7 +43,7 @@ class WrappedText(SelfDrawn):
                 lines[-1].rstrip()
                 lines[-1].truncate(max(width - 4, 0))
                 lines[-1].append(" ...")
-            self._laid_out = width, [_strip(line, self.app.console) for line in lines]
+            self._laid_out = width, [as_strip(line, self.app.console) for line in lines]
         return self._laid_out[1]
 
 
@@ -63,10 +64,10 @@ class Line(SelfDrawn):
         return self.text
 
     def strips(self, lines: range) -> list[Strip]:
-        return [_strip(self.line(), self.app.console) for _ in lines]
+        return [as_strip(self.line(), self.app.console) for _ in lines]
 
 
-def _strip(text: Text, console: Console) -> Strip:
+def as_strip(text: Text, console: Console) -> Strip:
     base = console.get_style(text.style or "none")
     return Strip(Segment(part.text, base + part.style) for part in text.render(console))
 
@@ -74,7 +75,7 @@ def _strip(text: Text, console: Console) -> Strip:
 def error_text(error: ThermotermError, units: Units, width: int, quiet: bool = False) -> Text:
     """Word an error for the screen. With `quiet`, for input still being typed, it is not labelled as one."""
     message = "\n".join(map(safe, in_units(message_of(error), units).split("\n")))
-    text = Text(message) if quiet else Text.assemble(("error: ", "bold red"), message)
+    text = Text(message) if quiet else Text.assemble(("error: ", look.WARNING), message)
     if isinstance(error, RangeError):
         text.append(" Press ! to extrapolate.", "bold")
     if isinstance(error, InputError) and error.text and error.position is not None:

@@ -13,7 +13,7 @@ from textual.widget import Widget
 from thermoterm.engine.report import Plot, Table
 from thermoterm.engine.units.notes import message_of
 from thermoterm.tui.app.background import app_of, as_error
-from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.keys import Keys, key, menu_item
 from thermoterm.tui.output.plot_view import PlotView, Window
 from thermoterm.tui.output.text import shown_text
 
@@ -26,30 +26,28 @@ _NARROWEST = 1e-6  # the fraction of an axis that the deepest zoom shows
 
 class PlotWidget(Widget, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
+        key("right,l", "cursor(1, 0)", "cursor", "move the cursor, and read values", shown="Left/Right"),
+        key("left,h", "cursor(-1, 0)", ""),
         key(
-            "right,l",
-            "cursor(1, 0)",
-            "cursor",
-            "move the cursor right, and read values",
-            shown="Left/Right",
+            "down,j", "vertical(-1)", "curve", "pick out a curve; on a map, move the cursor", shown="Up/Down"
         ),
-        key("left,h", "cursor(-1, 0)", "", "move the cursor left"),
-        key("down,j", "vertical(-1)", "curve", "next curve, or down on a map", shown="Up/Down"),
-        key("up,k", "vertical(1)", "", "previous curve, or up on a map"),
-        key("shift+down", "cursor(0, -1)", "", "move the cursor down off the curves, or pan when zoomed"),
-        key("shift+up", "cursor(0, 1)", "", "move the cursor up off the curves, or pan when zoomed"),
-        key("pagedown", "cursor(10, 0)", "", "move the cursor ten steps right"),
-        key("pageup", "cursor(-10, 0)", "", "move the cursor ten steps left"),
-        key("plus,equals_sign", "zoom(0.5)", "", "zoom in at the cursor"),
-        key("minus", "zoom(2)", "", "zoom out"),
-        key("asterisk", "zoom_y", "", "zoom in on y alone"),
+        key("up,k", "vertical(1)", ""),
+        key("shift+down", "cursor(0, -1)", "", "with Shift: move off the curves, or pan", shown="Up/Down"),
+        key("shift+up", "cursor(0, 1)", ""),
+        key("pagedown,ctrl+d", "cursor(10, 0)", "", "move the cursor ten steps", shown="PgUp/PgDn"),
+        key("pageup,ctrl+u", "cursor(-10, 0)", ""),
+        key("plus,equals_sign", "zoom(0.5)", "zoom", "zoom in at the cursor, or out", shown="+ -"),
+        key("minus", "zoom(2)", ""),
         key("0", "reset", "", "show the whole plot, without the cursor"),
         key("L", "log('y')", "log", "switch the y axis between linear and log"),
-        key("K", "log('x')", "", "switch the x axis between linear and log"),
         key("s", "series", "series", "choose the series"),
-        key("X", "x_axis", "", "choose the quantity on the x axis"),
-        key("full_stop", "slice(1)", "grid", "next setting of a grid's other variables", shown=", ."),
-        key("comma", "slice(-1)", "", "previous setting of a grid's other variables"),
+        key("full_stop", "slice(1)", "", "another setting of a grid's other variables", shown=", ."),
+        key("comma", "slice(-1)", ""),
+    ]
+    MENU: ClassVar[Keys] = [
+        menu_item("x_axis", "choose the quantity on the x axis"),
+        menu_item("log('x')", "switch the x axis between linear and log"),
+        menu_item("zoom_y", "zoom in on y alone"),
     ]
     ALLOW_SELECT = False
 

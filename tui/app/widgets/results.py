@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.message import Message
 from textual.widget import Widget
 from textual.worker import get_current_worker
 
@@ -15,20 +14,23 @@ from thermoterm.engine.cases.base import Case
 from thermoterm.engine.errors import Cancelled, ThermotermError
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.report import Plot, Report, Table
+from thermoterm.tui.app import look
 from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.widgets import summary
 from thermoterm.tui.app.widgets.box import Box
-from thermoterm.tui.app.widgets.lines import Line, WrappedText, error_text
+from thermoterm.tui.app.widgets.lines import WrappedText, error_text
+from thermoterm.tui.app.widgets.panel import Captions, Panel, clickable, title
 from thermoterm.tui.app.widgets.plot import PlotWidget
+from thermoterm.tui.app.widgets.rows import RowsView
 from thermoterm.tui.app.widgets.table import TableView
+from thermoterm.tui.app.widgets.views import NamedView, ViewKind
 from thermoterm.tui.output.text import safe, shown_text
 
 Job = Callable[[Progress], Report]
-ViewKind = Literal["plot", "table"]
 _PROGRESS_INTERVAL = 0.2  # s
-_TALL = 32  # lines: the plot and the table always share the screen
-_SHORT = 14  # lines: below this, they never do unless the user asks
-_WIDE = 140  # columns: they go side by side
+_TALL = 26  # lines: the plot and the table share the screen
+_WIDE = 130  # columns: they go side by side
+_SLOW = 2.0  # s; a result that took longer is not recomputed for a change of units
 
 
 class ShownResult(NamedTuple):
@@ -42,36 +44,45 @@ class ShownResult(NamedTuple):
     table: Table | None
     slice: int  # which setting of a grid's other variables is plotted
 
+    def name(self, kind: ViewKind) -> str:
+        return self.plot_name if kind == "plot" else self.table_name
+
     def names(self, kind: ViewKind) -> list[str]:
         """Return the names of all the report's plots, or of all its tables."""
         return list(self.report.plots if kind == "plot" else self.report.tables)
 
 
-class Results(Box):
-    """Shows the result of the present inputs. If they fail, the error replaces the earlier result."""
+class Results(Panel, can_focus=True):
+    """Shows the result of the present inputs. If they fail, the error replaces the earlier result.
 
-    class Failed(Message):
-        """A run that the user asked for ended in an error."""
+    It takes the focus itself only while it has neither a plot nor a table.
+    """
 
     def __init__(self, main_view: ViewKind | None = None) -> None:
-        """The `main_view`, if any, has a small screen to itself."""
+        """The `main_view`, if any, is the one that a small screen shows first."""
         super().__init__()
         self.main_view = main_view
-        self.status, self.heading, self.messages = Line(), WrappedText(), WrappedText()
+        self.heading, self.messages = WrappedText(), WrappedText()
         self.detail = WrappedText(most=3)  # text of the cursor's row that the table has had to cut
         self.plot, self.table = PlotWidget(), TableView()
-        self.views = Box(self.plot, self.table, id="views")
+        self.named = {"plot": NamedView("plot", self.plot), "table": NamedView("table", self.table)}
+        self.views = Box(*self.named.values(), id="views")
         self.current: ShownResult | None = None
         self.error: ThermotermError | None = None
-        self.busy = False
+        self.busy = self.is_slow = False
         self.enlarged: ViewKind | Literal["neither"] | None = None  # the user's choice, once there is one
+        self.preferred: ViewKind | None = None  # the one last asked for, where only one fits
         self.chosen_names = ("", "")  # the plot and the table that the user last chose
+        self.heading_prefix = ""
+        self.figure_title = ""  # that of the saved case, while it is unchanged
+        self.offers_sources = False  # the frame shows the key that chooses them
         self._error_is_hint = False
         self._progress = ""
         self._waiting: list[Callable[[], object]] = []
+        self._arrange_views()
 
     def compose(self) -> ComposeResult:
-        yield from (self.status, self.heading, self.views, self.detail, self.messages)
+        yield from (self.heading, self.views, self.detail, self.messages)
 
     def on_mount(self) -> None:
         self.fit()
@@ -79,12 +90,30 @@ class Results(Box):
     def on_resize(self) -> None:
         self.fit()
 
+    def allow_focus(self) -> bool:
+        return not (self.plot.display or self.table.display)
+
     @property
     def is_tall(self) -> bool:
         return self.size.height >= _TALL
 
+    @property
+    def has_room_for_both(self) -> bool:
+        is_wide = self.size.width >= _WIDE
+        if self.main_view:  # a diagram needs its height, and a list of findings its width
+            return is_wide if self.main_view == "plot" else self.is_tall
+        return self.is_tall or is_wide
+
+    @property
+    def focused_kind(self) -> ViewKind:
+        """The view that has the focus, or else the one that would get it."""
+        if self.screen.focused in (self.plot, self.table):
+            return "plot" if self.screen.focused is self.plot else "table"
+        prefers_table = (self.preferred or self.main_view) == "table" and self.table.display
+        return "table" if prefers_table or not self.plot.display else "plot"
+
     def view(self, kind: ViewKind) -> Widget:
-        return self.plot if kind == "plot" else self.table
+        return self.named[kind].view
 
     def has_content(self, kind: ViewKind) -> bool:
         """Whether there is a plot, or a table with rows, to show."""
@@ -134,22 +163,27 @@ class Results(Box):
         self._error_is_hint = quiet
         self.clear(self._error_text(error))
         self.error = error
-        if not quiet:
-            self.post_message(self.Failed())
+        self._draw_status()
 
     def fit(self) -> None:
         """Share the room among the parts that there are to show."""
-        had_focus = self.plot.has_focus or self.table.has_focus
+        focused = self.screen.focused if self.is_attached else None
         self._arrange_views()
-        if had_focus and not (self.app.focused and self.app.focused.display):
+        if focused in (self, self.plot, self.table) and not (focused.display and focused.allow_focus()):
             self.focus_view()
-        messages = Text()
+        messages, height = Text(), 0
         if result := self.current:
-            units = app_of(self).units
-            self.heading.show(summary.heading(result.report, units, self.size.width), self._heading_height())
+            units, width, report = app_of(self).units, self.size.width, result.report
+            heading = summary.heading(report, units, width, with_title=not self._title_fits(report))
+            self.heading.show(heading, self._heading_height())
+            height = 4 if self.is_tall else 2 if report.warnings else 1
+            if height == 1 and self.main_view == "plot":  # a diagram needs the line; the frame counts notes
+                report = replace(report, notes=())
+            if self.allow_focus():
+                height = max(self.size.height // 2, 1)
             can_extrapolate = not getattr(result.case, "extrapolate", True)
-            messages = summary.messages(result.report, units, can_extrapolate)
-        self.messages.show(messages, 5 if self.is_tall else 2)
+            messages = summary.messages(report, units, can_extrapolate, width, height)
+        self.messages.show(messages, height)
         self._draw_status()
         self.call_after_refresh(self._show_detail)
         self.refresh_bindings()
@@ -165,32 +199,43 @@ class Results(Box):
 
     def focus_view(self) -> None:
         """Focus the plot or the table or, if neither is shown, the pane. Single keys work in all three."""
-        views = (self.table, self.plot) if self.main_view == "table" else (self.plot, self.table)
-        pane = next(node for node in self.ancestors if isinstance(node, Widget) and node.has_class("pane"))
-        self.screen.set_focus(next((view for view in views if view.display), pane))
+        view = self.view(self.focused_kind)
+        self.screen.set_focus(view if view.display else self)
 
     def on_plot_widget_slice_wanted(self, message: PlotWidget.SliceWanted) -> None:
         if self.current and self.current.plot and (slices := self.current.plot.slices):
             self.choose(slice=(self.current.slice + message.step) % len(slices.labels))
 
-    def on_rows_view_moved(self, message: Message) -> None:
+    def on_plot_widget_cursor_moved(self) -> None:
+        result = self.current
+        if result and result.table and (row := self.plot.row_at_cursor(result.table)) is not None:
+            self.table.follow(row)
+            self._name_views()
+
+    def on_rows_view_moved(self, message: RowsView.Moved) -> None:
         message.stop()
-        self._draw_status()
+        self._name_views()
         self._show_detail()
-        if self.main_view == "table":
+        result, row = self.current, self.table.table_row
+        if self.main_view == "table" and result and result.table and result.table.row_plot:
             self._plot_cursor_row()
+        elif message.by_user and result and result.table and row is not None:
+            self.table.always_marked = True
+            self.plot.follow_row(result.table, row)
 
     def on_descendant_focus(self) -> None:
         self._show_detail()
+        self._name_views()
 
     def on_descendant_blur(self) -> None:
         self._show_detail()
+        self._name_views()
 
     def _arrange_views(self) -> None:
         has_plot, has_table = self.has_content("plot"), self.has_content("table")
         enlarged = (self.enlarged or self._enlarged_by_default()) if has_plot and has_table else None
-        self.plot.display = has_plot and enlarged != "table"
-        self.table.display = has_table and enlarged != "plot"
+        self.named["plot"].reveal(has_plot and enlarged != "table")
+        self.named["table"].reveal(has_table and enlarged != "plot")
         if not (self.plot.display and self.table.display):
             layout = ""
         elif self.main_view == "table":
@@ -200,25 +245,20 @@ class Results(Box):
         self.views.set_classes(layout)
 
     def _enlarged_by_default(self) -> ViewKind | None:
-        if self.is_tall:
-            return None
-        if self.main_view:
-            return self.main_view
-        return "plot" if self.size.height < _SHORT else None
+        return None if self.has_room_for_both else self.preferred or self.main_view or "plot"
 
     def _heading_height(self) -> int:
-        """Return the most lines that the title and facts may take; 0 is no limit."""
-        has_plot, has_table = self.has_content("plot"), self.has_content("table")
-        if not (has_plot or has_table):
+        """Return the most lines that the facts may take; 0 is no limit."""
+        if not (self.plot.display or self.table.display):
             return 0
-        if self.is_tall or not has_table:
-            return 8
-        if self.enlarged in ("plot", "table"):
-            return 1
-        return 3 if has_plot else 5
+        if self.is_tall:
+            return 6
+        if not self.plot.display:
+            return 5
+        return 2 if self.main_view == "plot" else 3
 
     def _error_text(self, error: ThermotermError) -> Text:
-        return error_text(error, app_of(self).units, self.size.width or 80, self._error_is_hint)
+        return error_text(error, app_of(self).units, self.size.width or 76, self._error_is_hint)
 
     def _plot_cursor_row(self) -> None:
         result, row = self.current, self.table.table_row
@@ -240,12 +280,14 @@ class Results(Box):
     def _start(self, work: Callable[[], ShownResult], quiet: bool, then: Callable[[], object] | None) -> None:
         def done(result: ShownResult) -> None:
             self.current, self.error, self.busy = result, None, False
+            self.is_slow = (self.is_slow and result.report is earlier) or time.monotonic() - started > _SLOW
             self.plot.show(result.plot)
             self.redraw()
             if then:
                 then()
             self._run_waiting()
 
+        started, earlier = time.monotonic(), self.current and self.current.report
         self.mark_outdated()
         self._draw_status()
         self.refresh_bindings()
@@ -272,26 +314,42 @@ class Results(Box):
 
         return report
 
-    def _draw_status(self) -> None:
-        parts = []
-        if self.busy:
-            parts = [Text(f"{self._progress} (Esc cancels)", "bold")]
-        elif self.current:
-            parts = self._status_parts(self.current)
-        self.status.show(summary.rule(parts, self.size.width))
+    def _title(self, report: Report) -> str:
+        return ": ".join(filter(None, [self.heading_prefix, shown_text(report.title, app_of(self).units)]))
 
-    def _status_parts(self, result: ShownResult) -> list[Text]:
-        parts = []
-        if result.plot and self.plot.display:
-            setting = result.plot.slices.labels[result.slice] if result.plot.slices else ""
-            setting = shown_text(setting, app_of(self).units)
-            parts.append(summary.view_name("plot", result.names("plot"), result.plot_name, setting))
-        if result.table is not None and (self.table.display or not result.table):
-            position = self.table.position if result.table else "empty"
-            parts.append(summary.view_name("table", result.names("table"), result.table_name, position))
-        if result.report.sources:
-            parts.append(Text(safe(", ".join(result.report.sources)), "dim"))
-        return parts
+    def _title_fits(self, report: Report) -> bool:
+        return len(self._title(report)) + summary.message_count(report).cell_len + 3 <= self.caption_width
+
+    def _draw_status(self) -> None:
+        """Write the frame: the title and the count of warnings above, and what is out of view below."""
+        self._name_views()
+        name = self.heading_prefix or ("Error" if self.error and not self._error_is_hint else "Result")
+        captions = Captions(title(name))
+        if result := self.current:
+            report = result.report
+            sources = self._sources_caption(result)
+            hidden = (named.bar for named in self.named.values() if named.bar.names and not named.display)
+            others = [bar.listed(self.caption_width - sources.cell_len - 3) for bar in hidden]
+            name = (self._title_fits(report) and self._title(report)) or name
+            captions = Captions(title(name), summary.message_count(report), Text("  ").join(others), sources)
+        if self.busy:
+            captions = captions._replace(top_right=title(f"{self._progress} (Esc cancels)"))
+        self.caption(captions)
+
+    def _sources_caption(self, result: ShownResult) -> Text:
+        names = Text.assemble((safe(", ".join(result.report.sources)), "dim"))
+        names.truncate(max(self.caption_width // 3, 1), overflow="ellipsis")
+        if names and self.offers_sources and hasattr(result.case, "source"):
+            return clickable(look.hint("d", "data: ") + names, "sources")
+        return names
+
+    def _name_views(self) -> None:
+        result, setting = self.current, ""
+        if result and result.plot and result.plot.slices:
+            setting = f"{shown_text(result.plot.slices.labels[result.slice], app_of(self).units)} (, .)"
+        plots, tables = (result.names("plot"), result.names("table")) if result else ([], [])
+        self.named["plot"].bar.name_views(plots, result.plot_name if result else "", setting)
+        self.named["table"].bar.name_views(tables, result.table_name if result else "", self.table.position)
 
 
 def _shown_result(

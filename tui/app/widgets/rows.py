@@ -17,19 +17,23 @@ HEADING = Style(bold=True, underline=True)
 
 class RowsView(SelfDrawn, can_focus=True):
     BINDINGS: ClassVar[Keys] = [
-        key("down,j", "move(1)", "", "next row"),
-        key("up,k", "move(-1)", "", "previous row"),
-        key("pagedown", "page(1)", "", "next page"),
-        key("pageup", "page(-1)", "", "previous page"),
-        key("g,home", "jump(0)", "", "first row"),
-        key("G,end", "jump(-1)", "", "last row"),
+        key("down,j", "move(1)", "", "another row; j and k too", shown="Up/Down"),
+        key("up,k", "move(-1)", ""),
+        key("pagedown,ctrl+d", "page(1)", "", "another page; Ctrl+U and Ctrl+D too", shown="PgUp/PgDn"),
+        key("pageup,ctrl+u", "page(-1)", ""),
+        key("home,g", "jump(0)", "", "the first or the last row; g and G too", shown="Home/End"),
+        key("end,G", "jump(-1)", ""),
     ]
     ALLOW_SELECT = False
     header_height = 0
     always_marked = False  # show the cursor even while a field has the focus
 
     class Moved(Message):
-        """The cursor is on another row."""
+        """The cursor is on another row: the user moved it, or the rows changed under it."""
+
+        def __init__(self, by_user: bool = True) -> None:
+            super().__init__()
+            self.by_user = by_user
 
     def __init__(self) -> None:
         super().__init__()
@@ -45,6 +49,10 @@ class RowsView(SelfDrawn, can_focus=True):
     @property
     def shows_cursor(self) -> bool:
         return self.has_focus or self.always_marked
+
+    @property
+    def cursor_style(self) -> Style:
+        return REVERSE
 
     @property
     def page_height(self) -> int:
@@ -65,7 +73,7 @@ class RowsView(SelfDrawn, can_focus=True):
             return Strip(self.header(y))
         strip = Strip(self.row(index) if index < self.count else [])
         if index == marked and index < self.count:
-            return strip.adjust_cell_length(self.width, PLAIN).apply_style(REVERSE)
+            return strip.adjust_cell_length(self.width, PLAIN).apply_style(self.cursor_style)
         return strip
 
     def action_move(self, step: int) -> None:

@@ -59,12 +59,17 @@ class SpeciesList(RowsView):
 
     def header(self, line: int) -> list[Segment]:
         marked = f", {len(self.marked)} marked" if self.marked else ""
-        return [Segment(f"{len(self.entries):,}{'+' if self._partial else ''} found{marked}", BOLD)]
+        found = f" {len(self.entries):,}{'+' if self._partial else ''} found{marked}"
+        in_view = self.entries[max(self.top - 1, 0) : self.top + self.page_height]
+        legend = "~ estimated" if any(entry.estimated for entry in in_view) else ""
+        return [Segment(found, BOLD), Segment(" " + legend.rjust(self.width - len(found) - 1), DIM)]
 
     def row(self, index: int) -> list[Segment]:
         name, source = self.name_and_source(index)
         text = ("*" if (name, source) in self.marked else " ") + safe(name)
+        is_estimated = bool(source) and self.entries[index - bool(self.typed_name)].estimated
         aside = safe(source or "all forms")[: max(self.width - len(text) - 1, 3)]
+        aside = f"~{aside}" if is_estimated else aside
         room = max(self.width - len(aside) - 1, 1)
         text = text if len(text) <= room else text[: room - 1] + "…"
         return [

@@ -5,17 +5,20 @@ from rich.text import Text
 from thermoterm.engine.report import Report
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import offers_extrapolation
+from thermoterm.engine.wording import counted
+from thermoterm.tui.app import look
+from thermoterm.tui.app.widgets.panel import clickable
 from thermoterm.tui.output.cells import fact_text
-from thermoterm.tui.output.text import safe, shown_text
+from thermoterm.tui.output.text import shown_text
 
 _BAR_WIDTH = 20
 
 
-def heading(report: Report, units: Units, width: int) -> Text:
-    """The title, then the facts, several to a line."""
-    lines = [Text.assemble((shown_text(report.title, units), "bold"))]
+def heading(report: Report, units: Units, width: int, with_title: bool) -> Text:
+    """The facts, several to a line, after the title if that has no room in the frame."""
+    lines = [Text.assemble((shown_text(report.title, units) if with_title else "", "bold"))]
     for fact in report.facts:
-        item = Text.assemble((shown_text(fact.label, units), "cyan"), " ", fact_text(fact, units))
+        item = Text.assemble((shown_text(fact.label, units), look.LABEL), " ", fact_text(fact, units))
         if lines[-1] and lines[-1].cell_len + item.cell_len + 2 > width:
             lines.append(item)
         else:
@@ -23,31 +26,33 @@ def heading(report: Report, units: Units, width: int) -> Text:
     return Text("\n").join(lines)
 
 
-def messages(report: Report, units: Units, can_extrapolate: bool) -> Text:
-    """The warnings, then the notes. The keys for them come first, because the end may be cut off."""
+def message_count(report: Report) -> Text:
+    """Count the warnings and notes, for the frame, where nothing can push them out of view."""
+    warnings, notes = len(set(report.warnings)), len(set(report.notes))
+    if warnings:
+        count = look.badge(counted(warnings, "warning"), "red")
+    else:
+        count = Text(counted(notes, "note") if notes else "details")
+    return clickable(Text.assemble(("n", look.KEY), " ", count), "notes")
+
+
+def messages(report: Report, units: Units, can_extrapolate: bool, width: int, height: int) -> Text:
+    """The warnings, then the notes, in `height` lines. If they need more, each is cut to one line."""
     warnings, notes = list(dict.fromkeys(report.warnings)), list(dict.fromkeys(report.notes))
-    items = [Text.assemble(("warning: ", "bold red"), shown_text(text, units)) for text in warnings]
+    items = [Text.assemble(("warning: ", look.WARNING), shown_text(text, units)) for text in warnings]
     items += [Text.assemble(("note: ", "bold"), shown_text(text, units)) for text in notes]
-    if not items:
-        return Text()
-    keys = "[n: read it] " if len(items) == 1 else f"[n: read all {len(items)}] "
-    if can_extrapolate and any(map(offers_extrapolation, warnings + notes)):
-        keys += "[!: extrapolate] "
-    return Text.assemble((keys, "cyan"), Text("\n").join(items))
-
-
-def view_name(kind: str, names: list[str], current: str, detail: str) -> Text:
-    """Say which of a report's plots or tables is in view."""
-    position = f" {names.index(current) + 1}/{len(names)}" if len(names) > 1 else ""
-    return Text.assemble(f"{kind}{position} ", (safe(current), "bold"), safe(f", {detail}") if detail else "")
+    if items and can_extrapolate and any(map(offers_extrapolation, warnings + notes)):
+        items[0] = Text.assemble(("[!: extrapolate] ", look.KEY), items[0])
+    if (
+        len(warnings) > 1
+        and sum(item.cell_len // max(width, 1) + 1 for item in items[: len(warnings)]) > height
+    ):
+        items = items[:height]
+        for item in items:
+            item.truncate(max(width, 1), overflow="ellipsis")
+    return Text("\n").join(items)
 
 
 def progress(done: int, total: int) -> str:
     filled = min(round(_BAR_WIDTH * done / max(total, 1)), _BAR_WIDTH)
     return f"[{'#' * filled}{'.' * (_BAR_WIDTH - filled)}] {done:,} of {total:,}"
-
-
-def rule(parts: list[Text], width: int) -> Text:
-    """Return a horizontal line with `parts` set into it."""
-    line = Text.assemble(*(Text.assemble(("─ ", "dim"), part, " ") for part in parts))
-    return line.append("─" * max(width - line.cell_len, 0), "dim")

@@ -4,13 +4,15 @@ from typing import ClassVar
 
 from rich.cells import set_cell_size
 from rich.segment import Segment
+from rich.style import Style
 from textual.message import Message
 
+from thermoterm.engine.cases.base import Option
 from thermoterm.engine.report import Table
 from thermoterm.engine.units.display import Units
 from thermoterm.tui.app.keys import Keys, key
-from thermoterm.tui.app.widgets.rows import BOLD, HEADING, PLAIN, RowsView
-from thermoterm.tui.output.cells import ShownColumn, shown_columns
+from thermoterm.tui.app.widgets.rows import BOLD, HEADING, PLAIN, REVERSE, RowsView
+from thermoterm.tui.output.cells import ShownColumn, key_to_marks, shown_columns
 from thermoterm.tui.output.text import padded, width_of
 
 _SAMPLE = 40  # rows that set a column's width; it grows if a wider cell comes into view
@@ -20,10 +22,10 @@ _WIDEST_TEXT = 44
 
 class TableView(RowsView):
     BINDINGS: ClassVar[Keys] = [
-        key("right,l", "columns(1)", "columns", "columns further right", shown="Left/Right"),
-        key("left,h", "columns(-1)", "", "columns further left"),
+        key("right,l", "columns(1)", "columns", "other columns; h and l too", shown="Left/Right"),
+        key("left,h", "columns(-1)", ""),
         key("enter", "open", "open", "open the row: its plot if it has one, or all of its cells"),
-        key("slash", "filter", "filter", "show only the rows with some text"),
+        key("slash", "filter", "find", "find rows by their words"),
     ]
 
     class Opened(Message):
@@ -35,7 +37,7 @@ class TableView(RowsView):
         self.columns: list[ShownColumn] = []
         self.rows: range | list[int] = range(0)
         self.first_column = 1  # column 0 always stays in view
-        self.filter_text = ""
+        self.filter_text = self._marks = ""
         self._widths: dict[int, int] = {}
 
     @property
@@ -47,19 +49,34 @@ class TableView(RowsView):
     def position(self) -> str:
         """Where the cursor is, for the status line."""
         text = f"row {min(self.cursor + 1, self.count)}/{self.count}"
-        return f"{text} with {self.filter_text!r}" if self.filter_text else text
+        text = f"{text} with {self.filter_text!r}" if self.filter_text else text
+        return f"{self._marks}  {text}".lstrip()
 
     def show(self, table: Table, units: Units) -> None:
         """Show a table. If it has the same columns as the last, the cursor and the filter stay."""
         columns = shown_columns(table, units)
         same = [c.name for c in columns] == [c.name for c in self.columns]
         self.table, self.columns, self._widths = table, columns, {}
+        self._marks = key_to_marks(columns)
         self.header_height = 2 if any(column.unit for column in columns) else 1
         if same:
             self.filter(self.filter_text, self.cursor)
         else:
-            self.first_column = 1
+            self.first_column, self.always_marked = 1, False
             self.filter("")
+
+    @property
+    def cursor_style(self) -> Style:
+        return REVERSE if self.has_focus else HEADING
+
+    def follow(self, table_row: int) -> None:
+        """Move to the row under a plot's cursor, unless the filter hides it. This posts no message."""
+        if table_row in self.rows:
+            self.always_marked = True
+            self.reset(self.count, self.rows.index(table_row))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "columns" or len(self.columns) > 2
 
     def filter(self, text: str, cursor: int = 0) -> None:
         self.filter_text, self.rows = text, range(len(self.table))
@@ -68,7 +85,7 @@ class TableView(RowsView):
             lines = ((row, " ".join(column.text(row) for column in searched).lower()) for row in self.rows)
             self.rows = [row for row, line in lines if all(word in line for word in words)]
         self.reset(len(self.rows), cursor)
-        self.post_message(self.Moved())
+        self.post_message(self.Moved(by_user=False))
 
     def header(self, line: int) -> list[Segment]:
         def title(index: int) -> str:
@@ -114,7 +131,7 @@ class TableView(RowsView):
         from thermoterm.tui.app.dialogs.form import ask_text
 
         help = "only rows with all of these words; empty for all"
-        ask_text(self, "Filter rows", "Words", help, self.filter_text, self.filter)
+        ask_text(self, "Find rows", Option("text", "", help, "Words"), self.filter, self.filter_text)
 
     def _width(self, index: int) -> int:
         if index not in self._widths:

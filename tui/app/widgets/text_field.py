@@ -1,6 +1,7 @@
-"""A one-line text field, with completion and a history."""
+"""A one-line text field, with completion and a history. Its text is never selected for typing over."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property
 from typing import ClassVar
 
@@ -13,8 +14,10 @@ from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option, Value
 from thermoterm.engine.errors import InputError, ThermotermError
+from thermoterm.tui.app import look
 from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.keys import Keys, key
+from thermoterm.tui.app.widgets.choice_field import focus_neighbour
 from thermoterm.tui.output.text import safe
 
 # The name at the end of an equation or a feed: after a separator, and perhaps a coefficient.
@@ -25,9 +28,10 @@ _LIST_SEPARATOR = " | "
 class TextField(Input):
     BINDINGS: ClassVar[Keys] = [
         key("tab", "tab", "next", "finish an unfinished name, or go to the next field"),
-        key("down", "step(1)", "", "next completion, or a later entry of the history"),
-        key("up", "step(-1)", "", "an earlier entry of the history, or the previous completion"),
-        key("ctrl+r", "history", "", "search this field's history"),
+        key("down", "step(1)", "", "another field, or another of the names on offer", shown="Up/Down"),
+        key("up", "step(-1)", ""),
+        key("ctrl+u", "erase", "clear", "clear the field"),
+        key("ctrl+r", "history", "", "search what this field has held"),
     ]
 
     virtual_size = Reactive(Size(0, 0))  # Textual's own would lay out the screen again at each key
@@ -35,8 +39,10 @@ class TextField(Input):
     def __init__(self, option: Option, value: Value, history: str = "", passes: str = "") -> None:
         """`history` names the list of earlier entries. Characters in `passes` act as keys, not text."""
         self.option, self.history, self.passes = option, history, passes
+        self.edited: Callable[[str, int], None] | None = None  # given the name, and the change in length
         hint = f"e.g. {option.example}" if option.example else ""
-        super().__init__(self._as_text(value), safe(hint), compact=True)
+        super().__init__(self._as_text(value), safe(hint), compact=True, select_on_focus=False)
+        self.cursor_position = len(self.value)
         self.cursor_blink = False  # a blinking cursor sends bytes while idle
         self._given = value  # returned as it is while the text is unchanged, as text can lose detail
         self._choices: list[str] = []  # whole values that Up and Down step through
@@ -73,23 +79,25 @@ class TextField(Input):
         """Join pasted lines. Textual's `Input` would drop all but the first, and keep control characters."""
         event.text = safe(" ".join(event.text.split()))
 
+    def watch_value(self, old: str, new: str) -> None:
+        if self.edited and self.is_mounted:
+            self.edited(self.option.name, len(new) - len(old))
+
     def on_input_changed(self) -> None:
         if not self._choices or self.value != self._choices[self._choice]:
             self._choices, self._completions = [], []
             if self.option.holds != "text" and self.has_focus:
                 self._offer_completions()
 
-    def on_focus(self) -> None:
-        self.remember()  # the text is now selected whole, and one key would replace it
-
     def on_blur(self) -> None:
         self._choices, self._completions = [], []
 
-    def action_delete_left(self) -> None:
-        """A field is selected whole on entry, for typing over; Backspace there takes only one letter."""
-        if self.selected_text == self.value:
-            self.cursor_position = len(self.value)
-        super().action_delete_left()
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "history" or bool(self.history)
+
+    def action_erase(self) -> None:
+        self.remember()
+        self.value = ""
 
     def action_tab(self) -> None:
         if self._completions and self._choice == 0 and self._unfinished:
@@ -98,18 +106,10 @@ class TextField(Input):
             self.screen.focus_next()
 
     def action_step(self, step: int) -> None:
-        """Step through the completions, or else the history, or else to the next or previous field."""
-        if step < 0 and self._completions and not self._choice:
-            self._choices, self._completions = [], []
-        if not self._completions and not self.history:
-            if step > 0:
-                self.screen.focus_next()
-            else:
-                self.screen.focus_previous()
+        """Step through the completions on offer, or else to the next or previous field."""
+        if not self._is_offering or (step < 0 and not self._choice):
+            focus_neighbour(self, step)
             return
-        if not self._choices:
-            earlier = [text for text in app_of(self).inputs.history(self.history) if text != self.value]
-            self._choices, self._choice = [self.value, *reversed(earlier)], 0
         self._choice = (self._choice + step) % len(self._choices)
         self.value = safe(self._choices[self._choice])
         self.cursor_position = len(self.value)
@@ -125,12 +125,13 @@ class TextField(Input):
         earlier = app_of(self).inputs.history(self.history)
         pick_one(self, f"History of {self.option.label}", earlier, use)
 
-    def point_at(self, error: ThermotermError | None) -> None:
-        """Put the cursor on the mistake, with nothing selected that a key would wipe out."""
-        if isinstance(error, InputError) and error.text == self.value.strip() and error.position is not None:
-            self.cursor_position = error.position
-        else:
-            self.cursor_position = len(self.value)
+    def point_at(self, error: ThermotermError | None) -> bool:
+        """If the error is in this field's text, put the cursor on it. The text may have been given a unit."""
+        text = self.value.strip()
+        if not (text and isinstance(error, InputError) and error.text and error.text.startswith(text)):
+            return False
+        self.cursor_position = len(self.value) if error.position is None else error.position
+        return True
 
     def remember(self) -> None:
         """Add the text to the field's history."""
@@ -170,12 +171,16 @@ class TextField(Input):
             return found[1] if found else ""
         return self.value.rpartition(" ")[2] if isinstance(self.option.default, tuple) else self.value
 
+    @property
+    def _is_offering(self) -> bool:
+        return bool(self._completions and (self._unfinished or self._choice))
+
     def _show_completions(self) -> None:
-        if self._completions and (self._unfinished or self._choice):
+        if self._is_offering:
             first = max(self._choice - 3, 0)
             names = (
                 Text(safe(name.rstrip("/").rpartition("/")[2]), "reverse" if index == self._choice else "")
                 for index, name in enumerate(self._completions[first : first + 20], first + 1)
             )
-            keys = Text("Down" if self._choice else "Tab/Down", "bold cyan")
+            keys = Text("Down" if self._choice else "Tab", look.KEY)
             app_of(self).say(Text("  ").join([keys, *names]))
