@@ -131,6 +131,10 @@ aluminide Al 3; silicate SiO3 2; aluminate AlO2 1; ferrite FeO2 1; chromite CrO2
 zirconate ZrO3 2; hafnate HfO3 2; stannate SnO3 2; germanate GeO3 2; borate BO3 3; vanadate VO3 1;
 niobate NbO3 1; tantalate TaO3 1; uranate UO4 2; cobaltate CoO2 1; zincate ZnO2 2; plumbate PbO3 2
 """
+_ACID_OXIDE_TABLE = """
+silicate SiO2 0; titanate TiO2 0; zirconate ZrO2 0; aluminate Al2O3 0; ferrite Fe2O3 0; borate B2O3 0;
+vanadate V2O5 0
+"""
 _PREFIXES = [
     "mono",
     "di",
@@ -284,6 +288,8 @@ def _compound(words: list[str]) -> Candidates | None:
         return Candidates((_times(metal[1].formula, metal[0] or 1) + _times("CO", count),))
     if last.startswith("oxy") and last[3:] in _anions() and len(leading) == 1:
         return _oxysalt(leading[0], last[3:])
+    if len(leading) == 1 and (formula := _double_oxide(leading[0], last)):
+        return Candidates((formula,), is_literal=True)
     count, anion = _counted(last, _anions())
     if anion is None:
         return None
@@ -295,6 +301,8 @@ def _compound(words: list[str]) -> Candidates | None:
     cations = [(number, ion) for number, ion in map(_cation, leading) if ion]
     if len(cations) < len(leading):
         return None
+    if not count and len(cations) == 1 and cations[0][0] and anion.formula in elements():
+        count = 1  # dichromium nitride
     if count:
         return Candidates(tuple(_by_prefixes(cations, count, anion)), is_literal=True)
     is_settled = any(n for n, _ in cations) or any("(" in w or w in _ions(_CATION_TABLE) for w in leading)
@@ -306,6 +314,14 @@ def _compound(words: list[str]) -> Candidates | None:
     return Candidates(
         formulas, is_ranked, symbols if (is_loose or is_binary) and not is_settled else frozenset()
     )
+
+
+def _double_oxide(first: str, last: str) -> str | None:
+    """Read a name that counts oxides, as the cement trade does: tricalcium disilicate is 3CaO·2SiO2."""
+    (count, metal), (acid_count, acid) = _cation(first), _counted(last, _ions(_ACID_OXIDE_TABLE))
+    if not (count and metal and acid and metal.charges[:1] == (2,)):
+        return None
+    return _times(metal.formula + "O", count) + _times(acid.formula, acid_count or 1)
 
 
 def _oxysalt(word: str, anion_name: str) -> Candidates | None:
@@ -321,6 +337,9 @@ def _by_prefixes(cations: list[tuple[float | None, Ion]], count: float, anion: I
     if count % 1:
         yield "".join(_times(ion.formula, 2) for _, ion in cations) + _times(anion.formula, 2 * count)
         return
+    if count == 1 and anion.charges == (2,) and [(n, ion.charges) for n, ion in cations] == [(None, (1,))]:
+        yield _salt(cations[0][1].formula, 1, anion)  # sodium monoxide is Na2O
+        return
     yield "".join(_times(ion.formula, n or 1) for n, ion in cations) + _times(anion.formula, count)
     if len(cations) == 1 and cations[0][0] is None and anion.charges == (2,) and count in (3, 5, 7):
         yield _times(cations[0][1].formula, 2) + _times(anion.formula, count)
@@ -332,7 +351,8 @@ def _by_charges(cations: list[tuple[float | None, Ion]], anion: Ion) -> Iterator
             yield _salt(cations[0][1].formula, charges[0], anion)
             continue
         total = sum((n or 1) * charge for (n, _), charge in zip(cations, charges, strict=True))
-        if total % anion.charges[0] == 0:
+        is_reducible = len(cations) == 1 and gcd(int(cations[0][0] or 1), int(total // anion.charges[0])) > 1
+        if total % anion.charges[0] == 0 and not is_reducible:
             parts = [_times(ion.formula, n or 1) for n, ion in cations]
             yield "".join(parts) + _times(anion.formula, total / anion.charges[0])
 

@@ -245,10 +245,20 @@ class Lookup:
             found = self._written(meaning, tag, phases)
         else:
             found = self._own_name(meaning + tag)
+            if not found.entries:
+                found = self._tagged(meaning, phases)
             if not tag and len(found.entries) == 1:  # a gas and its liquid may share a label, as Jet-A do
                 stem = [e for e in self._find(meaning) if split_name(e.name).stem == meaning]
                 found = Match(stem) if stem else found
         return found
+
+    def _tagged(self, form: str, phases: Phases) -> Match:
+        """Match the records that have a polymorph's name as their tag: SiO2(tridymite)."""
+        for source in self.every():
+            entries = [e for e in source.containing(f"({form})") if split_name(e.name).tag == form]
+            if entries := [entry for entry in entries if entry.phase in phases]:
+                return Match(entries)
+        return NOTHING
 
     def _written(self, text: str, tag: str, phases: Phases) -> Match:
         """Match a formula that a name gave, and so never as a name again."""

@@ -114,7 +114,7 @@ def test_search():
         if found.phase == "solid"
     } == {*("U(a)", "U(b)", "U(c)", "UN(cr)")}
     assert {"Fe3O4(cr)", "O2(g)"} <= {found.name for found in thermoterm.find("Fe-O")}
-    assert len(thermoterm.find()) == 2100 + 1 + 431
+    assert len(thermoterm.find(sources=["nasa", "supplement", "chemsep"])) == 2100 + 1 + 431
 
 
 def test_a_search_does_not_depend_on_the_ones_before_it():
