@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
-from thermoterm.engine.chemistry.balance import Balancer
 from thermoterm.engine.chemistry.equation import parse_equation, read_terms
 from thermoterm.engine.compare.matching import MatchedSubstance
 from thermoterm.engine.compare.names import match_name
 from thermoterm.engine.compare.sources import ComparedSource
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.store.reactions import balanced_reaction
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.reaction import Reaction, ReactionState
@@ -76,20 +76,20 @@ def compare_reaction(
     """
     typed = parse_equation(equation)
     terms = read_terms(equation, typed, lambda name: _Term(name, match_name(name, sources)))
-    formulas = [term.meanings[0].first.formula for term in terms]
-    coefficients, balancing_note = Balancer(equation, typed, formulas).keeping_typed()
-    signed = [nu * term.side for nu, term in zip(coefficients, typed, strict=True)]
     complete, gaps = _complete_sources(terms, sources)
     notes: list[str] = []
     materials: dict[ComparedSource, list[Material]] = {source: [] for source in complete}
     for term in terms:
         shared = _shared_meanings(term, complete)
+        shared = [one for one in shared if one.first.formula == shared[0].first.formula]  # wüstite or FeO
         notes += _term_notes(term, shared, complete)
         for source in complete:
             records = [record for meaning in shared for record in meaning.records[source]]
             materials[source].append(Material(term.name, records, (), extrapolate))
+    balanced = balanced_reaction(equation, typed, materials[complete[0]])
+    signed = [nu for _, nu in balanced.terms]
     reactions = {
-        source.label: Reaction(list(zip(materials[source], signed, strict=True)), balancing_note)
+        source.label: Reaction(list(zip(materials[source], signed, strict=True)), balanced.note)
         for source in complete
     }
     warnings = [f"{gap}, and is left out." for gap in gaps] if chosen_by_user else []

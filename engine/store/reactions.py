@@ -59,7 +59,7 @@ def read_reaction(text: str, store: Store, extrapolate: bool = False) -> Reactio
         if reaction := _with_wustite(text, terms, materials):
             return reaction
         materials = [usable(term.name, as_typed=True) for term in terms]
-    reaction = _balanced(text, terms, materials)
+    reaction = balanced_reaction(text, terms, materials)
     if added:
         return replace(reaction, note=f"{reaction.note} The air also brings {', '.join(added)}.".strip())
     return reaction
@@ -77,7 +77,8 @@ def _formulas(materials: Sequence[Material]) -> list[Formula]:
     return [m.formula if try_formula(m.name) == m.formula else written_formula(m.forms[0]) for m in materials]
 
 
-def _balanced(text: str, terms: Sequence[Term], materials: Sequence[Material]) -> Reaction:
+def balanced_reaction(text: str, terms: Sequence[Term], materials: Sequence[Material]) -> Reaction:
+    """Balance the terms of an equation with the formulas of these materials."""
     if typed := Balancer(text, terms, [material.formula for material in materials]).as_typed():
         return _reaction(terms, materials, typed, "")
     formulas = _formulas(materials)

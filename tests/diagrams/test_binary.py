@@ -107,7 +107,7 @@ def test_the_end_of_a_solids_data_is_no_invariant(diagram):
     ("arguments", "message"),
     [
         (["Fe", "C"], "no liquid C"),
-        (["FeO", "SiO2"], "Use one of Fe.947O"),
+        (["FeO2", "SiO2"], "Use one of Fe.947O"),
         (["TiCl4", "NaCl"], "no solid TiCl4"),
         (["NaCl", "Na2Cl2"], "same composition"),
         (["NaCl", "NaF", "-T", "100:1300"], "has data for 298.15"),

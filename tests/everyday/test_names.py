@@ -248,3 +248,7 @@ def test_excess_air():
 def test_a_charge_that_cannot_balance_is_named():
     with pytest.raises(thermoterm.InputError, match="charge"):
         thermoterm.balance("e- + O+ = O+")
+
+
+def test_wustite_is_a_component_of_a_binary_diagram(cli):
+    assert "Fe.947O(cr) + melt" in cli("diagram", "binary", "FeO", "MgO").out

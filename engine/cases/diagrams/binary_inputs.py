@@ -86,12 +86,18 @@ def read_binary(case: BinaryCase, store: Store) -> ChosenBinary:
 def _candidates(case: BinaryCase, store: Store) -> _Candidates:
     typed = [case.first.strip(), case.second.strip()]
     names = [split_tag(name)[0].strip() for name in typed]
-    formulas = [component_formula(name, store) for name in typed]
+    formulas = [_component(name, store) for name in typed]
     if not independent(formulas):
         raise InputError(f"{' and '.join(names)} have the same composition. Name two different components.")
     condensed = [one.substance for one in case.species(store, elements_of(formulas)) if one.is_pure]
     x = {record: place.x for record in condensed if (place := place_on_join(formulas, record.formula))}
     return _Candidates(names, formulas, condensed, x)
+
+
+def _component(name: str, store: Store) -> Formula:
+    """Return the formula of a component's records, which for FeO is that of wüstite."""
+    formula, match = component_formula(name, store), store.match(name)
+    return store.substance(match.entries[0]).formula if match.entries and match.share == 1 else formula
 
 
 def _require_solids(candidates: _Candidates) -> None:
