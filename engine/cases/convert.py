@@ -55,6 +55,7 @@ class ConvertCase(ReadingCase):
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.convert.api import convert
+        from thermoterm.engine.formats.reading import with_choices
         from thermoterm.engine.units.quantities import TEMPERATURE_DIFFERENCE
         from thermoterm.engine.units.ranges import parse_value
         from thermoterm.engine.userstore.parsing import parse_span
@@ -62,7 +63,7 @@ class ConvertCase(ReadingCase):
         tolerance = parse_value(self.tolerance or "1", replace(TEMPERATURE_DIFFERENCE, name="tolerance"))
         options = self.read_options()
         conversion = convert(
-            self.source,
+            with_choices(self.source, options.table),
             self.to,
             self.output,
             only=self.only,

@@ -22,8 +22,10 @@ from thermoterm.engine.units.notes import Measure, Note, joined, kelvin
 _JOULES, _CALORIES = "J/(mol K)", "cal/(mol K)"
 _MOST_ROWS = 40  # that a reading is judged by
 _STEPS = 4
-_IDLE = 5e-3  # of Cp; nobody prints a column of coefficients that never adds this much
+# Nobody prints coefficients that add so little to Cp: one column of them, or all but the constant.
+_IDLE_COLUMN, _IDLE_TABLE = 1e-5, 5e-3
 _CLEARLY_FEWER = 0.8  # of the best reading's physical rows
+_DOUBTFUL_SHARE = 0.02  # of Cp at room temperature, in a term c/T² whose sign is not stated
 _SAME_CP = 1e-4
 
 
@@ -41,7 +43,7 @@ class _Trial(NamedTuple):
     values: list[float]  # Cp at each sampled temperature
     faults: list[tuple[float, float]]  # Cp and T, for each row that is not physical
     physical: int
-    idle: int  # columns that add nothing to Cp
+    idle: int  # signs that the columns are too small for this reading
 
 
 def choose_meaning(table: Table, listed: Sequence[Species]) -> Meaning:
@@ -148,7 +150,8 @@ def _trial(meaning: Meaning, samples: Sequence[_Sample], table: Table) -> _Trial
                 faults.append(fault)
             else:
                 physical += 1
-    idle = sum(share < _IDLE for share in shares.values()) if isinstance(meaning.form, Series) else 0
+    varying = [share for p, share in shares.items() if p] if isinstance(meaning.form, Series) else []
+    idle = sum(share < _IDLE_COLUMN for share in varying) + (max(varying, default=1) < _IDLE_TABLE)
     return _Trial(meaning, values, faults, physical, idle)
 
 
@@ -213,7 +216,7 @@ def _choice_between(meanings: Sequence[Meaning]) -> str:
 def _require_plain_sign(meaning: Meaning, samples: Sequence[_Sample], table: Table) -> None:
     """Refuse a table that may follow Maier and Kelley's own a + bT − c/T², in which c is printed positive.
 
-    Read with a plus, its Cp would be high at room temperature and fall on heating.
+    With a plus, c is seldom positive, and Cp seldom falls on heating.
     """
     form, doubtful = meaning.form, 0
     if not isinstance(form, Series):
@@ -224,10 +227,11 @@ def _require_plain_sign(meaning: Meaning, samples: Sequence[_Sample], table: Tab
             (interval,) = intervals_of(sample.row, table.layout, meaning, mass_of(sample.formula))
             c, T = interval.coefficients[interval.exponents.index(-2)], _temperatures(interval)[0]
             Cp, warmer = (interval.values(x, math.log(x))[0] for x in (T, T + 10))
-            is_high = (
-                False in sample.states and Cp > bounds.DULONG_PETIT * bounds.atom_count(sample.formula) > 0
-            )
-            doubtful += c > 0 and warmer < Cp and (is_high or c / T**2 > 0.1 * Cp) and T < 400
+            share = c / T**2 / Cp if Cp > 0 and T < 400 else 0.0
+            if len(form.terms) == 3:
+                doubtful += share > _DOUBTFUL_SHARE or (share > 0.002 and warmer < Cp)
+            else:
+                doubtful += share > _DOUBTFUL_SHARE and warmer < Cp and False in sample.states
     if 2 * doubtful > len(samples):
         negated = form._replace(
             terms=form.terms | {key: form.terms[key]._replace(factor=-form.terms[key].factor)}
