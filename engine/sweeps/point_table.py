@@ -141,14 +141,14 @@ def _holds_units(row: Row, titles: list[str]) -> bool:
     """Tell a row of units, even if some are unknown. A heading that is merged with it stands in it too."""
     filled = [_bare_unit(cell) for cell in row.cells if _bare_unit(cell) and cell not in titles]
     has_numbers = any(map(_starts_like_number, filled))
-    return bool(filled) and not has_numbers and 2 * sum(map(is_unit, filled)) >= len(filled)
+    return not has_numbers and 2 * sum(map(is_unit, filled)) >= len(filled)
 
 
 def _is_remark(sheet: Sheet, row: Row) -> bool:
     """Tell a # remark from a point whose first cell is a label such as #12, or a spreadsheet's #N/A."""
     first = row.cells[0]
     if first[:1] != "#":
-        return False
+        return first.startswith("```")  # around text that was pasted from Markdown
     return len(row.cells) == 1 or first[1:2] in " #" or not any(_is_number(sheet, c) for c in row.cells[1:])
 
 
@@ -158,6 +158,12 @@ def _is_number(sheet: Sheet, cell: str) -> bool:
     except InputError:
         return False
     return True
+
+
+def _looks_like_number_with_unit(cell: str) -> bool:
+    if not _starts_like_number(cell) or cell[0] == "=" or "," in cell or ":" in cell:
+        return False
+    return not cell[-1].isdigit() or _has_known_unit(cell)
 
 
 def _has_known_unit(cell: str) -> bool:
@@ -318,7 +324,7 @@ class _Reader:
         try:
             number = self.sheet.number(cell)
         except InputError as error:
-            if not _starts_like_number(cell) or cell[0] == "=" or "," in cell or ":" in cell:
+            if not _looks_like_number_with_unit(cell):
                 raise self._cell_error(row, i, f"{error}.") from None
             return self._with_own_unit(row, i)
         if heading.needs_unit_in_cells:

@@ -57,6 +57,7 @@ def test_samples_that_are_refused(run):
 @pytest.mark.parametrize(
     ("table", "more", "point"),
     [
+        ("```csv\nT,H2\n-,-\n900,1\n```", [], (900, 1e5, 1)),
         ("T,P bar(g),H2\n900,1,1", [], (900, 201325, 1)),
         ("T,H2 (mole frac),O2 (ppm)\n900,0.999,1000", [], (900, 1e5, 99.9, 0.1)),
         ("T,H2 (mol/min),O2 (mol/s)\n900,2,1", [], (900, 1e5, 2, 60)),
@@ -83,6 +84,7 @@ def test_what_is_stated_is_used(table, more, point, run):
             (f"T,H2,{heading}\n900,1,1", "unit is unknown")
             for heading in ("P (gauge)", "P (mmH2O)", "P_units")
         ),
+        ("T (C);H2\n1.500,5;1\n1.200;1", "thousands separator"),
         ("T,CH4\nK,scfh\n900,1", "unit is unknown"),
         ("T,H2,Druck\n900,1,10 bar", "unit is unknown"),
         ("T,H2,Pressure (abs)\n900,1,10", "has no unit"),
