@@ -1,6 +1,7 @@
 """The store: sources in order of preference, in which names are looked up."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from os import PathLike, fspath
 from pathlib import Path
@@ -14,6 +15,7 @@ from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.cache import file_stamp
 from thermoterm.engine.store.entry import Entry
+from thermoterm.engine.store.hiding import only_estimates, without_hidden
 from thermoterm.engine.store.lookup import Lookup
 from thermoterm.engine.store.materials import main_vapours, material_of
 from thermoterm.engine.store.names import Match
@@ -118,7 +120,26 @@ class Store:
     def match(self, name: str, exact_first: bool = False) -> Match:
         """Return the entries that a typed name means; see `Lookup`."""
         limits.require_within(len(name), limits.FORMULA_LENGTH, "characters in a name")
-        return Lookup(self.active, self.sources, _by_precedence, exact_first).match(name)
+        found = Lookup(self.active, self.sources, self._merged, exact_first).match(name)
+        has_imports = any(other not in places.BUNDLED_ORDER for other in self._other_paths)
+        if has_imports and only_estimates(found.entries) and "@" not in name:
+            return self._imported(name, found.entries[0].formula, exact_first) or found
+        return found
+
+    def _merged(self, by_source: list[list[Entry]]) -> list[Entry]:
+        entries = _by_precedence(by_source)
+        return without_hidden(entries, self.active) if len(by_source) > 1 else entries
+
+    def _imported(self, name: str, formula: str, exact_first: bool) -> Match | None:
+        """Return a name's condensed, measured records in an imported source that is not in use."""
+        for source in self.sources():
+            if source in self.active or source.name in places.BUNDLED_ORDER or not source.with_key(formula):
+                continue
+            with suppress(InputError):
+                found = self.match(f"{name}@{source.name}", exact_first)
+                if any(e.formula == formula and e.phase != "gas" and not e.estimated for e in found.entries):
+                    return found
+        return None
 
     def count(self, name: str) -> int:
         """Return how many records a typed name means."""

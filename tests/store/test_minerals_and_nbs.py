@@ -231,3 +231,9 @@ def test_an_edited_record_still_hides_the_later_sources(home):
 def test_a_users_own_solid_hides_nasas_though_a_hidden_record_has_its_name(home):
     write_source(home, "user", replace(record("Al2O3(a)"), name="Al2O3(cr)", label=""))
     assert {pair for pair in solids("Al", "O") if "Al2O3" in pair[0]} == {("Al2O3(cr)", "user")}
+
+
+@pytest.mark.parametrize("name", ["Fe(cr)", "Al2O3(cr)", "C(graphite)", "lime", "halite", "periclase"])
+def test_a_hidden_record_does_not_take_a_name_from_nasa(name):
+    assert {one.source for one in open_store().select([name])} == {"nasa"}
+    assert open_store().material("Fe(cr)@minerals").substances[0].source == "minerals"
