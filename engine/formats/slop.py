@@ -34,9 +34,12 @@ _TRANSITIONS = {"": 0, "one": 1, "two": 2, "three": 3}
 _COUNTS_AT_END = re.compile(r"\s*[0-9]+\s+minerals that do not", re.IGNORECASE)
 _ELEMENT = re.compile(r"([A-Za-z]{1,2})(?:\(([0-9]{1,6}(?:\.[0-9]{1,6})?)\)+|(?=$))")
 # These are listed as minerals, but are liquid or melt at one of their transitions.
-_NOT_SOLID: dict[str, Phase] = {"QUICKSILVER": "liquid"} | dict.fromkeys(
-    ("SELENIUM", "SULFUR", "TIN"), "condensed"
-)
+_NOT_SOLID: dict[str, Phase] = {
+    "QUICKSILVER": "liquid",
+    "SELENIUM": "condensed",
+    "SULFUR": "condensed",
+    "TIN": "condensed",
+}
 _BOILING_ENTROPY = 60.0  # J/(mol K) per atom; a transition that gains more is vaporisation
 
 

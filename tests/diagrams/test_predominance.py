@@ -152,7 +152,7 @@ def test_missing_and_ended_data_are_named(diagram):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("Au --axes O2 T", "Au forms no condensed compound with O2"),
+        ("Zn --axes O2 T", "Zn forms no condensed compound with O2"),
         ("Am --axes O2 Cl2 -T 900", "no record of Am"),
         ("Fe --axes O2 N2 -T 250", "no data at 250 K for"),
         ("Fe --axes O2 SO2", "give the temperature"),

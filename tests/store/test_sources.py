@@ -41,7 +41,7 @@ def test_an_edit_replaces_only_its_own_record(write):
 def test_imports_can_be_looked_up_but_stay_out_of_equilibria(write):
     write("mine", HEAD + record("UC(cr)", "UC", "solid", 7))
     assert thermoterm.props("UC", 300).H[0] == 3007
-    assert "UC(cr)" not in {s.name for s in open_store().candidates({"U", "C"})}
+    assert "mine" not in {s.source for s in open_store().candidates({"U", "C"})}
 
 
 def test_a_damaged_record_is_reported_and_the_rest_opens(write, cli):
