@@ -138,6 +138,8 @@ def refuse_text(text: str, file: str, only_if_sure: bool) -> None:
 def _binary_format(data: bytes) -> _Format | None:
     is_zip = data.startswith(b"PK")  # which lists its members at its end
     ends = (data[:200] + data[200:][-_HEAD:] if is_zip else data[:200]).decode("latin-1")
+    if is_zip and "xl/workbook.xml" in ends:  # a workbook may have documents embedded in it
+        return None
     if is_zip and "[Content_Types].xml" not in ends and "Index/Document.iwa" not in ends:
         ends = ends[:200]
     return next((each for each in _BINARY if re.search(each.mark, ends, re.DOTALL)), None)

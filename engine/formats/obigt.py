@@ -23,18 +23,21 @@ from thermoterm.engine.formats.cells import find_separator
 from thermoterm.engine.formats.heating import Step, heated, note_ambient_records, with_ambient_values
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import FileError, Reading, ReadOptions
+from thermoterm.engine.formats.stated_values import ELEMENT_ENTROPIES, cp_fault, gibbs_fault, reported
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, kelvin
 from thermoterm.engine.units.numbers import parse_number
 
 _HEADINGS = re.compile(
     r"^\W{0,4}name\W+abbrv\W+formula\W+state\W.{0,200}\Wa1\.a\W", re.MULTILINE | re.IGNORECASE
 )
 _COEFFICIENTS = ("a1.a", "a2.b", "a3.c", "a4.d", "c1.e", "c2.f")
-_COLUMNS = ("name", "formula", "state", "h", "s", "cp", *_COEFFICIENTS, "omega.lambda", "z.t")
+_COLUMNS = ("name", "formula", "state", "g", "h", "s", "cp", *_COEFFICIENTS, "omega.lambda", "z.t")
 _AS_THEY_STAND = (1.0,) * 6
 _OLDER_SCALES = (1.0, 1e-3, 1e5, 1.0, 1e-5, 1.0)  # earlier releases of CHNOSZ print b, c and e scaled
 _USUAL_CP = (4.0, 45.0)  # J/K per mole of atoms, at 298.15 K
+_MISFIT = 1000.0  # J/mol; a step in G, or a negative heat, where one form follows another
 _PHASES: dict[str, Phase] = {"cr": "solid", "liq": "liquid", "gas": "gas"}
 # OBIGT lists these melts and vapours as crystals.
 _NOT_CRYSTALS: dict[tuple[str, str], Phase] = {
@@ -56,6 +59,7 @@ class _Row(NamedTuple):
     state: str
     phase: Phase
     references: str
+    G: float | None
     H: float
     S: float | None
     Cp: float | None
@@ -95,6 +99,9 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
         except InputError as error:
             reading.skip(file, row.line, f"{row.name} ({row.state})", error)
             continue
+        if not below:
+            fault = gibbs_fault(row.formula, row.G, row.H, row.S, ELEMENT_ENTROPIES)
+            record = reported(record, fault or cp_fault(record, row.Cp), reading)
         if below and below.phase == record.phase:
             records[-1] = _joined(below, record)
         else:
@@ -171,7 +178,7 @@ def _row(line: int, cells: dict[str, str]) -> _Row:
     coefficients = [number(heading) or 0.0 for heading in _COEFFICIENTS]
     Tmax = abs(number("z.t", 1) or 0.0) or None  # some releases mark a transition by a minus sign
     identity = (line, name, spelling, parse_formula(spelling), state, phase, references)
-    return _Row(*identity, round(H, 6), number("s"), number("cp"), coefficients, exponent, Tmax)
+    return _Row(*identity, number("g"), round(H, 6), number("s"), number("cp"), coefficients, exponent, Tmax)
 
 
 def _record(row: _Row, scales: tuple[float, ...], below: Substance | None) -> Substance:
@@ -187,7 +194,12 @@ def _record(row: _Row, scales: tuple[float, ...], below: Substance | None) -> Su
         return with_ambient_values(replace(record, dfH298=row.H), row.S, Cp)
     Tmin = (below.Tmax if below else None) or T_REF
     intervals = heated([Step(row.Tmax, row.terms(scales), row.phase)], row.H, row.S or 0.0, Tmin)
-    return replace(record, curve=Polynomial(tuple(intervals)), dfH298=None if below else row.H)
+    record = replace(record, curve=Polynomial(tuple(intervals)), dfH298=None if below else row.H)
+    if below:
+        lower, upper = below.state(Tmin), record.state(Tmin)
+        if abs(upper.G - lower.G) > _MISFIT or upper.H - lower.H < -_MISFIT:
+            raise InputError(Note("its H and S do not fit those of the form below {}", kelvin(Tmin)))
+    return record
 
 
 def _joined(below: Substance, above: Substance) -> Substance:

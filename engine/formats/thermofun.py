@@ -17,9 +17,10 @@ from thermoterm.engine.formats.composition import has_molar_mass
 from thermoterm.engine.formats.headings import molar_unit
 from thermoterm.engine.formats.heating import Step, heated, note_ambient_records, with_ambient_values
 from thermoterm.engine.formats.reading import FileError, Reading, ReadOptions
+from thermoterm.engine.formats.stated_values import ELEMENT_ENTROPIES, gibbs_fault, reported
 from thermoterm.engine.thermo.curves import Polynomial
-from thermoterm.engine.thermo.substance import FAULT, Substance
-from thermoterm.engine.units.notes import Measure, Note, kelvin
+from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.units.notes import Note, kelvin
 
 Node = dict[str, Any]
 _EXPONENTS = (0, 1, -2, -0.5, 2, 3, 4, -3, -1, 0.5)  # an eleventh coefficient is that of ln T
@@ -35,7 +36,6 @@ _PHASES: dict[str, Phase] = {
 _READ_METHODS = ("cp_ft_equation", "standard_entropy_cp_integration", "mv_", "fug_")
 _NO_VALUE = 999999
 _LONGEST = 200  # characters in a text, or items in a list
-_INCONSISTENT = 5000.0  # J/mol, between the stated ΔfG and the one from ΔfH and S
 
 
 def recognise(text: str) -> bool:
@@ -96,7 +96,7 @@ def _symbol_lines(text: str) -> dict[str, int]:
 
 
 def _element_entropies(root: Node) -> dict[str, float]:
-    entropies = {}
+    entropies = dict(ELEMENT_ENTROPIES)
     for node in _list(root, "elements"):
         values = _list(node.get("entropy"), "values") if isinstance(node, dict) else []
         if values and _is_number(values[0]):
@@ -193,17 +193,7 @@ def _steps(methods: list[Node], phase: Phase, T0: float) -> tuple[list[Step], fl
 def _checked(record: Substance, node: Node, entropies: dict[str, float], reading: Reading) -> Substance:
     """Mark a record whose ΔfG, which ThermoFun's programs start from, disagrees with its ΔfH and S."""
     G, S = _molar(node, "sm_gibbs_energy"), _molar(node, "sm_entropy_abs")
-    atoms = record.formula.atoms
-    if G is None or not S or record.dfH298 is None or record.formula.charge or set(atoms) - set(entropies):
-        return record
-    from_H = record.dfH298 - T_REF * (S - sum(count * entropies[symbol] for symbol, count in atoms.items()))
-    if abs(G - from_H) < max(_INCONSISTENT, 0.001 * abs(G)):
-        return record
-    fault = Note("its ΔfG is {} from the one that its ΔfH and S give", Measure(G - from_H, "J/mol", ".1f"))
-    reading.report(
-        "warning", record.file, record.line, record.label, Note("{}. It joins no equilibrium", fault)
-    )
-    return replace(record, reactant_only=True, notes=(f"{FAULT} {fault}.",))
+    return reported(record, gibbs_fault(record.formula, G, record.dfH298, S, entropies), reading)
 
 
 def _named(record: Substance, has_namesakes: bool) -> Substance:

@@ -4,8 +4,17 @@ The free data sets are imported to fill the gaps of the bundled data, so they jo
 above the estimates of `nbs`. Any other file may be one mechanism among many, so it waits to be chosen.
 """
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from thermoterm.engine.formats.reading import Reading
+from thermoterm.engine.formats.stated_values import with_fault
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.settings import read_settings
+from thermoterm.engine.wording import listed
+
+if TYPE_CHECKING:
+    from thermoterm.engine.checks.finding import Finding
 
 # By format. FREED covers the minerals more widely, with melting, and on NASA's basis for aluminium.
 _USED_BEFORE = {"freed": places.MINERALS_SOURCE, "obigt": places.NBS_SOURCE, "thermofun": places.NBS_SOURCE}
@@ -14,6 +23,30 @@ _USED_BEFORE = {"freed": places.MINERALS_SOURCE, "obigt": places.NBS_SOURCE, "th
 def stated_place(format_name: str) -> dict[str, str]:
     """Return what a source of this format gets in its `[about]`."""
     return {catalog.PLACE_KEY: _USED_BEFORE[format_name]} if format_name in _USED_BEFORE else {}
+
+
+def prepare(reading: Reading, findings: Sequence["Finding"]) -> list[str]:
+    """Make sure that a set which joins the order by itself makes no answer worse, and say what that took."""
+    if reading.format not in _USED_BEFORE:
+        return []
+    errors = {finding.substance: finding.message for finding in findings if finding.severity == "error"}
+    bundled = catalog.open_source(places.NBS_SOURCE).entries
+    have_curves = {(str(entry.formula), entry.phase) for entry in bundled if entry.Tmin != entry.Tmax}
+    kept, faulty, poorer = [], [], []
+    for record in reading.records:
+        if not record.curve and (str(record.formula), record.phase) in have_curves:
+            poorer.append(record.name)
+        elif record.name in errors and not record.reactant_only:
+            faulty.append(record.name)
+            kept.append(with_fault(record, errors[record.name]))
+        else:
+            kept.append(record)
+    reading.records = kept
+    notes = {
+        "Kept out of equilibria for failing a check": faulty,
+        "Not stored, as they have only an enthalpy and would hide fuller records of nbs": poorer,
+    }
+    return [f"{text}: {listed(names, 6)}." for text, names in notes.items() if names]
 
 
 def promise(name: str, format_name: str) -> str:

@@ -9,7 +9,7 @@ from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.source import Source, group_records
-from thermoterm.engine.thermo.substance import join_records
+from thermoterm.engine.thermo.substance import Substance, join_records
 from thermoterm.engine.units.notes import joined, message_of
 from thermoterm.engine.userstore import journal, placement
 from thermoterm.engine.userstore.drafts import drafts_folder
@@ -40,10 +40,9 @@ def import_file(
     if not (replace or preview):
         _require_free(name, ", or replace it")
     reading = _read_records(path, options or ReadOptions())
-    substances = [join_records(group) for group in group_records(reading.records)]
-    findings = findings_of(substances)
+    findings = findings_of(_substances(reading))
     description = _import_description(path, name, preview)
-    notes = list(reading.notes)
+    notes = [*reading.notes, *placement.prepare(reading, findings)]
     if not preview:
         _store(description, name, _stored_text(reading, path), replace)
         notes += placement.advice(name, reading.format)
@@ -52,7 +51,7 @@ def import_file(
     return ImportOutcome(
         description=description,
         source=name,
-        substances=substances,
+        substances=_substances(reading),
         findings=findings,
         notes=notes,
         path=path,
@@ -144,6 +143,10 @@ def _summary(name: str, order: Sequence[str], source: Source | None) -> SourceSu
         return SourceSummary(name, position, kind, None, "cannot be read")
     untitled = "Your edits" if name == places.USER_SOURCE else source.about.get("origin", "")
     return SourceSummary(name, position, kind, len(source), source.about.get("title", untitled))
+
+
+def _substances(reading: Reading) -> list[Substance]:
+    return [join_records(group) for group in group_records(reading.records)]
 
 
 def _import_description(path: Path, name: str, preview: bool) -> str:

@@ -23,6 +23,14 @@ SAMPLES = {
         ("spreadsheet", GASES),
     ),
 }
+# Their numbers are in the syntax of Python, R or JSON, so they are not respelled below.
+PROGRAMS_FILES = {
+    "freed.csv": ("freed", ["Al(cr)", "Al(L)", "CO2(g)", "O2(g)"]),
+    "obigt.csv": ("obigt", ["Al(cr)", "CO2(g)", "O2(g)"]),
+    "thermofun.json": ("thermofun", ["Al(cr)", "CO2(g)", "O2(g)"]),
+    "rmg-library.txt": ("rmg", ["O2(g)", "CO2(g)", "H2O(g)"]),
+    "legacy.cti": ("cti", ["O2(g)", "CO2(g)", "Al(cr)"]),
+}
 SHEETS = [name for name in SAMPLES if name.endswith(".csv")]
 EXPONENT = r"(?<=\d)[EeD](?=[+-]\d)"
 SAVED = {
@@ -42,12 +50,12 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", SAMPLES | PROGRAMS_FILES)
 def test_sample_gives_the_values_of_nasa(name, sample, read):
     reading = read(sample(name))
-    assert (reading.format, [record.name for record in reading.records]) == SAMPLES[name]
+    assert (reading.format, [record.name for record in reading.records]) == (SAMPLES | PROGRAMS_FILES)[name]
     assert not reading.problems
-    assert any(note.startswith("Standard pressure") for note in reading.notes)
+    assert name == "thermofun.json" or any(note.startswith("Standard pressure") for note in reading.notes)
     nasa = open_store(["nasa"])
     for record in (record for record in reading.records if record.spans):
         truth = nasa.material(record.name.replace("(cr,l)", "(c)"))

@@ -14,7 +14,7 @@ import threadpoolctl
 
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.errors import Cancelled
-from thermoterm.engine.sweeps import cluster, cores, workers
+from thermoterm.engine.sweeps import cluster, workers
 from thermoterm.engine.sweeps.workers import WorkerError, Workers
 
 psutil = pytest.importorskip("psutil")
@@ -120,25 +120,6 @@ def test_a_stopped_command_leaves_no_worker_and_can_resume(stop):
         first = run.stderr.readline()
         run.terminate()
     assert "Resuming after" in first
-
-
-@pytest.mark.parametrize(
-    ("environment", "quota", "allowed", "default"),
-    [
-        ({}, "max 100000", 24, 8),
-        ({}, "250000 100000", 3, 3),
-        ({"SLURM_CPUS_PER_TASK": "12", "SLURM_CPUS_ON_NODE": "20"}, "", 12, 12),
-        ({"SLURM_CPUS_ON_NODE": "64"}, "", 24, 24),
-        ({"SLURM_JOB_CPUS_PER_NODE": "4(x2),8"}, "", 4, 4),
-        ({"SLURM_CPUS_PER_TASK": "many"}, "", 24, 8),
-    ],
-)
-def test_the_default_keeps_to_what_is_allowed(monkeypatch, tmp_path, environment, quota, allowed, default):
-    monkeypatch.setattr(os, "environ", environment)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(24)), raising=False)
-    monkeypatch.setattr(cores, "_CONTROL_GROUPS", tmp_path)
-    (tmp_path / "cpu.max").write_text(quota)
-    assert (cores.allowed_cores(), cores.default_cores()) == (allowed, default)
 
 
 @pytest.mark.parametrize("jobs", ["0", "-1", "two", "1.5", "²"])

@@ -14,10 +14,11 @@ from thermoterm.engine.thermo.substance import Substance
 def write(records: Sequence[Substance], about: Mapping[str, str]) -> str:
     gases = [record for record in records if record.is_gas]
     lines = [*common.heading(about, None, "#"), "generator: thermoterm", ""]
+    lines += _unstable_elements(sorted({symbol for record in records for symbol in record.formula}))
     if gases:
         names = ",\n    ".join(_quoted(gas.label) for gas in gases)
         symbols = sorted({symbol for gas in gases for symbol in gas.formula})
-        lines += [*_unstable_elements(symbols), "phases:", "- name: gas", "  thermo: ideal-gas"]
+        lines += ["phases:", "- name: gas", "  thermo: ideal-gas"]
         lines += [f"  elements: [{', '.join(map(_quoted, symbols))}]", f"  species: [\n    {names}]"]
         lines += ["  state: {T: 300.0, P: 1 atm}", ""]
     lines.append("species:")
