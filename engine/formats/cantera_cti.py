@@ -123,8 +123,9 @@ def _composition(atoms: object) -> Node:
 
 
 def _thermo(thermo: object) -> Node:
-    parts = items(thermo, "thermo") if isinstance(thermo, list) else [thermo]
-    if not parts or not all(isinstance(part, Call) for part in parts):
+    given = items(thermo, "thermo") if isinstance(thermo, list) else [thermo]
+    parts = [part for part in given if isinstance(part, Call)]
+    if not parts or len(parts) < len(given):
         raise not_plain(thermo, "thermo", "NASA, NASA9, Shomate or const_cp")
     names = {part.name for part in parts}
     if names == {"const_cp"} and len(parts) == 1:

@@ -44,8 +44,7 @@ _READERS = (
 )
 _KNOWN_FORMATS = (
     "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML and CTI, RMG, JANAF, Gurvich .ivt, TTI, "
-    "FREED, OBIGT, ThermoFun, SUPCRT, ChemSep XML, "
-    "SUPCRT slop, the NBS tables, its own TOML, "
+    "FREED, OBIGT, ThermoFun, ChemSep XML, SUPCRT slop, the NBS tables, its own TOML, "
     "and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
 _PROBLEMS_SHOWN = 10
@@ -94,7 +93,7 @@ def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
     if not _reader("toml_source").recognise(text):
         foreign.refuse_text(text, file, only_if_sure=True)
     try:
-        reading = _reader_for(text, file, options).read(text, file, options)
+        reading: Reading = _reader_for(text, file, options).read(text, file, options)
     except NoDataError:
         foreign.refuse_text(text, file, only_if_sure=False)
         raise

@@ -29,9 +29,7 @@ from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin
 from thermoterm.engine.units.numbers import parse_number
 
-_HEADINGS = re.compile(
-    r"^\W{0,4}name\W+abbrv\W+formula\W+state\W.{0,200}\Wa1\.a\W", re.MULTILINE | re.IGNORECASE
-)
+_HEADINGS = re.compile(r"^(?=.*\babbrv\b)(?=.*\ba1\W?a\b)", re.MULTILINE | re.IGNORECASE)
 _COEFFICIENTS = ("a1.a", "a2.b", "a3.c", "a4.d", "c1.e", "c2.f")
 _COLUMNS = ("name", "formula", "state", "g", "h", "s", "cp", *_COEFFICIENTS, "omega.lambda", "z.t")
 _AS_THEY_STAND = (1.0,) * 6
@@ -121,8 +119,12 @@ def _rows(text: str, file: str, reading: Reading) -> Iterator[_Row]:
         for cells in table:
             if not headings:
                 headings = _headings(cells, file, table.line_num)
+                if headings and "e_units" not in headings:
+                    reading.note(
+                        "There is no column E_units, so the numbers are calories, as in the oldest files."
+                    )
                 continue
-            if not any(cells) or cells[0].startswith("#"):
+            if not "".join(cells).strip() or cells[0].startswith("#"):
                 continue
             values = dict(zip(headings, (cell.strip() for cell in cells), strict=False))
             if values.get("state") == "aq":
@@ -143,10 +145,12 @@ def _rows(text: str, file: str, reading: Reading) -> Iterator[_Row]:
 
 def _headings(cells: list[str], file: str, line: int) -> list[str]:
     """Return the headings in lower case, or none for a line above them."""
-    headings = [cell.strip().lower() for cell in cells]
+    known = {re.sub(r"[\W_]", "", name): name for name in (*_COLUMNS, "e_units")}
+    headings = [known.get(re.sub(r"[\W_]", "", cell.lower()), cell.strip().lower()) for cell in cells]
     if "abbrv" not in headings:
         return []
-    if lacking := [name for name in _COLUMNS if name not in headings]:
+    has_mixed_units = "model" in headings  # that column came later than E_units
+    if lacking := [name for name in (*_COLUMNS, *["e_units"] * has_mixed_units) if name not in headings]:
         raise FileError(file, f"is an OBIGT file without the column {lacking[0]}.", line)
     while not headings[-1]:
         headings.pop()

@@ -74,10 +74,18 @@ def order_faults(stored: dict[str, Path], strict: bool) -> list[str]:
             f"{settings_path()} lists the source {quoted(name)}, which the store lacks."
             f"{did_you_mean(name, unlisted)} Mend that line, or set the order anew with `db order`."
         )
-        if strict and did_you_mean(name, [each for each in unlisted if each in places.BUNDLED_ORDER]):
+        if strict and any(_is_misspelling(name, each) for each in unlisted if each in places.BUNDLED_ORDER):
             raise DataError(fault)
         faults.append(fault)
     return faults
+
+
+def _is_misspelling(name: str, bundled: str) -> bool:
+    """`nsa` is one, but not `mine` or `nasa2`, which may have been sources of the user's."""
+    from difflib import SequenceMatcher
+
+    is_alike = SequenceMatcher(None, name[:60].lower(), bundled).ratio() >= 0.75
+    return is_alike and name.isalpha() and abs(len(name) - len(bundled)) <= 1
 
 
 def open_source(name: str, options: ReadOptions | None = None) -> Source:

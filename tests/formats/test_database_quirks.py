@@ -61,7 +61,7 @@ def test_a_solute_is_never_a_pure_phase(model, read, tmp_path):
     )
     assert [record.phase for record in reading.records] == ["liquid", "aqueous", "gas"]
     result = thermoterm.equilibrate({"CO2": 1}, 298.15, 50e5, sources=[tmp_path / "data"])
-    assert result.amounts["CO2(g)"] == pytest.approx(1)
+    assert result.moles[0, result.species.index("CO2(g)")] == pytest.approx(1)
 
 
 @pytest.mark.parametrize(("kept", "mass"), [(52, None), (65, 0.026981538)])

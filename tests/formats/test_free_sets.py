@@ -9,6 +9,7 @@ import zipfile
 import openpyxl
 import pytest
 
+from thermoterm.engine.errors import DataError
 from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import ReadOptions
 
@@ -106,6 +107,13 @@ def test_obigt_in_the_scaling_of_older_releases_gives_the_same_values(read, samp
     for ours, theirs in zip(older.records, read(sample("obigt.csv")).records, strict=True):
         assert ours.state(900) == pytest.approx(theirs.state(900))
     assert "older files" in older.notes[1]
+
+
+def test_obigts_joules_are_never_taken_for_calories(read, sample, values):
+    text = sample("obigt.csv")
+    assert values(read(text.replace("E_units", "E Units"))) == values(read(text))
+    with pytest.raises(DataError, match="without the column e_units"):
+        read(text.replace("E_units", "energy"))
 
 
 def test_obigts_polymorphs_partial_rows_and_misprints(read, sample):

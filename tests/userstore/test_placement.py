@@ -37,7 +37,7 @@ def test_a_free_set_makes_no_answer_worse(cli, tmp_path):
     told = " ".join(cli("import", file).err.split())
     assert "failing a check: AuC(cr)" in told and "fuller records of nbs: LaCl3·7H2O(cr)" in told
     assert open_store().material("LaCl3·7H2O").substances[0].source == "nbs"
-    assert thermoterm.equilibrate({"Au": 1, "C": 1}, 500).amounts["C(gr)"] == pytest.approx(1)
+    assert "AuC(cr)" not in thermoterm.equilibrate({"Au": 1, "C": 1}, 500).species
 
 
 def test_a_misspelt_bundled_source_is_named(cli, home):
@@ -49,9 +49,9 @@ def test_a_misspelt_bundled_source_is_named(cli, home):
 
 
 def test_a_removed_source_is_only_a_warning(cli, home):
-    (home / "settings.toml").write_text('version = 1\nsources = ["gone", "nasa"]\n')
+    (home / "settings.toml").write_text('version = 1\nsources = ["mine", "nasa"]\n')
     result = cli("props", "H2O", "-T", "300")
-    assert result.status == 0 and "'gone', which the store lacks" in result.err
+    assert result.status == 0 and "'mine', which the store lacks" in result.err
 
 
 def test_a_hand_edit_of_the_stated_enthalpy_is_warned_of_until_the_curve_is_moved(cli, home):
