@@ -134,15 +134,8 @@ def is_excited(record: Substance) -> bool:
     return bool(re.search("(?i)excit|singl|trip", f"{record.name} {record.label} {record.citation[:30]}"))
 
 
-def same_formula(record: Substance, source: Source) -> list[Substance]:
-    """Return a source's records of this formula and state, isomers included."""
-    formula = str(record.formula)
-    entries = [entry for entry in source.with_key(formula) if entry.formula == formula]
-    return [source.substance(entry) for entry in entries if same_state(record.phase, entry.phase)]
-
-
 def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[Substance]:
-    """Return the `candidates` (see `same_formula`) of which one is surely this substance.
+    """Return the `candidates`, records of this formula and state, of which one is surely this substance.
 
     This is for comparisons that the user did not ask for, so it takes only the surest evidence: the CAS
     number, the record's own name, or a formula that leaves no room for an isomer or an excited state.

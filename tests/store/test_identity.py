@@ -1,7 +1,8 @@
 import pytest
 
+from thermoterm.engine.checks.counterparts import Counterparts
 from thermoterm.engine.chemistry.notation import parse_formula
-from thermoterm.engine.store.identity import identity_of, same_cas, same_formula, same_substance
+from thermoterm.engine.store.identity import identity_of, same_cas, same_substance
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
 
@@ -33,7 +34,7 @@ def test_an_isomer_or_excited_state_is_never_taken():
     nasa = open_store("nasa").active[0]
 
     def found(one):
-        return [other.name for other in same_substance(one, same_formula(one, nasa))]
+        return [other.name for other in same_substance(one, Counterparts([nasa]).same_formula(one))]
 
     assert found(record("Ethanol(g)", "C2H6O", cas=ETHANOL)) == ["C2H5OH(g)"]
     assert found(record("C2H6O(g)", "C2H6O")) == []

@@ -16,6 +16,7 @@ from thermoterm.engine.checks.survey import sample_temperatures
 from thermoterm.engine.checks.table_cells import DERIVED_TITLES, derived_columns
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.report import Axis, Mark, Plot, Series
+from thermoterm.engine.thermo.bounds import MONATOMIC_CP
 from thermoterm.engine.thermo.curves import Tabulated
 from thermoterm.engine.units.notes import Note
 
@@ -72,7 +73,7 @@ def _limit_series(finding: Finding) -> list[Series]:
     record = finding.records[0]
     ends = [record.spans[0][0], record.spans[-1][1]]
     if finding.rule == physical.gas_cp_minimum.name:
-        return [Series("5R/2", ends, [physical.MONATOMIC_CP] * 2)]
+        return [Series("5R/2", ends, [MONATOMIC_CP] * 2)]
     if finding.rule == physical.gas_cp_maximum.name:
         return [Series("classical limit", ends, [physical.classical_limit(record)] * 2)]
     if finding.rule == structure.formation_enthalpy.name:

@@ -19,6 +19,7 @@ from thermoterm.engine.checks.rules.structure import formation_enthalpy, has_che
 from thermoterm.engine.checks.standard_functions import natural_units
 from thermoterm.engine.checks.survey import sample_temperatures
 from thermoterm.engine.constants import T_REF, R
+from thermoterm.engine.thermo.bounds import MONATOMIC_CP
 
 if TYPE_CHECKING:
     from thermoterm.engine.checks.coefficients import Coefficients
@@ -94,7 +95,7 @@ class Constraints:
         Cp, S = trials @ derivatives[0].T, trials @ derivatives[2].T
         least_Cp = 0.0
         if self.record.is_gas:
-            least_Cp = physical.MONATOMIC_CP - R * physical.gas_cp_minimum.tolerance
+            least_Cp = MONATOMIC_CP - R * physical.gas_cp_minimum.tolerance
         excess = physical.excess_over_limit(Cp, T, physical.classical_limit(self.record))
         violations = [(least_Cp - Cp) / R, -S / R, 4 * (excess - physical.gas_cp_maximum.tolerance)]
         return np.asarray(np.max(violations, axis=(0, 2), initial=0))

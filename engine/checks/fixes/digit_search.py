@@ -40,7 +40,7 @@ class Explanation(NamedTuple):
 class _Account(NamedTuple):
     """One number's true value, and ln of its prior odds. `misprint` is None for an unrecognisable one."""
 
-    index: int
+    number: int  # its index in `Constraints.values`
     value: float
     misprint: misprints.Misprint | None
     log_prior: float
@@ -70,7 +70,9 @@ def explanations(constraints: Constraints, others: OtherRecords) -> list[Explana
     trials, scores = trials[kept], scores[kept] + _witnesses(constraints, others, trials[kept])
     # Shapes are slow to gather, and only tell rivals apart. They would count the jump itself a second time.
     rivals = [n for n, row in enumerate(kept) if row and scores[n] > scores.max() - MOST_SHAPE_EVIDENCE]
-    if len({accounts[kept[n]].index for n in rivals}) > 1 and any(accounts[kept[n]].misprint for n in rivals):
+    if len({accounts[kept[n]].number for n in rivals}) > 1 and any(
+        accounts[kept[n]].misprint for n in rivals
+    ):
         scores[kept > 0] += others.usual_shape(constraints, trials[kept > 0])
     weights = np.exp(np.nan_to_num(scores - np.nanmax(scores), nan=-np.inf))
     found: dict[tuple[int, str], Explanation] = {}  # two kinds of misprint may lead to one value
@@ -116,14 +118,14 @@ def _numbers_set_free(constraints: Constraints) -> tuple[list[_Account], list[fl
 
 def _misprints_near(constraints: Constraints, free: _Account) -> list[_Account]:
     """Return the misprints of a number that lead towards the value it needs."""
-    printed, digits = float(constraints.values[free.index]), int(constraints.digits[free.index])
+    printed, digits = float(constraints.values[free.number]), int(constraints.digits[free.number])
     candidates = misprints.sign_and_exponent_candidates(printed, 0, free.value)
     if 0.009 < free.value / printed < 110:  # no change of digits moves a number further
         candidates += misprints.digit_candidates(printed, digits, free.value)
         candidates += misprints.short_number_candidates(printed, digits, free.value)
     log_odds = math.log(_MISPRINT_ODDS / len(constraints.values))
     return [
-        _Account(free.index, value, misprint, log_odds - misprint.cost)
+        _Account(free.number, value, misprint, log_odds - misprint.cost)
         for value, misprint in candidates
         if abs(value - free.value) < 0.5 * abs(printed - free.value)
     ]
@@ -132,7 +134,7 @@ def _misprints_near(constraints: Constraints, free: _Account) -> list[_Account]:
 def _applied(constraints: Constraints, accounts: list[_Account]) -> Array:
     trials = np.tile(constraints.values, (len(accounts), 1))
     for values, account in zip(trials, accounts, strict=True):
-        values[account.index] = account.value
+        values[account.number] = account.value
     return trials
 
 
