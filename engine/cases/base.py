@@ -49,6 +49,7 @@ class Option(NamedTuple):
     holds: Holds = "text"
     flags: tuple[str, ...] = ()
     quantity: Measures = ""
+    alone: str = ""
 
     def choice(self, text: str) -> str:
         """Return the choice that `text` spells in any letter case, or else `text` itself."""
@@ -74,6 +75,7 @@ def option(
     holds: Holds = "text",
     flags: tuple[str, ...] = (),
     quantity: Measures = "",
+    alone: str = "",
 ) -> Any:
     """Declare a field of a case; its default gives its type: text, a switch, or a tuple of text.
 
@@ -82,6 +84,7 @@ def option(
     `main` fields, and positional ones, are on the app's short form. A case with a field that
     holds "output" takes `-o` for it, and prints its report beside that file.
     A field of temperatures, pressures or energies names its `quantity`, so that it follows the chosen units.
+    `alone` names the switch that this flag turns on when it is given with no value.
     """
     described = Option(
         name="",  # filled in by Case.options
@@ -97,6 +100,7 @@ def option(
         holds=holds,
         flags=flags,
         quantity=quantity,
+        alone=alone,
     )
     return field(default=default, metadata={"option": described})
 

@@ -86,6 +86,8 @@ def case_from_values(values: dict[str, Any], file: str) -> Case:
     fields = {}
     for key, value in values.items():
         if (name := key.replace("-", "_")) in options:
+            if isinstance(value, bool):
+                name = options[name].alone or name
             fields[name] = _value(value, options[name], file)
         elif key != "command":
             hint = did_you_mean(key, [*options, "title", "about", "version"]) or f" Use {', '.join(options)}."

@@ -58,6 +58,7 @@ def equilibrate(
     max_iterations: int | None = None,
     gas: str = "ideal",
     kij: Mapping[tuple[str, str], float] | None = None,
+    transport: bool = False,
     progress: Progress = no_progress,
 ) -> Equilibrium:
     """Return the equilibrium of a gas, pure condensed phases and any solutions.
@@ -87,6 +88,7 @@ def equilibrate(
         method=str(method).lower(),
         gas=str(gas).lower(),
         kij=_interactions(kij),
+        transport=bool(transport),
         tolerance=None if tolerance is None else _one_number(tolerance, "tolerance"),
         max_iterations=None
         if max_iterations is None

@@ -63,6 +63,7 @@ class ProblemDefinition:
     max_iterations: int | None = None
     gas: str = "ideal"
     kij: tuple[Interaction, ...] = ()
+    transport: bool = False  # whether reports give the transport properties
     roles: tuple[str, ...] = ()  # with a fuel, FUEL, OXIDISER or "" for each name of `feed`
 
     def __post_init__(self) -> None:

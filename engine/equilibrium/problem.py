@@ -27,6 +27,7 @@ from thermoterm.engine.equilibrium.feed import (
     feed_state,
     find_ingredient,
 )
+from thermoterm.engine.equilibrium.fuels.ratios import MixtureRatios
 from thermoterm.engine.equilibrium.held.goal import Goal
 from thermoterm.engine.equilibrium.held.stages import solve_held
 from thermoterm.engine.equilibrium.phases.activities import check_stability
@@ -99,6 +100,11 @@ class EquilibriumProblem:
             CandidatePhase(name, tuple(self.species[start:stop]), range(start, stop))
             for name, (start, stop) in zip(self.solver_system.phases, ends, strict=True)
         ]
+
+    @cached_property
+    def mixture_ratios(self) -> MixtureRatios:
+        roles = self.definition.roles or [""] * len(self.ingredients)
+        return MixtureRatios([one.formula for one in self.ingredients], roles)
 
     @property
     def sources(self) -> list[str]:

@@ -20,6 +20,7 @@ from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
+    from thermoterm.engine.equilibrium.transport.mixture import Transport
 
 
 class Equilibrium:
@@ -80,12 +81,14 @@ class Equilibrium:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader should know about how the answers were reached."""
-        return messages.notes(self._problem, self._conditions, self._states)
+        notes = messages.notes(self._problem, self._conditions, self._states)
+        return [*notes, *self._transport.notes] if self._problem.definition.transport else notes
 
     @cached_property
     def warnings(self) -> list[str]:
         """What may make the answers wrong or incomplete."""
-        return messages.warnings(self._problem, self._conditions, self._states)
+        warnings = messages.warnings(self._problem, self._conditions, self._states)
+        return [*warnings, *self._transport.warnings] if self._problem.definition.transport else warnings
 
     @property
     def left_out(self) -> list[str]:
@@ -205,6 +208,46 @@ class Equilibrium:
     def sound_speed(self) -> Floats:
         """In m/s, with the equilibrium shifting. Condensed phases move with the gas."""
         return np.asarray(np.sqrt(self.gamma_s * self.P * self.V / self.mass))
+
+    @property
+    def viscosity(self) -> Floats:
+        """Of the gas, in Pa s."""
+        return self._transport.viscosity
+
+    @property
+    def conductivity(self) -> Floats:
+        """Of the gas, in W/(m K), with the heat that its shifting equilibrium carries."""
+        return self._transport.conductivity
+
+    @property
+    def conductivity_frozen(self) -> Floats:
+        return self._transport.conductivity_frozen
+
+    @property
+    def prandtl(self) -> Floats:
+        return self._transport.prandtl
+
+    @property
+    def prandtl_frozen(self) -> Floats:
+        return self._transport.prandtl_frozen
+
+    @cached_property
+    def _transport(self) -> Transport:
+        if not self._problem.definition.transport:
+            raise AttributeError("Transport properties were not asked for. Give transport=True.")
+        from thermoterm.engine.equilibrium.transport.mixture import transport_properties
+
+        return transport_properties([one.substance for one in self._system.species], self.T, self.moles)
+
+    @property
+    def phi(self) -> Floats:
+        """The equivalence ratio; NaN unless the feed is a fuel with an oxidiser that burns it."""
+        return self._problem.mixture_ratios.ratio(self._conditions.amounts, "phi")
+
+    @property
+    def of(self) -> Floats:
+        """The mass of oxidiser over that of fuel; NaN unless the feed was given as those."""
+        return self._problem.mixture_ratios.ratio(self._conditions.amounts, "of")
 
     @cached_property
     def heat(self) -> Floats:

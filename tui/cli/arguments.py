@@ -1,5 +1,7 @@
 """A case as command-line arguments, and back."""
 
+import os
+import re
 import shlex
 from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -33,6 +35,8 @@ def _add_flag(parser: ArgumentParser, option: Option) -> Action:
         settings["action"] = "store_true"
     elif isinstance(option.default, tuple):
         settings |= {"action": "extend", "nargs": "+" if option.several else 1}
+    elif option.alone:
+        settings |= {"nargs": "?", "const": True}
     return parser.add_argument(*option.flags, dest=option.name, required=option.required, **settings)
 
 
@@ -56,7 +60,22 @@ def case_from_arguments(kind: type[Case], args: Namespace) -> Case:
     for option in kind.options():
         if option.holds != "output" and (value := getattr(args, option.name)) not in (None, []):
             values[option.name] = tuple(value) if isinstance(value, list) else value
+    for option in kind.options():
+        if option.alone and option.name in values:
+            _read_flag_alone(option, values, takes_feed=hasattr(args, "feed"))
     return kind(**values)
+
+
+def _read_flag_alone(option: Option, values: dict[str, Any], takes_feed: bool) -> None:
+    """Turn on the switch of a flag that has no value, or that stands before the feed and has taken that."""
+    value = values[option.name]
+    if value is True:
+        del values[option.name]
+    elif takes_feed and "feed" not in values and re.search("=| [+] ", value) and not os.path.exists(value):
+        values["feed"] = values.pop(option.name)
+    else:
+        return
+    values[option.alone] = True
 
 
 def written_file(case: Case) -> str:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
 from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
+from thermoterm.engine.cases.transport_options import TransportCase
 from thermoterm.engine.equilibrium.definition import HOLDS, METHODS
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
@@ -31,7 +32,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EquilibriumCase(StoreCase, ModelOptions):
+class EquilibriumCase(TransportCase, ModelOptions):
     command = "equil"
     example = '"UO2=1 C=2 N2=1" -T 1500:2500:100 -P 1atm'
 

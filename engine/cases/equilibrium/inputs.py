@@ -220,6 +220,7 @@ def _read_definition(case: EquilibriumCase, items: list[FeedItem]) -> ProblemDef
         method=case.method or "default",
         gas=case.gas or "ideal",
         kij=tuple(map(_read_interaction, _filled(case.kij))),
+        transport=case.transport_properties,
         tolerance=tolerance,
         max_iterations=None if limit is None else int(limit),
     )

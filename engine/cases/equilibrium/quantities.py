@@ -197,6 +197,10 @@ def _has_real_gas(definition: ProblemDefinition) -> bool:
     return definition.gas != "ideal"
 
 
+def _of_transport(name: str, title: str, unit: str) -> MixtureQuantity:
+    return MixtureQuantity(name, title, unit, attrgetter(name), needs=attrgetter("transport"), digits=".5g")
+
+
 TEMPERATURE = MixtureQuantity("T", "T", "K", attrgetter("T"), digits=".2f")
 PRESSURE = MixtureQuantity("P", "P", "Pa", attrgetter("P"))
 GIBBS_ENERGY = MixtureQuantity("G", "G", "J", attrgetter("G"), unit_per_kg="J/kg")
@@ -218,6 +222,11 @@ PROPERTIES = [
     MixtureQuantity("sound_speed", "Sound speed", "m/s", attrgetter("sound_speed"), digits=".5g"),
     MixtureQuantity("gamma_s", "γs", "", attrgetter("gamma_s"), digits=".5g"),
     MixtureQuantity("Z", "Z", "", attrgetter("Z"), needs=_has_real_gas, digits=".5g"),
+    _of_transport("viscosity", "Viscosity", "Pa s"),
+    _of_transport("conductivity", "Conductivity", "W/(m K)"),
+    _of_transport("conductivity_frozen", "Frozen conductivity", "W/(m K)"),
+    _of_transport("prandtl", "Pr", ""),
+    _of_transport("prandtl_frozen", "Frozen Pr", ""),
 ]
 
 MOLES = SpeciesQuantity(
