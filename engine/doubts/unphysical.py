@@ -32,8 +32,8 @@ def violations(record: Substance) -> list[Violation]:
         return []
     found = []
     for low, high, temperatures in _pieces(record):
-        faults = (fault for T in temperatures if (fault := _fault_at(record, T, above=high > T)))
-        if fault := next(faults, None):
+        faults = (_fault_at(record, T, above=high > T) for T in temperatures)
+        if fault := next(filter(None, faults), ""):
             found.append(Violation(fault, low, high))
     return [*found, *_jumps(record)]
 
