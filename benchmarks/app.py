@@ -16,7 +16,7 @@ _ROUNDS = 3
 
 def _typing(command: list[str], ready: str, home: Path | None = None) -> float:
     if home:
-        (home / "inputs.toml").unlink(missing_ok=True)
+        (home / "inputs.toml").write_text('version = 1\nplace = { pane = "species" }\n')
     with Running(command, home) as app:
         app.wait_for(ready)
         app.drain(2)
@@ -27,7 +27,7 @@ def _scrolling(folder: Path, rows: int) -> float:
     case = folder / "case.toml"
     case.write_text(f'command = "reaction"\nequation = "N2 + O2 = 2 NO"\nT = "300:3000:lin{rows}"\n')
     with Running([THERMOTERM, "open", str(case)], folder / "bundled") as app:
-        app.wait_for(f"row 1/{rows}")
+        app.wait_for("functions")
         app.drain(1)
         app.cost_of(["t", _PAGE_DOWN], 1)
         return app.cost_of([_DOWN] * 60, 0.05)

@@ -42,7 +42,8 @@ def bare_unit(option: Option, units: Units) -> str:
 
 def unit_label(option: Option, units: Units) -> str:
     """Return `bare_unit` as a label shows it: °C, not C."""
-    return units.conversion("K").label if option.quantity == "temperature" else bare_unit(option, units)
+    unit = bare_unit(option, units)
+    return units.conversion("K").label if unit == units.temperature else unit
 
 
 def spelled_out(case: AnyCase, units: Units) -> AnyCase:

@@ -1,10 +1,13 @@
 """What the app does when something goes wrong, and the help that it then offers."""
 
+from rich.text import Text
+
 from thermoterm.engine.cases.reaction import ReactionCase
 from thermoterm.engine.report import Axis, Plot, Report, Series
 from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note
 from thermoterm.tui.app.completion import complete_path
+from thermoterm.tui.app.widgets.lines import cut_short
 from thermoterm.tui.app.widgets.summary import messages
 
 
@@ -70,3 +73,8 @@ def test_completing_a_path(tmp_path, monkeypatch):
     assert complete_path("natural/.", with_sources=False).candidates == ["natural/.hidden"]
     assert complete_path("name.thr", with_sources=False) == ([], False)
     assert complete_path("missing/", with_sources=False).candidates == []
+
+
+def test_a_cut_line_never_ends_within_a_number():
+    assert cut_short(Text("S 87.404 J/K  Valid 298.15-6000 K"), 34).plain == "S 87.404 J/K ..."
+    assert cut_short(Text("The data end at 6000 K"), 22).plain == "The data end at ..."

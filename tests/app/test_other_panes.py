@@ -60,6 +60,9 @@ def test_convert_import_and_order(drive, tmp_path):
         await user.press("escape")
         await user.press("a", *"two.dat", "enter")
         assert "Would import two.dat as two" in user.screen
+        await user.press("o")
+        assert {"cp_form", "table_units", "column"} <= set(user.app.screen.form.fields)
+        await user.press("enter")
         await user.press("enter")
         await user.press("G", "space")
         assert open_store().source_names == ["nasa", "supplement", "minerals", "nbs", "two"]

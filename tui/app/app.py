@@ -28,7 +28,6 @@ from thermoterm.tui.app.saved_inputs import SavedInputs
 from thermoterm.tui.app.typeahead import settle, split_escape
 from thermoterm.tui.app.widgets.bars import KeyHints, PaneTabs
 from thermoterm.tui.app.widgets.box import Box
-from thermoterm.tui.app.widgets.panel import Panel
 from thermoterm.tui.output.text import shown_text
 
 if TYPE_CHECKING:
@@ -196,8 +195,8 @@ class Thermoterm(App[None]):
     def redraw_frames(self) -> None:
         """Show which frame has the focus, after a dialog has opened or closed."""
         for screen in self.screen_stack:
-            for panel in screen.query(Panel):
-                panel.refresh()
+            for frame in screen.query("Panel, ViewNames"):
+                frame.refresh()
 
     def store_changed(self) -> None:
         """Tell every pane that the store was edited."""

@@ -47,8 +47,10 @@ _FORM = [
     Option("aliases", (), "common names to add", "Add names"),
     Option("notes", (), "notes to add", "Add notes"),
     Option("references", (), "references to add", "Add references"),
-    Option("measured", (), "points to add, each as QUANTITY T VALUE; REFERENCE", "Add measured"),
-    Option("fluid", (), "fluid constants such as Tc, Pc, omega and Tb, each as NAME=VALUE", "Fluid"),
+    Option("measured", (), "points to add, each as QUANTITY T VALUE; REFERENCE, with T in K", "Add measured"),
+    Option(
+        "fluid", (), "fluid constants such as Tc, Pc, omega and Tb, each as NAME=VALUE, in K and bar", "Fluid"
+    ),
 ]
 
 

@@ -15,7 +15,7 @@ from thermoterm.tui.app.widgets.results import Job
 class ReportDialog(Dialog):
     """Enter calls `agreed`, and `o` calls `adjust`, where they are given."""
 
-    BINDINGS: ClassVar[Keys] = [key("o,ctrl+o", "options", "options", "change how it is done")]
+    BINDINGS: ClassVar[Keys] = [key("o,ctrl+o", "options", "state the form, units or columns", "options")]
 
     def __init__(
         self,

@@ -24,10 +24,10 @@ _LOGO = (
 )
 _WHAT = "thermoterm computes reactions, equilibria, heat balances and phase diagrams from published data."
 _WAYS_IN = (
-    ("A-Z", "Search for a substance: just type its formula, such as CaCO3"),
+    ("/", "Search for a substance, or just type a formula such as CaCO3"),
     ("Ctrl+P", 'Start any calculation by name, such as "heat balance"'),
     ("1-7", "Go to a pane of the top line"),
-    ("m", "Choose °C or other units, open a case, or import data"),
+    ("m", "Choose Celsius or other units, open a case, or import data"),
 )
 _KEY = Style.parse(look.KEY)
 

@@ -120,10 +120,9 @@ class Form(Box):
         text = in_units(option.help, self.units)
         if len(option.choices) > _FEW_CHOICES:  # the field itself may have room for only one
             text += f": {', '.join(option.choices)}"
-        if option.quantity in _PART_WITH_A_UNIT and bare_unit(option, self.units) != bare_unit(
-            option, Units()
-        ):
-            text += f"; {_PART_WITH_A_UNIT[option.quantity]} in {bare_unit(option, self.units)}"
+        if bare_unit(option, self.units) != bare_unit(option, Units()):
+            subject = _PART_WITH_A_UNIT.get(option.quantity, "a bare number is")
+            text += f"; {subject} in {unit_label(option, self.units)}"
         return text
 
     def on_input_changed(self, event: Input.Changed) -> None:

@@ -40,9 +40,7 @@ class WrappedText(SelfDrawn):
             lines = list(self.text.wrap(self.app.console, max(width, 1)))
             if 0 < self.most < len(lines):
                 lines = lines[: self.most]
-                lines[-1].rstrip()
-                lines[-1].truncate(max(width - 4, 0))
-                lines[-1].append(" ...")
+                lines[-1] = cut_short(lines[-1], width)
             self._laid_out = width, [as_strip(line, self.app.console) for line in lines]
         return self._laid_out[1]
 
@@ -65,6 +63,15 @@ class Line(SelfDrawn):
 
     def strips(self, lines: range) -> list[Strip]:
         return [as_strip(self.line(), self.app.console) for _ in lines]
+
+
+def cut_short(line: Text, width: int) -> Text:
+    """End a line with dots. It is cut between facts or words, so that no number loses digits."""
+    line.rstrip()
+    if line.cell_len > width - 4:
+        kept = line.plain[: max(width - 3, 0)]
+        line = line[: max(kept.rfind("  ") if "  " in kept else kept.rfind(" "), 0) or max(width - 4, 0)]
+    return line.append(" ...")
 
 
 def as_strip(text: Text, console: Console) -> Strip:

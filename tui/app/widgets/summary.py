@@ -7,6 +7,7 @@ from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import offers_extrapolation
 from thermoterm.engine.wording import counted
 from thermoterm.tui.app import look
+from thermoterm.tui.app.widgets.lines import cut_short
 from thermoterm.tui.app.widgets.panel import clickable
 from thermoterm.tui.output.cells import fact_text
 from thermoterm.tui.output.text import shown_text
@@ -47,9 +48,7 @@ def messages(report: Report, units: Units, can_extrapolate: bool, width: int, he
         len(warnings) > 1
         and sum(item.cell_len // max(width, 1) + 1 for item in items[: len(warnings)]) > height
     ):
-        items = items[:height]
-        for item in items:
-            item.truncate(max(width, 1), overflow="ellipsis")
+        items = [item if item.cell_len <= width else cut_short(item, width) for item in items[:height]]
     return Text("\n").join(items)
 
 

@@ -74,6 +74,7 @@ class TableView(RowsView):
         if table_row in self.rows:
             self.always_marked = True
             self.reset(self.count, self.rows.index(table_row))
+            self.top = max(self.cursor - self.page_height // 2, 0)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "columns" or len(self.columns) > 2

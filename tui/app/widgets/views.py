@@ -34,7 +34,7 @@ class ViewNames(Line):
         start = clickable(look.hint(self.kind[0], label), f"view('{self.kind}')")
         style = ""
         if self.view.display:
-            style = f"bold reverse {look.ACTING}" if self.view.has_focus else "bold underline"
+            style = f"bold reverse {look.ACTING}" if self.app.focused is self.view else "bold underline"
         place, action = self.names.index(self.current), f"view_number('{self.kind}', {{}})"
         return start + names_in_a_row(self.names, place, width - start.cell_len, style, action)
 
@@ -42,7 +42,7 @@ class ViewNames(Line):
         detail = Text(self.detail)
         detail.truncate(self.size.width // 2, overflow="ellipsis")
         names = self.listed(self.size.width - 4 - (detail.cell_len + 3 if detail else 0))
-        along, style = ("━", look.ACTING) if self.view.has_focus else ("─", "dim")
+        along, style = ("━", look.ACTING) if self.app.focused is self.view else ("─", "dim")
         return ruled(names, detail, self.size.width, along, style)
 
 
