@@ -22,6 +22,7 @@ from thermoterm.engine.calphad.database import (
 from thermoterm.engine.calphad.expressions import ExpressionError, Piecewise
 from thermoterm.engine.calphad.phase import IonicLiquid, Phase, Sum
 from thermoterm.engine.calphad.polynomials import ONE, Polynomial, Terms, combined, product
+from thermoterm.engine.calphad.values import Computed
 from thermoterm.engine.errors import DataError
 
 KINDS = re.compile(r"G|TC|BMAGN|NT|THETA|LNTH|GD|LNTHETA\d|THETAF\d")  # the terms of G that we model
@@ -84,7 +85,7 @@ class _Builder:
         for row, (sublattice, name) in enumerate(self.variables):
             self.fractions[sublattice][name] = {(row,): 1.0}
         # Each kind's parameters with their polynomials: in y, or in the means of a disordered part.
-        self.parts: dict[tuple[str, bool], list[tuple[Terms, Piecewise]]] = defaultdict(
+        self.parts: dict[tuple[str, bool], list[tuple[Terms, Piecewise | Computed]]] = defaultdict(
             list, {("G", False): []}
         )
         self.means: Floats | None = None

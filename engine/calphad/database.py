@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.calphad.expressions import DEEPEST, ExpressionError, Piecewise
+
+if TYPE_CHECKING:
+    from thermoterm.engine.calphad.values import Computed
 
 VACANCY, WILDCARD = "VA", "*"
 USUAL_R = 8.3145  # J/(mol K); pycalphad's, which differs from the SI value by 5 ppm
@@ -28,7 +31,7 @@ class Parameter(NamedTuple):
     kind: str  # G, TC, BMAGN, NT, THETA, GD, LNTHETA1, THETAF1, ...
     constituents: tuple[tuple[str, ...], ...]  # for each sublattice, in the order that fixes the signs
     order: int
-    value: Piecewise
+    value: Piecewise | Computed
     line: int
 
 
@@ -60,10 +63,16 @@ class Database:
     phases: dict[str, PhaseRecord] = field(default_factory=dict)
     parameters: dict[str, list[Parameter]] = field(default_factory=lambda: defaultdict(list))  # by phase
     rejected: set[str] = field(default_factory=set)  # the phases that join only when asked for
+    fitted_T: tuple[float, float] = (298.15, 6000.0)
+    fitted_base: tuple[str, float] | None = (
+        None  # the main element of its alloys, and its least mole fraction
+    )
     _sound: set[str] = field(default_factory=set, repr=False)
 
-    def require_defined(self, value: Piecewise, within: tuple[str, ...] = ()) -> None:
+    def require_defined(self, value: Piecewise | Computed, within: tuple[str, ...] = ()) -> None:
         """Raise ExpressionError unless a value can be read, and so can every function that it uses."""
+        if not isinstance(value, Piecewise):
+            return
         for name in sorted(value.names() - self._sound):
             if name in within or len(within) > DEEPEST:
                 raise ExpressionError(f"the function {name} is defined in terms of itself")

@@ -60,6 +60,7 @@ class Phase:
     is_gas: bool = False
     disordered: str = ""  # its name when the sublattices of `ordering` are all alike
     ordering: int = 0  # how many of the first sublattices take part in ordering
+    is_ideal: bool = False  # it mixes on one sublattice with no excess, so its G is convex
 
     @cached_property
     def sublattices(self) -> Floats:

@@ -29,7 +29,11 @@ _PRESSURE_SAMPLES = 48  # temperatures between which a vapour pressure is interp
 
 
 def chemistry_warnings(
-    problem: EquilibriumProblem, conditions: Conditions, states: PointStates, feed: Sequence[Use]
+    problem: EquilibriumProblem,
+    conditions: Conditions,
+    states: PointStates,
+    feed: Sequence[Use],
+    in_alloy: bool = False,
 ) -> list[str]:
     """Return the reasons why proved answers may still be wrong chemistry. They rest on `feed` too."""
     rows = _rows_to_examine(problem, states)
@@ -38,6 +42,8 @@ def chemistry_warnings(
     if len(rows) < len(states.T):
         conditions, states = conditions.take(rows), states.take(rows)
     evidence = _Evidence(Answers(problem, conditions, states))
+    if in_alloy:  # the other rules solve again with ideal phases
+        return records.advising_once(records.record_warnings(evidence.doubtful_uses))
     warnings = [
         *evidence.missing_phases(),
         *records.record_warnings([*feed, *evidence.doubtful_uses]),

@@ -102,7 +102,7 @@ class ShiftingMixture:
     """The products of a feed, in equilibrium at every state."""
 
     def __init__(self, problem: EquilibriumProblem, conditions: Conditions) -> None:
-        if problem.solver_system.modelled:
+        if not problem.solver_system.is_ideal:
             raise InputError("A flow is calculated for ideal phases only.")
         problem.require_room(len(conditions.T))
         self.records: Sequence[Substance] = [one.substance for one in problem.species]

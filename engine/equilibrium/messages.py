@@ -14,6 +14,7 @@ from thermoterm.engine.constants import T_REF
 from thermoterm.engine.doubts.feeds import free_atom_warnings
 from thermoterm.engine.doubts.records import Use, fault_warnings, uses_of
 from thermoterm.engine.equilibrium import certificate
+from thermoterm.engine.equilibrium.alloy.ranges import fitted_range_warnings
 from thermoterm.engine.equilibrium.data_ends import data_end_warnings
 from thermoterm.engine.equilibrium.evidence import chemistry_warnings
 from thermoterm.engine.equilibrium.phases.activities import model_warnings
@@ -236,7 +237,9 @@ def _feed_notes(problem: EquilibriumProblem, conditions: Conditions) -> list[str
 def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
     """Return what may make the answers wrong or incomplete."""
     system = problem.solver_system
-    found = _unsolved_warnings(problem, conditions, states)
+    found = [*_unsolved_warnings(problem, conditions, states), *problem.warnings]
+    if system.alloy:
+        return [*found, *_alloy_warnings(problem, conditions, states)]
     names = []
     if system.extrapolate and _feed_sets_a_target(problem, conditions):
         names += [f"{name} in the feed" for name in problem.feed_state(conditions).extrapolated]
@@ -260,6 +263,17 @@ def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointS
     if (more := len(ends) - _MOST_DATA_END_WARNINGS) > 0:
         found.append(f"The data of {more} more species end at a temperature where the species is present.")
     return found
+
+
+def _alloy_warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointStates) -> list[str]:
+    system, solved = problem.solver_system, states.solved
+    assert system.alloy
+    b = problem.balances(conditions)[solved]
+    warnings = fitted_range_warnings(system.alloy.database, problem.elements, b, states.T[solved])
+    if any(one.substance.source != problem.database for one in problem.species):
+        warnings += chemistry_warnings(problem, conditions, states, [], in_alloy=True)
+        warnings += data_end_warnings(problem, conditions, states)[:_MOST_DATA_END_WARNINGS]
+    return warnings
 
 
 def _feed_uses(problem: EquilibriumProblem, conditions: Conditions) -> list[Use]:

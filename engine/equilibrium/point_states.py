@@ -16,6 +16,8 @@ from thermoterm.engine.equilibrium.solver.newton import NewtonResult
 from thermoterm.engine.equilibrium.solver.stages import Batch, StoppingRule, minimise, unmet_balances
 from thermoterm.engine.equilibrium.system import Subsystem, System
 
+SET_AMOUNT = 0
+
 
 class Status(IntEnum):
     """Whether a point is solved, or why not. Some reasons have a number in `PointStates.detail`."""
@@ -50,6 +52,7 @@ class PointStates(Rows):
     status: Indices
     detail: Floats
     log_gamma: Floats  # of each species by its phase model; no columns if every phase is ideal
+    sets: Floats  # a row for each composition set of an alloy, whose first field is SET_AMOUNT
 
     @classmethod
     def blank(cls, system: System, T: Floats, P: Floats) -> PointStates:
@@ -66,6 +69,7 @@ class PointStates(Rows):
             status=np.full(n, Status.NOT_CONVERGED, np.intp),
             detail=np.zeros(n),
             log_gamma=np.zeros((n, len(system.species) if system.modelled else 0)),
+            sets=np.zeros((n, *(system.alloy.set_shape if system.alloy else (0, 0)))),
         )
 
     @property
@@ -87,6 +91,9 @@ def states_at(system: System, b: Floats, T: Floats, P: Floats, stopping: Stoppin
 
 def solve_states(system: System, b: Floats, states: PointStates, stopping: StoppingRule) -> None:
     """Fill in blank `states` at their T and P. All solving passes through here."""
+    if system.alloy:
+        system.alloy.solve(b, states)
+        return
     if not system.modelled:
         solve_ideal(system, b, states, stopping)
         return

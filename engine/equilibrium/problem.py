@@ -42,6 +42,7 @@ from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.units.notes import Note, message_of
 
 if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.alloy.choice import AlloyChoice
     from thermoterm.engine.equilibrium.phases.real_feed import RealFeed
     from thermoterm.engine.store.store import Store
     from thermoterm.engine.thermo.substance import Substance
@@ -80,6 +81,7 @@ class EquilibriumProblem:
     ingredients: list[Ingredient]
     contents: Floats  # of each ingredient, in terms of the rows of A
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list, kw_only=True)
     real_feed: RealFeed | None = field(default=None, kw_only=True)
     in_use: InUse | None = None  # for the warnings of what the sources lack
 
@@ -120,8 +122,15 @@ class EquilibriumProblem:
         return records
 
     @property
+    def database(self) -> str:
+        """The name of the alloy database whose phases take part, if any do."""
+        return self.solver_system.alloy.database.name if self.solver_system.alloy else ""
+
+    @property
     def assumptions(self) -> list[str]:
         """How the phases are modelled, as phrases for a caption."""
+        if self.database:
+            return [f"The phases of {self.database}"]
         modelled = {model.phase: model.assumption for model, _ in self.solver_system.modelled}
         phrases = [f"{modelled.pop(GAS, 'Ideal gas')} and pure condensed phases", *modelled.values()]
         for solution in self.definition.solutions:
@@ -243,7 +252,7 @@ class EquilibriumProblem:
         system, hold, b = self.solver_system, self.definition.hold, self.balances(conditions)
         if ELECTRON not in self.elements:
             self._require_neutral(conditions.amounts)
-        if hold == "TP" and (start is None or system.modelled):
+        if hold == "TP" and (start is None or not system.is_ideal):
             solve_states(system, b, states, self._stopping_rule())
         else:
             goal = Goal(b, conditions.T, conditions.P, *self._targets(conditions))
@@ -291,6 +300,7 @@ class FeedAndSpecies(NamedTuple):
     elements: list[str]
     species: list[Species]  # before any list of reactions narrows them
     notes: list[str]
+    alloy: AlloyChoice | None = None
 
 
 def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
@@ -303,13 +313,24 @@ def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
         if ingredient.is_solute:
             raise solute_error(ingredient.name)
     elements = list(dict.fromkeys(symbol for one in ingredients for symbol in one.formula.atoms))
+    if database := store.database_for(elements):
+        from thermoterm.engine.equilibrium.alloy.choice import choose_alloy
+
+        alloy = choose_alloy(store, database, elements, definition)
+        return FeedAndSpecies(ingredients, elements, alloy.model.species, alloy.notes, alloy)
     return FeedAndSpecies(ingredients, elements, *choose_species(store, elements, definition))
 
 
 @lru_cache(maxsize=16)
 def prepare(store: Store, definition: ProblemDefinition) -> EquilibriumProblem:
     """Turn a definition into a problem, by taking from the store all the data that it needs."""
-    ingredients, elements, species, notes = look_up(store, definition)
+    ingredients, elements, species, notes, alloy = look_up(store, definition)
+    if alloy:
+        system = System(species, elements, None, definition.extrapolate)
+        system.alloy = alloy.model
+        return EquilibriumProblem(
+            definition, system, ingredients, _contents(ingredients, elements), notes, warnings=alloy.warnings
+        )
     conserved, conserved_contents = None, np.empty((len(ingredients), 0))
     if definition.reactions is not None:
         from thermoterm.engine.equilibrium.restriction import restrict

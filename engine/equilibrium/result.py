@@ -19,6 +19,7 @@ from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.alloy.model import AlloyModel, CompositionSet
     from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
     from thermoterm.engine.equilibrium.transport.mixture import Transport
 
@@ -67,11 +68,29 @@ class Equilibrium:
         """How far each point is from meeting each condition of the proof."""
         return dict(zip(certificate.CONDITIONS, self._states.residuals.T, strict=True))
 
-    @property
+    @cached_property
     def proof(self) -> list[str]:
         """For each point: "proved" the minimum of G, or "checked" by a search for a lower one; or ""."""
-        word = "proved" if all(model.convex for model, _ in self._system.modelled) else "checked"
-        return [word if converged else "" for converged in self.converged.tolist()]
+        alloy, convex = self._system.alloy, all(model.convex for model, _ in self._system.modelled)
+        proved = alloy.proved(self._states) if alloy else [convex] * len(self)
+        words = ["proved" if is_proved else "checked" for is_proved in proved]
+        return [word if solved else "" for word, solved in zip(words, self.converged.tolist(), strict=True)]
+
+    @cached_property
+    def sets(self) -> list[list[CompositionSet]]:
+        """With an alloy database: the phases at each point, with their compositions and site fractions."""
+        return [self._alloy.sets_at(self._states, row) for row in range(len(self))]
+
+    @cached_property
+    def activities(self) -> Floats:
+        """With an alloy database: of each of `elements`, against its most stable pure form at that T."""
+        return self._alloy.activities(self._states)
+
+    @property
+    def _alloy(self) -> AlloyModel:
+        if self._system.alloy is None:
+            raise InputError("Only an equilibrium with an alloy database has sets and activities.")
+        return self._system.alloy
 
     def reason(self, point: int) -> str:
         """Say why a point was not solved; empty if it was."""
@@ -268,7 +287,7 @@ class Equilibrium:
 
     @cached_property
     def _derivatives(self) -> derivatives.Derivatives:
-        if self._system.modelled:
+        if not self._system.is_ideal:
             return by_differences(self._system, self._problem.balances(self._conditions), self._states)
         return derivatives.Derivatives(*self._in_blocks(derivatives.stacked).T)
 

@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from thermoterm.engine.equilibrium.solver.dual import PhaseLayout
 from thermoterm.engine.equilibrium.solver.simplex import PENALTY
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
+
+if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.alloy.model import AlloyModel
 
 
 class System:
@@ -44,9 +48,14 @@ class System:
         self.phase_starts = _phase_starts(species)
         self.phases = [species[start].phase for start in self.phase_starts]
         self.phase_of: Indices = np.searchsorted(self.phase_starts, np.arange(len(species)), "right") - 1
+        self.alloy: AlloyModel | None = None  # if it is set, it solves the points and gives their totals
         self._subsystems: dict[bytes, Subsystem] = {}
         # Each phase that is not ideal, and its columns.
         self.modelled = [(model, self._columns_of(model.phase)) for model in models]
+
+    @property
+    def is_ideal(self) -> bool:
+        return not (self.modelled or self.alloy)
 
     def with_models(self, models: Sequence[PhaseModel]) -> System:
         """Return the same species with other phase models, or none."""

@@ -30,6 +30,8 @@ def fractions(system: System, amounts: Floats) -> Floats:
 
 def totals(system: System, states: PointStates) -> Totals:
     """Sum the functions of the species, with ideal mixing within each phase and any excess of its model."""
+    if system.alloy:
+        return system.alloy.totals(states)
     n, T, P = states.moles, states.T, states.P
     x = fractions(system, n)
     s = system.functions.at("s", T, P) - np.log(x + (x == 0))
@@ -57,11 +59,14 @@ def _add_excess(
 
 def driving_forces(system: System, states: PointStates) -> Floats:
     """Return f of each phase: 0 if present, ln of its saturation if absent, −inf if it cannot form."""
-    z = system.log_activities(states.T, states.P, states.potentials)
-    if system.modelled:
-        z -= states.log_gamma
-    with np.errstate(invalid="ignore"):
-        f = np.logaddexp.reduceat(z, system.phase_starts, axis=1)
+    if system.alloy:
+        f = system.alloy.driving_forces(states)
+    else:
+        z = system.log_activities(states.T, states.P, states.potentials)
+        if system.modelled:
+            z -= states.log_gamma
+        with np.errstate(invalid="ignore"):
+            f = np.logaddexp.reduceat(z, system.phase_starts, axis=1)
     f[system.phase_totals(states.moles) > 0] = 0.0
     f[~states.solved] = np.nan
     return f

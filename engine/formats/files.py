@@ -25,6 +25,7 @@ from thermoterm.engine.units.notes import Note, joined, kelvin
 # Each module has recognise(text) and read(text, file, options). Formats with the surest marks come first.
 _READERS = (
     "toml_source",
+    "tdb",
     "rmg",
     "cantera_cti",
     "thermofun",
@@ -54,7 +55,7 @@ def read_path(path: Path, options: ReadOptions) -> Reading:
     """Return every sound record behind `path`; raise DataError if there is none."""
     parts = _read_members(path, options)
     reading = parts[0] if len(parts) == 1 else _merged(parts)
-    if not reading.records and reading.format != "toml":
+    if not (reading.records or reading.database) and reading.format != "toml":
         raise _nothing_read(str(path), reading)
     if any(part.format == "janaf" and part.records for part in parts):
         _reader("janaf").mark_combined(reading)
@@ -90,7 +91,7 @@ def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
 
 def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
     """Where no record is found, a format that we can name explains that better than a reader's complaints."""
-    if not _reader("toml_source").recognise(text):
+    if not (_reader("toml_source").recognise(text) or _reader("tdb").recognise(text)):
         foreign.refuse_text(text, file, only_if_sure=True)
     try:
         reading: Reading = _reader_for(text, file, options).read(text, file, options)

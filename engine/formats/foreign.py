@@ -66,12 +66,6 @@ _TEXT = (
     ),
     _Format("a Rich Text document", _COPY_OUT, r"\A\{\\rtf"),
     _Format(
-        "a CALPHAD database (TDB)",
-        _AS_TABLE,
-        r"(?im)^[ \t]*ELEM(?:ENT)?[ \t]+(?:/-|[A-Z]{1,2})[ \t]+[A-Z][^\s!]*(?:\s+[-+.0-9E]+){3}\s*!"
-        r"|^[ \t]*PARA(?:M|METER)?[ \t]+G\(\w+,",
-    ),
-    _Format(
         "a PHREEQC database",
         "It holds log K of reactions in water, without the S and Cp of each substance.",
         r"(?m)^[ \t]*SOLUTION_MASTER_SPECIES\b|^LLNL_AQUEOUS_MODEL_PARAMETERS",

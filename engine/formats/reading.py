@@ -3,12 +3,15 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import joined, message_of
+
+if TYPE_CHECKING:
+    from thermoterm.engine.calphad.database import Database
 
 IssueKind = Literal["skipped", "duplicate", "repaired", "warning"]
 RESTORED_SIGN = "restored-sign"  # the `Note.kind` of the cause where a JANAF row got its minus signs back
@@ -123,6 +126,7 @@ class Reading:
     about: dict[str, str] = field(default_factory=dict)  # title, origin, licence
     transport: dict[str, tuple[float, float]] = field(default_factory=dict)  # Lennard-Jones pairs by label
     is_pressure_assumed: bool = False  # neither the file nor the user stated the standard pressure
+    database: "Database | None" = None  # the phases of a CALPHAD file
 
     def keep(self, record: Substance) -> None:
         self.records.append(record)
@@ -150,6 +154,8 @@ class Reading:
 
     @property
     def summary(self) -> str:
+        if self.database:
+            return f"{len(self.database.phases)} phases read, {self.count('skipped')} statements skipped"
         return (
             f"{len(self.records)} read, {self.count('duplicate')} duplicate, {self.count('skipped')} skipped"
         )

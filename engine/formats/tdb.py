@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from pathlib import PurePath
 
 from thermoterm.engine.calphad.database import (
     VACANCY,
@@ -15,7 +16,7 @@ from thermoterm.engine.calphad.database import (
 )
 from thermoterm.engine.calphad.expressions import Piecewise
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.formats.reading import IssueKind, ReadIssue
+from thermoterm.engine.formats.reading import IssueKind, Reading, ReadIssue, ReadOptions
 from thermoterm.engine.units.numbers import parse_number
 
 _SAYS_NOTHING_OF_G = (
@@ -42,6 +43,11 @@ def recognise(text: str) -> bool:
     return bool(
         re.search(r"^\s*ELEM\w*\s+\S+\s+\S+\s+[-+.\d]\S*\s[^!]{0,200}!", head, re.MULTILINE | re.IGNORECASE)
     )
+
+
+def read(text: str, file: str, options: ReadOptions) -> Reading:
+    database, issues = read_database(text, file, PurePath(file).name)
+    return Reading("tdb", problems=issues, database=database)
 
 
 def read_database(text: str, file: str, name: str) -> tuple[Database, list[ReadIssue]]:

@@ -9,7 +9,7 @@ from threading import Lock
 
 from thermoterm.engine.errors import DataError, InputError, did_you_mean, quoted
 from thermoterm.engine.formats.reading import ReadOptions, Table
-from thermoterm.engine.store import places
+from thermoterm.engine.store import alloys, places
 from thermoterm.engine.store.cache import file_stamp, source_in_memory, stored_source
 from thermoterm.engine.store.settings import read_settings, settings_path
 from thermoterm.engine.store.source import Source
@@ -93,9 +93,11 @@ def open_source(name: str, options: ReadOptions | None = None) -> Source:
     stored = stored_paths()
     if name in stored:
         return open_stored(name, stored[name])
+    if name in alloys.NAMES:
+        return alloys.open_alloys(name)
     from thermoterm.engine.formats.archives import files_behind
 
-    path = find_path(name, list(stored))
+    path = find_path(name, [*stored, *alloys.NAMES])
     stamps = tuple(file_stamp(file) if os.path.exists(file) else file for file in files_behind(path))
     options = options or ReadOptions()
     return _in_place(
@@ -131,4 +133,6 @@ def _in_place(path: Path, options: ReadOptions, stamp: object) -> Source:
 
     reading = read_path(path, options)
     name = path.name or str(path)
-    return source_in_memory(name, reading, [*reading.notes, f"{name}: {reading.summary}."])
+    source = source_in_memory(name, reading, [*reading.notes, f"{name}: {reading.summary}."])
+    source.database = reading.database
+    return source

@@ -3,10 +3,14 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 from thermoterm.engine.formats.reading import ReadIssue
 from thermoterm.engine.store.entry import Entry, key_pattern, keys_of, parse_entry
 from thermoterm.engine.thermo.substance import Substance, continues, join_records
+
+if TYPE_CHECKING:
+    from thermoterm.engine.calphad.database import Database
 
 _SCANS_BEFORE_PARSING = 6  # parsing the whole index costs about as much as this many scans of it
 
@@ -28,10 +32,19 @@ class Source:
     ) -> None:
         self.name, self.problems, self.notes, self.about = name, problems, notes, about or {}
         self._index, self._load = index, load
+        self.database: Database | None = None
         self._loaded: dict[int, Substance] = {}
         self._by_key: dict[str, list[Entry]] | None = None
         self._made_of: dict[frozenset[str], list[Entry]] = {}
         self._scanned = lru_cache(maxsize=256)(self.containing)  # one look-up asks for a key several times
+
+    @property
+    def is_database(self) -> bool:
+        return self.database is not None
+
+    def database_for(self, elements: Collection[str]) -> "Database | None":
+        """Return the CALPHAD database that this source offers for some elements, if it is one."""
+        return self.database
 
     def __len__(self) -> int:
         return self._index.count("\n")

@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cached_property, lru_cache
 from os import PathLike, fspath
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from thermoterm.engine import limits
 from thermoterm.engine.chemistry.formula import Formula
@@ -22,6 +23,9 @@ from thermoterm.engine.store.names import Match
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.substance import Substance
+
+if TYPE_CHECKING:
+    from thermoterm.engine.calphad.database import Database
 
 Sources = str | PathLike[str] | Iterable[str | PathLike[str]] | None
 _PROBLEMS_SHOWN = 10
@@ -73,6 +77,19 @@ class Store:
             if more := problems[_PROBLEMS_SHOWN:]:
                 warnings.append(f"{source.name}: {len(more)} more such messages; `check` lists them all.")
         return warnings
+
+    def database_for(self, elements: Collection[str]) -> "Database | None":
+        """Return the CALPHAD database among the active sources, if there is one."""
+        sources = [source for source in self.active if source.is_database]
+        if len(sources) > 1:
+            raise InputError(
+                f"{sources[0].name} and {sources[1].name} are both alloy databases. Their phases are fitted "
+                "together and cannot be mixed, so choose one."
+            )
+        return sources[0].database_for(elements) if sources else None
+
+    def without_databases(self) -> "Store":
+        return Store([source for source in self.active if not source.is_database], self._other_paths)
 
     def substance(self, entry: Entry) -> Substance:
         sources = (source for source in self.sources() if source.name == entry.source)

@@ -70,6 +70,7 @@ def _plotted(problem: EquilibriumProblem) -> list[Plotted]:
     totals = [quantity for quantity in quantities.TOTALS if quantity is not quantities.MASS]
     return [
         *(quantity for quantity in found if quantity is quantities.TEMPERATURE),
+        *(quantities.OF_PHASES[:1] if problem.database else ()),
         *quantities.of_species_and_phases(problem).values(),
         *(quantity for quantity in found if quantity is quantities.PRESSURE),
         *totals,

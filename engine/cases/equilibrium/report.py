@@ -10,6 +10,7 @@ import numpy as np
 
 from thermoterm.engine import limits
 from thermoterm.engine.cases.equilibrium import quantities
+from thermoterm.engine.cases.equilibrium.alloy_tables import sets_json
 from thermoterm.engine.cases.equilibrium.plots import change_text, equilibrium_plots
 from thermoterm.engine.cases.equilibrium.tables import boundary_digits, equilibrium_tables
 from thermoterm.engine.equilibrium.result import Equilibrium
@@ -132,6 +133,8 @@ def _json_columns(sweep: Sweep, result: Equilibrium) -> dict[str, list[Any]]:
         if of_phases.json_key:
             columns[of_phases.json_key] = [of_phases.at_point(result, row) for row in rows]
     columns["potentials"] = _by_name(result.elements, result.potentials.tolist())
+    if sweep.problem.database:
+        columns["sets"] = sets_json(result)
     columns["proof"] = [word or None for word in result.proof]
     certificate = result.certificate
     columns["certificate"] = _by_name(list(certificate), np.column_stack(list(certificate.values())).tolist())

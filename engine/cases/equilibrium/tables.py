@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from thermoterm.engine.cases.equilibrium import quantities
+from thermoterm.engine.cases.equilibrium import alloy_tables, quantities
 from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
 from thermoterm.engine.equilibrium.abundance import largest_shares
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
@@ -39,6 +39,16 @@ def equilibrium_tables(sweep: Sweep, result: Equilibrium, boundaries: Sequence[B
     if result.converged.any():
         tables["reactions"] = partial(_reactions, sweep.problem, result)
     tables["species"] = partial(_candidates, sweep.problem, result)
+    if sweep.problem.database:
+        leading = _leading_columns(sweep, result)
+        own = leading if len(result) > 1 else []
+        tables["compositions"] = partial(alloy_tables.sets_table, own, result, by_mass=True)
+        tables["atomic-compositions"] = partial(alloy_tables.sets_table, own, result, by_mass=False)
+        tables["site-fractions"] = partial(alloy_tables.site_fractions_table, own, result)
+        tables["activities"] = partial(alloy_tables.activities_table, leading, result)
+        tables.pop("reactions", None)
+        default = "phases" if len(result) > 1 else "compositions"
+        return {name: tables[name] for name in [default, "compositions", *tables]}
     first = [name for name in _SHOWN_FIRST if name in tables]
     return {name: tables[name] for name in [*first, *tables]}
 

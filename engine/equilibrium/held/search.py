@@ -14,7 +14,7 @@ import numpy as np
 from thermoterm.engine.arrays import Flags, Floats, Indices, Rows
 from thermoterm.engine.constants import T_REF, R
 from thermoterm.engine.equilibrium.held.goal import TOLERANCE, Goal, temperature_limits
-from thermoterm.engine.equilibrium.point_states import PointStates, Status, states_at
+from thermoterm.engine.equilibrium.point_states import SET_AMOUNT, PointStates, Status, states_at
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.equilibrium.totals import totals
@@ -218,6 +218,9 @@ def _blend(below: _Trial, above: _Trial) -> _Trial:
     share = below.excess / (below.excess - above.excess)
     blend = above.take(np.arange(len(share)))
     blend.moles = below.moles + share[:, None] * (above.moles - below.moles)
+    if half := blend.sets.shape[1] // 2:
+        blend.sets[:, half:] = below.sets[:, :half]
+        blend.sets[:, :, SET_AMOUNT] *= np.repeat(np.column_stack([share, 1 - share]), half, axis=1)
     over_T = above.T != below.T
     blend.T[over_T] = ((above.T + below.T) / 2).round(9)[over_T]  # an end of the data, exactly
     blend.residuals = np.maximum(below.residuals, above.residuals)

@@ -55,7 +55,7 @@ def solve_held(
         states.status[np.isnan(goal.target)] = Status.NO_TARGET
     if system.modelled:
         goal = _with_ideal_guess(system, hold, goal, stopping)
-    else:
+    elif system.is_ideal:
         _solve_by_newton(system, hold, goal, states, stopping, start)
     rows = np.flatnonzero(states.status == Status.NOT_CONVERGED)
     if len(rows) and not thorough:

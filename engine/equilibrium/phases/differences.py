@@ -26,16 +26,16 @@ def by_differences(system: System, b: Floats, states: PointStates) -> Derivative
 
     def solved_at(T: Floats, P: Floats) -> Totals:
         near = PointStates.blank(system, T, P)
-        solve_with_models(system, b, near, StoppingRule(), states)
+        if system.alloy:
+            system.alloy.solve(b, near)
+        else:
+            solve_with_models(system, b, near, StoppingRule(), states)
         return totals(system, near)
 
     # Step to the side on which no data end.
     step = np.where((available(T) & ~available(T * (1 + STEP))).any(axis=1), -STEP, STEP)
-    here, warmer, denser = (
-        totals(system, states),
-        solved_at(T * np.exp(step), P),
-        solved_at(T, P * np.exp(STEP)),
-    )
+    here, warmer = totals(system, states), solved_at(T * np.exp(step), P)
+    denser = solved_at(T, P * np.exp(STEP)) if here.V.any() else here
     with np.errstate(all="ignore"):
         Cp = (warmer.H - here.H) / (T * np.expm1(step))
         V_T, V_P = np.log(warmer.V / here.V) / step, np.log(denser.V / here.V) / STEP
