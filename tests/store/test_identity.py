@@ -1,6 +1,5 @@
 import pytest
 
-from thermoterm.engine.checks.counterparts import Counterparts
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.store.identity import identity_of, same_cas, same_substance
 from thermoterm.engine.store.store import open_store
@@ -34,7 +33,10 @@ def test_an_isomer_or_excited_state_is_never_taken():
     nasa = open_store("nasa").active[0]
 
     def found(one):
-        return [other.name for other in same_substance(one, Counterparts([nasa]).same_formula(one))]
+        isomers = [
+            other for other in nasa.substances() if (other.formula, other.phase) == (one.formula, one.phase)
+        ]
+        return [other.name for other in same_substance(one, isomers)]
 
     assert found(record("Ethanol(g)", "C2H6O", cas=ETHANOL)) == ["C2H5OH(g)"]
     assert found(record("C2H6O(g)", "C2H6O")) == []
