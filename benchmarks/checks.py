@@ -18,6 +18,7 @@ from pathlib import Path
 from benchmarks import misprints
 from benchmarks.misprints import Misprint, Numbers, Subject
 from thermoterm.engine.checks.api import check
+from thermoterm.engine.formats.text import decode
 from thermoterm.engine.store import catalog
 from thermoterm.engine.store.store import open_store
 
@@ -73,7 +74,8 @@ def shares(counts: Counter[str]) -> str:
 
 
 def unpacked(path: Path, folder: Path) -> Path:
-    (folder / path.stem).write_bytes(lzma.decompress(path.read_bytes()))
+    text, _ = decode(lzma.decompress(path.read_bytes()), path.name)
+    (folder / path.stem).write_text(text, encoding="utf-8", newline="")
     return folder / path.stem
 
 

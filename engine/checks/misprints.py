@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -157,6 +158,7 @@ def _likeliest_candidate(
     return best if correction >= best.misprint.sharpness * uncertainty else None
 
 
+@lru_cache(maxsize=8)  # each kind of candidate asks for the same number
 def _digits_and_places(value: float, digits: int) -> list[tuple[int, float]]:
     """Return each digit with its place value, which has the number's sign.
 

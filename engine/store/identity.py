@@ -152,7 +152,14 @@ def same_substance(record: Substance, candidates: Iterable[Substance]) -> list[S
         chosen = [other for other in candidates if structure_of(other) == key and not is_excited(other)]
     if not chosen and _formula_identifies(record):
         chosen = candidates
-    return [other for other in chosen if identity_of(record).evidence(identity_of(other)) != "different"]
+    return [other for other in chosen if not _differ(record, other)]
+
+
+def _differ(record: Substance, other: Substance) -> bool:
+    """Tell whether two records of one formula are different substances. Building identities is slow."""
+    if record.cas and other.cas:
+        return record.cas != other.cas
+    return record.name != other.name and identity_of(record).evidence(identity_of(other)) == "different"
 
 
 def same_cas(record: Substance, sources: Iterable[Source]) -> Iterator[Substance]:

@@ -1,7 +1,7 @@
 import pytest
 
 from thermoterm.engine.chemistry.notation import parse_formula
-from thermoterm.engine.store.identity import identity_of, same_cas, same_substance
+from thermoterm.engine.store.identity import identity_of, same_cas, same_state, same_substance
 from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.substance import Substance
 
@@ -33,9 +33,8 @@ def test_an_isomer_or_excited_state_is_never_taken():
     nasa = open_store("nasa").active[0]
 
     def found(one):
-        isomers = [
-            other for other in nasa.substances() if (other.formula, other.phase) == (one.formula, one.phase)
-        ]
+        isomers = [other for other in nasa.substances() if other.formula == one.formula]
+        isomers = [other for other in isomers if same_state(one.phase, other.phase)]
         return [other.name for other in same_substance(one, isomers)]
 
     assert found(record("Ethanol(g)", "C2H6O", cas=ETHANOL)) == ["C2H5OH(g)"]

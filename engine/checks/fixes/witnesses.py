@@ -10,7 +10,8 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -79,6 +80,7 @@ class OtherRecords:
         elsewhere = Counter(number for other in constraints.references for number in _stored_numbers(other))
         own = Counter(() if constraints.record.estimated else _stored_numbers(constraints.record))
 
+        @cache
         def is_repeated(value: float) -> bool:
             number = _rounded(value)
             count = self._numbers[number] + elsewhere[number] - own[number]
@@ -117,7 +119,7 @@ class OtherRecords:
 
     @cached_property
     def _numbers(self) -> Counter[float]:
-        return Counter(number for record in self._survey.not_estimated for number in _stored_numbers(record))
+        return Counter(chain.from_iterable(map(_stored_numbers, self._survey.not_estimated)))
 
     @cached_property
     def _families(self) -> dict[Hashable, list[int]]:
@@ -157,7 +159,10 @@ def _shapes(records: Sequence[Substance], Cp: Array) -> Array:
 
 
 def _stored_numbers(record: Substance) -> list[float]:
-    return [number for i in _intervals(record) for number in (*i.coefficients, i.h, i.s)]
+    numbers: list[float] = []
+    for interval in _intervals(record):
+        numbers += (*interval.coefficients, interval.h, interval.s)
+    return numbers
 
 
 def _rounded(value: float) -> float:
