@@ -5,4 +5,5 @@ T_REF = 298.15  # K
 BAR = 1e5  # Pa
 ATM = 101325.0  # Pa
 CALORIE = 4.184  # J
+GRAVITY = 9.80665  # m/s², standard
 ZERO_CELSIUS = 273.15  # K

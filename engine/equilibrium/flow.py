@@ -24,10 +24,12 @@ from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, kelvin
 
 Held = Literal["H", "S"]
+NOT_FOUND = "not found"  # the kind of a reason that blames the search, and not the input
 
 # A frozen mixture goes on at constant Cp a little beyond its data, as in NASA CEA.
 CONDENSED_MARGIN = 50.0  # K
@@ -101,7 +103,14 @@ class Mixture(Protocol):
 class ShiftingMixture:
     """The products of a feed, in equilibrium at every state."""
 
-    def __init__(self, problem: EquilibriumProblem, conditions: Conditions) -> None:
+    def __init__(
+        self,
+        problem: EquilibriumProblem,
+        conditions: Conditions,
+        progress: Progress = no_progress,
+        final_states: int = 1,
+    ) -> None:
+        """`progress` is told, at each trial, how many of about `final_states` have been found."""
         if not problem.solver_system.is_ideal:
             raise InputError("A flow is calculated for ideal phases only.")
         problem.require_room(len(conditions.T))
@@ -114,6 +123,7 @@ class ShiftingMixture:
         self._last = PointStates.blank(self._system, conditions.T, conditions.P)
         self._last.clear_unsolved()
         self._final: list[tuple[Indices, PointStates]] = []
+        self._progress, self._final_states = progress, final_states
 
     @property
     def feed_enthalpy(self) -> Floats:
@@ -126,7 +136,13 @@ class ShiftingMixture:
         rows, states = np.concatenate([rows for rows, _ in finals]), [states for _, states in finals]
         return Equilibrium(self.problem, self.conditions.take(rows), PointStates.joined(states), None)
 
+    @property
+    def final_amounts(self) -> Floats:
+        """The feed of each of `equilibria`."""
+        return np.concatenate([self.conditions.amounts[rows] for rows, _ in self._final])
+
     def state(self, rows: Indices, P: Floats, held: Held, value: Floats) -> FlowState:
+        self._progress(min(len(self._final), self._final_states - 1), self._final_states)
         start, mass = self._last.take(rows), self.mass[rows]
         goal = Goal(self._b[rows], start.T, P, value * mass, np.full(len(rows), np.nan))
         states = PointStates.blank(self._system, start.T, P)
@@ -184,7 +200,8 @@ class ShiftingMixture:
             point = states.take(np.array([row]))
             no_feed = point.status[0] == Status.NO_TARGET
             why = self.problem.missing_target(self.conditions.take(rows[[row]])) if no_feed else ""
-            state.fail(np.array([row]), why or messages.reason(self._system, point))
+            why = why or messages.reason(self._system, point)
+            state.fail(np.array([row]), not_found(why) if point.status[0] == Status.NOT_CONVERGED else why)
         return state
 
 
@@ -195,7 +212,7 @@ class FrozenMixture:
         self.records, self.origin, self.extrapolate = records, origin, extrapolate
         # A species that is nowhere more than this has no effect that a float could hold.
         self._columns = np.flatnonzero((origin.moles > 1e-16).any(axis=0))
-        present = [records[column] for column in self._columns]
+        present = [records[column] for column in self._columns.tolist()]
         # As members of a solution, all species have their functions at every temperature.
         self._functions = StandardFunctions([Species(one, "frozen") for one in present], extrapolate=True)
         self._moles = origin.moles[:, self._columns]
@@ -273,6 +290,10 @@ class FrozenMixture:
         state.frozen_cp, state.gamma_s = cp.copy(), cp / (cp - gas)
         state.V_T[:], state.V_P[:], state.frozen[:] = 1.0, -1.0, True
         return state
+
+
+def not_found(reason: str) -> Note:
+    return Note("{}", reason, kind=NOT_FOUND)
 
 
 def _gas_record(name: str, records: Sequence[Substance], T: Floats) -> Substance:

@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
-from thermoterm.engine.equilibrium.flow import FlowState, FrozenMixture, Mixture, ShiftingMixture
+from thermoterm.engine.equilibrium.flow import FlowState, FrozenMixture, Mixture, ShiftingMixture, not_found
 from thermoterm.engine.errors import InputError
 
 CHAMBER, THROAT, FIRST_EXIT = range(3)  # the stations at which a flow can be frozen
@@ -139,7 +139,7 @@ def _finite_chamber(
         slope = np.nan_to_num((miss - last[1]) / (log_P - last[0]), nan=1.0) if last else 1.0
         log_P, last = log_P - miss / np.clip(slope, 0.3, 1.5), (log_P, miss)
     for failed, reason in (
-        (np.abs(miss) >= TOLERANCE, "The pressure at the end of the chamber was not found."),
+        (np.abs(miss) >= TOLERANCE, not_found("The pressure at the end of the chamber was not found.")),
         (
             ratio < 1,
             "The chamber would choke: its mass flux is more than a throat can pass at this pressure.",
@@ -251,7 +251,7 @@ class _Expansion:
                 rows, x, low, high = rows[going], x[going], low[going], high[going]
                 if not len(rows):
                     break
-            found.fail(rows, "The pressure of this station was not found.")
+            found.fail(rows, not_found("The pressure of this station was not found."))
             if final:
                 found.put(part, mixture.checked(part, found.take(part)))
 

@@ -11,11 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermoterm.engine.arrays import Floats, Indices
-from thermoterm.engine.equilibrium.flow import FlowState, FrozenMixture, Mixture, ShiftingMixture
+from thermoterm.engine.equilibrium.flow import FlowState, FrozenMixture, Mixture, ShiftingMixture, not_found
+from thermoterm.engine.units.notes import Note
 
 MOST_STEPS = 60
 TOLERANCE = 1e-7
 LEAST_EXPANSION = 1.01  # of a flame's volume over its feed's; a mixture that gives less cannot detonate
+_SUBSONIC = (
+    "A speed of {:.5g} m/s (Mach {:.3g}) is not supersonic, so there is no shock: "
+    "sound travels at {:.5g} m/s in this gas."
+)
 
 # For some rows at a ratio of volumes r: the P and h behind the wave, and their derivatives by r.
 _Jump = Callable[[Indices, Floats], tuple[Floats, Floats, Floats, Floats]]
@@ -53,7 +58,10 @@ def incident_shock(feed: FrozenMixture, products: ShiftingMixture | None, speed:
     with np.errstate(all="ignore"):
         mach, gamma = speed / ahead.sound_speed, ahead.gamma_s
         behind = _same_failures(ahead, products or feed)
-        behind.fail(mach <= 1, "This speed is not above that of sound in the feed, so there is no shock.")
+        subsonic, sound_speed = np.flatnonzero(mach <= 1), ahead.sound_speed
+        behind.fail(subsonic, "")
+        for row in subsonic.tolist():
+            behind.reason[row] = Note(_SUBSONIC, speed[row], mach[row], sound_speed[row])
         guess = 0.97 * (gamma - 1 + 2 / mach**2) / (gamma + 1)
         _solve_jump(products or feed, ahead, behind, np.flatnonzero(mach > 1), guess, jump)
     return Wave(ahead, behind, speed)
@@ -103,7 +111,9 @@ def detonation(feed: FrozenMixture, products: ShiftingMixture) -> Wave:
             going = np.maximum(np.abs(dP), np.abs(dh) / state.v) > TOLERANCE * P
             share = np.minimum(0.5 * (P - ahead.P[rows]) / np.abs(dP), 1.0)
             rows, P, h = rows[going], (P + share * dP)[going], (h + share * dh)[going]
-        behind.fail(rows, "The Chapman-Jouguet state was not found; the products may change phase there.")
+        behind.fail(
+            rows, not_found("The Chapman-Jouguet state was not found; the products may change phase there.")
+        )
         behind.put(tried, products.checked(tried, behind.take(tried)))
         return Wave(ahead, behind, ahead.v * np.sqrt((behind.P - ahead.P) / (ahead.v - behind.v)))
 
@@ -148,10 +158,11 @@ def _solve_jump(
         no_root = (slope >= 0) & (miss > 0)
         behind.fail(
             rows[no_root],
-            "This shock is slower than a detonation of the feed, so it has no equilibrium behind it.",
+            "This shock is slower than a detonation of the feed, so it has no equilibrium behind it. "
+            "Keep the gas frozen, or raise the speed.",
         )
         step = np.where(slope < 0, -miss / slope, -0.1 * r)
         going = (np.abs(step) > TOLERANCE * (1 - r)) & state.solved & ~no_root
         rows, r = rows[going], (r + step.clip(-r / 2, (1 - r) / 2))[going]
-    behind.fail(rows, "The state behind the shock was not found.")
+    behind.fail(rows, not_found("The state behind the shock was not found."))
     behind.put(tried, mixture.checked(tried, behind.take(tried)))

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from thermoterm.engine import limits
-from thermoterm.engine.constants import ATM, BAR, CALORIE, ZERO_CELSIUS, R
+from thermoterm.engine.constants import ATM, BAR, CALORIE, GRAVITY, ZERO_CELSIUS, R
 from thermoterm.engine.units.numbers import plain_signs
 
 
@@ -30,7 +30,6 @@ class UnitRow(NamedTuple):
 
 
 _POUND = 0.45359237  # kg
-_GRAVITY = 9.80665  # m/s²
 _BTU = 1055.05585262  # J; the International Table Btu
 _NORMAL_M3 = ATM / (R * ZERO_CELSIUS)  # mol of ideal gas in a cubic metre at 0 °C and 1 atm
 
@@ -52,8 +51,8 @@ UNITS = (
     UnitRow("mTorr", Unit("Pa", ATM / 760e3), "millitorr"),
     UnitRow("mmHg", Unit("Pa", ATM / 760), "ммрт.ст. ммрт.ст ммртст"),  # a torr, to within 1.4e-7
     UnitRow("inHg", Unit("Pa", 25.4 * ATM / 760)),
-    UnitRow("psi", Unit("Pa", _POUND * _GRAVITY / 0.0254**2), "psia lbf/in2"),
-    UnitRow("kgf/cm2", Unit("Pa", 1e4 * _GRAVITY), "kg/cm2 kp/cm2 кгс/см2 кг/см2 ат ата"),
+    UnitRow("psi", Unit("Pa", _POUND * GRAVITY / 0.0254**2), "psia lbf/in2"),
+    UnitRow("kgf/cm2", Unit("Pa", 1e4 * GRAVITY), "kg/cm2 kp/cm2 кгс/см2 кг/см2 ат ата"),
     UnitRow("mol", Unit("mol"), "mole moles mols gmol моль"),
     UnitRow("mmol", Unit("mol", 1e-3), "ммоль"),
     UnitRow("kmol", Unit("mol", 1e3), "kmole kgmol kgmole кмоль"),
@@ -274,6 +273,12 @@ PRESSURE = replace(
 )
 AMOUNT = Quantity("amount", _all_units("mol", "kg"), "2, 100g or 0.5:2:0.1", lowest=0)
 FLOW = Quantity("flow", units_named("mol/s", "kmol/h", "kg/h", "lb/h", "Nm3/h", "sccm"), "16kg/h", lowest=0)
+SPEED = _positive(
+    "speed",
+    {"m/s": Unit("m/s"), "km/s": Unit("m/s", 1e3), "ft/s": Unit("m/s", 0.3048)},
+    "2600 or 1:3:0.1 km/s",
+)
+MASS_FLUX = _positive("mass flux", {"kg/(m2 s)": Unit("kg/(m² s)"), "kg/m2/s": Unit("kg/(m² s)")}, "800")
 
 # Of a whole system, or of a kilogram of it.
 ENERGY = Quantity("energy", units_named("kJ", "J", "MJ", "cal", "kcal", "kJ/kg", "J/g"), "-75kJ or -250kJ/kg")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.api import Equilibrium, equilibrate
     from thermoterm.engine.errors import DataError, InputError, RangeError, ThermotermError, UnknownNameError
     from thermoterm.engine.formats.reading import Table
+    from thermoterm.engine.processes.flows.api import detonation, rocket, shock
     from thermoterm.engine.store.reactions import balance
 
 __all__ = [
@@ -29,10 +30,13 @@ __all__ = [
     "check",
     "compare",
     "convert",
+    "detonation",
     "equilibrate",
     "find",
     "props",
     "reaction",
+    "rocket",
+    "shock",
 ]
 
 _MODULES = {
@@ -42,6 +46,7 @@ _MODULES = {
     "compare.api": ("compare",),
     "convert.api": ("convert",),
     "equilibrium.api": ("Equilibrium", "equilibrate"),
+    "processes.flows.api": ("detonation", "rocket", "shock"),
     "errors": ("DataError", "InputError", "RangeError", "ThermotermError", "UnknownNameError"),
     "formats.reading": ("Table",),
 }

@@ -1,0 +1,1 @@
+"""`rocket`, `shock` and `detonation`."""

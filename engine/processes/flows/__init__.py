@@ -1,0 +1,1 @@
+"""Rockets, shocks and detonations as users ask for them: their feeds, results and Python calls."""
