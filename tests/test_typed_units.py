@@ -33,6 +33,7 @@ CHOSEN = Units("C", "kcal", "mol", "atm")
         ("feed", "C=1@300, 1,3-butadiene=2", "C=1@300C, 1,3-butadiene=2"),
         ("named pressure", "SO2=0.1 O2=2bar", "SO2=0.1atm O2=2bar"),
         ("reactant", "oil: C12H26 -84 @40", "oil: C12H26 -84kcal/mol @40C"),
+        ("axes", "O2=-30:0 T=500:1500", "O2=-30:0 T=500:1500C"),
         ("", "500", "500"),
     ],
 )
@@ -43,6 +44,11 @@ def test_bare_numbers_take_the_chosen_unit(quantity, typed, meant):
     for stored in (typed, meant):  # shown in other units and read back, a value means what it did
         again = as_meant(as_typed(stored, option, CHOSEN), option, CHOSEN)
         assert with_unit(again, option, Units()) == with_unit(stored, option, Units())
+
+
+def test_a_unit_may_be_the_next_word_of_a_list():
+    option = Option("fixed", (), several=True, quantity="named pressure")
+    assert as_meant(("SO2=0.1", "bar", "O2=2"), option, CHOSEN) == ("SO2=0.1", "bar", "O2=2atm")
 
 
 def test_a_feed_reads_its_temperatures_in_the_chosen_unit():

@@ -29,6 +29,7 @@ Measures = Literal[
     "heat capacity",  # a number, or powers of T in K
     "feed",  # NAME=AMOUNT@T
     "named pressure",  # NAME=P
+    "axes",  # T=RANGE among other names
     "reactant",  # NAME: FORMULA H@T
 ]
 

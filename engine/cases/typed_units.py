@@ -20,9 +20,11 @@ _UNIT_OF: dict[Measures, str] = {
     "molar entropy": "{small_energy}/({basis} K)",
     "heat capacity": "{small_energy}/({basis} K)",
     "feed": "{temperature}",
+    "axes": "{temperature}",
     "named pressure": "{pressure}",
     "reactant": "{energy}/{basis}",
 }
+_BREAK = "\x1f"  # counts as a space, and cannot be typed
 _NUMBER = rf"(?>{NUMBER})"
 # A comma may also come before a name that starts with a digit, as in `C=1@300, 1,3-butadiene=2`.
 _NUMBERS = rf"{_NUMBER}(?:\s*:\s*(?i:lin|log)?\s*{_NUMBER}|,\s*{_NUMBER}(?![^\s;:@]*=))*+"
@@ -30,6 +32,7 @@ _WHOLE = re.compile(rf"\s*(?>{FIELD_NUMBER})(?:\s*[:,]\s*(?i:lin|log)?\s*(?>{FIE
 _AFTER_AT = re.compile(rf"@\s*{_NUMBERS}(?![^\s,;])")
 _WORDS_APART = [re.compile(rf"(?:\s+[^\s,;@=]++){{{count}}}(?!\s*=)") for count in (2, 1)]
 _AFTER_EQUALS = re.compile(rf"=\s*{_NUMBER}(?=\s*$|[\s,;]+[^\s=]+\s*=)")
+_AXIS_OF_T = re.compile(rf"(?<![^\s,;])T\s*=\s*{_NUMBERS}(?![^\s,;])")
 _POWERS_OF_T = re.compile(r"\s*[-+.0-9][-+.0-9eEdDT*/^()×·²³⁻\s]*")
 _ENTHALPY_OF_REACTANT = re.compile(rf"(?<=[^\s:=])\s+{_NUMBER}(?=\s*(?:@|$))")
 
@@ -60,6 +63,8 @@ def with_unit(value: Value, option: Option, units: Units) -> Value:
     if not option.quantity or isinstance(value, bool):
         return value
     if isinstance(value, tuple):
+        if option.several or option.positional:  # these were cut at spaces, perhaps before a unit
+            return tuple(_spelled(_BREAK.join(value), option, units).split(_BREAK)) if value else ()
         return tuple(_spelled(text, option, units) for text in value)
     return _spelled(value, option, units)
 
@@ -87,6 +92,8 @@ def _spelled(text: str, option: Option, units: Units) -> str:
             ends |= {found.end(): unit for found in _ENTHALPY_OF_REACTANT.finditer(plain)}
     elif option.quantity == "heat capacity":
         ends = {len(text.rstrip()): f" {unit}"} if _POWERS_OF_T.fullmatch(plain) else {}
+    elif option.quantity == "axes":
+        ends = {found.end(): unit for found in _AXIS_OF_T.finditer(plain)}
     elif option.quantity == "named pressure":
         ends = {found.end(): unit for found in _AFTER_EQUALS.finditer(plain)}
     else:

@@ -90,12 +90,9 @@ def test_ticked_species_belong_to_their_feed(drive):
         await user.press("escape", "up", "space", *"CH4(g)", "space", "ctrl+u", *"H2O(g)", "space", "enter")
         ticked = user.app.pane.case.only
         assert {"CH4(g)", "H2O(g)"} <= set(ticked)
-        await user.press("e", "up", "up", "down", "backspace", "2", "enter")
-        await user.press("f3", "e")
-        user.app.pane.set(feed="CH4=1 H2O=2")
-        assert user.app.pane.case.only == ticked, "other amounts keep the list"
-        user.app.pane.set(feed="N2=1 O2=1")
-        await user.wait()
+        await user.press("e", "up", "backspace", "2")
+        assert (user.app.pane.case.feed, user.app.pane.case.only) == ("CH4=1 H2O=2", ticked)
+        await user.press("ctrl+u", *"N2=1 O2=1", "enter")
         assert "ticked for another feed do not apply" in user.screen
         assert user.app.pane.results.current.case.only == ()
 
@@ -199,8 +196,9 @@ def test_views_are_named_and_the_table_follows_the_cursor(drive):
         assert results.table.cursor > 50
         await user.press("t", "g", "ctrl+d", "ctrl+d", "ctrl+u")
         assert results.table.cursor == results.table.page_height
+        await user.press("p")
         assert results.plot.cursor[0] == 300 + 10 * results.table.cursor
-        await user.press("p", "p", *"log", "enter")
+        await user.press("p", *"log", "enter")
         assert results.current.plot_name == "log10K"
 
 
@@ -268,6 +266,9 @@ def test_estimated_records_are_marked_in_lists(drive):
         await user.press(*"ZnSO4")
         assert "~nbs" in user.screen
         assert "~ estimated" in user.screen
+        await user.press("f3", *"ZnS=1 O2=2", "enter")
+        await user.choose("tick species", *"nbs")
+        assert "nbs ~estimated" in user.screen
 
 
 def test_the_chosen_units_govern_what_is_typed(drive, cli):

@@ -31,6 +31,7 @@ class PredominanceCase(SpeciesCase):
         main=True,
         several=True,
         holds="substance",
+        quantity="axes",
     )
     T: str = option(
         "",

@@ -29,6 +29,7 @@ class Candidate(NamedTuple):
     validity: str
     source: str
     included: bool
+    estimated: str = ""  # what is estimated, such as "Cp, S"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,7 +185,8 @@ class EquilibriumCase(TransportCase, ModelOptions):
         for name, one in (possible | included).items():
             record = one.substance
             phase = one.solution or record.phase
-            candidates.append(Candidate(name, phase, record.validity, record.source, name in included))
+            described = record.validity, record.source, name in included, record.estimated_quantities
+            candidates.append(Candidate(name, phase, *described))
         return candidates
 
     def reactions(self) -> list[ReactionSet]:

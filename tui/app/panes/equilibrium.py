@@ -117,6 +117,7 @@ class EquilibriumPane(FormPane):
         included = {index for index, one in enumerate(candidates) if one.included}
         items = [
             f"{one.name:<21} {one.phase:<7} {in_units(one.validity, units):<20} {one.source}"
+            + (" ~estimated" if one.estimated else "")
             for one in candidates
         ]
         pick_many(self, "Species that may form (find a phase to tick all of it)", items, included, done)

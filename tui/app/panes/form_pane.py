@@ -167,8 +167,10 @@ class FormPane(Pane):
     def on_form_changed(self) -> None:
         self.changed()
 
-    def on_descendant_focus(self) -> None:
-        self._last_field = next((f for f in self.form.fields.values() if f.has_focus), self._last_field)
+    def browse(self) -> None:
+        focused = self.screen.focused
+        self._last_field = next((f for f in self.form.fields.values() if f is focused), self._last_field)
+        super().browse()
 
     def changed(self) -> None:
         """Save the inputs, and either recompute after a pause or drop the outdated result."""

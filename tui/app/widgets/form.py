@@ -21,7 +21,12 @@ from thermoterm.tui.app.widgets.text_field import TextField
 
 Field = TextField | ChoiceField
 _FEW_CHOICES = 6
-_PART_WITH_A_UNIT = {"feed": "@T is", "named pressure": "pressures are", "reactant": "enthalpy is"}
+_PART_WITH_A_UNIT = {
+    "axes": "T= is",
+    "feed": "@T is",
+    "named pressure": "pressures are",
+    "reactant": "enthalpy is",
+}
 
 
 class FormRow(Box):

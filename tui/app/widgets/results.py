@@ -76,7 +76,7 @@ class Results(Panel, can_focus=True):
         self.heading_prefix = ""
         self.figure_title = ""  # that of the saved case, while it is unchanged
         self.offers_sources = False  # the frame shows the key that chooses them
-        self._error_is_hint = False
+        self._error_is_hint = self._plot_is_behind = False
         self._progress = ""
         self._waiting: list[Callable[[], object]] = []
         self._arrange_views()
@@ -155,6 +155,7 @@ class Results(Panel, can_focus=True):
         self.workers.cancel_group(self, "work")
         self.current, self.error, self.busy = None, None, False
         self.plot.show(None)
+        self._plot_is_behind = False
         self.heading.show(Text(text) if isinstance(text, str) else text, most=0)
         self.fit()
         self._run_waiting()
@@ -185,6 +186,7 @@ class Results(Panel, can_focus=True):
             messages = summary.messages(report, units, can_extrapolate, width, height)
         self.messages.show(messages, height)
         self._draw_status()
+        self._move_plot_to_row()
         self.call_after_refresh(self._show_detail)
         self.refresh_bindings()
 
@@ -216,11 +218,18 @@ class Results(Panel, can_focus=True):
         message.stop()
         self._name_views()
         self._show_detail()
-        result, row = self.current, self.table.table_row
+        result = self.current
         if self.main_view == "table" and result and result.table and result.table.row_plot:
             self._plot_cursor_row()
-        elif message.by_user and result and result.table and row is not None:
-            self.table.always_marked = True
+        elif message.by_user:
+            self.table.always_marked = self._plot_is_behind = True
+            self._move_plot_to_row()
+
+    def _move_plot_to_row(self) -> None:
+        """A plot that is out of view catches up when it is shown, so that scrolling stays quick."""
+        result, row = self.current, self.table.table_row
+        if self._plot_is_behind and self.plot.display and result and result.table and row is not None:
+            self._plot_is_behind = False
             self.plot.follow_row(result.table, row)
 
     def on_descendant_focus(self) -> None:
