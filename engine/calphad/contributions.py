@@ -25,6 +25,7 @@ class Contribution(NamedTuple):
     factors: dict[str, Factor]
     scale: float = 1.0
     per_atom: bool = False
+    peaks: tuple[float, ...] = ()  # the sizes of a sum, over T, at which a second derivative may peak
 
 
 def magnetic(magnetism: Magnetism, curie: str, scale: float) -> Contribution:
@@ -42,8 +43,11 @@ def magnetic(magnetism: Magnetism, curie: str, scale: float) -> Contribution:
     below = {0: 1.0, 1: -first / A} | {power: -rest / (A * divisor) for power, divisor in cold.items()}
     above = {power: -1 / (A * divisor) for power, divisor in hot.items()}
     negative = 1 / magnetism.factor if magnetism.factor else 0.0
+    peaks = tuple(size * side for size in (1.0, abs(magnetism.factor)) for side in (1 - 1e-9, 1 + 1e-9))
     return Contribution(
-        {curie: partial(_order, below, above, negative), "BMAGN": partial(_moment, negative)}, scale
+        {curie: partial(_order, below, above, negative), "BMAGN": partial(_moment, negative)},
+        scale,
+        peaks=peaks,
     )
 
 

@@ -60,6 +60,7 @@ class Phase:
     is_gas: bool = False
     disordered: str = ""  # its name when the sublattices of `ordering` are all alike
     ordering: int = 0  # how many of the first sublattices take part in ordering
+    interchangeable: bool = False  # its first four sublattices may be put in any order
     is_ideal: bool = False  # it mixes on one sublattice with no excess, so its G is convex
 
     @cached_property
@@ -112,7 +113,7 @@ class Phase:
             sums[kind] = Jet(*map(np.add, sums[kind], jet)) if kind in sums else jet
         total = sums["G"]
         self._add_mixing_and_plane(total, y, potentials)
-        for factors, scale, per_atom in self.contributions:
+        for factors, scale, per_atom, _ in self.contributions:
             term = self._atoms_jet(y) if per_atom else None
             for kind, function in factors.items():
                 inner = sums[kind]
@@ -139,7 +140,7 @@ class Phase:
 
     def _gibbs(self, sums: dict[str, Floats], T: Floats, y: Floats) -> Floats:
         total = sums["G"] + self._mixing(y)
-        for factors, scale, per_atom in self.contributions:
+        for factors, scale, per_atom, _ in self.contributions:
             term = self.moles(y).value.sum(axis=0) if per_atom else scale
             for kind, function in factors.items():
                 term = term * function(sums[kind], T, False)[0]

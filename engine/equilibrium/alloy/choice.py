@@ -81,7 +81,8 @@ def _split(
     names: Sequence[str], database: Database, store: Store, has_records: bool
 ) -> tuple[set[str], tuple[str, ...]]:
     """Part the database's phases, in any letter case, from the names that other sources must know."""
-    phases, others = set(), []
+    phases: set[str] = set()
+    others = []
     for item in names:
         words = item.replace(",", " ").split()
         found = [_phases_called(word, database) for word in words]

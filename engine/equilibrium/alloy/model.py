@@ -135,7 +135,7 @@ class AlloyModel:
             forces = np.where(minima.driving_force > -100, minima.driving_force, -np.inf)
             present = states.sets[rows][:, :, SET_AMOUNT] > 0
             forces[np.nonzero(present)[0], states.sets[rows][:, :, _MODEL][present].astype(int)] = -np.inf
-            found[np.ix_(rows, list(first_sets))] = forces[:, list(first_sets.values())]
+            found[rows[:, None], list(first_sets)] = forces[:, list(first_sets.values())]
         return found
 
     def proved(self, states: PointStates) -> list[bool]:
