@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from thermoterm.engine.cases.base import Case, option
+from thermoterm.engine.equilibrium.definition import DEFAULT_OXIDISER
 from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
@@ -13,8 +14,6 @@ if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.fuels.blend import Blend
     from thermoterm.engine.store.store import Store
     from thermoterm.engine.units.ranges import Range
-
-DEFAULT_OXIDISER = "Air"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,15 +43,28 @@ class FuelAndOxidiser(Case):
     )
 
     def reactants(self) -> tuple[Reactant, ...]:
-        from thermoterm.engine.equilibrium.parsing import parse_reactant
+        """Return the user's own substances, with the fuel if that is typed as an analysis."""
+        return self._fuel_and_reactants()[1]
 
-        return tuple(parse_reactant(text) for text in self.reactant if text.strip())
+    def sides(self) -> tuple[str, str]:
+        """Return the fuel and the oxidiser, each as a name or a feed."""
+        return self._fuel_and_reactants()[0], self.oxidiser.strip() or DEFAULT_OXIDISER
 
     def blend(self, store: Store, extrapolate: bool = False) -> Blend:
         from thermoterm.engine.equilibrium.fuels.blend import read_blend
 
-        oxidiser = self.oxidiser.strip() or DEFAULT_OXIDISER
-        return read_blend(store, self.fuel, oxidiser, self.reactants(), extrapolate)
+        return read_blend(store, *self.sides(), self.reactants(), extrapolate)
+
+    def described(self, feed: str = "") -> str:
+        """Name all that is fed, for a title: the fuel in its oxidiser, and any other `feed`."""
+        parts = [" in ".join(self.sides())] if self.fuel.strip() else []
+        return " ".join(" with ".join(filter(str.strip, [*parts, feed])).split())
+
+    def _fuel_and_reactants(self) -> tuple[str, tuple[Reactant, ...]]:
+        from thermoterm.engine.equilibrium.fuels.blend import with_own_reactant
+        from thermoterm.engine.equilibrium.parsing import parse_reactant
+
+        return with_own_reactant(self.fuel, [parse_reactant(text) for text in self.reactant if text.strip()])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +76,7 @@ class FuelOptions(FuelAndOxidiser):
 
     def mixture_ratio(self) -> tuple[str, Range] | None:
         """Return which ratio was given, "phi" or "of", with its values."""
-        from thermoterm.engine.units.quantities import NUMBER
+        from thermoterm.engine.units.quantities import MIXTURE_RATIO
         from thermoterm.engine.units.ranges import parse_range
 
         given = [(kind, text) for kind, text in (("phi", self.phi), ("of", self.of)) if text.strip()]
@@ -75,4 +87,4 @@ class FuelOptions(FuelAndOxidiser):
         if not self.fuel.strip():
             raise InputError("A mixture ratio needs a fuel, such as --fuel CH4.")
         kind, text = given[0]
-        return kind, parse_range(text, NUMBER)
+        return kind, parse_range(text, MIXTURE_RATIO)

@@ -45,6 +45,7 @@ def _streams(
                 store.material(item.name)  # raises the error that offers similar names
             ingredients[item.name] = ingredient
     items, notes = with_amounts(items, lambda name: ingredients[name].formula)
+    notes += [text for one in reactants if one.name in ingredients for text in (*one.notes, *one.warnings)]
     streams = []
     for item in items:
         with pointing(text, item.position):

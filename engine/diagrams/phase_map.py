@@ -17,10 +17,10 @@ from thermoterm.engine.diagrams.contours import Edge, LabelChange, Outlines
 from thermoterm.engine.diagrams.edge_roots import TOLERANCE, extrapolated_roots, transition_temperature
 from thermoterm.engine.diagrams.edge_search import field_ends
 from thermoterm.engine.diagrams.polygons import Point, area
-from thermoterm.engine.equilibrium.problem import Conditions
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.sweeps.grid import Sweep, Variable
+from thermoterm.engine.sweeps.rows import RowSweep
 
 Assemblage = tuple[str, ...]  # the phases present; empty where the point was not solved
 _SKIPPED, _TO_SOLVE = -1, -2  # in place of a label, on the fine grid
@@ -194,16 +194,13 @@ class PhaseMap:
 
     def _solve(self, x: Floats, y: Floats) -> Equilibrium:
         """Solve at pairs of values, where a sweep would solve every combination."""
-        x_axis, y_axis = self.axes
-        conditions, with_y = self._conditions_along(x_axis, x), self._conditions_along(y_axis, y)
-        place = slice(None) if y_axis.column is None else (slice(None), y_axis.column)
-        getattr(conditions, y_axis.field)[place] = getattr(with_y, y_axis.field)[place]
-        return self.sweep.problem.solve(conditions)
-
-    def _conditions_along(self, axis: Variable, values: Floats) -> Conditions:
-        """Return the conditions at these values of one variable, with the others at their first value."""
-        variables = [replace(v, values=values if v is axis else v.values[:1]) for v in self.sweep.variables]
-        return Sweep(self.sweep.problem, variables).conditions()
+        paired = {
+            id(axis): replace(axis, values=values) for axis, values in zip(self.axes, (x, y), strict=True)
+        }
+        variables = [paired.get(id(v)) or replace(v, values=v.values[:1]) for v in self.sweep.variables]
+        return self.sweep.problem.solve(
+            RowSweep(self.sweep.problem, variables, list(paired.values())).conditions()
+        )
 
     def _placed(self, points: list[Point]) -> list[Point]:
         """Convert points of the unit square to the units of the axes."""

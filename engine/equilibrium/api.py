@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from thermoterm.engine.equilibrium.definition import (
     Solution,
 )
 from thermoterm.engine.equilibrium.feed import Ingredient
+from thermoterm.engine.equilibrium.fuels.arguments import fuel_feed, one_oxidiser, one_ratio
+from thermoterm.engine.equilibrium.parsing import parse_reactant
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
 from thermoterm.engine.equilibrium.shares import from_shares, parse_amount
@@ -59,6 +62,11 @@ def equilibrate(
     gas: str = "ideal",
     kij: Mapping[tuple[str, str], float] | None = None,
     transport: bool = False,
+    fuel: str | Mapping[str, ArrayLike] | None = None,
+    oxidiser: str | Mapping[str, ArrayLike] | None = None,
+    oxidizer: str | Mapping[str, ArrayLike] | None = None,
+    phi: ArrayLike | None = None,
+    of: ArrayLike | None = None,
     progress: Progress = no_progress,
 ) -> Equilibrium:
     """Return the equilibrium of a gas, pure condensed phases and any solutions.
@@ -74,10 +82,14 @@ def equilibrate(
     feed, elements, hold = _mapping(feed, "feed"), _mapping(elements, "elements"), str(hold).upper()
     if T is None and hold[:1] == "T":
         raise InputError("Give the temperature T, in K.")
+    store, own = open_store(sources), read_reactants(reactants)
+    burnt = fuel_feed(store, fuel, one_oxidiser(oxidiser, oxidizer), own, bool(extrapolate))
+    ratio = one_ratio(phi, of, has_fuel=fuel is not None)
     definition = ProblemDefinition(
-        feed=tuple(feed),
+        feed=(*burnt.names, *feed),
+        roles=(*burnt.roles, *[""] * (len(feed) + len(elements))) if ratio else (),
         elements=tuple(elements),
-        reactants=tuple(_reactant(*item) for item in _mapping(reactants, "reactants").items()),
+        reactants=burnt.reactants,
         hold=hold,
         only=_names(only, "only"),
         omit=_names(omit, "omit") or (),
@@ -94,11 +106,15 @@ def equilibrate(
         if max_iterations is None
         else int(_one_number(max_iterations, "iteration limit")),
     )
-    problem = prepare(open_store(sources), definition)
-    amounts, notes = _moles(problem.ingredients, [*feed.values(), *elements.values()])
-    problem = problem.with_notes(notes)
+    problem = prepare(store, definition)
+    amounts, notes = _moles(problem.ingredients[len(burnt.names) :], [*feed.values(), *elements.values()])
+    problem = problem.with_notes([*burnt.notes, *notes])
     targets = {"H": H, "S": S, "U": U, "V": V}
-    conditions = _conditions(problem, amounts, T_REF if T is None else T, P, targets, feed_T, feed_P)
+    amounts = [*burnt.moles, *amounts]
+    temperatures = _feed_temperatures(feed_T, [one.name for one in problem.ingredients], burnt.T)
+    conditions = _conditions(
+        problem, amounts, T_REF if T is None else T, P, targets, temperatures, feed_P, ratio
+    )
     return refuse_if_impossible(problem.solve(conditions, progress))
 
 
@@ -108,8 +124,9 @@ def _conditions(
     T: ArrayLike,
     P: ArrayLike,
     targets: Mapping[str, ArrayLike | None],
-    feed_T: ArrayLike | Mapping[str, ArrayLike] | None,
+    feed_T: list[Floats],
     feed_P: ArrayLike | None,
+    ratio: tuple[str, ArrayLike] | None,
 ) -> Conditions:
     """Check the numbers or arrays that differ from point to point, and broadcast them to points."""
     names = [ingredient.name for ingredient in problem.ingredients]
@@ -123,15 +140,16 @@ def _conditions(
         _optional(feed_P, "pressure of the feed", 0),
         _optional(targets.get(held), held),
         np.array(np.nan) if targets["V"] is None else _numbers(targets["V"], "volume", 0, closed=True),
+        _numbers(ratio[1] if ratio else 0, "mixture ratio", 0, closed=True),
     ]
     first_amount = len(arrays)
     for name, amount in zip(names, amounts, strict=True):
         arrays.append(_numbers(amount, f"amount of {name}", 0, closed=True))
     first_feed_T = len(arrays)
-    arrays += _feed_temperatures(feed_T, names)
-    flat = _flattened(problem, arrays)
+    flat = _flattened(problem, arrays + feed_T)
+    moles = flat[first_amount:first_feed_T].T
     return Conditions(
-        amounts=flat[first_amount:first_feed_T].T,
+        amounts=problem.mixture_ratios.mixed(moles, ratio[0], flat[5]) if ratio else moles,
         T=flat[0],
         P=flat[1],
         feed_T=flat[first_feed_T:].T,
@@ -141,14 +159,19 @@ def _conditions(
     )
 
 
-def _feed_temperatures(given: ArrayLike | Mapping[str, ArrayLike] | None, names: list[str]) -> list[Floats]:
-    """Return the temperature of each ingredient, from one for all or from a dict by name."""
+def _feed_temperatures(
+    given: ArrayLike | Mapping[str, ArrayLike] | None, names: list[str], own: Sequence[ArrayLike | None]
+) -> list[Floats]:
+    """Return the temperature of each ingredient: its `own`, or else one for all or from a dict by name."""
     by_name = given if isinstance(given, Mapping) else dict.fromkeys(names, given)
     for name in by_name:
         if name not in names:
             hint = did_you_mean(str(name), names)
             raise InputError(f"{quoted(name)} has a temperature but is not in the feed.{hint}")
-    return [_optional(by_name.get(name), f"T of {name}", 0, limits.TEMPERATURE) for name in names]
+    return [
+        _optional(by_name.get(name) if T is None else T, f"T of {name}", 0, limits.TEMPERATURE)
+        for name, T in zip_longest(names, own)
+    ]
 
 
 def _flattened(problem: EquilibriumProblem, arrays: list[Floats]) -> Floats:
@@ -244,13 +267,21 @@ def _interactions(kij: Mapping[tuple[str, str], float] | None) -> tuple[Interact
     )
 
 
+def read_reactants(reactants: Mapping[str, Sequence[Any]] | None) -> tuple[Reactant, ...]:
+    """Read the argument `reactants` of a Python call."""
+    return tuple(_reactant(*item) for item in _mapping(reactants, "reactants").items())
+
+
 def _reactant(name: str, given: Sequence[Any]) -> Reactant:
     match given:
+        case str(text):
+            return parse_reactant(f"{name}: {text}")._replace(name=name)
         case (str(formula), H, *rest) if len(rest) < 2:
             T = _one_number(rest[0] if rest else T_REF, f"T of {name}", 0)
             return Reactant(name, formula, _one_number(H, f"enthalpy of {name}"), T)
     raise InputError(
-        f"Define {name} as (formula, enthalpy in J/mol), with its temperature third if not 298.15 K."
+        f"Define {name} as (formula, enthalpy in J/mol), with its temperature third if not 298.15 K; "
+        'or as text, such as "C=50% H=6% O=44% HHV=20MJ/kg".'
     )
 
 

@@ -9,6 +9,7 @@ from thermoterm.engine.errors import InputError, quoted
 HOLDS = ("TP", "HP", "SP", "TV", "UV", "SV")
 GASES = ("ideal", "pr", "srk")
 FUEL, OXIDISER = "fuel", "oxidiser"
+DEFAULT_OXIDISER = "Air"
 METHODS = ("default", "gradient", "nelder-mead")
 
 
@@ -19,6 +20,8 @@ class Reactant(NamedTuple):
     formula: str  # with (g) if it is a gas
     H: float  # J/mol at T, on the scale of formation enthalpies
     T: float = T_REF
+    notes: tuple[str, ...] = ()  # on how it was read
+    warnings: tuple[str, ...] = ()
 
 
 class Member(NamedTuple):
@@ -74,9 +77,8 @@ class ProblemDefinition:
         self._check_method()
         self._check_gas()
         if unused := [reactant.name for reactant in self.reactants if reactant.name not in self.feed]:
-            raise InputError(
-                f"The reactant {unused[0]} is defined but is not in the feed; add {unused[0]}=1."
-            )
+            advice = "name it in the fuel" if self.roles else f"add {unused[0]}=1"
+            raise InputError(f"The reactant {unused[0]} is defined but is not in the feed; {advice}.")
 
     def _check_gas(self) -> None:
         if self.gas not in GASES:

@@ -48,6 +48,8 @@ def point_reason(problem: EquilibriumProblem, conditions: Conditions, point: Poi
     """Say why one point is not solved, which may be the fault of its feed."""
     if point.status[0] == Status.NO_TARGET:
         return problem.missing_target(conditions)
+    if point.status[0] == Status.NO_FEED and problem.definition.roles:
+        return "The fuel has nothing to burn here, or the oxidiser nothing to burn it with."
     return reason(problem.solver_system, point)
 
 
@@ -238,6 +240,7 @@ def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointS
     """Return what may make the answers wrong or incomplete."""
     system = problem.solver_system
     found = [*_unsolved_warnings(problem, conditions, states), *problem.warnings]
+    found += [warning for reactant in problem.definition.reactants for warning in reactant.warnings]
     if system.alloy:
         return [*found, *_alloy_warnings(problem, conditions, states)]
     names = []

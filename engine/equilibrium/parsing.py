@@ -37,6 +37,7 @@ _UNIT_APART = [re.compile(rf"(?:{_WORD}){{{count}}}(?!\s*=)") for count in (2, 1
 _EQUALS = re.compile(rf"=\s*(?={_NUMBER_START}|[^=]*$|[a-z]+\b)")  # not a double bond in a name
 _HAS_AMOUNT = re.compile(rf"[=:]\s*(?:{_NUMBER_START}|$)")
 _HAS_PLUS = re.compile(r"\+\s*[0-9.]*\s*[A-Za-z]")  # of a sum, not of an ion
+_HEATING_VALUE = re.compile(r"(?i)\b(?:[HL]HV|[GN]CV)(?:[_(][a-z]+\)?)?\s*=")
 _AT = re.compile(r"\s*@\s*")
 _SEPARATOR = re.compile(r"(?:[\s,;]|\+(?=\s))*")
 _CANTERA_FEED = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{NUMBER})(?![^\s,]))+[\s,]*")
@@ -54,6 +55,7 @@ class FeedItem(NamedTuple):
     position: int  # of the name in the typed feed
     amount: Range
     T: Range | None = None
+    role: str = ""  # FUEL or OXIDISER, if it was typed as part of one
 
 
 @contextmanager
@@ -168,13 +170,29 @@ def _parse_sum(text: str) -> list[FeedItem]:
     return items
 
 
+def states_heating_value(text: str) -> bool:
+    return bool(_HEATING_VALUE.search(text))
+
+
+def is_analysis(text: str) -> bool:
+    """Tell a reactant that is given by its heating value or its elements from one given by its enthalpy."""
+    return states_heating_value(text) or text.count("=") > 1
+
+
 def parse_reactant(text: str) -> Reactant:
     """Read `oil: C12H26 -350kJ/mol`. The name may be left out; `@T` gives the enthalpy's temperature."""
     limits.require_within(len(text), limits.FORMULA_LENGTH, "characters in a reactant")
+    if is_analysis(text):
+        from thermoterm.engine.equilibrium.fuels.analysis import parse_analysis
+
+        return parse_analysis(text)
     found = _REACTANT.fullmatch(plain_signs(text))
     if not found:
         raise InputError(
-            "Write a reactant as NAME: FORMULA ENTHALPY, such as oil: C12H26 -350kJ/mol.", text, 0
+            "Write a reactant as NAME: FORMULA ENTHALPY, such as oil: C12H26 -350kJ/mol, "
+            "or by its analysis, such as wood: C=50% H=6% O=44% HHV=20MJ/kg.",
+            text,
+            0,
         )
     name, formula = (text[found.start(part) : found.end(part)] for part in ("name", "formula"))
     with pointing(text, found.start("formula")):

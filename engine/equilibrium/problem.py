@@ -318,7 +318,9 @@ def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
 
         alloy = choose_alloy(store, database, elements, definition)
         return FeedAndSpecies(ingredients, elements, alloy.model.species, alloy.notes, alloy)
-    return FeedAndSpecies(ingredients, elements, *choose_species(store, elements, definition))
+    species, notes = choose_species(store, elements, definition)
+    notes = [*(note for reactant in definition.reactants for note in reactant.notes), *notes]
+    return FeedAndSpecies(ingredients, elements, species, notes)
 
 
 @lru_cache(maxsize=16)

@@ -261,12 +261,12 @@ class Equilibrium:
     @property
     def phi(self) -> Floats:
         """The equivalence ratio; NaN unless the feed is a fuel with an oxidiser that burns it."""
-        return self._problem.mixture_ratios.ratio(self._conditions.amounts, "phi")
+        return self._problem.mixture_ratios.ratio(self._conditions.amounts, "phi").round(12)
 
     @property
     def of(self) -> Floats:
         """The mass of oxidiser over that of fuel; NaN unless the feed was given as those."""
-        return self._problem.mixture_ratios.ratio(self._conditions.amounts, "of")
+        return self._problem.mixture_ratios.ratio(self._conditions.amounts, "of").round(12)
 
     @cached_property
     def heat(self) -> Floats:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from thermoterm.engine.arrays import Floats
+from thermoterm.engine.equilibrium.fuels.ratios import RATIOS
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 
 
@@ -16,7 +17,7 @@ from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 class Variable:
     """One input of a sweep, with one value or many."""
 
-    field: str  # of Conditions
+    field: str  # of Conditions, or a kind of mixture ratio
     name: str  # as a heading shows it
     unit: str
     values: Floats
@@ -73,7 +74,11 @@ class Sweep:
         amounts, feed_T = np.full((2, n, len(molar_masses)), np.nan)
         conditions = Conditions(amounts, T, P, feed_T, feed_P, target, V)
         for variable in sorted(self.variables, key=_order_of_filling):
-            values, array = self.values(variable, rows), getattr(conditions, variable.field)
+            values = self.values(variable, rows)
+            if variable.field in RATIOS:
+                amounts[:] = self.problem.mixture_ratios.mixed_where_possible(amounts, variable.field, values)
+                continue
+            array = getattr(conditions, variable.field)
             if variable.column is None:
                 is_per_kilogram = "kg" in variable.unit
                 array.T[:] = values * (amounts @ molar_masses) if is_per_kilogram else values
@@ -91,7 +96,9 @@ class Sweep:
 
 
 def _order_of_filling(variable: Variable) -> int:
-    """Amounts come first, as a value per kilogram needs the total mass. An ingredient's own T comes last."""
+    """Amounts come first, then their ratio, as a value per kilogram needs the mass. An own T comes last."""
     if variable.field == "amounts":
         return 0
-    return 1 if variable.column is None else 2
+    if variable.field in RATIOS:
+        return 1
+    return 2 if variable.column is None else 3

@@ -8,7 +8,15 @@ from thermoterm.engine.chemistry.states import is_known_tag
 from thermoterm.engine.formats.headings import heading_cuts
 from thermoterm.engine.formats.table_choices import IGNORED
 from thermoterm.engine.sweeps.input_quantities import INPUT_QUANTITIES
-from thermoterm.engine.units.quantities import AMOUNT, FLOW, TEMPERATURE, Quantity, Unit, parse_share
+from thermoterm.engine.units.quantities import (
+    AMOUNT,
+    FLOW,
+    MIXTURE_RATIO,
+    TEMPERATURE,
+    Quantity,
+    Unit,
+    parse_share,
+)
 
 NameTest = Callable[[str], bool]
 
@@ -22,6 +30,10 @@ _NAMES = {
     "V": r"v|v held|volume",
     "P": rf"(?:initial[ _])?{_P}",
     "T": rf"(?:initial[ _])?{_T}",
+}
+_RATIOS = {
+    "phi": r"phi|[φϕΦ]|equivalence[ _]ratio|eq\.?[ _]?ratio",
+    "of": r"(?:o/f|(?-i:of)|o_f|afr|a/f|air[ _/-]fuel)(?:[ _]ratio)?|mixture[ _]ratio",
 }
 # With no unit, these headings are amounts of elements, and not the quantities that can be held.
 _AMBIGUOUS_SYMBOLS = ("H", "S", "U", "V")
@@ -40,7 +52,7 @@ _LABELS = re.compile(
 class Heading(NamedTuple):
     """The input that a column gives."""
 
-    key: str  # in INPUT_QUANTITIES, or "amounts"
+    key: str  # in INPUT_QUANTITIES, or "amounts", "phi" or "of"
     substance: str  # the substance whose amount or own temperature it is; otherwise empty
     quantity: Quantity
     unit: str  # one of the quantity's or, for an amount, of a flow or a share; empty if none is stated
@@ -111,6 +123,9 @@ def _condition(name: str, unit: str) -> Heading | None:
     """Read T, P, the state of the feed or a quantity to hold."""
     if not unit and name in _AMBIGUOUS_SYMBOLS:
         return None
+    for key, names in _RATIOS.items():
+        if re.fullmatch(names, name, re.IGNORECASE) and unit in ("", "-", "kg/kg"):
+            return Heading(key, "", MIXTURE_RATIO, "")
     for key, quantity in INPUT_QUANTITIES.items():
         if re.fullmatch(_NAMES[key], name, re.IGNORECASE):
             if not unit or is_unit_of(unit, quantity):

@@ -369,7 +369,8 @@ class _Reader:
         guessed = [
             f"{self.head.titles[i]} in {heading.unit or next(iter(heading.quantity.units))}"
             for i, heading in self.headings.items()
-            if not (heading.unit or heading.needs_unit_in_cells) or self.head.titles[i].endswith("(g)")
+            if not (heading.unit or heading.needs_unit_in_cells or "" in heading.quantity.units)
+            or self.head.titles[i].endswith("(g)")
         ]
         if guessed:
             yield f"The columns are read as: {', '.join(guessed)}."

@@ -261,6 +261,7 @@ ENERGY_FACTORS = {name: unit.factor for name, unit in units_named("J", "kJ", "ca
 """The energies that results are shown in and that tables are printed in, in J."""
 
 NUMBER = Quantity("number", {"": Unit("")}, "1e-6")
+MIXTURE_RATIO = Quantity("mixture ratio", {"": Unit("")}, "1 or 0.5:2:0.05", lowest=0, highest=1e12)
 TEMPERATURE = replace(
     _positive("temperature", _all_units("K"), "1000, 25C, 300,500,800 or 300:2000:100"),
     highest=limits.TEMPERATURE,

@@ -5,23 +5,24 @@ from dataclasses import dataclass
 from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.diagrams.inputs import SpeciesCase
 from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
+from thermoterm.engine.cases.fuel_options import FuelOptions
 from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
+from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
 from thermoterm.engine.units.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
-class MapCase(SpeciesCase, ModelOptions):
+class MapCase(SpeciesCase, ModelOptions, FuelOptions):
     command = "diagram map"
     example = '"CH4=1 H2O=0.2:2" -T 600:1300 --plot'
 
     feed: str = option(
         "",
-        "NAME=AMOUNT for each substance; two of the amounts, T and P must be ranges",
+        "NAME=AMOUNT for each substance; two of the amounts, φ, T and P must be ranges",
         example="CH4=1 H2O=0.2:2",
         positional=True,
-        required=True,
         holds="substance",
         quantity="feed",
     )
@@ -42,10 +43,15 @@ class MapCase(SpeciesCase, ModelOptions):
         label="Solutions",
         example="melt: NaCl(L) NaF(L)=0.8",
     )
-    across: str = option("", "the variable for the x axis: T, P or a name in the feed", example="T")
+    across: str = option("", "the variable for the x axis: T, P, phi, of or a name in the feed", example="T")
     cells: str = option(
         "", "cells of the grid along each axis; by default 24, and 96 for a figure", example="80"
     )
+
+    def validate(self) -> None:
+        super().validate()
+        if not (self.feed.strip() or self.fuel.strip()):
+            raise InputError('Feed is needed, such as "CH4=1 H2O=0.2:2"; or give a fuel.')
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.cases.diagrams.phase_map_inputs import read_phase_map

@@ -10,6 +10,7 @@ import numpy as np
 from thermoterm.engine.cases.base import StoreCase
 from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
+from thermoterm.engine.cases.fuel_options import FuelOptions
 from thermoterm.engine.diagrams.phase_map import PhaseMap
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.progress import Progress
@@ -25,6 +26,7 @@ _LOG_AXIS_RATIO = 30.0  # a range of pressure this wide gets a log axis by defau
 _FIELDS_OF_EQUILIBRIUM = (
     *("feed", "T", "P", "only", "omit", "ions", "solution"),
     *(item.name for item in ModelOptions.options()),
+    *(item.name for item in FuelOptions.options()),
     *(item.name for item in StoreCase.options()),
 )
 

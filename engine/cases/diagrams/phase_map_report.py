@@ -45,7 +45,7 @@ def map_report(case: MapCase, phase_map: PhaseMap) -> Report:
         more = "; and others" if len(phase_map.too_thin) > _MOST_THIN else ""
         remarks.append(f"Too thin to draw: {names}{more}. Narrow the ranges to see them.")
     return Report(
-        f"Phase map of {' '.join(case.feed.split())}",
+        f"Phase map of {case.described(case.feed)}",
         partial(_data, phase_map),
         facts=[Fact(held.name, float(held.values[0]), held.unit) for held in _held_T_and_P(phase_map)],
         tables={

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
+from thermoterm.engine.cases.fuel_options import FuelOptions
 from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.cases.transport_options import TransportCase
 from thermoterm.engine.equilibrium.definition import HOLDS, METHODS
@@ -33,7 +34,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EquilibriumCase(TransportCase, ModelOptions):
+class EquilibriumCase(TransportCase, ModelOptions, FuelOptions):
     command = "equil"
     example = '"UO2=1 C=2 N2=1" -T 1500:2500:100 -P 1atm'
 
@@ -81,13 +82,6 @@ class EquilibriumCase(TransportCase, ModelOptions):
     reaction: tuple[str, ...] = option(
         (), "allow only these reactions; may repeat", label="Reactions", example="CO + H2O(g) = CO2 + H2"
     )
-    reactant: tuple[str, ...] = option(
-        (),
-        "a feed substance of your own, NAME: FORMULA and its formation enthalpy",
-        label="Reactants",
-        example="oil: C12H26 -350kJ/mol",
-        quantity="reactant",
-    )
     feed_T: str = option(
         "",
         Note("the feed's temperature, if not T; at fixed T and P it is {}", ROOM_TEMPERATURE),
@@ -115,7 +109,7 @@ class EquilibriumCase(TransportCase, ModelOptions):
     )
     V: str = option("", "volume to hold, if not the feed's, in m3, L or m3/kg", flags=("-V", "--volume"))
     along: str = option(
-        "", "in a grid, the variable to plot along: T, P or a name in the feed", label="Plot along"
+        "", "in a grid, the variable to plot along: T, P, phi, of or a name in the feed", label="Plot along"
     )
     method: str = option("default", "gradient and nelder-mead cross-check small systems", choices=METHODS)
     tolerance: str = option("", "where the method stops; the certificate stays the same", example="1e-8")
@@ -136,8 +130,8 @@ class EquilibriumCase(TransportCase, ModelOptions):
 
     def validate(self) -> None:
         super().validate()
-        if not (self.feed.strip() or self.points.strip()):
-            raise InputError('Feed is needed, such as "CH4=1 O2=2"; or give a table of points.')
+        if not (self.feed.strip() or self.fuel.strip() or self.points.strip()):
+            raise InputError('Feed is needed, such as "CH4=1 O2=2"; or give a fuel, or a table of points.')
 
     def workers(self) -> Workers:
         """Return where the points are to be solved."""
@@ -170,7 +164,7 @@ class EquilibriumCase(TransportCase, ModelOptions):
             report = points_report(self.points, self.store(), sweep, result, self.along)
         else:
             boundaries = find_boundaries(sweep, result, progress) if len(sweep.varied) == 1 else []
-            feed = " ".join(self.feed.split())
+            feed = self.described(self.feed)
             report = equilibrium_report(feed, self.store(), sweep, result, boundaries, self.along)
         return replace(report, notes=[*report.notes, *workers.notes])
 

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermoterm.engine.arrays import Floats
+from thermoterm.engine.cases.equilibrium import fuel_inputs
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium import parsing
-from thermoterm.engine.equilibrium.definition import Interaction, ProblemDefinition
+from thermoterm.engine.equilibrium.definition import OXIDISER, Interaction, ProblemDefinition
 from thermoterm.engine.equilibrium.feed import element_ingredient, find_ingredient
+from thermoterm.engine.equilibrium.fuels.ratios import RATIOS
 from thermoterm.engine.equilibrium.parsing import FeedItem
 from thermoterm.engine.equilibrium.problem import look_up, prepare
 from thermoterm.engine.equilibrium.species import Species
@@ -33,16 +35,26 @@ if TYPE_CHECKING:
 # Stands for the amount of a substance that only the table names.
 _FROM_TABLE = Range([0.0], "mol", continuous=False)
 _ALL_FUELS_BOILED = 500.0  # K; what is a gas here may be given as a share by volume
+_STOICHIOMETRIC = Range([1.0], "", continuous=False)
 _DEFAULTS = {"P": "1", "T": str(T_REF)}
 
 # An input is known by its key, which is "amounts" or a field of the case, and by its place in the feed
 # if it belongs to one ingredient.
 _Input = tuple[str, int | None]
+_RATIO: _Input = "ratio", None  # φ or O/F, since either replaces the other
 
 
 def read_sweep(case: EquilibriumCase, store: Store, progress: Progress = no_progress) -> Sweep:
     """Prepare a case's problem, with the points of its ranges and of any table."""
-    items, table = _feed_and_table(case, store, progress)
+    sweep = _read_sweep(case, store, progress)
+    if sweep.problem.definition.roles:
+        fuel_inputs.require_mixable(sweep)
+    return sweep
+
+
+def _read_sweep(case: EquilibriumCase, store: Store, progress: Progress) -> Sweep:
+    of_fuel, fuel_notes = fuel_inputs.fuel_items(case, store)
+    items, table = _feed_and_table(case, of_fuel, store, progress)
     definition = _read_definition(case, items)
     try:
         problem = prepare(store, definition)
@@ -50,8 +62,12 @@ def read_sweep(case: EquilibriumCase, store: Store, progress: Progress = no_prog
         _point_at_feed(case, items, definition, store)
         raise
     formulas = {ingredient.name: ingredient.formula for ingredient in problem.ingredients}
-    items, share_notes = parsing.with_amounts(items, formulas.__getitem__)
-    problem = problem.with_notes(share_notes)
+    others, share_notes = parsing.with_amounts(items[len(of_fuel) :], formulas.__getitem__)
+    items = [*of_fuel, *others]
+    has_ratio = case.mixture_ratio() or (table and any(heading.key in RATIOS for heading, _ in table.inputs))
+    problem = problem.with_notes(
+        [*fuel_notes, *share_notes, *fuel_inputs.ratio_notes(items, bool(has_ratio))]
+    )
     variables = _typed_variables(case, items, definition)
     if table is None:
         return Sweep(problem, list(variables.values()))
@@ -73,6 +89,14 @@ def _table_variables(
     """Return a variable for each column of inputs."""
     variables: dict[_Input, Variable] = {}
     for heading, values in table.inputs:
+        if heading.key in RATIOS:
+            if not definition.roles or _RATIO in variables:
+                raise InputError(
+                    f"{case.points} needs one column of φ or O/F, and a fuel such as --fuel CH4."
+                )
+            variables[_RATIO] = fuel_inputs.ratio_variable(heading.key, values)
+            continue
+        fuel_inputs.require_one_side(heading.substance, items)
         place = _place_in_feed(heading.substance, items, store) if heading.substance else None
         if heading.substance and place is None:
             raise InputError(
@@ -88,6 +112,8 @@ def _table_variables(
 
 def _was_typed(case: EquilibriumCase, items: list[FeedItem], given: _Input) -> bool:
     key, place = given
+    if given == _RATIO:
+        return case.mixture_ratio() is not None
     if place is None:
         return bool(getattr(case, key).strip())
     if key == "amounts":
@@ -96,10 +122,10 @@ def _was_typed(case: EquilibriumCase, items: list[FeedItem], given: _Input) -> b
 
 
 def _feed_and_table(
-    case: EquilibriumCase, store: Store, progress: Progress = no_progress
+    case: EquilibriumCase, of_fuel: list[FeedItem], store: Store, progress: Progress = no_progress
 ) -> tuple[list[FeedItem], PointTable | None]:
     """Return the feed, which is what was typed and then the table's other substances, and any table."""
-    typed = parsing.parse_feed(case.feed) if case.feed.strip() else []
+    typed = [*of_fuel, *(parsing.parse_feed(case.feed) if case.feed.strip() else [])]
     if not case.points.strip():
         return typed, None
     table = _read_table(case, typed, store, progress)
@@ -121,7 +147,7 @@ def _read_table(case: EquilibriumCase, typed: list[FeedItem], store: Store, prog
     from thermoterm.engine.sweeps.point_table import read_points
 
     own_names = {item.name for item in typed}
-    own_names.update(parsing.parse_reactant(text).name for text in _filled(case.reactant))
+    own_names.update(reactant.name for reactant in case.reactants())
 
     def is_substance(name: str) -> bool:
         if case.elements:
@@ -167,11 +193,15 @@ def _typed_variables(
     """Return the variables of the feed and of the case's fields, in the order of a grid."""
     ranges: dict[_Input, Range] = {("amounts", place): item.amount for place, item in enumerate(items)}
     ranges |= {("feed_T", place): item.T for place, item in enumerate(items) if item.T}
+    if ratio := case.mixture_ratio() or (("phi", _STOICHIOMETRIC) if definition.roles else None):
+        ranges[ratio[0], None] = ratio[1]
     for key, quantity in INPUT_QUANTITIES.items():
         if text := getattr(case, key).strip() or _DEFAULTS.get(key):
             ranges[key, None] = parse_range(text, quantity)
     return {
-        given: _variable(definition, items, given, typed.unit, np.array(typed.values), typed.logarithmic)
+        _RATIO if given[0] in RATIOS else given: _variable(
+            definition, items, given, typed.unit, np.array(typed.values), typed.logarithmic
+        )
         for given, typed in ranges.items()
     }
 
@@ -186,10 +216,12 @@ def _variable(
 ) -> Variable:
     """Name an input, and say which field of the conditions it fills."""
     key, place = given
+    if key in RATIOS:
+        return fuel_inputs.ratio_variable(key, values, logarithmic)
     field, subject = key, ""
     if place is not None and key == "amounts":
         subject = items[place].name
-        name = f"{subject} fed"
+        name = f"{subject} in oxidiser" if items[place].role == OXIDISER else f"{subject} fed"
     elif place is not None:
         name = f"{items[place].name} T"
     elif key in ("T", "P"):
@@ -209,7 +241,8 @@ def _read_definition(case: EquilibriumCase, items: list[FeedItem]) -> ProblemDef
     return ProblemDefinition(
         feed=() if case.elements else names,
         elements=names if case.elements else (),
-        reactants=tuple(map(parsing.parse_reactant, _filled(case.reactant))),
+        reactants=case.reactants(),
+        roles=tuple(item.role for item in items) if case.fuel.strip() else (),
         hold=case.hold or "TP",
         only=_filled(case.only) or None,
         omit=_filled(case.omit),
@@ -239,7 +272,7 @@ def _read_interaction(text: str) -> Interaction:
 def chosen_species(case: EquilibriumCase, store: Store) -> list[Species]:
     """Return the species that a case allows, without preparing its problem."""
     case.validate()
-    items, _ = _feed_and_table(case, store)
+    items, _ = _feed_and_table(case, fuel_inputs.fuel_items(case, store)[0], store)
     return look_up(store, _read_definition(case, items)).species
 
 
@@ -255,7 +288,7 @@ def _point_at_feed(
     case: EquilibriumCase, items: list[FeedItem], definition: ProblemDefinition, store: Store
 ) -> None:
     """If a name in the feed is at fault, raise its error with the place."""
-    typed = [item for item in items if item.amount is not _FROM_TABLE]
+    typed = [item for item in items if item.amount is not _FROM_TABLE and not item.role]
     for item in typed:
         with parsing.pointing(case.feed, item.position):
             if case.elements:

@@ -12,6 +12,7 @@ from thermoterm.engine.arrays import Floats
 from thermoterm.engine.cases.equilibrium import quantities
 from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions, sources_present
 from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
+from thermoterm.engine.equilibrium.fuels.ratios import RATIOS
 from thermoterm.engine.equilibrium.phase_changes import ChangeKind
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
@@ -146,7 +147,10 @@ class _Lines:
             else:
                 found.append((Axis(f"{ingredient.name} mass", "kg", along.logarithmic), x * molar_mass))
         G, H = quantities.GIBBS_ENERGY, quantities.ENTHALPY
-        for quantity in (*quantities.not_held(self.sweep.problem), G, G.specific(), H):
+        ratios = [
+            one for one in quantities.MIXTURE_RATIOS if along.field in RATIOS and one.name != along.field
+        ]
+        for quantity in (*ratios, *quantities.not_held(self.sweep.problem), G, G.specific(), H):
             found.append((Axis(quantity.title, quantity.unit), quantity.read(result)))
         return found
 

@@ -17,6 +17,7 @@ from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.equilibrium.abundance import largest_shares
 from thermoterm.engine.equilibrium.definition import ProblemDefinition
+from thermoterm.engine.equilibrium.fuels.ratios import RATIOS
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.equilibrium.species import MERE_TRACE
@@ -197,6 +198,10 @@ def _has_real_gas(definition: ProblemDefinition) -> bool:
     return definition.gas != "ideal"
 
 
+def _has_fuel(definition: ProblemDefinition) -> bool:
+    return bool(definition.roles)
+
+
 def _of_transport(name: str, title: str, unit: str) -> MixtureQuantity:
     return MixtureQuantity(name, title, unit, attrgetter(name), needs=attrgetter("transport"), digits=".5g")
 
@@ -217,8 +222,14 @@ TOTALS = [
     MASS,
 ]
 
+MIXTURE_RATIOS = [
+    MixtureQuantity(kind, RATIOS[kind], "", attrgetter(kind), needs=_has_fuel, digits=".5g")
+    for kind in ("phi", "of")
+]
+
 # The table "properties". Those with `needs` were asked for, so a single point gives them as facts too.
 PROPERTIES = [
+    *MIXTURE_RATIOS,
     MixtureQuantity("sound_speed", "Sound speed", "m/s", attrgetter("sound_speed"), digits=".5g"),
     MixtureQuantity("gamma_s", "γs", "", attrgetter("gamma_s"), digits=".5g"),
     MixtureQuantity("Z", "Z", "", attrgetter("Z"), needs=_has_real_gas, digits=".5g"),

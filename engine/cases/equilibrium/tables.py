@@ -108,7 +108,9 @@ def _leading_columns(sweep: Sweep, result: Equilibrium) -> list[Column]:
 def _fixed_table(
     sweep: Sweep, result: Equilibrium, columns_of: Callable[[Equilibrium], list[Column]]
 ) -> Table:
-    return Table([*_leading_columns(sweep, result), *columns_of(result)])
+    leading = _leading_columns(sweep, result)
+    taken = {column.name for column in leading}
+    return Table([*leading, *(column for column in columns_of(result) if column.name not in taken)])
 
 
 def _certificate(sweep: Sweep, result: Equilibrium) -> Table:

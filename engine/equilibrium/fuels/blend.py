@@ -68,42 +68,54 @@ def read_blend(
     extrapolate: bool = False,
 ) -> Blend:
     """Read a fuel and an oxidiser of fixed compositions and temperatures."""
-
-    def formula_of(name: str) -> Formula:
-        return find_ingredient(store, name, reactants, extrapolate).formula
-
-    items: list[FeedItem] = []
-    roles: list[str] = []
-    notes: list[str] = []
-    for role, given in ((FUEL, fuel), (OXIDISER, oxidiser)):
-        read, share_notes = read_side(role, given, formula_of)
-        for item in read:
-            if len(item.amount.values) > 1 or (item.T and len(item.T.values) > 1):
-                raise InputError(f"Give {item.name} in the {role} one amount and one temperature.")
-        items += read
-        roles += [role] * len(read)
-        notes += share_notes
-    formulas = tuple(formula_of(item.name) for item in items)
+    fuel, reactants = with_own_reactant(as_text(FUEL, fuel), reactants)
+    items, notes = read_sides(store, fuel, as_text(OXIDISER, oxidiser), reactants, extrapolate)
+    for item in items:
+        if len(item.amount.values) > 1 or (item.T and len(item.T.values) > 1):
+            raise InputError(f"Give {item.name} in the {item.role} one amount and one temperature.")
+    formulas = tuple(find_ingredient(store, item.name, reactants, extrapolate).formula for item in items)
     moles = [
         item.amount.values[0] / (formula.molar_mass if item.amount.unit == "kg" else 1.0)
         for item, formula in zip(items, formulas, strict=True)
     ]
     feed_T = np.array([item.T.values[0] if item.T else np.nan for item in items])
-    names = tuple(item.name for item in items)
-    return Blend(names, tuple(roles), formulas, np.array(moles), feed_T, tuple(reactants), tuple(notes))
+    names, roles = tuple(item.name for item in items), tuple(item.role for item in items)
+    return Blend(names, roles, formulas, np.array(moles), feed_T, tuple(reactants), tuple(notes))
+
+
+def with_own_reactant(fuel: str, reactants: Sequence[Reactant]) -> tuple[str, tuple[Reactant, ...]]:
+    """A fuel that is typed with its heating value defines a reactant. Return its name, and all reactants."""
+    if not parsing.states_heating_value(fuel):
+        return fuel, tuple(reactants)
+    own = parsing.parse_reactant(fuel)
+    return own.name, (own, *reactants)
+
+
+def read_sides(
+    store: Store, fuel: str, oxidiser: str, reactants: Sequence[Reactant], extrapolate: bool
+) -> tuple[list[FeedItem], list[str]]:
+    """Read a fuel and an oxidiser into moles or kilograms, with notes of how any percentages were read."""
+
+    def formula_of(name: str) -> Formula:
+        return find_ingredient(store, name, reactants, extrapolate).formula
+
+    of_fuel, notes = read_side(FUEL, fuel, formula_of)
+    of_oxidiser, more_notes = read_side(OXIDISER, oxidiser, formula_of)
+    return [*of_fuel, *of_oxidiser], [*notes, *more_notes]
 
 
 def read_side(
     role: str, given: NameOrFeed, formula_of: Callable[[str], Formula]
 ) -> tuple[list[FeedItem], list[str]]:
-    """Read the fuel or the oxidiser into moles or kilograms, with a note of how any percentages were read."""
+    """Read one name or feed, and give its items this role."""
     text = as_text(role, given)
     items = parsing.parse_name_or_feed(text)
     for item in items:
         with parsing.pointing(text, item.position):
             formula_of(item.name)
     items, notes = parsing.with_amounts(items, formula_of)
-    return items, [f"In the {role}: {note[0].lower()}{note[1:]}" for note in notes]
+    notes = [f"In the {role}, {note[0].lower()}{note[1:]}" for note in notes]
+    return [item._replace(role=role) for item in items], notes
 
 
 def as_text(role: str, given: NameOrFeed) -> str:

@@ -14,6 +14,7 @@ import numpy as np
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.equilibrium.definition import FUEL, OXIDISER
+from thermoterm.engine.equilibrium.fuels.valences import VALENCES
 from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,20 +28,6 @@ RATIOS = {
     "fuel_percent": "% fuel",  # by mass
     "r": "r",  # positive over negative valences, of fuel and oxidiser together
 }
-
-# The valences that NASA CEA assigns, so that φ and r mean the same in both programs.
-_ELEMENTS_BY_VALENCE = {
-    -2: "O",
-    -1: "F Cl Br I At",
-    1: "H D T Li Na K Rb Cs Fr Ag Tl",
-    2: "Be Mg Ca Sr Ba Ra Mn Co Ni Cu Zn Pd Cd Hg Pb Po",
-    3: "B Al Ga In Sc Y Cr Fe As Sb Bi Ru Rh Au La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Ac Am Cm Bk Cf",
-    4: "C Si Ge Sn S Se Te Ti Zr Hf Os Ir Pt Th Pu",
-    5: "P V Nb Ta Pa Np",
-    6: "Mo W U",
-    7: "Tc Re",
-}
-VALENCES = {symbol: valence for valence, row in _ELEMENTS_BY_VALENCE.items() for symbol in row.split()}
 
 
 class MixtureRatios:
@@ -58,21 +45,29 @@ class MixtureRatios:
         self._negative = np.array([-sum(v for v in row if v < 0) for row in valences], float)
 
     def mixed(self, amounts: Floats, kind: str, values: ArrayLike) -> Floats:
+        """Like `mixed_where_possible`, but refuse if no row can have its ratio."""
+        amounts = np.atleast_2d(amounts)
+        for role, mass in zip((FUEL, OXIDISER), self._totals(amounts, self._molar_masses), strict=True):
+            if len(mass) and not mass.any():
+                raise InputError(f"The amounts of the {role} are all zero, so no {RATIOS[kind]} can be set.")
+        if kind == "phi" and len(amounts):
+            self.stoichiometric_of(amounts)
+        return self.mixed_where_possible(amounts, kind, values)
+
+    def mixed_where_possible(self, amounts: Floats, kind: str, values: ArrayLike) -> Floats:
         """Scale the oxidiser to each ratio. The fuel keeps its amount, unless the ratio means no fuel.
 
-        One row of `amounts` serves for all the values.
+        One row of `amounts` serves for all the values. A row that cannot have its ratio is all zeros.
         """
-        ratio = np.atleast_1d(np.asarray(values, float))
         amounts = np.atleast_2d(amounts)
         fuel_mass, oxidiser_mass = self._totals(amounts, self._molar_masses)
-        for role, mass in ((FUEL, fuel_mass), (OXIDISER, oxidiser_mass)):
-            if not (mass > 0).all():
-                raise InputError(f"The amounts of the {role} are all zero, so no {RATIOS[kind]} can be set.")
-        of = self._of(amounts, kind, ratio)
-        no_fuel = np.isinf(of)
-        scale = np.where(no_fuel, 1.0, of * fuel_mass / oxidiser_mass)
-        scaled = amounts * np.where(self._is_oxidiser, scale[:, None], 1.0)
-        return np.where(no_fuel[:, None] & self._is_fuel, 0.0, scaled)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            of = self._of(amounts, kind, np.atleast_1d(np.asarray(values, float)))
+            no_fuel = np.isinf(of)
+            scale = np.where(no_fuel, 1.0, of * fuel_mass / oxidiser_mass)
+        possible = np.isfinite(scale) & (fuel_mass > 0)
+        factors = np.where(self._is_oxidiser, scale[:, None], ~(no_fuel[:, None] & self._is_fuel))
+        return amounts * np.where(possible[:, None], factors, 0.0)
 
     def ratio(self, amounts: Floats, kind: str) -> Floats:
         """Return a ratio at each point. φ is NaN unless the fuel can burn in the oxidiser."""
@@ -91,15 +86,20 @@ class MixtureRatios:
             return {"of": oxidiser / fuel, "fa": fuel / oxidiser}[kind]
 
     def stoichiometric_of(self, amounts: Floats) -> Floats:
-        """Return the mass of oxidiser that just burns a unit mass of the fuel."""
+        """Return the mass of oxidiser that just burns a unit mass of the fuel. Refuse if no row has one."""
         amounts = np.atleast_2d(amounts)
         demand, supply = self._demand_and_supply(amounts)
-        if not (demand > 0).all():
+        if not (demand > 0).any():
             raise InputError("The fuel needs no oxygen to burn, so it has no φ. Give O/F instead.")
-        if not (supply > 0).all():
+        if not (supply > 0).any():
             raise InputError("The oxidiser has no oxygen to spare, so there is no φ. Give O/F instead.")
+        return self._stoichiometric_of(amounts)
+
+    def _stoichiometric_of(self, amounts: Floats) -> Floats:
+        demand, supply = self._demand_and_supply(amounts)
         fuel, oxidiser = self._totals(amounts, self._molar_masses)
-        return (demand / fuel) / (supply / oxidiser)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where((demand > 0) & (supply > 0), (demand / fuel) / (supply / oxidiser), np.nan)
 
     def _of(self, amounts: Floats, kind: str, ratio: Floats) -> Floats:
         highest = 100 if kind == "fuel_percent" else 1e100
@@ -107,12 +107,11 @@ class MixtureRatios:
             bound = "between 0 and 100" if kind == "fuel_percent" else "a number of 0 or more"
             raise InputError(f"{RATIOS[kind]} must be {bound}; got {ratio[~good][0]:g}.")
         ratio = np.abs(ratio)  # -0 would divide to -inf
-        with np.errstate(divide="ignore", invalid="ignore"):
-            if kind == "phi":
-                return self.stoichiometric_of(amounts) / ratio
-            if kind == "r":
-                return self._of_at_r(amounts, ratio)
-            return {"of": ratio, "fa": 1 / ratio, "fuel_percent": (100 - ratio) / ratio}[kind]
+        if kind == "phi":
+            return self._stoichiometric_of(amounts) / ratio
+        if kind == "r":
+            return self._of_at_r(amounts, ratio)
+        return {"of": ratio, "fa": 1 / ratio, "fuel_percent": (100 - ratio) / ratio}[kind]
 
     def _of_at_r(self, amounts: Floats, r: Floats) -> Floats:
         masses = np.array(self._totals(amounts, self._molar_masses))
