@@ -252,11 +252,13 @@ class Equilibrium:
 
     @cached_property
     def _transport(self) -> Transport:
-        if not self._problem.definition.transport:
-            raise AttributeError("Transport properties were not asked for. Give transport=True.")
         from thermoterm.engine.equilibrium.transport.mixture import transport_properties
 
-        return transport_properties([one.substance for one in self._system.species], self.T, self.moles)
+        found = transport_properties([one.substance for one in self._system.species], self.T, self.moles)
+        if not self._problem.definition.transport:  # its estimates are named once it is read
+            self.notes.extend(found.notes)
+            self.warnings.extend(found.warnings)
+        return found
 
     @property
     def phi(self) -> Floats:
