@@ -17,7 +17,7 @@ from thermoterm.engine.calphad.sampling import LEAST_FRACTION, fewest_atoms
 from thermoterm.engine.calphad.system import Conditions
 
 TOLERANCE = 1e-6  # in RT for each site: how far below the plane a state could still lie
-MOST_ELEMENTS = 2  # with more, the boxes become too many
+MOST_ELEMENTS = 2  # with more, the boxes become too many, unless every phase is simple
 MOST_BOXES = 20_000  # at once, for one point and phase
 MOST_CUTS = 120
 # A call may bound so many boxes, which takes a second or two, and so many more for each point.
@@ -30,7 +30,8 @@ def is_proved(conditions: Conditions, potentials: Floats) -> Flags:
     # A compound has one constitution, and an ideal phase one minimum, so the search can miss none.
     unknown = [n for n, phase in enumerate(system.phases) if phase.freedom and not phase.is_ideal]
     can_bound = all(type(system.phases[n]) is Phase and system.phases[n].charges is None for n in unknown)
-    if unknown and (len(system.elements) > MOST_ELEMENTS or not can_bound):
+    is_small = len(system.elements) <= MOST_ELEMENTS or all(system.phases[n].freedom <= 2 for n in unknown)
+    if not (is_small and can_bound):
         return np.zeros(len(potentials), bool)
     planes = np.column_stack([conditions.place, potentials.round(8)])
     _, first, same_as = np.unique(planes, axis=0, return_index=True, return_inverse=True)

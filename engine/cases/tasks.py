@@ -211,6 +211,24 @@ TASKS = (
         "predict unknown neumann kopp homologous",
         {"name": "CaTiO3"},
     ),
+    Task(
+        "Phases of an alloy",
+        "equil",
+        "amounts and compositions of the phases, from a CALPHAD database",
+        "steel calphad tdb thermo-calc factsage austenite ferrite carbide liquidus solidus step",
+        {"feed": "Fe=98.2% C=0.8% Cr=1%", "T": "800:1800:20", "source": ("iron4cd",)},
+        {"elements": True},
+        ("feed", "T", "source", "omit"),
+    ),
+    Task(
+        "Equilibrium at high pressure",
+        "equil",
+        "with a real gas, by the Peng-Robinson equation",
+        "real gas fugacity compressibility peng robinson srk equation of state ammonia methanol synthesis",
+        {"feed": "N2=1 H2=3", "T": "600:900:20", "P": "300"},
+        {"gas": "pr"},
+        ("feed", "T", "P", "gas"),
+    ),
 )
 
 

@@ -21,7 +21,7 @@ from thermoterm.engine.equilibrium.definition import (
 )
 from thermoterm.engine.equilibrium.feed import Ingredient
 from thermoterm.engine.equilibrium.fuels.arguments import fuel_feed, one_oxidiser, one_ratio
-from thermoterm.engine.equilibrium.parsing import parse_reactant
+from thermoterm.engine.equilibrium.parsing import parse_reactant, parse_solution
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium, refuse_if_impossible
 from thermoterm.engine.equilibrium.shares import from_shares, parse_amount
@@ -286,7 +286,9 @@ def _reactant(name: str, given: Sequence[Any]) -> Reactant:
 
 
 def _solution(name: str, members: object) -> Solution:
-    """Read ["NaCl(L)", ...], or {"NaCl(L)": γ or (a, b), ...}."""
+    """Read ["NaCl(L)", ...], or {"NaCl(L)": γ or (a, b), ...}, or text with Redlich-Kister terms."""
+    if isinstance(members, str) and "=" in members:
+        return parse_solution(f"{name}: {members}")
     if isinstance(members, str) or not isinstance(members, Mapping | Sequence):
         raise InputError(f"The members of {name} must be a list of names, or a dict of name: γ.")
     pairs = members.items() if isinstance(members, Mapping) else [(member, 1.0) for member in members]

@@ -32,11 +32,21 @@ class Member(NamedTuple):
     b: float = 0.0  # K
 
 
+class ExcessTerm(NamedTuple):
+    """A Redlich-Kister term of a solution's G: x1 x2 (x1 − x2)^order L."""
+
+    first: str
+    second: str
+    order: int
+    L: str  # in J/mol, as an expression of T
+
+
 class Solution(NamedTuple):
     """A condensed phase in which several substances mix."""
 
     name: str
     members: tuple[Member, ...]
+    excess: tuple[ExcessTerm, ...] = ()
 
 
 class Interaction(NamedTuple):

@@ -272,7 +272,11 @@ def _alloy_warnings(problem: EquilibriumProblem, conditions: Conditions, states:
     system, solved = problem.solver_system, states.solved
     assert system.alloy
     b = problem.balances(conditions)[solved]
-    warnings = fitted_range_warnings(system.alloy.database, problem.elements, b, states.T[solved])
+    warnings = (
+        fitted_range_warnings(system.alloy.database, problem.elements, b, states.T[solved])
+        if problem.database
+        else []
+    )
     if any(one.substance.source != problem.database for one in problem.species):
         warnings += chemistry_warnings(problem, conditions, states, [], in_alloy=True)
         warnings += data_end_warnings(problem, conditions, states)[:_MOST_DATA_END_WARNINGS]

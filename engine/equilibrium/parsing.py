@@ -14,7 +14,7 @@ from thermoterm.engine.chemistry.equation import parse_equation
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.equilibrium.definition import Member, Reactant, Solution
+from thermoterm.engine.equilibrium.definition import ExcessTerm, Member, Reactant, Solution
 from thermoterm.engine.equilibrium.shares import from_shares, parse_amount
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.units.numbers import NUMBER, UNSIGNED, plain_signs, to_float, try_number
@@ -46,6 +46,7 @@ _REACTANT = re.compile(
     rf"\s+(?P<H>{_NUMBER_START}[^@]*)(?:@(?P<T>.*))?"
 )
 _GAMMA = rf"exp\s*\([^)]*\)?|(?>{NUMBER})?[^\s,;]*"
+_EXCESS_TERM = re.compile(r"(?<![^\s,;:])L(?P<order>\d)(?:\((?P<pair>[^=]+)\))?\s*=\s*(?P<value>[^\s,;]+)")
 _MEMBER = re.compile(rf"(?P<name>[^\s,;]\S*?)(?:\s*=\s*(?P<gamma>{_GAMMA})|[,;]*(?=\s|$)(?!\s*=))")
 _TERM_OF_LOG_GAMMA = re.compile(rf"((?:[-+]|^){UNSIGNED})(/T)?")
 
@@ -205,19 +206,46 @@ def parse_reactant(text: str) -> Reactant:
 
 
 def parse_solution(text: str) -> Solution:
-    """Read `melt: NaCl(L) NaF(L)=0.8 KCl(L)=exp(0.1-500/T)`; what follows `=` is γ."""
+    """Read `melt: NaCl(L) NaF(L)=0.8 KCl(L)=exp(0.1-500/T)`; what follows `=` is γ.
+
+    Redlich-Kister terms are written `L0=-9000+2*T`, or `L1(NaCl(L),NaF(L))=500` among more than two members.
+    """
     limits.require_within(len(text), _LONGEST, "characters in a solution")
     name, colon, _ = text.partition(":")
     if not colon:
         raise InputError("Start a solution with its name, as in melt: NaCl(L) NaF(L).", text, 0)
-    members = []
-    for found in _MEMBER.finditer(plain_signs(text), len(name) + 1):
+    members, terms = [], list(_EXCESS_TERM.finditer(plain_signs(text), len(name) + 1))
+    without_terms = _EXCESS_TERM.sub(lambda term: " " * len(term[0]), plain_signs(text))
+    for found in _MEMBER.finditer(without_terms, len(name) + 1):
         if found["gamma"] is None:
             members.append(Member(found["name"]))
             continue
         with pointing(text, found.start("gamma")):
             members.append(Member(found["name"], *_parse_log_gamma(found["gamma"])))
-    return Solution(name.strip(), tuple(members))
+    excess = []
+    for term in terms:
+        with pointing(text, term.start()):
+            excess.append(_excess_term(term, [member.name for member in members]))
+    return Solution(name.strip(), tuple(members), tuple(excess))
+
+
+def _excess_term(term: re.Match[str], members: list[str]) -> ExcessTerm:
+    from thermoterm.engine.calphad.expressions import ExpressionError, Piecewise
+
+    typed = (term["pair"] or "").replace(" ", "")
+    pairs = [(a, b) for a in members for b in members if a != b and typed == f"{a},{b}"]
+    if not typed and len(members) == 2:
+        pairs = [(members[0], members[1])]
+    if not pairs:
+        example = ",".join([*members, "A", "B"][:2])
+        raise InputError(f"Name two members of the solution as they are listed, as in L0({example})=-9000.")
+    try:
+        unknown = Piecewise(f",, {term['value'].upper()}").names() - {"R"}
+    except ExpressionError:
+        unknown = {""}
+    if unknown:
+        raise InputError("Write a Redlich-Kister term in J/mol, with no spaces or unit, as in L0=-9000+2*T.")
+    return ExcessTerm(*pairs[0], int(term["order"]), term["value"].upper())
 
 
 def _parse_log_gamma(text: str) -> tuple[float, float]:

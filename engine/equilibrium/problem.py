@@ -135,7 +135,8 @@ class EquilibriumProblem:
         phrases = [f"{modelled.pop(GAS, 'Ideal gas')} and pure condensed phases", *modelled.values()]
         for solution in self.definition.solutions:
             has_coefficients = any(member.a or member.b for member in solution.members)
-            phrases.append(f"{solution.name}: {'the given γ' if has_coefficients else 'ideal solution'}")
+            model = "the given γ" if has_coefficients else "ideal solution"
+            phrases.append(f"{solution.name}: {'the given excess G' if solution.excess else model}")
         return phrases
 
     @property
@@ -313,10 +314,15 @@ def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
         if ingredient.is_solute:
             raise solute_error(ingredient.name)
     elements = list(dict.fromkeys(symbol for one in ingredients for symbol in one.formula.atoms))
-    if database := store.database_for(elements):
-        from thermoterm.engine.equilibrium.alloy.choice import choose_alloy
+    database = store.database_for(elements)
+    if database or any(solution.excess for solution in definition.solutions):
+        from thermoterm.engine.equilibrium.alloy.choice import choose_alloy, choose_with_excess
 
-        alloy = choose_alloy(store, database, elements, definition)
+        alloy = (
+            choose_alloy(store, database, elements, definition)
+            if database
+            else choose_with_excess(store, elements, definition)
+        )
         return FeedAndSpecies(ingredients, elements, alloy.model.species, alloy.notes, alloy)
     species, notes = choose_species(store, elements, definition)
     notes = [*(note for reactant in definition.reactants for note in reactant.notes), *notes]

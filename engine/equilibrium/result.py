@@ -19,7 +19,7 @@ from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
-    from thermoterm.engine.equilibrium.alloy.model import AlloyModel, CompositionSet
+    from thermoterm.engine.equilibrium.alloy.model import CompositionSet
     from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
     from thermoterm.engine.equilibrium.transport.mixture import Transport
 
@@ -79,18 +79,14 @@ class Equilibrium:
     @cached_property
     def sets(self) -> list[list[CompositionSet]]:
         """With an alloy database: the phases at each point, with their compositions and site fractions."""
-        return [self._alloy.sets_at(self._states, row) for row in range(len(self))]
+        alloy = self._system.alloy
+        return [alloy.sets_at(self._states, row) if alloy else [] for row in range(len(self))]
 
     @cached_property
     def activities(self) -> Floats:
         """With an alloy database: of each of `elements`, against its most stable pure form at that T."""
-        return self._alloy.activities(self._states)
-
-    @property
-    def _alloy(self) -> AlloyModel:
-        if self._system.alloy is None:
-            raise InputError("Only an equilibrium with an alloy database has sets and activities.")
-        return self._system.alloy
+        alloy = self._system.alloy
+        return alloy.activities(self._states) if alloy else np.full(self.potentials.shape, np.nan)
 
     def reason(self, point: int) -> str:
         """Say why a point was not solved; empty if it was."""

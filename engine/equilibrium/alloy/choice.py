@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.calphad.database import Database
 from thermoterm.engine.calphad.system import AlloySystem, database_phases
+from thermoterm.engine.constants import R
 from thermoterm.engine.equilibrium.alloy.model import AlloyModel
 from thermoterm.engine.equilibrium.alloy.records import record_phases
 from thermoterm.engine.equilibrium.species import GAS, MOST_NAMES, Species, choose_species
@@ -50,7 +51,7 @@ def choose_alloy(
         omit |= {name for name, record in database.phases.items() if record.option == "G"}
     upper = [symbol.upper() for symbol in elements]
     phases, left_out = database_phases(database, upper, None if definition.only is None else only, omit)
-    others = record_phases(species, elements, definition.extrapolate, database.R)
+    others = record_phases(species, elements, definition.extrapolate, database.R, definition.solutions)
     if not (phases or others):
         raise InputError(f"None of the chosen phases can hold {', '.join(elements)}.")
     if rejected := [
@@ -64,6 +65,19 @@ def choose_alloy(
     return AlloyChoice(AlloyModel(system, others), notes, warnings)
 
 
+def choose_with_excess(store: Store, elements: Sequence[str], definition: ProblemDefinition) -> AlloyChoice:
+    """A solution with Redlich-Kister terms can split, so it needs the same minimiser as a database."""
+    _require_supported(definition)
+    species, notes = _records(store, elements, (), definition)
+    if not species:
+        raise InputError(f"None of the chosen species can hold {', '.join(elements)}.")
+    phases = record_phases(species, elements, definition.extrapolate, R, definition.solutions)
+    system = AlloySystem(
+        Database("", R), [symbol.upper() for symbol in elements], [phase for phase, _ in phases]
+    )
+    return AlloyChoice(AlloyModel(system, phases), notes, [])
+
+
 def _require_supported(definition: ProblemDefinition) -> None:
     unsupported = {
         "a held volume": "V" in definition.hold,
@@ -74,7 +88,7 @@ def _require_supported(definition: ProblemDefinition) -> None:
     }
     for what, asked in unsupported.items():
         if asked:
-            raise InputError(f"The phases of an alloy database cannot be used with {what}.")
+            raise InputError(f"An alloy database or Redlich-Kister terms cannot be used with {what}.")
 
 
 def _split(
@@ -125,7 +139,7 @@ def _records(
         notes.append(f"The database stands in for {listed((one.name for one in twice), MOST_NAMES)}.")
     if large:
         notes.append(
-            f"Beside a database, gases of over {MOST_ATOMS_IN_A_GAS} atoms join only when they are named: "
+            f"With this model, gases of over {MOST_ATOMS_IN_A_GAS} atoms join only when they are named: "
             f"{listed((one.name for one in large), MOST_NAMES)}."
         )
     return [one for one in species if one not in twice and one not in large], notes

@@ -7,6 +7,7 @@ holds, so its amount is in moles of atoms. The sets themselves, with their y, ar
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -65,8 +66,11 @@ class AlloyModel:
             if self._by_element[number]:
                 self._add_sets(number, phase)
             else:
-                self._sets_named[number, phase.name] = range(len(self.names), len(self.names) + 1)
+                count = 1 if phase.is_ideal else min(phase.freedom + 1, MOST_SETS)
+                self._sets_named[number, phase.name] = range(len(self.names), len(self.names) + count)
                 self._add_phase(phase.name, own[id(phase)])
+                for name in (f"{phase.name}#{place}" for place in range(2, count + 1)):
+                    self._add_phase(name, [replace(one, solution=name) for one in own[id(phase)]])
 
     @property
     def set_shape(self) -> tuple[int, int]:

@@ -11,9 +11,12 @@ import numpy as np
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.calphad.building import build_phase
 from thermoterm.engine.calphad.database import Constituent, Database, Parameter, PhaseRecord
+from thermoterm.engine.calphad.expressions import Piecewise
 from thermoterm.engine.calphad.phase import Phase
+from thermoterm.engine.equilibrium.definition import Solution
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
+from thermoterm.engine.errors import InputError
 
 CANNOT_FORM = 2000.0  # G/RT of a species outside its data
 
@@ -42,8 +45,28 @@ class _Energy:
         return self.energies.at(T, P)[:, self.column]
 
 
+def _excess_parameters(species: Sequence[Species], solutions: Sequence[Solution]) -> list[Parameter]:
+    """Return the Redlich-Kister terms of the solution that these species make up."""
+    solution = next((one for one in solutions if one.name == species[0].solution and one.excess), None)
+    if solution is None:
+        return []
+    if len(species) != len(solution.members):
+        raise InputError(
+            f"{solution.name} has Redlich-Kister terms, so all its members must be able to form."
+        )
+    names = {member.name: one.name for member, one in zip(solution.members, species, strict=True)}
+    return [
+        Parameter("G", ((names[first], names[second]),), order, Piecewise(f",, {L}"), 0)
+        for first, second, order, L in solution.excess
+    ]
+
+
 def record_phases(
-    species: Sequence[Species], elements: Sequence[str], extrapolate: bool, R: float
+    species: Sequence[Species],
+    elements: Sequence[str],
+    extrapolate: bool,
+    R: float,
+    solutions: Sequence[Solution] = (),
 ) -> list[tuple[Phase, list[Species]]]:
     """Return each phase, with its species in the order of its site fractions."""
     if not species:
@@ -57,11 +80,13 @@ def record_phases(
             database.species[one.name] = Constituent(atoms)
             database.parameters[name].append(Parameter("G", ((one.name,),), 0, _Energy(energies, column), 0))
         own = [one for _, one in members]
+        excess = _excess_parameters(own, solutions)
+        database.parameters[name] += excess
         record = PhaseRecord(
             name, (1.0,), 0, (tuple(one.name for one in own),), "G" if own[0].substance.is_gas else ""
         )
         phase = build_phase(database, record, [symbol.upper() for symbol in elements])
         assert phase
-        phase.is_liquid, phase.is_ideal = own[0].substance.phase == "liquid", True
+        phase.is_liquid, phase.is_ideal = own[0].substance.phase == "liquid", not excess
         found.append((phase, own))
     return found
