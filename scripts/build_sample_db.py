@@ -14,6 +14,7 @@ from bundled.faults import with_findings
 from bundled.minerals import carried_on, measured_minerals
 from bundled.nbs_rows import element_entropies
 from bundled.nbs_source import Builder
+from bundled.solutes import bundled_solutes
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.constants import T_REF
@@ -22,6 +23,7 @@ from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import Reading, ReadOptions
 from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.store.places import (
+    AQUEOUS_SOURCE,
     FLUIDS_SOURCE,
     MINERALS_SOURCE,
     NASA_SOURCE,
@@ -70,6 +72,14 @@ ABOUT_NBS = {
     "licence": "NIST open data; see licenses/nbs-NOTICE.txt",
     "changes": "Cp above 298.15 K, and S or Cp where the tables have none, are our estimates and not NIST's. "
     "See licenses/nbs-NOTICE.txt.",
+}
+ABOUT_AQUEOUS = {
+    "title": "Solutes in water, adapted from SUPCRT's slop07",
+    "origin": "slop07.dat, GEOPIG, Arizona State University, doi:10.5281/zenodo.2630820; mostly from "
+    "Shock, Helgeson, Sverjensky and their co-workers (1988 to 2007)",
+    "licence": "CC-BY-4.0; see licenses/minerals-LICENSE.txt",
+    "changes": "The revised HKF parameters are in J, mol, K and bar, with H on NASA's scale. Faulty records "
+    "were mended or left out. See licenses/aqueous-NOTICE.txt.",
 }
 UN_NOTES = (
     "Fitted within 0.01 J/(mol K) to the Cp of a review table (a secondary web copy, not the papers), and "
@@ -220,7 +230,13 @@ def sources(data: Path) -> dict[str, str]:
         NBS_SOURCE: toml_source.write(with_findings(builder.records(fluids), withhold=True), ABOUT_NBS),
         SUPPLEMENT_SOURCE: toml_source.write(supplement, ABOUT_SUPPLEMENT),
         FLUIDS_SOURCE: toml_source.write(map(with_caution, fluids), ABOUT_CHEMSEP),
+        AQUEOUS_SOURCE: aqueous_source(data),
     }
+
+
+def aqueous_source(data: Path) -> str:
+    slop = read_path(data / "slop/slop07.dat", ReadOptions()).records
+    return toml_source.write(bundled_solutes(slop), ABOUT_AQUEOUS)
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def rounded(curve: Polynomial, digits: int) -> Polynomial:
     intervals = (
         replace(_mapped(i, to_digits), Tmin=round(i.Tmin, 3), Tmax=round(i.Tmax, 3)) for i in curve.intervals
     )
-    return replace(curve, intervals=tuple(intervals))
+    return Polynomial(tuple(intervals), curve.scale)
 
 
 def with_exponents(curve: Polynomial, exponents: tuple[float, ...]) -> Polynomial | None:
@@ -45,7 +45,7 @@ def with_exponents(curve: Polynomial, exponents: tuple[float, ...]) -> Polynomia
             elif c:
                 return None
         intervals.append(replace(interval, exponents=exponents, coefficients=tuple(terms.values())))
-    return replace(curve, intervals=tuple(intervals))
+    return Polynomial(tuple(intervals), curve.scale)
 
 
 def clipped(curve: Polynomial, low: float, high: float) -> Polynomial:
@@ -58,7 +58,7 @@ def clipped(curve: Polynomial, low: float, high: float) -> Polynomial:
             intervals.append(
                 replace(interval, Tmin=start, Tmax=min(interval.Tmax, high), transition=transition)
             )
-    return replace(curve, intervals=tuple(intervals))
+    return Polynomial(tuple(intervals), curve.scale)
 
 
 def merged(curve: Polynomial) -> Polynomial:
@@ -69,7 +69,7 @@ def merged(curve: Polynomial) -> Polynomial:
             intervals[-1] = replace(intervals[-1], Tmax=interval.Tmax)
         else:
             intervals.append(interval)
-    return replace(curve, intervals=tuple(intervals))
+    return Polynomial(tuple(intervals), curve.scale)
 
 
 def _mapped(interval: Interval, change: Callable[[float], float]) -> Interval:

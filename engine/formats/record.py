@@ -11,6 +11,7 @@ from thermoterm.engine.constants import BAR
 from thermoterm.engine.errors import InputError, did_you_mean, quoted
 from thermoterm.engine.formats.phases import is_solute_name
 from thermoterm.engine.thermo.curves import Curve, Interval, Polynomial, Tabulated
+from thermoterm.engine.thermo.hkf import HKF, SoluteCurve
 from thermoterm.engine.thermo.substance import Measurement, Substance
 from thermoterm.engine.thermo.uncertainty import Uncertainty
 
@@ -20,6 +21,7 @@ _SWITCHES = ("relative_enthalpy", "reactant_only", "combined")
 _SWITCHES_IN_EXTRA = ("no_melting_data", "named_only")
 _LISTS = ("aliases", "notes", "references")
 _TABLES = ("fluid", "extra")
+_HKF_KEYS = [key for key in HKF._fields if key != "charge"]
 _KEYS = [
     *("name", "label", "formula", "phase", "molar_mass_g", "P0", "lennard_jones", "measured"),
     *("scale", "exponents", "interval", "table", *_TEXTS, *_NUMBERS, *_SWITCHES, *_LISTS, *_TABLES),
@@ -48,6 +50,8 @@ def _marks(substance: Substance) -> dict[str, Any]:
     if uncertainty := substance.uncertainty:
         given = {k: v for k, v in uncertainty._asdict().items() if v != Uncertainty._field_defaults.get(k)}
         marks["uncertainty"] = given | {"quantities": list(uncertainty.quantities)}
+    if isinstance(substance.curve, SoluteCurve):
+        marks["hkf"] = {key: getattr(substance.curve.hkf, key) for key in _HKF_KEYS}
     if substance.kept_from:
         marks["kept_from"] = list(substance.kept_from)
     return marks | {key: True for key in _SWITCHES_IN_EXTRA if getattr(substance, key)}
@@ -104,6 +108,11 @@ def from_record(record: Mapping[str, Any], source: str = "", file: str = "", lin
         raise InputError("P0 must be above 0 Pa")
     label = _field(record, "label", str) if "label" in record else name
     formula, curve = _formula(record), _curve(record)
+    if "hkf" in values.get("extra", ()):
+        if curve or phase != "aqueous":
+            raise InputError("hkf is for an aqueous record with no table or intervals")
+        curve = _solute_curve(_field(values["extra"], "hkf", dict), formula)
+        del values["extra"]["hkf"]
     substance = Substance(name, formula, phase, curve, label, source, P0=P0, file=file, line=line, **values)
     if not substance.fluid:
         return substance
@@ -149,7 +158,7 @@ def _optional_fields(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _curve_record(curve: Curve | None) -> dict[str, Any]:
-    if curve is None:
+    if curve is None or isinstance(curve, SoluteCurve):
         return {}
     if isinstance(curve, Tabulated):
         return {"table": [list(row) for row in zip(curve.T, curve.Cp, curve.S, curve.H, strict=True)]}
@@ -174,6 +183,14 @@ def _curve(record: Mapping[str, Any]) -> Curve | None:
         return None
     intervals = tuple(_interval(item, record) for item in _tables(record, "interval"))
     return Polynomial(intervals, _number(record.get("scale", 1), "scale"))
+
+
+def _solute_curve(table: Mapping[str, Any], formula: Formula) -> SoluteCurve:
+    _require_known_keys(table, _HKF_KEYS)
+    parameters = {key: _number(table.get(key), f"{key} of hkf") for key in _HKF_KEYS}
+    if any(abs(value) > 1e12 for value in parameters.values()):
+        raise InputError("the numbers of hkf must be below 1e12")
+    return SoluteCurve(HKF(**parameters, charge=formula.charge))
 
 
 def _tabulated(table: list[Any]) -> Tabulated:

@@ -16,7 +16,7 @@ from thermoterm.engine.constants import T_REF
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.identity import same_cas
 from thermoterm.engine.store.names import Match, isomer_key
-from thermoterm.engine.store.places import NASA_SOURCE
+from thermoterm.engine.store.places import AQUEOUS_SOURCE, NASA_SOURCE
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.portions import portion, whole_of, with_added
 from thermoterm.engine.thermo.substance import Substance
@@ -35,6 +35,8 @@ def material_of(name: str, match: Match, store: Store, extrapolate: bool, as_typ
     records = [store.substance(entry) for entry in entries]
     notes = list(match.notes or _isomer_notes(name, entries, match.isomers))
     for source in dict.fromkeys(entry.source for entry in entries if entry.source not in store.source_names):
+        if source == AQUEOUS_SOURCE:  # the usual source of solutes
+            continue
         taken = [entry.name for entry in entries if entry.source == source]
         notes.append(
             f"{name if len(taken) == len(entries) else taken[0]} was taken from the source {source}."

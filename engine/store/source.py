@@ -105,6 +105,14 @@ class Source:
             self._loaded[entry.place] = join_records(self._load(entry.place))
         return self._loaded[entry.place]
 
+    def changed(self, change: Callable[[Substance], Substance]) -> "Source":
+        """Return a view of this source in which `change` is applied to each record as it is loaded."""
+
+        def load(place: int) -> list[Substance]:
+            return [change(record) for record in self._load(place)]
+
+        return Source(self.name, self._index, load, self.problems, self.notes, self.about)
+
     def substances(self) -> list[Substance]:
         return [self.substance(entry) for entry in self.entries]
 

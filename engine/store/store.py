@@ -62,6 +62,14 @@ class Store:
                 self._other_paths.pop(name, None)
                 self._faults.append(f"The source {name} was left out: {error}")
 
+    def sources_of_solutes(self) -> list[Source]:
+        """Return the active sources and, unless the user chose the sources, the bundled solutes."""
+        path = self._other_paths.get(places.AQUEOUS_SOURCE)
+        return [*self.active, catalog.open_stored(places.AQUEOUS_SOURCE, path)] if path else self.active
+
+    def with_active(self, active: Sequence[Source]) -> "Store":
+        return Store(active, dict(self._other_paths), self._faults)
+
     @property
     def notes(self) -> list[str]:
         """What was assumed and how many records were found, for the files that were read in place."""

@@ -79,5 +79,5 @@ def with_added(
 
 def _scaled(curve: Curve, factor: float) -> Curve:
     if isinstance(curve, Polynomial):
-        return replace(curve, scale=curve.scale * factor)
+        return Polynomial(curve.intervals, curve.scale * factor)
     return Tabulated(curve.T, *(tuple(x * factor for x in column) for column in (curve.Cp, curve.H, curve.S)))

@@ -26,7 +26,7 @@ def measured_minerals(
     slop: Sequence[Substance], corundum: Substance, entropies: Mapping[str, float]
 ) -> list[Substance]:
     """Return the minerals over their own ranges, on the scale of NASA's `corundum`."""
-    by_label = {r.label: r for r in slop if not (r.is_gas or r.relative_enthalpy or r.label in _LEFT_OUT)}
+    by_label = {r.label: r for r in slop if _is_kept(r)}
     for repeat, label in _SAME_AS.items():
         aliases = (*by_label[label].aliases, *by_label.pop(repeat).aliases)
         by_label[label] = replace(by_label[label], aliases=aliases)
@@ -35,11 +35,16 @@ def measured_minerals(
     for record in by_label.values():
         S = record.state(T_REF).S
         fault = gibbs_fault(record.formula, record.dfH298, record.extra["dfG298"], S, entropies)
-        record = replace(record, extra={}, named_only=record.label in _NEVER_STABLE)
+        extra = {} if fault else record.extra
+        record = replace(record, extra=extra, named_only=record.label in _NEVER_STABLE)
         if "Al" in record.formula and record.label not in _NOT_ON_THE_ALUMINIUM_SCALE:
             record = _shifted(record, offset * record.formula["Al"])
         minerals.append(withheld(record, fault) if fault else record)
     return minerals
+
+
+def _is_kept(record: Substance) -> bool:
+    return not (record.is_gas or record.is_solute or record.relative_enthalpy or record.label in _LEFT_OUT)
 
 
 def carried_on(record: Substance, relative_error: float) -> Substance:
@@ -75,4 +80,5 @@ def _shifted(record: Substance, change: float) -> Substance:
         curve=Polynomial(intervals, curve.scale),
         dfH298=round(record.dfH298 + change, 3),
         notes=(*record.notes, note),
+        extra={key: round(dfG + change, 3) for key, dfG in record.extra.items()},
     )

@@ -76,6 +76,7 @@ class Builder:
     def _record(self, row: Row, name: str) -> Substance | None:
         fault = nbs_rows.fault_of(row, self.entropies) or self._entropy_fault(row)
         row, notes = self._in_step_with_other_phase(row)
+        is_as_stated = row.phase == "solid" and row.dfG and not (fault or notes)
         if row.residual_entropy:
             notes.append("Its entropy leaves out an unknown entropy at 0 K.")
         sample = _sample(row)
@@ -87,6 +88,7 @@ class Builder:
             citation="; ".join(filter(None, ["NBS 1982", row.name, row.description])),
             aliases=tuple(common_names(row)),
             notes=tuple(notes),
+            extra={"dfG298": round(row.dfG, 3)} if is_as_stated else {},  # for use beside solutes
         )
         if row.S is None and is_organic(sample.stem, row.formula):
             record = replace(record, dfH298=row.dfH, assigned_T=T_REF, reactant_only=True)

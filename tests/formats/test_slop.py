@@ -37,7 +37,7 @@ def test_what_the_file_does_not_know_is_said():
     assert records["BeO(cr)"].relative_enthalpy
     assert "no heat for the transition at 900 K" in records["Fe3O4(cr)"].notes[0]
     assert records["Hg(L)"].Tmax == 629  # the file runs on into the gas
-    assert any("1 aqueous" in note for note in reading.notes)
+    assert any("HKF" in note for note in reading.notes)
 
 
 def test_polymorphs_and_gases_are_named():

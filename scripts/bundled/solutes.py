@@ -1,0 +1,26 @@
+"""The source `aqueous`: the solutes of slop07, each once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from thermoterm.engine.thermo.substance import Substance
+
+# Each of these is in the file under another word too, and would count twice. The reader gives Ca(CO3) and
+# CaCO3 one name, and so keeps only the first.
+_REPEATS = {
+    *("PROPANAMINE,AQ", "PROPANOL,AQ"),
+    *("N-BUTANE,AQ", "N-PENTANE,AQ", "N-HEPTANE,AQ", "N-OCTANE,AQ", "RIBOSE-5-PHOSPHATE"),
+}
+# The charge in these names cannot be that of the metal ion and its ligand.
+_WRONG_CHARGE = {"NH4(Succ)+2,AQ", "La(Succ)+2,AQ", "NpO2(Ox)+2,AQ"}
+# These give log K = -3.7 for the complex, where the other lanthanides give +3.7.
+_WRONG_SIGN = {"CeSO4+", "PrSO4+", "GdSO4+"}
+
+
+def bundled_solutes(slop: Sequence[Substance]) -> list[Substance]:
+    """Return the solutes. Of two records with one name, the first is kept."""
+    by_name: dict[str, Substance] = {}
+    for record in slop:
+        if record.is_solute and record.label not in _REPEATS | _WRONG_CHARGE | _WRONG_SIGN:
+            by_name.setdefault(record.name, replace(record, file="", line=0))
+    return list(by_name.values())
