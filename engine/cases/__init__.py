@@ -16,6 +16,7 @@ CASES = {
     "reaction": ("reaction", "ReactionCase", "ΔH, ΔS, ΔG, ΔCp and log K of a reaction"),
     "equil": ("equilibrium.case", "EquilibriumCase", "equilibrium of a gas and condensed phases"),
     "heat": ("heat", "HeatCase", "heat balance and adiabatic temperature"),
+    "fuel": ("fuel", "FuelCase", "heating values, air, flame temperature and flue gas of a fuel"),
     "rocket": ("flows.case", "RocketCase", "specific impulse and nozzle flow of a rocket"),
     "shock": ("flows.case", "ShockCase", "the gas behind incident and reflected shocks"),
     "detonation": ("flows.case", "DetonationCase", "speed and products of a Chapman-Jouguet detonation"),

@@ -24,8 +24,8 @@ def free_atom_warnings(materials: Iterable[Material]) -> list[str]:
         return []
     template = (
         "Fed as free atoms, which bring far more enthalpy than a fuel or the molecules do: {}. "
-        'Give a fuel by its analysis and heating value: --reactant "wood: C=50% H=6% O=44% HHV=20MJ/kg". '
-        "For the gas, write {}2."
+        'Give a fuel by its analysis and heating value, as "wood: C=50% H=6% O=44% HHV=20MJ/kg" '
+        "in place of a fuel's name or after --reactant. For the gas, write {}2."
     )
     return [Note(template, ", ".join(atoms), atoms[0], kind=kinds.FREE_ATOMS)]
 

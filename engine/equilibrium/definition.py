@@ -22,6 +22,7 @@ class Reactant(NamedTuple):
     T: float = T_REF
     notes: tuple[str, ...] = ()  # on how it was read
     warnings: tuple[str, ...] = ()
+    is_analysis: bool = False  # so its mole is only a convention
 
 
 class Member(NamedTuple):

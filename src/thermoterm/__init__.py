@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.errors import DataError, InputError, RangeError, ThermotermError, UnknownNameError
     from thermoterm.engine.formats.reading import Table
     from thermoterm.engine.processes.flows.api import detonation, rocket, shock
+    from thermoterm.engine.processes.fuel import fuel
     from thermoterm.engine.store.reactions import balance
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "detonation",
     "equilibrate",
     "find",
+    "fuel",
     "props",
     "reaction",
     "rocket",
@@ -47,6 +49,7 @@ _MODULES = {
     "convert.api": ("convert",),
     "equilibrium.api": ("Equilibrium", "equilibrate"),
     "processes.flows.api": ("detonation", "rocket", "shock"),
+    "processes.fuel": ("fuel",),
     "errors": ("DataError", "InputError", "RangeError", "ThermotermError", "UnknownNameError"),
     "formats.reading": ("Table",),
 }

@@ -113,6 +113,8 @@ def test_the_picker_knows_users_words(drive):
         "flame": "Flame temperature",
         "phi": "Flame temperature",
         "equivalence": "Flame temperature",
+        "equivalence ratio": "Flame temperature",
+        "heating value": "Heating value",
         "roasting": "Predominance diagram",
         "heat balance": "Heat balance",
         "ellingam": "Ellingham diagram",
@@ -135,7 +137,7 @@ def test_each_task_keeps_its_own_inputs_and_a_restart_returns_to_the_place(drive
     @drive
     async def first(user):
         await user.press("3", *"N2=1")
-        await user.choose("flame", *"H2=1:3:1 O2=1", "enter")
+        await user.choose("flame", *"H2=1:3:1 CO=1", "enter")
         await user.press("t", "]")
 
     @drive

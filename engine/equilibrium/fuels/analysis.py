@@ -171,9 +171,8 @@ class _Analysis:
             f"{_BASES[heat_basis]}. As fed it has {100 * self.moisture:.4g}% moisture and "
             f"{100 * self.ash:.4g}% ash{', which is taken as SiO2' if self.ash else ''}; 1 mol is 100 g."
         )
-        return Reactant(
-            self.name, str(formula), H, notes=(" ".join([note, *self.remarks]),), warnings=warnings
-        )
+        notes = (" ".join([note, *self.remarks]),)
+        return Reactant(self.name, str(formula), H, notes=notes, warnings=warnings, is_analysis=True)
 
     def _share(self, key: str) -> float:
         if key not in self.entries:

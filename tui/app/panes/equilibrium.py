@@ -40,6 +40,11 @@ _MEANINGS = {
 }
 
 
+def _fed(case: EquilibriumCase) -> list[str]:
+    """Return what tells one feed from another: its names, and any fuel and oxidiser."""
+    return [*feed_names(case.feed), *filter(None, (case.fuel, case.oxidiser))]
+
+
 class EquilibriumPane(FormPane):
     MENU: ClassVar[Keys] = [
         menu_item("candidates", "tick the species and phases that may form", "candidates omit only exclude"),
@@ -72,7 +77,7 @@ class EquilibriumPane(FormPane):
             return False
         ticks = app_of(self).inputs.get(f"{self.calculation.key} ticks")
         were_ticked = [ticks.get("only"), ticks.get("omit")] == [list(case.only), list(case.omit)]
-        return were_ticked and ticks.get("feed") != feed_names(case.feed)
+        return were_ticked and ticks.get("feed") != _fed(case)
 
     def remark(self) -> str:
         is_dropped = self._ticks_are_for_another_feed(super().case)
@@ -131,7 +136,7 @@ class EquilibriumPane(FormPane):
             return
         only, omit = (kept, ()) if len(kept) < len(dropped) else ((), dropped)
         self.set(only=only, omit=omit)
-        ticks = {"feed": feed_names(self.equilibrium.feed), "only": list(only), "omit": list(omit)}
+        ticks = {"feed": _fed(self.equilibrium), "only": list(only), "omit": list(omit)}
         app_of(self).keep_inputs(f"{self.calculation.key} ticks", ticks)
         self.changed()
 
@@ -186,5 +191,5 @@ class EquilibriumPane(FormPane):
         if action in ("candidates", "reactions", "elements", "choose", "solutions"):
             case = self.case
             needs_feed = action in ("candidates", "reactions")
-            return isinstance(case, EquilibriumCase) and bool(case.feed or not needs_feed)
+            return isinstance(case, EquilibriumCase) and bool(case.feed or case.fuel or not needs_feed)
         return super().check_action(action, parameters)
