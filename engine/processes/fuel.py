@@ -224,7 +224,7 @@ def _dew_points(store: Store, steam: Floats) -> tuple[Floats, list[str]]:
     liquid, vapour = (burning.reference_material(name, store) for name in (WATER, STEAM))
     T = np.linspace(ZERO_CELSIUS, _HIGHEST_DEW_POINT, 40)
     G = [[one.at_room_temperature.state(float(at), True).G for at in T] for one in (liquid, vapour)]
-    log_pressures = np.subtract(*G) / (R * T) + math.log(BAR)
+    log_pressures = np.subtract(G[0], G[1]) / (R * T) + math.log(BAR)
     log_steam = np.log(np.where(steam > 0, steam, np.nan))
     dew_points = 1 / np.interp(log_steam, log_pressures, 1 / T, left=np.nan, right=np.nan)
     if not (np.isnan(dew_points) & (steam > 0)).any():

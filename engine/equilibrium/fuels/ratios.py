@@ -80,7 +80,7 @@ class MixtureRatios:
                 return np.where(burns, demand / np.abs(supply), np.nan)
             if kind == "r":
                 both = amounts * (self._is_fuel | self._is_oxidiser)
-                return (both @ self._positive) / (both @ self._negative)
+                return np.asarray((both @ self._positive) / (both @ self._negative))
             if kind == "fuel_percent":
                 return 100 * fuel / (fuel + oxidiser)
             return {"of": oxidiser / fuel, "fa": fuel / oxidiser}[kind]

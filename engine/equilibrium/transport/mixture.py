@@ -85,7 +85,7 @@ def transport_properties(records: Sequence[Substance], T: Floats, moles: Floats)
     for block in chunks(len(points), max(int(gas.any(axis=0).sum()), 1) ** 2, _PAIRS_AT_ONCE):
         rows = points[block]
         columns = np.flatnonzero(gas[rows].any(axis=0))
-        present = [records[column] for column in columns]
+        present = [records[column] for column in columns.tolist()]
         x = gas[np.ix_(rows, columns)] / gas[rows].sum(axis=1, keepdims=True)
         gases = Gases(present, T[rows], x)
         values[:, rows] = _mixed(gases, x, _element_counts(present))
