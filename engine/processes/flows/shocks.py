@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import numpy as np
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.doubts.feeds import free_atom_warnings
-from thermoterm.engine.doubts.liquids import vapour_pressure_of
+from thermoterm.engine.doubts.liquids import Supersaturated, vapour_pressure_of
 from thermoterm.engine.doubts.records import Use, record_warnings
 from thermoterm.engine.equilibrium.flow import FlowState, FrozenMixture, ShiftingMixture
 from thermoterm.engine.errors import InputError
@@ -24,6 +24,7 @@ from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, kelvin, pascal
 
 _SUPERSATURATED = 1.02
+_NOT_VOLATILE = 1.0  # Pa; with a lower vapour pressure, a bare name cannot mean the gas
 _WEAK_DETONATION = 3.0  # Mach
 _MOST_TEMPERATURES = 50  # at which the feed's vapour pressures are checked
 
@@ -63,29 +64,7 @@ class _WaveOutcome(Outcome):
         T = self._feed.conditions.T
         found = free_atom_warnings(one.material for one in self._feed.problem.ingredients if one.material)
         found += record_warnings(Use(one, float(T.min()), float(T.max())) for one in self._gas.records)
-        return [*found, *filter(None, map(self._condensing, range(len(self._gas.records))))]
-
-    def _condensing(self, column: int) -> str:
-        """Warn if an ingredient of the initial gas is above its vapour pressure."""
-        gas, T = self._gas.records[column], self._feed.conditions.T
-        pressure = np.nan_to_num(self.initial.mole_fractions[:, column] * self.initial.P)
-        condensed = [one for one in self._feed.problem.records if one.formula == gas.formula]
-        condensed = [one for one in condensed if not one.is_gas and one.spans and "C" not in one.formula]
-        curve = vapour_pressure_of(gas)
-        for at in np.unique(T)[:_MOST_TEMPERATURES].tolist():
-            if curve and at < curve.Tc:
-                saturated = curve(at)
-            elif forms := [one for one in condensed if one.covers(at) and gas.covers(at)]:
-                gap = min(one.state(at).G for one in forms) - gas.state(at).G
-                saturated = BAR * float(np.exp(min(gap / (R * at), 100.0)))
-            else:
-                continue
-            if (highest := float(pressure[at == T].max())) > _SUPERSATURATED * saturated:
-                return Note(
-                    "{} is taken as a gas at {}, but its vapour pressure at {} is {}: it would condense.",
-                    *(gas.name, pascal(highest, ".3g"), kelvin(at), pascal(saturated, ".3g")),
-                )
-        return ""
+        return [*found, *(_would_condense(one) for one in _supersaturated(self._feed, self._gas))]
 
 
 class Shock(_WaveOutcome):
@@ -109,6 +88,15 @@ class Shock(_WaveOutcome):
         self.mach: Floats = incident.mach
         self.incident = Behind(records(incident), incident, self.speed, self.speed - incident.outflow)
         self.reflected = Behind(records(reflected), reflected, reflected.outflow, np.zeros(len(feed)))
+
+    def _own_warnings(self) -> list[str]:
+        found = super()._own_warnings()
+        if (self.reflected.speed > self.reflected.sound_speed).any():
+            found.append(
+                "The burnt gas would leave the reflected wave faster than sound. A real wave is then a "
+                "detonation followed by an expansion, so the state at the wall is only approximate."
+            )
+        return found
 
 
 class Detonation(Behind, _WaveOutcome):
@@ -175,7 +163,54 @@ def _initial_gas(feed: FlowFeed) -> FrozenMixture:
     feed.problem.require_room(3 * len(feed))
     gas = FrozenMixture.of_feed(feed.problem, feed.conditions)
     refuse_if_impossible(gas.origin)
+    for found in _supersaturated(feed, gas):
+        forms = feed.problem.ingredients[gas.records.index(found.gas)].records
+        if found.vapour_pressure < _NOT_VOLATILE and not all(one.is_gas for one in forms):
+            template = (
+                "A wave runs through a gas here, not a dust or a spray. {} Write {} if you mean the vapour."
+            )
+            raise InputError(Note(template, _would_condense(found), found.gas.name))
     return gas
+
+
+def _supersaturated(feed: FlowFeed, gas: FrozenMixture) -> Iterator[Supersaturated]:
+    """Yield each ingredient of the initial gas that is above its vapour pressure, at its worst."""
+    T, moles = feed.conditions.T, feed.conditions.amounts
+    pressures = moles / moles.sum(axis=1, keepdims=True) * feed.conditions.P[:, None]
+    temperatures = np.unique(T)[:_MOST_TEMPERATURES].tolist()
+    for ingredient, record, pressure in zip(feed.problem.ingredients, gas.records, pressures.T, strict=True):
+        saturation = _vapour_pressure(record, ingredient.records)
+        found = [
+            Supersaturated(record, at, float(pressure[at == T].max()), saturation(at)) for at in temperatures
+        ]
+        worst = max(found, key=lambda one: one.pressure / one.vapour_pressure)
+        if worst.pressure > _SUPERSATURATED * worst.vapour_pressure:
+            yield worst
+
+
+def _vapour_pressure(gas: Substance, forms: Sequence[Substance]) -> Callable[[float], float]:
+    """Take it from the substance's condensed forms, or else from a correlation; infinite if there is neither."""
+    curve = vapour_pressure_of(gas)
+
+    def at(T: float) -> float:
+        if condensed := [one for one in forms if not one.is_gas and one.spans and one.covers(T)]:
+            gap = min(one.state(T).G for one in condensed) - gas.state(T, extrapolate=True).G
+            return BAR * float(np.exp(np.clip(gap / (R * T), -600, 100)))
+        return max(curve(T), 1e-100) if curve and curve.Tc > T else np.inf
+
+    return at
+
+
+def _would_condense(found: Supersaturated) -> Note:
+    return Note(
+        "{} would condense: it is fed at {}, and its vapour pressure at {} is {}.",
+        *(
+            found.gas.name,
+            pascal(found.pressure, ".3g"),
+            kelvin(found.T),
+            pascal(found.vapour_pressure, ".3g"),
+        ),
+    )
 
 
 def _products(feed: FlowFeed, progress: Progress, states: int) -> ShiftingMixture:
