@@ -38,6 +38,7 @@ from thermoterm.engine.equilibrium.system import Subsystem, System
 LONGEST_STEP = 2.0  # in ln n of a major species
 T_WEIGHT = 6.0  # a step in ln T counts as this many times one in ln n
 MOST_REVERSALS = 4  # T swings to and fro across a plateau, or pushes against a limit, so many times
+_INSIDE = 1e-14  # keeps ln T within its limits, as exp(ln 200) is just below 200, where there are no data
 
 
 @dataclass
@@ -140,7 +141,7 @@ class HeldFamily:
         levels *= np.abs(levels) > ROUNDING * (np.abs(self.inverse) @ np.abs(goal.b.T))
         log_P = np.log(R / goal.V / BAR) if self.hold[1] == "V" else np.log(goal.P / BAR)
         held = [] if log_gamma is None else [log_gamma.T[self.columns]]
-        fixed = np.vstack([goal.target / R, log_P, np.log(limits.lowest_T), levels, *held])
+        fixed = np.vstack([goal.target / R, log_P, np.log(limits.lowest_T) + _INSIDE, levels, *held])
         log_T = np.log(goal.T if self.hold[0] == "T" else start.T)
         unknowns = np.vstack([*self._first_unknowns(levels[: self.free], start), log_T])
         ending = Ending.at(self.subsystem, goal.T, goal.P)
@@ -180,7 +181,8 @@ class HeldFamily:
         """Improve the unknowns in place, and record where they converged."""
         active, unknowns = np.arange(final.shape[1]), final.copy()
         reversals, pushes, last_move = np.zeros((3, len(active)))
-        highest = np.log(limits.highest_T)
+        highest = np.log(limits.highest_T) - _INSIDE
+        unknowns[-1] = np.minimum(np.maximum(unknowns[-1], fixed[_LOWEST]), highest)
         for iteration in range(1, limits.iterations + 1):
             T = ending.T[active] if self.hold[0] == "T" else np.exp(unknowns[-1])
             state = self._state(unknowns, fixed, T)
