@@ -96,7 +96,7 @@ def row(propellant: Propellant) -> str:
 
 def main() -> None:
     print(
-        "| Propellant | We solve | CEA solves | Ours, µs a case | CEA | Our speed | Target | Ivac differs by |"
+        "| Propellant | We solve | CEA solves | Ours, µs a case | CEA | Our speed | Target | Ivac differs |"
     )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     with threadpool_limits(1):

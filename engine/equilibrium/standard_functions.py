@@ -13,7 +13,7 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.constants import BAR, R
+from thermoterm.engine.constants import BAR, T_REF, R
 from thermoterm.engine.equilibrium.solver.dual import UNAVAILABLE
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.thermo.ambient import ambient_spans
@@ -66,6 +66,12 @@ class StandardFunctions:
     @cached_property
     def _maps(self) -> list[Floats]:
         return [_term_maps(self._exponents, self._factors, at_volume) for at_volume in (False, True)]
+
+    @cached_property
+    def start_near_room(self) -> float:
+        """The highest temperature, up to 298.15 K, below which some species may not form."""
+        starts = (low for spans in self.allowed_spans for low, _ in spans)
+        return max((low for low in starts if low <= T_REF), default=0.0)
 
     def available(self, T: Floats) -> Flags:
         """Flag the species that may form, in a row for each T."""

@@ -213,8 +213,9 @@ class _Expansion:
     def _find_throat(self) -> FlowState:
         def step(state: FlowState, speed: Floats, rows: Indices) -> tuple[Floats, Floats]:
             change = np.log((1 + speed**2 / (state.P * state.v)) / (1 + state.gamma_s))
+            drift = (state.gamma_s - gamma[rows]) / (np.log(state.P) - top[rows])  # about dγ/d ln P
             # The mass flux is greatest at the throat, so its error is only the square of that in P.
-            return change, change / 10
+            return change / (1 + (drift / (1 + state.gamma_s)).clip(-0.03, 0.03)), change / 10
 
         state, top = self.stagnation.take(np.arange(len(self.stagnation.P))), np.log(self.stagnation.P)
         gamma = np.maximum(state.frozen_gamma if self.frozen else state.gamma_s, 1.001)

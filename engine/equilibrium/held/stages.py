@@ -234,8 +234,9 @@ class _Run:
         b = goal.b[:, self.subsystem.rows]
         size = (np.abs(b).sum(axis=1) / np.abs(start.b).sum(axis=1))[:, None]
         lowest, highest = self.lowest, self.highest
-        # Many records start at room temperature, so T falls below it only from a state that was solved there.
-        floor = np.where(start.T > T_REF * (1 + 1e-9), max(lowest, T_REF), lowest)
+        # Many records start near room temperature, so T falls below that only from a state solved there.
+        room = max(lowest, self.system.functions.start_near_room)
+        floor = np.where(start.T > room * (1 + 1e-9), room, lowest)
         if family.hold[0] == "T":
             floor, highest = goal.T, np.inf
         iterations = WARM_ITERATIONS if stage == Stage.WARM_START else COLD_ITERATIONS

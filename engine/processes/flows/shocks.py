@@ -189,7 +189,7 @@ def _supersaturated(feed: FlowFeed, gas: FrozenMixture) -> Iterator[Supersaturat
 
 
 def _vapour_pressure(gas: Substance, forms: Sequence[Substance]) -> Callable[[float], float]:
-    """Take it from the substance's condensed forms, or else from a correlation; infinite if there is neither."""
+    """Take it from the condensed forms, or else from a correlation; infinite if there is neither."""
     curve = vapour_pressure_of(gas)
 
     def at(T: float) -> float:
