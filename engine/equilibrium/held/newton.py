@@ -37,7 +37,8 @@ from thermoterm.engine.equilibrium.system import Subsystem, System
 
 LONGEST_STEP = 2.0  # in ln n of a major species
 T_WEIGHT = 6.0  # a step in ln T counts as this many times one in ln n
-MOST_REVERSALS = 4  # T swings to and fro across a plateau, or pushes against a limit, so many times
+MOST_REVERSALS = 2  # T swings to and fro across a plateau so many times
+MOST_PUSHES = 4  # of T against a limit
 _INSIDE = 1e-14  # keeps ln T within its limits, as exp(ln 200) is just below 200, where there are no data
 
 
@@ -200,7 +201,7 @@ class HeldFamily:
                 reversals += turned & (np.abs(step[-1]) > 0.7 * np.abs(last_move))
             pushes += unknowns[-1] != log_T
             last_move = step[-1]
-            going = (longest >= limits.tolerance) & (np.maximum(reversals, pushes) < MOST_REVERSALS)
+            going = (longest >= limits.tolerance) & (reversals < MOST_REVERSALS) & (pushes < MOST_PUSHES)
             # Dropping finished points costs a copy, so wait until half of them are.
             if 2 * going.sum() <= len(going) or iteration == limits.iterations:
                 final[:, active], ending.iterations[active] = unknowns, iteration

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
-from thermoterm.engine.constants import T_REF, R
+from thermoterm.engine.constants import R
 from thermoterm.engine.equilibrium.held import search
 from thermoterm.engine.equilibrium.held.families import families
 from thermoterm.engine.equilibrium.held.goal import TOLERANCE, Goal, temperature_limits
@@ -236,7 +236,7 @@ class _Run:
         lowest, highest = self.lowest, self.highest
         # Many records start near room temperature, so T falls below that only from a state solved there.
         room = max(lowest, self.system.functions.start_near_room)
-        floor = np.where(start.T > room * (1 + 1e-9), room, lowest)
+        floor = np.where(room * (1 + 1e-9) < start.T, room, lowest)
         if family.hold[0] == "T":
             floor, highest = goal.T, np.inf
         iterations = WARM_ITERATIONS if stage == Stage.WARM_START else COLD_ITERATIONS
@@ -279,15 +279,16 @@ class _Run:
         across = np.flatnonzero((np.searchsorted(ends, high) > first) & (low < high))
         if not len(across):
             return
-        rows, start, at_T = rows[across], start.take(across), family.at_fixed_T()
-        goal, each, sides = self.goal.take(rows), np.arange(len(rows)), []
-        for sign in (-1, 1):
-            T = ends[first[across]] * (1 + sign * search.NARROW / 4)
-            side = self._newton(at_T, replace(goal, T=T), start, Stage.COLD_START)
-            sides.append(PointStates.blank(self.system, T, side.P))
-            self._certify(each, side, sides[-1], goal.b)
-            sides[-1].clear_unsolved()
-        blend, between = search.blend_sides(self.system, self.hold, goal, *sides)
+        rows, n = rows[across], len(across)
+        goal, twice = self.goal.take(rows), np.tile(np.arange(n), 2)
+        T = np.outer(1 + np.array([-1, 1]) * search.NARROW / 4, ends[first[across]]).ravel()
+        both = replace(goal.take(twice), T=T)
+        found = self._newton(family.at_fixed_T(), both, start.take(across[twice]), Stage.COLD_START)
+        sides = PointStates.blank(self.system, T, found.P)
+        self._certify(np.arange(2 * n), found, sides, both.b)
+        sides.clear_unsolved()
+        colder, hotter = sides.take(slice(n)), sides.take(slice(n, None))
+        blend, between = search.blend_sides(self.system, self.hold, goal, colder, hotter)
         blend.stage[:] = Stage.WARM_START
         self.states.T[rows] = blend.T
         self.states.put(rows[between], blend.take(between))
