@@ -16,6 +16,7 @@ from thermoterm.engine.checks.digits import half_last_place
 from thermoterm.engine.checks.fixes import noise
 from thermoterm.engine.checks.fixes.proposals import MisprintFix
 from thermoterm.engine.checks.fixes.witnesses import MOST_SHAPE_EVIDENCE, round_at_room_temperature
+from thermoterm.engine.checks.rules.joins import misprint as misprint_rule
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -53,6 +54,10 @@ def explanations(constraints: Constraints, others: OtherRecords) -> list[Explana
     """
     if not (constraints.matrix.size and np.isfinite(constraints.matrix @ constraints.values).all()):
         return []
+    residual, rounding = constraints.residuals(constraints.values)
+    jumps = (residual - rounding)[: constraints.join_count]
+    if len(jumps) > 1 and jumps.max() < misprint_rule.tolerance:
+        return []  # a misprint would have shown at a join
     unrecognisable, free_scores = _numbers_set_free(constraints)
     listed = [account for free in unrecognisable for account in _misprints_near(constraints, free)]
     if not listed:
