@@ -3,12 +3,15 @@
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from benchmarks.terminal import BARE_APP, THERMOTERM, Running
 
 _RUNS = 15
+_LEFT_IN_EQUILIBRIUM = 'version = 1\nplace = { pane = "equilibrium" }\nequil = { feed = "CH4=1 H2O=2" }\n'
 _CANTERA = "import cantera; print(cantera.Solution('h2o2.yaml').species('H2O').thermo.cp(1000))"
 
 
@@ -21,6 +24,13 @@ def _command(*words: str) -> float:
 def _first_frame(*words: str) -> float:
     with Running(list(words)) as app:
         return app.wait_for("earch")
+
+
+def _restart() -> float:
+    with tempfile.TemporaryDirectory() as home:
+        Path(home, "inputs.toml").write_text(_LEFT_IN_EQUILIBRIUM)
+        with Running([THERMOTERM], Path(home)) as app:
+            return app.wait_for("H2O=2")
 
 
 def _row(what: str, ours: Callable[[], float], theirs: Callable[[], float], target: float) -> None:
@@ -43,6 +53,7 @@ def main() -> None:
         lambda: _first_frame(*python, BARE_APP),
         1.5,
     )
+    _row("The same, returning to an equilibrium", _restart, lambda: _first_frame(*python, BARE_APP), 1.5)
 
 
 if __name__ == "__main__":

@@ -225,8 +225,7 @@ def test_sources_complete_and_are_one_key_away(drive):
     async def script(user):
         await user.press("5", *"supp", "tab")
         assert user.app.pane.case.sources == ("supplement",)
-        await user.press("f3", *"H2O=1", "enter", "d")
-        await user.press(*"nbs", "space", "enter")
+        await user.press("f3", *"H2O=1", "enter", "d", *"nbs", "space", "enter")
         assert "nasa" in user.app.pane.case.source
         assert "nbs" not in user.app.pane.case.source
         await user.press("d")

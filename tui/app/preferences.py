@@ -16,7 +16,7 @@ from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.store import catalog
 from thermoterm.engine.store.settings import change_settings
 from thermoterm.engine.units.display import CHOICES, Units
-from thermoterm.tui.app.background import app_of, in_background
+from thermoterm.tui.app.background import app_of
 from thermoterm.tui.app.dialogs.form import FormDialog, ask_text
 from thermoterm.tui.app.dialogs.picker import pick_many, pick_one
 from thermoterm.tui.app.matching import Item
@@ -69,7 +69,10 @@ def ask_sources(node: DOMNode, chosen: tuple[str, ...], done: Callable[[tuple[st
         title = "Sources of this calculation; earlier ones win"
         pick_many(node, title, items, set(map(names.index, in_use)), accept)
 
-    in_background(node, source_descriptions, offer, group="sources")
+    try:  # at once, and not in the background, so that the letters typed next reach the list
+        offer(source_descriptions())
+    except ThermotermError as error:
+        app_of(node).show_error(error)
 
 
 def ask_case(app: Thermoterm) -> None:
