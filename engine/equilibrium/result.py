@@ -251,6 +251,7 @@ class Equilibrium:
         from thermoterm.engine.equilibrium.transport.mixture import transport_properties
 
         found = transport_properties([one.substance for one in self._system.species], self.T, self.moles)
+        found.is_dense = bool(self._system.modelled) and bool((np.abs(self.Z - 1) > 0.05).any())
         if not self._problem.definition.transport:  # its estimates are named once it is read
             self.notes.extend(found.notes)
             self.warnings.extend(found.warnings)

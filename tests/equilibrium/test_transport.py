@@ -61,3 +61,8 @@ def test_estimates_and_extrapolations_are_named():
     assert any("rough estimates for HO2" in note for note in flame.notes) and not flame.warnings
     moist = equilibrate({"N2": 1, "H2O": 0.01}, 300, transport=True)
     assert any("extrapolated for H2O" in warning for warning in moist.warnings)
+
+
+def test_a_dense_gas_gets_a_warning():
+    dense = equilibrate({"CO2": 1}, 350, 2e7, gas="pr")
+    assert dense.viscosity[0] < 2e-5 and any("dense" in warning for warning in dense.warnings)

@@ -41,6 +41,7 @@ class Transport:
     estimated: list[str]  # the gases that have no fit, the most plentiful first
     estimated_share: Floats  # their mole fraction
     extrapolated: list[str]  # the gases that matter at a T beyond their fit
+    is_dense: bool = False  # a real gas is far from ideal at some point
 
     @property
     def prandtl(self) -> Floats:
@@ -61,6 +62,8 @@ class Transport:
         if self.extrapolated:
             names = listed(self.extrapolated, MOST_NAMES)
             warnings.append(f"The fits of viscosity and conductivity are extrapolated for {names}.")
+        if self.is_dense:
+            warnings.append("The gas is dense, so its true viscosity and conductivity are higher than given.")
         return warnings
 
     @property

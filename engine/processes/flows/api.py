@@ -10,7 +10,7 @@ import numpy as np
 from thermoterm.engine import limits
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.constants import BAR, T_REF
-from thermoterm.engine.equilibrium.api import _flattened, _mapping, _moles, _names, _numbers, _reactant
+from thermoterm.engine.equilibrium.api import _flattened, _mapping, _moles, _names, _numbers, read_reactants
 from thermoterm.engine.equilibrium.definition import ProblemDefinition
 from thermoterm.engine.equilibrium.feed import find_ingredient
 from thermoterm.engine.equilibrium.fuels.blend import NameOrFeed, read_blend, read_side
@@ -140,7 +140,7 @@ def _choices(
 ) -> dict[str, Any]:
     """Return the fields of the problem's definition, other than its feed."""
     return {
-        "reactants": tuple(_reactant(*item) for item in _mapping(reactants, "reactants").items()),
+        "reactants": read_reactants(reactants),
         "hold": "HP",
         "only": _names(only, "only"),
         "omit": _names(omit, "omit") or (),
@@ -171,6 +171,7 @@ def _flow(
     amounts: Sequence[ArrayLike]
     if blended:
         blend = read_blend(store, fuel or "", "Air" if oxidiser is None else oxidiser, reactants, extrapolate)
+        choices = choices | {"reactants": blend.reactants}  # with the fuel, if that is an analysis
         problem = prepare(store, ProblemDefinition(feed=blend.names, roles=blend.roles, **choices))
         ratios = _numbers(ratio, "mixture ratio")
         amounts = [column.reshape(ratios.shape) for column in blend.amounts(kind, ratios).T]
