@@ -93,6 +93,7 @@ class _Builder:
     def phase(self) -> Phase:
         record, species = self.record, self.database.species
         self._add(record, self.fractions, in_means=False)
+        self._add_kohler_toop()
         disordered, ordering, ratio = record, 0, 1.0
         if record.disordered:
             disordered, ordering, ratio = self._add_disordered_part()
@@ -203,6 +204,30 @@ class _Builder:
             self._add(record, alike, in_means=True, sign=-1.0)
         return disordered, ordering, ratio
 
+    def _add_kohler_toop(self) -> None:
+        """Pelton's x_i x_j ξ_ij^p ξ_ji^q/(ξ_ij + ξ_ji)^(p+q), and for three, Π x^(1+p)/(Σ x)^Σp.
+
+        ξ_ij is x_i plus, if j is of another group, the others of i's group. With one group it is Kohler's.
+        """
+        groups, present = self.record.groups, self.array[0]
+        sums: dict[frozenset[str], int] = {}
+
+        def variable(*names: str) -> int:
+            return sums.setdefault(frozenset(names), len(sums))
+
+        for parameter, _ in self._parameters(self.record):
+            if not parameter.powers:
+                continue
+            names = parameter.constituents[0]
+            is_toop = len(names) == 2 and groups[names[0]] != groups[names[1]]
+            sides = [[k for k in present if k == i or (is_toop and groups[k] == groups[i])] for i in names]
+            monomial = [variable(name) for name in names]
+            for side, power in zip(sides, parameter.powers, strict=True):
+                monomial += [variable(*side), ~variable(*(name for side in sides for name in side))] * power
+            self._keep(parameter, {tuple(monomial): 1.0}, in_means=True)
+        if sums:
+            self.means = np.array([[name in names for name in present] for names in sums], float)
+
     def _mean(self, group: Sequence[int], name: str) -> Floats:
         """Return the row that gives a mean from y. A constant is spread over a sublattice that mixes."""
         sites, row = self.record.sites, np.zeros(len(self.variables))
@@ -238,10 +263,14 @@ class _Builder:
     ) -> None:
         for parameter, is_alone in self._parameters(record):
             array = parameter.constituents
-            if len(array) == len(fractions) and all(
-                name == WILDCARD or name in own
-                for names, own in zip(array, fractions, strict=True)
-                for name in names
+            if (
+                not parameter.powers
+                and len(array) == len(fractions)
+                and all(
+                    name == WILDCARD or name in own
+                    for names, own in zip(array, fractions, strict=True)
+                    for name in names
+                )
             ):
                 terms = _weighted(array, parameter.order, is_alone, fractions)
                 weight = sign * (energy_scale if parameter.kind == "G" else 1.0)

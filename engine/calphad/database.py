@@ -33,6 +33,7 @@ class Parameter(NamedTuple):
     order: int
     value: Piecewise | Computed
     line: int
+    powers: tuple[int, ...] = ()  # of each constituent, in a Kohler-Toop term
 
 
 @dataclass
@@ -45,6 +46,7 @@ class PhaseRecord:
     magnetism: Magnetism | None = None
     disordered: str = ""  # the phase that is its disordered part
     never_disorders: bool = False
+    groups: dict[str, int] = field(default_factory=dict)  # of the constituents, for Toop's extrapolation
     unsupported: str = ""  # why we cannot model it
 
     @property

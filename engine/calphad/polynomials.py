@@ -14,6 +14,7 @@ import numpy as np
 from thermoterm.engine.arrays import Floats
 
 # Each monomial, as the sorted indices of its variables with repeats, and its coefficient.
+# The index ~i divides by the variable i.
 Terms = dict[tuple[int, ...], float]
 ONE: Terms = {(): 1.0}
 
@@ -69,7 +70,7 @@ class Polynomial:
         self.exponents = np.zeros((len(rows), size))
         for monomial, row in rows.items():
             for variable in monomial:
-                self.exponents[row, variable] += 1
+                self.exponents[row, max(variable, ~variable)] += 1 if variable >= 0 else -1
         self.weights = np.zeros((len(rows), len(parts)))  # from the factors to the coefficients
         for column, terms in enumerate(parts):
             for monomial, coefficient in terms.items():

@@ -29,7 +29,7 @@ def is_proved(conditions: Conditions, potentials: Floats) -> Flags:
     system = conditions.system
     # A compound has one constitution, and an ideal phase one minimum, so the search can miss none.
     unknown = [n for n, phase in enumerate(system.phases) if phase.freedom and not phase.is_ideal]
-    can_bound = all(type(system.phases[n]) is Phase and system.phases[n].charges is None for n in unknown)
+    can_bound = all(_can_be_bounded(system.phases[n]) for n in unknown)
     is_small = len(system.elements) <= MOST_ELEMENTS or all(system.phases[n].freedom <= 2 for n in unknown)
     if not (is_small and can_bound):
         return np.zeros(len(potentials), bool)
@@ -45,6 +45,12 @@ def is_proved(conditions: Conditions, potentials: Floats) -> Flags:
                 coefficients = conditions.coefficients[number].take(conditions.place[rows])
                 proved[part], budget = stays_above(phase, coefficients, potentials[rows].T, budget)
     return proved[same_as]
+
+
+def _can_be_bounded(phase: Phase) -> bool:
+    """The bounds need fixed numbers of sites, no charges, and terms that rise with each site fraction."""
+    rises = all((one.polynomial.exponents >= 0).all() for one in phase.sums)
+    return type(phase) is Phase and phase.charges is None and rises
 
 
 def stays_above(

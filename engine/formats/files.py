@@ -26,6 +26,7 @@ from thermoterm.engine.units.notes import Note, joined, kelvin
 _READERS = (
     "toml_source",
     "tdb",
+    "chemsage",
     "rmg",
     "cantera_cti",
     "thermofun",
@@ -45,7 +46,7 @@ _READERS = (
 )
 _KNOWN_FORMATS = (
     "thermoterm reads NASA thermo.inp, CHEMKIN, Burcat, Cantera YAML and CTI, RMG, JANAF, Gurvich .ivt, TTI, "
-    "FREED, OBIGT, ThermoFun, ChemSep XML, SUPCRT slop, the NBS tables, its own TOML, "
+    "TDB, ChemSage DAT, FREED, OBIGT, ThermoFun, ChemSep XML, SUPCRT slop, the NBS tables, its own TOML, "
     "and spreadsheets with headings such as T (K), Cp (J/mol/K), S (J/mol/K), H (kJ/mol)"
 )
 _PROBLEMS_SHOWN = 10
@@ -91,7 +92,7 @@ def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
 
 def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
     """Where no record is found, a format that we can name explains that better than a reader's complaints."""
-    if not (_reader("toml_source").recognise(text) or _reader("tdb").recognise(text)):
+    if not any(_reader(name).recognise(text) for name in ("toml_source", "tdb", "chemsage")):
         foreign.refuse_text(text, file, only_if_sure=True)
     try:
         reading: Reading = _reader_for(text, file, options).read(text, file, options)

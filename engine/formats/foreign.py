@@ -71,11 +71,6 @@ _TEXT = (
         r"(?m)^[ \t]*SOLUTION_MASTER_SPECIES\b|^LLNL_AQUEOUS_MODEL_PARAMETERS",
     ),
     _Format(
-        "a ChemSage or FactSage data file (DAT)",
-        _AS_TABLE,
-        r"(?m)^[ \t]*6(?:[ \t]+[1-6]){6}[ \t]*\n[ \t]*[0-9](?:[ \t]+[1-6]){1,6}[ \t]*$",
-    ),
-    _Format(
         "a Geochemist's Workbench or EQ3/6 database",
         "It holds log K of reactions in water.",
         r"(?i)\Adataset of thermodynamic data for gwb|\Adata0\.\w+",

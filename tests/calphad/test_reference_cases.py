@@ -10,14 +10,15 @@ from pytest import approx
 from thermoterm.engine.calphad.minimiser import minimise
 from thermoterm.engine.calphad.system import AlloySystem, database_phases
 from thermoterm.engine.calphad.values import Values
-from thermoterm.engine.formats import tdb
+from thermoterm.engine.formats.files import read_path
+from thermoterm.engine.formats.reading import ReadOptions
 
-CASES = ["01", "02", "03", "04", "05", "06", "07", "08", "09", "10", "12", "13"]
+CASES = ["01", "02", "03", "04", "05", "06", "07", "08", "09", "10", "11", "12", "13"]
 
 
 @cache
 def database_in(path):
-    return tdb.read_database(path.read_text("latin-1"), path.name, path.stem)[0]
+    return read_path(path, ReadOptions()).database
 
 
 @cache
@@ -27,7 +28,8 @@ def case_and_system(corpus, number):
     allowed = set(database.phases) - set(case["omit"])
     phases, left_out = database_phases(database, case["components"], allowed)
     assert not left_out
-    assert sorted(phase.name for phase in phases) == sorted(case["phases"])
+    dummies = {"MO", "PD", "RU", "TC"} if number == "11" else set()  # pycalphad keeps those of a DAT file
+    assert {phase.name for phase in phases} == set(case["phases"]) - dummies
     return case, AlloySystem(database, case["components"], phases)
 
 
