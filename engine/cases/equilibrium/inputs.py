@@ -90,10 +90,10 @@ def _table_variables(
     variables: dict[_Input, Variable] = {}
     for heading, values in table.inputs:
         if heading.key in RATIOS:
-            if not definition.roles or _RATIO in variables:
-                raise InputError(
-                    f"{case.points} needs one column of φ or O/F, and a fuel such as --fuel CH4."
-                )
+            if _RATIO in variables:
+                raise InputError(f"{case.points} has both φ and O/F, and each sets the other. Remove one.")
+            if not definition.roles:
+                raise InputError(f"{case.points} has a mixture ratio, which needs a fuel such as --fuel CH4.")
             variables[_RATIO] = fuel_inputs.ratio_variable(heading.key, values)
             continue
         fuel_inputs.require_one_side(heading.substance, items)
