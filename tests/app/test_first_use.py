@@ -300,3 +300,10 @@ def test_inputs_stored_in_kelvin_keep_their_meaning(drive, home):
         assert list(user.app.pane.results.current.table.columns[0].values) == [1000]
 
     drive(script, units=CELSIUS)
+
+
+def test_enter_on_an_empty_form_runs_the_example(drive):
+    @drive
+    async def script(user):
+        await user.choose("detonation", "enter")
+        assert user.app.pane.results.current.case == user.app.pane.calculation.sample()

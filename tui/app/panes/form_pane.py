@@ -184,7 +184,7 @@ class FormPane(Pane):
             self.results.mark_outdated()
             self.pending_run.start(_PAUSE)
         else:
-            self.results.clear(welcome(self.calculation, self.form, self.has_input, self.ABOUT))
+            self.results.clear(welcome(self.calculation, self.form, self._offers_example, self.ABOUT))
 
     def job(self, case: Case, progress: Progress) -> Report:
         """Compute the report. This runs off the UI thread."""
@@ -215,12 +215,13 @@ class FormPane(Pane):
         """Go to the field with the mistake, or to one that is needed, or to the one last used."""
         fields = list(self.form.fields.values())
         faulty = [f for f in fields if isinstance(f, TextField) and f.point_at(self.results.error)]
-        self.screen.set_focus([*faulty, *self._missing_fields(), self._last_field or fields[0]][0])
+        missing = self._missing_fields() if self.has_input else fields
+        self.screen.set_focus([*faulty, *missing, self._last_field or fields[0]][0])
 
     def action_run(self) -> None:
         """Enter leaves the fields, whether or not the run succeeds, unless one that is needed is empty."""
         missing = self._missing_fields()
-        if missing and not self.has_input and self.calculation.example:
+        if self._offers_example:
             self.action_example()
         elif missing:
             if missing[0].has_focus:
@@ -273,6 +274,12 @@ class FormPane(Pane):
         self.replace_case(self._blank)
         self._last_field = None
         self.action_edit()
+
+    @property
+    def _offers_example(self) -> bool:
+        """Whether the form is empty, where that means nothing. An empty check is one of the whole store."""
+        means_nothing = self._missing_fields() or (self.CHOOSES_SOURCES and self.case == self._blank)
+        return bool(self.calculation.example and not self.has_input and means_nothing)
 
     def _missing_fields(self) -> list[Field]:
         """Return the required fields that are empty. A live task with none required needs its first."""

@@ -78,14 +78,11 @@ def form_rows(task: Task, case: Case) -> list[list[Option]]:
     return rows
 
 
-def welcome(task: Task, form: Form, has_input: bool, about: str) -> Text:
+def welcome(task: Task, form: Form, runs_example: bool, about: str) -> Text:
     """Say what a task is for, what each of its fields takes, and what Enter does."""
     text = Text.assemble((f"{task.name}: {task.summary}\n\n", "bold"))
     for field in form.fields.values():
         text.append(field.option.label, look.LABEL).append(f": {safe(form.help_for(field))}\n")
-    runs_example = (
-        task.example and not has_input and (task.live or any(f.option.required for f in form.fields.values()))
-    )
     text.append("\n").append(look.hint("Enter", "runs an example." if runs_example else "runs it."))
     return text.append(f"\n\n{about}" if about else "")
 
