@@ -15,6 +15,7 @@ from thermoterm.engine.equilibrium.flow import FlowState, FrozenMixture, Mixture
 from thermoterm.engine.units.notes import Note
 
 MOST_STEPS = 60
+NEWTON_STEPS = 16  # towards a detonation, before bisection takes over
 TOLERANCE = 1e-7
 LEAST_EXPANSION = 1.01  # of a flame's volume over its feed's; a mixture that gives less cannot detonate
 _SUBSONIC = (
@@ -102,7 +103,7 @@ def detonation(feed: FrozenMixture, products: ShiftingMixture) -> Wave:
         rows, rise = rows[going], (flame.gamma_s * (expansion - 1))[going]
         tried, P = rows, ahead.P[rows] * (1 + rise + np.sqrt(rise * (rise + 1)))
         h = ahead.h[rows] + 0.8 * (P - ahead.P[rows]) * ahead.v[rows]
-        for _ in range(MOST_STEPS):
+        for _ in range(NEWTON_STEPS):
             if not len(rows):
                 break
             state = products.state(rows, P, "H", h)
@@ -111,11 +112,32 @@ def detonation(feed: FrozenMixture, products: ShiftingMixture) -> Wave:
             going = np.maximum(np.abs(dP), np.abs(dh) / state.v) > TOLERANCE * P
             share = np.minimum(0.5 * (P - ahead.P[rows]) / np.abs(dP), 1.0)
             rows, P, h = rows[going], (P + share * dP)[going], (h + share * dh)[going]
-        behind.fail(
-            rows, not_found("The Chapman-Jouguet state was not found; the products may change phase there.")
-        )
+        if len(rows):
+            behind.put(rows, _sonic_by_bisection(products, rows, ahead.take(rows), P, h))
         behind.put(tried, products.checked(tried, behind.take(tried)))
         return Wave(ahead, behind, ahead.v * np.sqrt((behind.P - ahead.P) / (ahead.v - behind.v)))
+
+
+def _sonic_by_bisection(
+    products: ShiftingMixture, rows: Indices, ahead: FlowState, P: Floats, h: Floats
+) -> FlowState:
+    """Find the slowest wave along the Hugoniot, near P. Where γs jumps, none is exactly sonic."""
+    low, high = lowest, highest = (P + ahead.P) / 2, 2 * P
+    while True:
+        P = np.sqrt(low * high)
+        for _ in range(MOST_STEPS):
+            state = products.state(rows, P, "H", h)
+            miss = np.nan_to_num(ahead.h + (P - ahead.P) * (ahead.v + state.v) / 2 - h)
+            h = h + miss
+            if not (unsettled := np.abs(miss) > 10 * TOLERANCE * P * state.v).any():
+                break
+        if (high / low).max() < 1 + 100 * TOLERANCE:
+            break
+        subsonic = state.v * (P - ahead.P) < state.gamma_s * P * (ahead.v - state.v)
+        low, high = np.where(subsonic, low, P), np.where(subsonic, P, high)
+    lost = state.solved & (unsettled | (low == lowest) | (high == highest))
+    state.fail(lost, not_found("The Chapman-Jouguet state was not found."))
+    return state
 
 
 def _towards_sonic(ahead: FlowState, state: FlowState) -> tuple[Floats, Floats]:

@@ -107,3 +107,13 @@ def test_a_detonation_is_the_slowest_shock_with_an_equilibrium_behind_it():
     assert "cannot detonate" in wave.behind.reason[2]
     shock = incident_shock(feed, products, wave.inflow[0] * np.array([1.002, 0.998, 1]))
     assert shock.behind.solved[0] and "slower than a detonation" in shock.behind.reason[1]
+
+
+def test_a_detonation_where_the_products_change_phase_is_still_the_slowest_wave():
+    feed, products = mixtures({"SiH4": np.geomspace(0.1, 8, 150)[117:120] / 2, "O2": 1}, 298.15, 1e5)
+    wave = detonation(feed, products)
+    assert wave.behind.solved.all() and wave.inflow[1] == approx(wave.inflow[[0, 2]].mean(), rel=2e-3)
+    rise = (wave.behind.P - feed.origin.P) * (feed.origin.v + wave.behind.v) / 2
+    assert_allclose(wave.behind.h - feed.origin.h, rise, rtol=1e-5)
+    assert incident_shock(feed, products, 1.001 * wave.inflow).behind.solved.all()
+    assert not incident_shock(feed, products, 0.999 * wave.inflow).behind.solved.any()

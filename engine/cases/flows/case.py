@@ -9,6 +9,7 @@ from thermoterm.engine.cases.base import option
 from thermoterm.engine.cases.fuel_options import FuelOptions
 from thermoterm.engine.cases.temperatures import ROOM_TEMPERATURE
 from thermoterm.engine.cases.transport_options import TransportCase
+from thermoterm.engine.errors import InputError
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.units.notes import Note
 
@@ -44,6 +45,11 @@ class FlowCase(TransportCase, FuelOptions):
     )
     ions: bool = option(False, "allow ions and electrons")
     along: str = option("", "in a grid, the variable to plot along, such as of or P", label="Plot along")
+
+    def validate(self) -> None:
+        super().validate()
+        if not (self.feed.strip() or self.fuel.strip()):
+            raise InputError('Feed is needed, such as "H2=2 O2=1"; or give a fuel and a mixture ratio.')
 
 
 @dataclass(frozen=True, kw_only=True)

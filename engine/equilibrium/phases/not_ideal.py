@@ -11,13 +11,13 @@ from thermoterm.engine.equilibrium.point_states import PointStates
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.equilibrium.totals import totals
-from thermoterm.engine.units.notes import Note, kelvin, pascal
+from thermoterm.engine.units.notes import ADVICE, Note, kelvin, pascal
 
 LEAST_DENSITY = 200.0  # mol/m³; below it even a second virial coefficient of −100 cm³/mol moves Z by only 2%
 POINTS_TRIED = 12
 AMOUNT_MATTERS = 0.01  # of all the moles
 VOLUME_MATTERS = 0.05
-_ADVICE = "Choose a real gas with --gas pr."
+_ADVICE = Note("Choose a real gas with --gas pr.", kind=ADVICE)
 
 
 def not_ideal_warnings(system: System, b: Floats, states: PointStates, volume_is_held: bool) -> list[str]:

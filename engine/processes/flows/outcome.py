@@ -14,7 +14,7 @@ from thermoterm.engine.equilibrium.problem import Conditions, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.processes.flows.feed import FlowFeed
-from thermoterm.engine.units.notes import Note, kelvin, kind_of
+from thermoterm.engine.units.notes import Note, kelvin, kind_of, without_advice
 
 _COOLEST_PLASMA = 3000.0  # K
 _ELECTRONS_MATTER = 1e-3  # of the moles
@@ -64,7 +64,9 @@ class Outcome:
         """What may make the answers wrong or incomplete."""
         found = [*self._failures(), *self._own_warnings()]
         if self._equilibria:
-            found += [*self._equilibria.warnings, *self._ionised(self._equilibria)]
+            for warning in self._equilibria.warnings:  # a flow has no real gas to advise
+                found.append(without_advice(warning) if kind_of(warning) == "not ideal" else warning)
+            found += self._ionised(self._equilibria)
         beyond = [name for name, state in self._places if (state.extrapolated & state.frozen).any()]
         if beyond:
             found.append(f"The frozen mixture is beyond its data, holding Cp, first at: {beyond[0]}.")
