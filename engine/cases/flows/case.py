@@ -113,7 +113,9 @@ class ShockCase(FlowCase):
     command = "shock"
     example = '"N2=79% O2=21%" -T 300 -P 0.02 --speed 2600'
 
-    speed: str = option("", "speeds of the incident shock, in m/s", example="1000:3000:100", main=True)
+    speed: str = option(
+        "", "speeds of the incident shock, in m/s", label="Speed, m/s", example="1000:3000:100", main=True
+    )
     mach: str = option("", "its Mach numbers, in place of speeds", example="2:8:0.5", main=True)
     frozen: bool = option(False, "the gas does not react behind either shock", main=True)
     frozen_incident: bool = option(False, "the gas reacts behind the reflected shock only")

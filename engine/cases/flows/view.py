@@ -191,13 +191,17 @@ class FlowView:
         )
 
     def figure_text(self) -> dict[str, Any]:
-        """Return the fields of a plot that give a figure its conditions and names."""
+        """Return the fields of a plot that give a figure its conditions, sources and names."""
         sweep = self.grid.sweep
         fixed = [one for one in sweep.variables if len(one.values) == 1 and one.column is None]
         fixed = [one for one in fixed if one.name != "Feed T" or one.values[0] != T_REF]
+        present = set(main_species(self.places))
+        records = [one.substance for one in sweep.problem.species if one.substance.name in present]
+        records += [record for one in sweep.problem.ingredients for record in one.records]
         assumption = f"{self.assumption[0].upper()}{self.assumption[1:]}."
         return {
             "details": Note("{}. {}", self.grid.setting(fixed, 0), assumption) if fixed else assumption,
+            "sources": list(dict.fromkeys(record.source for record in records if record.source)),
             "names": chemists_names(one.substance for one in sweep.problem.species),
         }
 

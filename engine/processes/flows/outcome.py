@@ -14,7 +14,7 @@ from thermoterm.engine.equilibrium.problem import Conditions, prepare
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.processes.flows.feed import FlowFeed
-from thermoterm.engine.units.notes import Note, kelvin, kind_of, without_advice
+from thermoterm.engine.units.notes import ADVICE, Note, kelvin, kind_of, without_advice
 
 _COOLEST_PLASMA = 3000.0  # K
 _ELECTRONS_MATTER = 1e-3  # of the moles
@@ -111,8 +111,10 @@ class Outcome:
         share = moles[charges > 0].sum() / moles.sum()
         if not share > _ELECTRONS_MATTER:
             return []
-        template = "Ions are left out, but at {} they would be {:.2g}% of the moles. Allow ions."
-        return [Note(template, kelvin(float(point.T[0]), ".0f"), 100 * share)]
+        template = "Ions are left out, but at {} they would be {:.2g}% of the moles. {}"
+        return [
+            Note(template, kelvin(float(point.T[0]), ".0f"), 100 * share, Note("Allow ions.", kind=ADVICE))
+        ]
 
 
 def refuse_if_impossible(state: FlowState) -> None:

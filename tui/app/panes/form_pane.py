@@ -285,8 +285,8 @@ class FormPane(Pane):
         """Return the required fields that are empty. A live task with none required needs its first."""
         fields, values = list(self.form.fields.values()), self.form.values
         needed = [field for field in fields if field.option.required]
-        has_file = any(values[o.name] for o in self._blank.options() if o.holds == "path")
-        if not needed and self.calculation.live and not has_file:
+        others = (o for o in self._blank.options() if o.holds == "path" or o.quantity == "feed")
+        if not needed and self.calculation.live and not any(values[o.name] for o in others):
             needed = fields[:1]
         return [field for field in needed if not values[field.option.name]]
 
