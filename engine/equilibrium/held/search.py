@@ -78,6 +78,13 @@ def solve_by_search(system: System, hold: str, goal: Goal, stopping: StoppingRul
     return _search(attempt, np.log(np.maximum(goal.T, T_REF)).clip(lowest, highest), lowest, highest, probes)
 
 
+def excess_at(system: System, hold: str, goal: Goal, T: Floats, stopping: StoppingRule) -> Floats:
+    """Return by how much H or S exceeds its target, at T and the goal's P."""
+    return _over_T(
+        system, hold, states_at(system, goal.b, T, goal.P, stopping), np.log(T), goal.target
+    ).excess
+
+
 def blend_sides(
     system: System, hold: str, goal: Goal, colder: PointStates, hotter: PointStates
 ) -> tuple[PointStates, Flags]:

@@ -46,7 +46,7 @@ def solve_held(
 ) -> None:
     """Fill in blank `states` for any held pair. `start` may give a solved state near each point.
 
-    Unless `thorough`, a point that Newton's method leaves at a limit of the data is taken to lie beyond it.
+    Unless `thorough`, a point whose target lies beyond its state at a limit of the data is not searched for.
     """
     if hold[1] == "V":
         states.status[goal.V == 0] = Status.NO_PRESSURE
@@ -62,6 +62,11 @@ def solve_held(
         limits = temperature_limits(system, goal.b[rows])
         for limit, status in zip(limits, (Status.BELOW_RANGE, Status.ABOVE_RANGE), strict=True):
             beyond = rows[np.abs(states.T[rows] / limit - 1) < 1e-12]
+            if len(beyond):
+                excess = search.excess_at(
+                    system, hold, goal.take(beyond), states.T[beyond].round(9), stopping
+                )
+                beyond = beyond[excess > 0 if status == Status.BELOW_RANGE else excess < 0]
             states.status[beyond], states.detail[beyond] = status, states.T[beyond]
         rows = rows[states.status[rows] == Status.NOT_CONVERGED]
     for part in chunks(len(rows), len(system.species), SEARCH_VALUES):
