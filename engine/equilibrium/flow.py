@@ -123,6 +123,7 @@ class ShiftingMixture:
         self._last = PointStates.blank(self._system, conditions.T, conditions.P)
         self._last.clear_unsolved()
         self._final: list[tuple[Indices, PointStates]] = []
+        self._cooling = np.zeros(len(conditions.T))  # d ln T/d ln P at constant s, for the next guess of T
         self._progress, self._final_states = progress, final_states
 
     @property
@@ -144,6 +145,8 @@ class ShiftingMixture:
     def state(self, rows: Indices, P: Floats, held: Held, value: Floats) -> FlowState:
         self._progress(min(len(self._final), self._final_states - 1), self._final_states)
         start, mass = self._last.take(rows), self.mass[rows]
+        if held == "S":
+            start.T = start.T * (P / start.P) ** self._cooling[rows]
         goal = Goal(self._b[rows], start.T, P, value * mass, np.full(len(rows), np.nan))
         states = PointStates.blank(self._system, start.T, P)
         far = len(rows) > FEW_CASES and np.median(np.abs(np.log(P / start.P))) > NEAR
@@ -158,7 +161,9 @@ class ShiftingMixture:
         )
         solved = states.solved
         self._last.put(*((rows, states) if solved.all() else (rows[solved], states.take(solved))))
-        return self._flow_state(rows, states, held, value)
+        state = self._flow_state(rows, states, held, value)
+        self._cooling[rows] = np.nan_to_num(state.V_T * state.P * state.v / (state.cp * state.T)).clip(0, 0.4)
+        return state
 
     def at_temperature(self, T: Floats, P: Floats) -> FlowState:
         """Return every case at a given T and P."""
