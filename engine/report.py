@@ -162,6 +162,8 @@ class Report:
     sources: Sequence[str] = ()
     failed: bool = False  # a point was not solved or a check found an error: exit status 1
     about: str = ""  # a saved case's description. It is the first note, and figures have it too
+    # Text files in another program's layout, by their extension. The case lists the same extensions.
+    documents: Mapping[str, Callable[[], str]] = field(default_factory=dict)
 
     def with_first_note(self, note: str) -> Report:
         """Put a note, such as a saved case's description, before the others. An empty one is left out."""

@@ -21,7 +21,18 @@ LAYERS = [
         "equilibrium",
         "sweeps",
     ),
-    *("processes", "diagrams", "convert", "estimates", "compare", "checks", "userstore", "cases", "api"),
+    *(
+        "processes",
+        "decks",
+        "diagrams",
+        "convert",
+        "estimates",
+        "compare",
+        "checks",
+        "userstore",
+        "cases",
+        "api",
+    ),
 ]
 UI_LIBRARIES = {"textual", "rich", "plotext", "matplotlib"}
 

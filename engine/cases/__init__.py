@@ -20,6 +20,7 @@ CASES = {
     "rocket": ("flows.case", "RocketCase", "specific impulse and nozzle flow of a rocket"),
     "shock": ("flows.case", "ShockCase", "the gas behind incident and reflected shocks"),
     "detonation": ("flows.case", "DetonationCase", "speed and products of a Chapman-Jouguet detonation"),
+    "cea": ("deck.case", "DeckCase", "run an input deck of NASA CEA as it stands"),
     "check": ("check.case", "CheckCase", "find errors in data"),
     "compare": ("compare.case", "CompareCase", "the same substances, reaction or equilibrium across sources"),
     "convert": ("convert", "ConvertCase", "write a source in another format, with the error stated"),

@@ -112,6 +112,7 @@ class Case:
 
     command: ClassVar[str]  # "equil", "diagram map"
     example: ClassVar[str]  # the arguments of one typical call
+    documents: ClassVar[tuple[str, ...]] = ()  # the extensions of its report's `documents`
 
     @classmethod
     def options(cls) -> list[Option]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,7 +44,7 @@ def case_text(saved: SavedCase, folder: Path) -> str:
 
 
 def read_case(name: str) -> SavedCase:
-    """Read a case from a path or, failing that, the bundled example of that name."""
+    """Read a case or a CEA deck from a path or, failing that, the bundled example of that name."""
     path = Path(os.path.expanduser(name))
     if not os.path.exists(path) and name in examples():
         path = examples()[name]
@@ -57,10 +58,28 @@ def read_case(name: str) -> SavedCase:
         ) from None
     if len(data) > limits.CASE_BYTES:
         raise DataError(f"{name} is too large for a case; the limit is {limits.CASE_BYTES:,} bytes.")
+    if is_deck(data):
+        return SavedCase(case_from_values({"command": "cea", "deck": str(path)}, name))
     values = parse_versioned(data, name, VERSION)
     title, about = (str(values.pop(key, "")) for key in ("title", "about"))
     case = _with_paths(case_from_values(values, name), lambda p: str(path.parent / os.path.expanduser(p)))
     return SavedCase(case, title, about)
+
+
+def is_deck(data: bytes) -> bool:
+    """Whether a file is an input deck of NASA CEA, and no TOML."""
+    text = data.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # in UTF-8 or UTF-16
+    starts = {line.lstrip()[:4] for line in text.splitlines()}
+    return {b"prob", b"reac"} <= starts and b"comm" not in starts
+
+
+def decks_in(folder: Path) -> list[Path]:
+    found = []
+    for path in sorted(folder.glob("*.inp")):
+        with suppress(OSError):
+            if path.is_file() and path.stat().st_size <= limits.DECK_BYTES and is_deck(path.read_bytes()):
+                found.append(path)
+    return found
 
 
 def examples() -> dict[str, Path]:

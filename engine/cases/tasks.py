@@ -219,6 +219,13 @@ TASKS = (
         {"names": ("phenol",)},
     ),
     Task(
+        "CEA deck",
+        "cea",
+        "run an input file of NASA CEA",
+        "inp cea2 cearun fcea rp-1311 gordon mcbride",
+        {"deck": "rp1311-8"},
+    ),
+    Task(
         "Convert data",
         "convert",
         "write a source in another format",

@@ -81,7 +81,7 @@ _TEXT = (
     _Format("CEA's output", _AS_TABLE, r"CHEMICAL EQUILIBRIUM PROGRAM|THERMODYNAMIC EQUILIBRIUM", False),
     _Format(
         "a CEA input deck",
-        "It states a problem, and holds no data. State the problem with `equil`.",
+        "It states a problem, and holds no data. Run it with `thermoterm cea FILE`.",
         r"(?im)\A(?=.*?^[ \t]*prob(?:lem)?\b)(?=.*?^[ \t]*reac(?:t|tants)?\b)",
         False,
     ),

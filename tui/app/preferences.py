@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from textual.dom import DOMNode
 
 from thermoterm.engine.cases.base import Option
-from thermoterm.engine.cases.files import example_titles, read_case
+from thermoterm.engine.cases.files import decks_in, example_titles, read_case
 from thermoterm.engine.cases.interactive import source_descriptions
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.store import catalog
@@ -76,12 +76,18 @@ def ask_sources(node: DOMNode, chosen: tuple[str, ...], done: Callable[[tuple[st
 
 
 def ask_case(app: Thermoterm) -> None:
-    titles = dict.fromkeys(sorted(str(path) for path in Path().glob("*.toml")), "") | example_titles()
+    titles = dict.fromkeys(sorted(str(path) for path in Path().glob("*.toml")), "")
+    titles |= dict.fromkeys(map(str, decks_in(Path())), "CEA deck") | example_titles()
 
     def chosen(index: int) -> object:
         if index < len(titles):
             return app.open_named(list(titles)[index])
-        ask_text(app, "Open a case", Option("file", "", "a case saved as TOML", "File", holds="path"), typed)
+        ask_text(
+            app,
+            "Open a case",
+            Option("file", "", "a case saved as TOML, or a CEA deck", "File", holds="path"),
+            typed,
+        )
         return None
 
     def typed(name: str) -> object:

@@ -40,11 +40,14 @@ _CLIPBOARD_CELLS = 20_000  # terminals drop a long OSC 52 sequence silently
 def ask_export(results: Results, case: Case | None) -> None:
     extension = ".png" if results.focused_kind == "plot" else ".csv"
     help = f"end it in {' '.join(TABLE_TYPES)} for the table, or {' '.join(FIGURE_TYPES)} for the plot"
+    documents = case.documents if case else ()
+    if documents:
+        help += f"; CEA's own are {' and '.join(documents)}"
 
     def write(path: Path) -> None:
         results.when_ready(lambda: _write(results, partial(export, _report_view(results)), path))
 
-    _ask_file(results, "Export", help, _stem(case) + extension, write)
+    _ask_file(results, "Export", help, _stem(case) + extension, write, documents=documents)
 
 
 def ask_save(results: Results, case: Case) -> None:
@@ -142,10 +145,16 @@ def _write(results: Results, write: Callable[[Path], None], path: Path) -> None:
 
 
 def _ask_file(
-    results: Results, title: str, help: str, name: str, write: Callable[[Path], object], extension: str = ""
+    results: Results,
+    title: str,
+    help: str,
+    name: str,
+    write: Callable[[Path], object],
+    extension: str = "",
+    documents: tuple[str, ...] = (),
 ) -> None:
     def accept(text: str) -> Callable[[], None]:
-        path = writable_path(text if text.lower().endswith(extension) else text + extension)
+        path = writable_path(text if text.lower().endswith(extension) else text + extension, documents)
         return lambda: confirm_overwrite(results, path, lambda: write(path))
 
     ask_text(results, title, Option("file", "", help, "File", name, holds="path"), accept)

@@ -24,7 +24,7 @@ def add_case_command(parser: ArgumentParser, command: str) -> None:
     kind = case_type(command)
     add_case_arguments(parser, kind)
     output_help = next((option.help for option in kind.options() if option.holds == "output"), "")
-    add_output_arguments(parser, output_help, parquet=command == "equil")
+    add_output_arguments(parser, output_help, parquet=command == "equil", documents=kind.documents)
     parser.epilog = f"example:\n  thermoterm {command} {kind.example}"
     parser.set_defaults(handler=lambda args: run_case(case_from_arguments(kind, args), args))
 
@@ -44,7 +44,7 @@ def _run_and_emit(case: Case, args: Namespace, about: str) -> int:
         from thermoterm.tui.cli.sweeps import run_sweep
 
         return run_sweep(case, args, about)
-    output_paths(args)
+    output_paths(args, case)
     with progress_bar(is_plain(args)) as progress:
         report = case.run(progress)
     _apply_default_output(case, report, args)
@@ -98,7 +98,9 @@ def open_app(args: Namespace) -> int:
 
 
 def _add_case_file(parser: ArgumentParser, command: str) -> None:
-    complete_with_files(parser.add_argument("case", metavar="CASE", help="a TOML file, or a bundled example"))
+    complete_with_files(
+        parser.add_argument("case", metavar="CASE", help="a TOML file, a CEA deck, or a bundled example")
+    )
     parser.epilog = f"example:\n  thermoterm {command} uranium-nitride"
 
 

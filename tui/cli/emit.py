@@ -15,7 +15,7 @@ from thermoterm.tui.output.text_table import fact_lines, table_lines
 
 def emit(report: Report, args: Namespace, case: Case | None = None) -> int:
     """Print and write a report, and return the exit status."""
-    paths, plain = output_paths(args), is_plain(args)
+    paths, plain = output_paths(args, case), is_plain(args)
     shown = chosen_view(report, args, case)
     for path in paths:
         export(shown, path)
@@ -32,7 +32,10 @@ def emit(report: Report, args: Namespace, case: Case | None = None) -> int:
 def _print_result(shown: ReportView, args: Namespace, plain: bool) -> None:
     """Without `--format`, the tables are printed only if nothing is plotted or written to a file."""
     is_data = args.format in ("csv", "json")
-    if is_data:
+    if document := shown.report.documents.get(f".{args.format}"):
+        sys.stdout.write(document())
+        is_data = True
+    elif is_data:
         _print_data(shown, args.format)
     elif args.format or not (args.output or args.plot):
         _print_text(shown, plain, with_tables=True)

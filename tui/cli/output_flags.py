@@ -22,11 +22,17 @@ class _Picture(Action):
         namespace.picture = namespace.plot = True
 
 
-def add_output_arguments(parser: ArgumentParser, output_help: str = "", parquet: bool = False) -> None:
+def add_output_arguments(
+    parser: ArgumentParser, output_help: str = "", parquet: bool = False, documents: tuple[str, ...] = ()
+) -> None:
     tables = " ".join([*TABLE_TYPES, ".parquet"] if parquet else TABLE_TYPES)
     written = f"write by extension: {tables}, a figure {' '.join(FIGURE_TYPES)}, or the case as .toml"
+    formats = ["table", "csv", "json"]
+    if documents:
+        written += f"; or CEA's own {' and '.join(documents)}"
+        formats += [extension.lstrip(".") for extension in documents]
     add = parser.add_argument_group("output").add_argument
-    add("--format", choices=("table", "csv", "json"), help="what to print; JSON is always SI")
+    add("--format", choices=formats, help="what to print; JSON is always SI")
     add("-o", "--output", action="append", default=[], metavar="FILE", help=output_help or written)
     add("--units", default="", help="units of temperature, energy, amount or pressure, as in C,kcal,kg,atm")
     add("--show", action="append", default=[], metavar="NAME", help="another table or plot, or all tables")
@@ -48,8 +54,8 @@ def is_plain(args: Namespace) -> bool:
     return bool(args.plain or read_settings().plain)
 
 
-def output_paths(args: Namespace) -> list[Path]:
-    return [writable_path(name) for name in args.output]
+def output_paths(args: Namespace, case: Case | None = None) -> list[Path]:
+    return [writable_path(name, case.documents if case else ()) for name in args.output]
 
 
 def wants_plot(args: Namespace) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -50,9 +51,9 @@ class ReportView:
         return self.report.tables[self.tables[0]]()
 
 
-def file_type(path: Path) -> str:
+def file_type(path: Path, documents: Collection[str] = ()) -> str:
     """Return the extension in lower case, or refuse one that names no format."""
-    known = (*TABLE_TYPES, *FIGURE_TYPES, CASE_TYPE)
+    known = (*TABLE_TYPES, *FIGURE_TYPES, CASE_TYPE, *documents)
     if path.suffix.lower() not in known:
         raise InputError(
             f"Cannot tell what to write from the name {quoted(path.name)}. End it in {', '.join(known)}."
@@ -60,10 +61,10 @@ def file_type(path: Path) -> str:
     return path.suffix.lower()
 
 
-def writable_path(name: str) -> Path:
+def writable_path(name: str, documents: Collection[str] = ()) -> Path:
     """Check an output's name before the calculation, so that a long run is not lost to a typing error."""
     path = Path(os.path.expanduser(name))
-    file_type(path)
+    file_type(path, documents)
     require_folder(path)
     return path
 
@@ -76,14 +77,16 @@ def require_folder(path: Path) -> None:
 def export(shown: ReportView, path: Path) -> None:
     from thermoterm.engine.atomic import replacing
 
-    kind = file_type(path)
+    kind = file_type(path, shown.report.documents)
     if kind == CASE_TYPE:
         if shown.case is None:
             raise InputError("This is not a calculation, so it cannot be saved as a case.")
         save_case(shown.case, path)
         return
     with replacing(path) as scratch:
-        if kind in FIGURE_TYPES:
+        if kind in shown.report.documents:
+            scratch.write_text(shown.report.documents[kind](), encoding="utf-8")
+        elif kind in FIGURE_TYPES:
             _write_figure(shown, scratch, kind)
         else:
             _write_tables(shown, scratch, kind)

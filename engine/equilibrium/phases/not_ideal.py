@@ -7,7 +7,7 @@ import numpy as np
 from thermoterm.engine.arrays import Floats, Indices
 from thermoterm.engine.constants import R
 from thermoterm.engine.equilibrium.phases.activities import solve_with_models
-from thermoterm.engine.equilibrium.point_states import PointStates
+from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.equilibrium.totals import totals
@@ -51,6 +51,8 @@ def _densest(system: System, states: PointStates) -> Indices:
     """Pick the densest point of the gas in each of some ranges of T."""
     density = states.P / (R * states.T)
     rows = np.flatnonzero(states.solved & (density > LEAST_DENSITY))
+    # On a plateau T and P do not fix the amounts, so a second answer there would differ for no reason.
+    rows = rows[states.status[rows] != Status.PLATEAU]
     rows = rows[states.moles[rows] @ system.is_gas > 0]
     by_T = np.array_split(rows[np.argsort(states.T[rows], kind="stable")], POINTS_TRIED)
     return np.array([part[density[part].argmax()] for part in by_T if len(part)], np.intp)

@@ -105,6 +105,7 @@ class Detonation(Behind, _WaveOutcome):
     def __init__(self, feed: FlowFeed, gas: FrozenMixture, products: ShiftingMixture) -> None:
         wave = waves.detonation(gas, products)
         refuse_if_impossible(wave.behind)
+        self._wave = wave
         Behind.__init__(self, products.records, wave, wave.inflow, wave.inflow - wave.outflow)
         _WaveOutcome.__init__(self, feed, gas, products, [("detonation", wave.behind)])
 
@@ -128,6 +129,10 @@ class Detonation(Behind, _WaveOutcome):
                 "may be too cool to ignite the gas. Limits of detonation are not calculated."
             )
         return found
+
+
+def wave_of(detonation: Detonation) -> waves.Wave:
+    return detonation._wave
 
 
 def solve_shock(
