@@ -28,7 +28,8 @@ Measures = Literal[
     "molar entropy",
     "heat capacity",  # a number, or powers of T in K
     "feed",  # NAME=AMOUNT@T
-    "named pressure",  # NAME=P
+    "named pressure",
+    "fixed pressure",  # NAME=P
     "axes",  # T=RANGE among other names
     "reactant",  # NAME: FORMULA H@T
 ]

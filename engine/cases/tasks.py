@@ -164,6 +164,16 @@ TASKS = (
         {"feed": "H2=1:4:0.1 O2=1", "T": "298.15", "P": "1atm"},
     ),
     Task(
+        "Aqueous solution",
+        "equil",
+        "pH, speciation, solubility and titrations",
+        "water dissolve salt acid base buffer brine scale scaling precipitate leaching ions eh phreeqc",
+        {"feed": "H2O=1kg H3PO4=0.01 NaOH=0:0.04:0.0004"},
+        {"aqueous": True},
+        ("feed", "T", "P", "fixed"),
+        live=True,
+    ),
+    Task(
         "Ellingham diagram",
         "diagram ellingham",
         "ΔG of oxides or other compounds against T",

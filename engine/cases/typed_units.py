@@ -22,6 +22,7 @@ _UNIT_OF: dict[Measures, str] = {
     "feed": "{temperature}",
     "axes": "{temperature}",
     "named pressure": "{pressure}",
+    "fixed pressure": "{pressure}",
     "reactant": "{energy}/{basis}",
 }
 _BREAK = "\x1f"  # counts as a space, and cannot be typed
@@ -32,6 +33,7 @@ _WHOLE = re.compile(rf"\s*(?>{FIELD_NUMBER})(?:\s*[:,]\s*(?i:lin|log)?\s*(?>{FIE
 _AFTER_AT = re.compile(rf"@\s*{_NUMBERS}(?![^\s,;])")
 _WORDS_APART = [re.compile(rf"(?:\s+[^\s,;@=]++){{{count}}}(?!\s*=)") for count in (2, 1)]
 _AFTER_EQUALS = re.compile(rf"=\s*{_NUMBER}(?=\s*$|[\s,;]+[^\s=]+\s*=)")
+_NOT_OF_PH = re.compile(rf"(?<![pP][hH])(?<![pP][hH] )=\s*{_NUMBERS}(?=\s*$|[\s,;]+[^\s=]+\s*=)")
 _AXIS_OF_T = re.compile(rf"(?<![^\s,;])T\s*=\s*{_NUMBERS}(?![^\s,;])")
 _POWERS_OF_T = re.compile(r"\s*[-+.0-9][-+.0-9eEdDT*/^()×·²³⁻\s]*")
 _ENTHALPY_OF_REACTANT = re.compile(rf"(?<=[^\s:=])\s+{_NUMBER}(?=\s*(?:@|$))")
@@ -94,6 +96,8 @@ def _spelled(text: str, option: Option, units: Units) -> str:
         ends = {len(text.rstrip()): f" {unit}"} if _POWERS_OF_T.fullmatch(plain) else {}
     elif option.quantity == "axes":
         ends = {found.end(): unit for found in _AXIS_OF_T.finditer(plain)}
+    elif option.quantity == "fixed pressure":
+        ends = {found.end(): unit for found in _NOT_OF_PH.finditer(plain)}
     elif option.quantity == "named pressure":
         ends = {found.end(): unit for found in _AFTER_EQUALS.finditer(plain)}
     else:

@@ -128,6 +128,7 @@ def dissolving_warnings(solutes: Sequence[Substance]) -> list[str]:
     if not solutes:
         return []
     template = "Dissolving was not considered. Left undissolved beside liquid water: {}."
+    template += " To dissolve them, use equil --aqueous."
     return [Note(template, few(list(dict.fromkeys(one.name for one in solutes))), kind=kinds.WOULD_DISSOLVE)]
 
 

@@ -13,6 +13,7 @@ from thermoterm.engine import limits
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.equilibrium.definition import (
+    PH,
     Interaction,
     Member,
     ProblemDefinition,
@@ -20,6 +21,7 @@ from thermoterm.engine.equilibrium.definition import (
     Solution,
 )
 from thermoterm.engine.equilibrium.feed import Ingredient
+from thermoterm.engine.equilibrium.fixed import PH_LIMITS
 from thermoterm.engine.equilibrium.fuels.arguments import fuel_feed, one_oxidiser, one_ratio
 from thermoterm.engine.equilibrium.parsing import parse_reactant, parse_solution
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem, prepare
@@ -61,6 +63,11 @@ def equilibrate(
     max_iterations: int | None = None,
     gas: str = "ideal",
     kij: Mapping[tuple[str, str], float] | None = None,
+    aqueous: bool = False,
+    fixed: Mapping[str, ArrayLike] | None = None,
+    redox: Iterable[str] | None = None,
+    keep_states: Iterable[str] | None = None,
+    organics: bool = False,
     transport: bool = False,
     fuel: str | Mapping[str, ArrayLike] | None = None,
     oxidiser: str | Mapping[str, ArrayLike] | None = None,
@@ -85,6 +92,7 @@ def equilibrate(
     store, own = open_store(sources), read_reactants(reactants)
     burnt = fuel_feed(store, fuel, one_oxidiser(oxidiser, oxidizer), own, bool(extrapolate))
     ratio = one_ratio(phi, of, has_fuel=fuel is not None)
+    fixed = _mapping(fixed, "fixed")
     definition = ProblemDefinition(
         feed=(*burnt.names, *feed),
         roles=(*burnt.roles, *[""] * (len(feed) + len(elements))) if ratio else (),
@@ -100,6 +108,11 @@ def equilibrate(
         method=str(method).lower(),
         gas=str(gas).lower(),
         kij=_interactions(kij),
+        aqueous=bool(aqueous),
+        fixed=tuple(fixed),
+        redox=_names(redox, "redox") or (),
+        keep_states=_names(keep_states, "keep_states") or (),
+        organics=bool(organics),
         transport=bool(transport),
         tolerance=None if tolerance is None else _one_number(tolerance, "tolerance"),
         max_iterations=None
@@ -113,7 +126,7 @@ def equilibrate(
     amounts = [*burnt.moles, *amounts]
     temperatures = _feed_temperatures(feed_T, [one.name for one in problem.ingredients], burnt.T)
     conditions = _conditions(
-        problem, amounts, T_REF if T is None else T, P, targets, temperatures, feed_P, ratio
+        problem, amounts, T_REF if T is None else T, P, targets, temperatures, feed_P, ratio, fixed
     )
     return refuse_if_impossible(problem.solve(conditions, progress))
 
@@ -127,6 +140,7 @@ def _conditions(
     feed_T: list[Floats],
     feed_P: ArrayLike | None,
     ratio: tuple[str, ArrayLike] | None,
+    fixed: Mapping[str, ArrayLike],
 ) -> Conditions:
     """Check the numbers or arrays that differ from point to point, and broadcast them to points."""
     names = [ingredient.name for ingredient in problem.ingredients]
@@ -142,6 +156,13 @@ def _conditions(
         np.array(np.nan) if targets["V"] is None else _numbers(targets["V"], "volume", 0, closed=True),
         _numbers(ratio[1] if ratio else 0, "mixture ratio", 0, closed=True),
     ]
+    first_fixed = len(arrays)
+    for name, value in fixed.items():
+        arrays.append(
+            _numbers(value, PH, *PH_LIMITS, closed=True)
+            if name == PH
+            else _numbers(value, f"pressure of {name}", 0)
+        )
     first_amount = len(arrays)
     for name, amount in zip(names, amounts, strict=True):
         arrays.append(_numbers(amount, f"amount of {name}", 0, closed=True))
@@ -156,6 +177,7 @@ def _conditions(
         feed_P=flat[2],
         target=flat[3],
         V=flat[4],
+        fixed=flat[first_fixed:first_amount].T,
     )
 
 

@@ -9,6 +9,7 @@ from thermoterm.engine.errors import InputError, quoted
 HOLDS = ("TP", "HP", "SP", "TV", "UV", "SV")
 GASES = ("ideal", "pr", "srk")
 FUEL, OXIDISER = "fuel", "oxidiser"
+PH = "pH"  # among the names that are fixed
 DEFAULT_OXIDISER = "Air"
 METHODS = ("default", "gradient", "nelder-mead")
 
@@ -77,6 +78,11 @@ class ProblemDefinition:
     max_iterations: int | None = None
     gas: str = "ideal"
     kij: tuple[Interaction, ...] = ()
+    aqueous: bool = False
+    organics: bool = False  # offer every organic solute
+    redox: tuple[str, ...] = ()  # elements that may change their oxidation state in water, or "all"
+    keep_states: tuple[str, ...] = ()  # elements that may not
+    fixed: tuple[str, ...] = ()  # the gases whose pressures are fixed, or PH
     transport: bool = False  # whether reports give the transport properties
     roles: tuple[str, ...] = ()  # with a fuel, FUEL, OXIDISER or "" for each name of `feed`
 
@@ -87,9 +93,30 @@ class ProblemDefinition:
             raise InputError(f"Cannot hold {quoted(self.hold)}. Choose one of {', '.join(HOLDS)}.")
         self._check_method()
         self._check_gas()
+        self._check_water()
+        self._check_fixed()
         if unused := [reactant.name for reactant in self.reactants if reactant.name not in self.feed]:
             advice = "name it in the fuel" if self.roles else f"add {unused[0]}=1"
             raise InputError(f"The reactant {unused[0]} is defined but is not in the feed; {advice}.")
+
+    def _check_water(self) -> None:
+        if not self.aqueous:
+            asked = {"a fixed pH": PH in self.fixed, "redox": self.redox, "keep-states": self.keep_states}
+            for what, is_asked in (asked | {"organics": self.organics}).items():
+                if is_asked:
+                    raise InputError(f"Only an aqueous equilibrium takes {what}. Add --aqueous.")
+        elif self.ions:
+            raise InputError("An aqueous solution has its own ions, and no gaseous ones. Leave out --ions.")
+        elif self.reactions is not None:
+            raise InputError("In water, use --only or --keep-states in place of a list of reactions.")
+        elif any(solution.name == "aqueous" for solution in self.solutions):
+            raise InputError("The water is already the solution called aqueous. Rename yours.")
+
+    def _check_fixed(self) -> None:
+        if self.fixed and self.hold != "TP":
+            raise InputError(f"A system with a fixed pressure or pH is open, so hold TP, not {self.hold}.")
+        if self.fixed and self.method != "default":
+            raise InputError(f"The method {self.method} is for closed systems only. Use the default method.")
 
     def _check_gas(self) -> None:
         if self.gas not in GASES:

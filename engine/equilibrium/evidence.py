@@ -42,6 +42,8 @@ def chemistry_warnings(
     if len(rows) < len(states.T):
         conditions, states = conditions.take(rows), states.take(rows)
     evidence = _Evidence(Answers(problem, conditions, states))
+    if problem.definition.aqueous:  # whose species are chosen by oxidation state, and lack no solution
+        return records.advising_once(records.record_warnings([*feed, *evidence.doubtful_uses]))
     if in_alloy:  # the other rules solve again with ideal phases
         return records.advising_once(records.record_warnings(evidence.doubtful_uses))
     warnings = [

@@ -36,6 +36,12 @@ if TYPE_CHECKING:
 _OUT_OF_RANGE = (Status.NO_DATA, Status.BELOW_RANGE, Status.ABOVE_RANGE, Status.DATA_GAP)
 _FIXED_REASONS = {
     Status.NO_TARGET: "The feed gives no target to hold here.",
+    Status.UNLIMITED: (
+        "What is fixed would be taken up without limit, as when a vapour is held above saturation. "
+        "Lower the fixed pressure, or omit the phase that forms from it."
+    ),
+    Status.FILLED: "The fixed gases make up the whole pressure, and leave no room for the feed's. Raise P.",
+    Status.SUPPLY_NO_DATA: "A gas whose pressure is fixed has no data at this temperature.",
     Status.NO_FEED: "Every amount in the feed is zero.",
     Status.NO_PRESSURE: "No pressure gives this volume: too little of the feed can be a gas, or too much.",
 }
@@ -65,6 +71,10 @@ def reason(system: System, point: PointStates) -> str:
             return _no_data(system, int(detail), float(point.T[0]))
         case Status.BELOW_RANGE | Status.ABOVE_RANGE:
             return _beyond_range(system, "below" if status == Status.BELOW_RANGE else "above", detail)
+        case Status.BEYOND_WATER:
+            from thermoterm.engine.equilibrium.aqueous.messages import beyond_water
+
+            return beyond_water(float(point.T[0]), float(point.P[0]))
         case Status.DATA_GAP:
             return _in_gap(system, detail)
         case Status.UNSTABLE:
@@ -89,7 +99,7 @@ def refusal(system: System, states: PointStates) -> InputError | None:
         return None
     first_with_feed = states.take(np.array([np.argmax(states.status != Status.NO_FEED)]))
     message = reason(system, first_with_feed)
-    if first_with_feed.status[0] in _OUT_OF_RANGE and not system.extrapolate:
+    if first_with_feed.status[0] in _OUT_OF_RANGE and not (system.extrapolate or system.has_water):
         return RangeError(message)
     return InputError(message)
 
@@ -102,6 +112,8 @@ def _not_converged(residuals: Floats) -> str:
 
 def _cannot_hold(system: System, row: int) -> str:
     """Say which balance, a row of A, cannot be met."""
+    if row >= len(system.elements) and system.has_water:
+        return "The chosen species cannot hold the feed in its oxidation states"
     if row >= len(system.elements):
         return "The chosen reactions cannot start from this feed"
     element = "charge" if system.elements[row] == ELECTRON else system.elements[row]
@@ -126,6 +138,7 @@ def _no_data(system: System, row: int, T: float) -> str:
 
 def _beyond_range(system: System, side: str, T: float) -> Note:
     limit = "the search" if system.extrapolate else "the data of the species"
+    limit = "the aqueous model" if system.has_water else limit
     return Note("The temperature would be {} {}, which is the limit of {}.", side, kelvin(T), limit)
 
 
@@ -188,6 +201,12 @@ def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStat
     found += ambient_notes(_carried_down(system, states, present))
     if (states.status == Status.PLATEAU).any():
         found.append("Some answers lie on a transition, with the phases of both sides present.")
+    if problem.supplies:
+        found += problem.supplies.notes(conditions.fixed, states.P)
+    if system.has_water:
+        from thermoterm.engine.equilibrium.aqueous.messages import solution_notes
+
+        found += solution_notes(system, states)
     if _feed_sets_a_target(problem, conditions):
         found += _feed_notes(problem, conditions)
     else:
@@ -256,8 +275,12 @@ def warnings(problem: EquilibriumProblem, conditions: Conditions, states: PointS
         for one, T in zip(problem.ingredients, coldest, strict=True):
             found += one.material.gas_only_warnings(T) if one.material else []
     found += chemistry_warnings(problem, conditions, states, _feed_uses(problem, conditions))
+    if system.has_water:
+        from thermoterm.engine.equilibrium.aqueous.messages import solution_warnings
+
+        found += solution_warnings(problem, states)
     found += model_warnings(system, states)
-    if not system.modelled:
+    if not (system.modelled or problem.supplies):
         found += not_ideal_warnings(
             system, problem.balances(conditions), states, "V" in problem.definition.hold
         )

@@ -36,6 +36,10 @@ class Status(IntEnum):
     NO_PRESSURE = 10  # no pressure gives the volume that is held
     NO_TARGET = 11  # the target is the feed's, which is not known at this point
     UNSTABLE = 12  # a phase would split, which its model cannot show; `detail` is a column of it
+    BEYOND_WATER = 20  # T or P is outside the aqueous model
+    UNLIMITED = 21  # something that is fixed would be taken up without limit
+    FILLED = 22  # the fixed gases leave no room for a gas that the feed needs
+    SUPPLY_NO_DATA = 23  # a gas that is fixed has no data at this temperature
 
 
 @dataclass
@@ -58,17 +62,19 @@ class PointStates(Rows):
     def blank(cls, system: System, T: Floats, P: Floats) -> PointStates:
         """Return unsolved states. Their moles are not yet set: see `clear_unsolved`."""
         n = len(T)
+        potentials = np.full((n, len(system.A)), -np.inf)
+        potentials[:, system.implied] = 0.0
         return cls(
             T=T.copy(),
             P=P.copy(),
             moles=np.empty((n, len(system.species))),
-            potentials=np.full((n, len(system.A)), -np.inf),
+            potentials=potentials,
             residuals=np.full((n, len(certificate.CONDITIONS)), np.nan),
             iterations=np.zeros(n, np.intp),
             stage=np.zeros(n, np.intp),
             status=np.full(n, Status.NOT_CONVERGED, np.intp),
             detail=np.zeros(n),
-            log_gamma=np.zeros((n, len(system.species) if system.modelled else 0)),
+            log_gamma=np.zeros((n, len(system.species) if system.has_log_gamma else 0)),
             sets=np.zeros((n, *(system.alloy.set_shape if system.alloy else (0, 0)))),
         )
 
@@ -142,6 +148,9 @@ class PointGroup:
 
     def solve(self, stopping: StoppingRule) -> None:
         places = coordinates(self.T, self.P, self.scaled_b)
+        if self.system.has_log_gamma:  # the potential of a fixed gas or pH is the ln γ of a pure phase
+            fixed = self.states.log_gamma[self.rows][:, self.system.is_pure]
+            places = np.hstack([places, fixed[:, fixed.any(axis=0)] / 2])
         stage, unmet = minimise(self.subsystem.layout, places, self._batch, stopping)
         self.states.stage[self.rows] = stage
         if len(impossible := np.flatnonzero(unmet >= 0)):
@@ -155,7 +164,7 @@ class PointGroup:
 
     def _g(self, points: Indices) -> Floats:
         g = self.system.functions.at("g", self.T[points], self.P[points])
-        if self.system.modelled:
+        if self.system.has_log_gamma:
             g += self.states.log_gamma[self.rows[points]]
         return g if self.has_all_species else g[:, self.subsystem.columns]
 

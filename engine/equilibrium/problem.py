@@ -27,6 +27,7 @@ from thermoterm.engine.equilibrium.feed import (
     feed_state,
     find_ingredient,
 )
+from thermoterm.engine.equilibrium.fixed import Supplies, fixed_ingredient
 from thermoterm.engine.equilibrium.fuels.ratios import MixtureRatios
 from thermoterm.engine.equilibrium.held.goal import Goal
 from thermoterm.engine.equilibrium.held.stages import solve_held
@@ -43,6 +44,7 @@ from thermoterm.engine.units.notes import Note, message_of
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.alloy.choice import AlloyChoice
+    from thermoterm.engine.equilibrium.aqueous.choice import AqueousChoice
     from thermoterm.engine.equilibrium.phases.real_feed import RealFeed
     from thermoterm.engine.store.store import Store
     from thermoterm.engine.thermo.substance import Substance
@@ -61,12 +63,29 @@ class Conditions(Rows):
     feed_P: Floats
     target: Floats  # the H, S or U that is held; by default, the feed's
     V: Floats
+    fixed: Floats = field(default_factory=lambda: np.empty(0))  # a column for each fixed pressure or pH
+    taken_up: Floats = field(default_factory=lambda: np.empty(0))  # moles of each, which solving finds
+
+    def __post_init__(self) -> None:
+        if self.fixed.ndim == 1:
+            self.fixed = np.empty((len(self.T), 0))
+        if self.taken_up.ndim == 1:
+            self.taken_up = np.zeros(self.fixed.shape)
 
     @classmethod
-    def of(cls, amounts: Floats, T: Floats, P: Floats) -> Conditions:
+    def of(cls, amounts: Floats, T: Floats, P: Floats, fixed: Floats | None = None) -> Conditions:
         """Return conditions that leave everything else to its default."""
         unset = np.broadcast_to(np.nan, len(T))
-        return cls(amounts, T, P, np.broadcast_to(np.nan, amounts.shape), unset, unset, unset)
+        return cls(
+            amounts,
+            T,
+            P,
+            np.broadcast_to(np.nan, amounts.shape),
+            unset,
+            unset,
+            unset,
+            np.empty(0) if fixed is None else fixed,
+        )
 
 
 @dataclass
@@ -83,6 +102,7 @@ class EquilibriumProblem:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list, kw_only=True)
     real_feed: RealFeed | None = field(default=None, kw_only=True)
+    supplies: Supplies | None = field(default=None, kw_only=True)  # of what is fixed
     in_use: InUse | None = None  # for the warnings of what the sources lack
 
     @property
@@ -162,6 +182,8 @@ class EquilibriumProblem:
         n = len(conditions.T)
         self.require_room(n)
         states = PointStates.blank(self.solver_system, conditions.T, conditions.P)
+        if self.supplies:
+            conditions = replace(conditions, taken_up=np.zeros(conditions.fixed.shape))
         cross_checked = self.definition.method != "default"
         method_moles = np.full((n, len(self.species)), np.nan) if cross_checked else None
         block_values = 1 if cross_checked else BLOCK_VALUES  # a direct method takes one point at a time
@@ -247,13 +269,18 @@ class EquilibriumProblem:
         b *= np.abs(b) > 1e-14 * (
             conditions.amounts @ np.abs(self.contents)
         )  # so that charges cancel exactly
+        if self.supplies and conditions.taken_up.any():
+            total = b + conditions.taken_up @ self.supplies.contents
+            return np.asarray(total * (np.abs(total) > 1e-13 * np.abs(b)))
         return b
 
     def _solve_block(self, conditions: Conditions, states: PointStates, start: PointStates | None) -> None:
         system, hold, b = self.solver_system, self.definition.hold, self.balances(conditions)
-        if ELECTRON not in self.elements:
+        if ELECTRON not in self.elements or self.definition.aqueous:
             self._require_neutral(conditions.amounts)
-        if hold == "TP" and (start is None or not system.is_ideal):
+        if self.supplies:
+            conditions.taken_up[:] = self.supplies.solve(b, conditions.fixed, states, self._stopping_rule())
+        elif hold == "TP" and (start is None or not system.is_ideal):
             solve_states(system, b, states, self._stopping_rule())
         else:
             goal = Goal(b, conditions.T, conditions.P, *self._targets(conditions))
@@ -293,7 +320,8 @@ class EquilibriumProblem:
     def _require_neutral(self, amounts: Floats) -> None:
         charges = np.array([ingredient.formula.charge for ingredient in self.ingredients])
         if charges.any() and (np.abs(amounts @ charges) > 1e-12 * (amounts @ np.abs(charges))).any():
-            raise InputError("The feed has a net charge. Add its counter-ion, or allow ions.")
+            or_else = "" if self.definition.aqueous else ", or allow ions"
+            raise InputError(f"The feed has a net charge. Add its counter-ion{or_else}.")
 
 
 class FeedAndSpecies(NamedTuple):
@@ -302,48 +330,67 @@ class FeedAndSpecies(NamedTuple):
     species: list[Species]  # before any list of reactions narrows them
     notes: list[str]
     alloy: AlloyChoice | None = None
+    fixed: Sequence[Ingredient] = ()
+    aqueous: AqueousChoice | None = None
 
 
 def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
     """Find the records of the feed, and the species that its elements can form."""
+    if definition.aqueous:
+        from thermoterm.engine.store.solutes import beside_solutes
+
+        store = beside_solutes(store)
     ingredients = [
         find_ingredient(store, name, definition.reactants, definition.extrapolate) for name in definition.feed
     ]
     ingredients += map(element_ingredient, definition.elements)
     for ingredient in ingredients:
-        if ingredient.is_solute:
+        if ingredient.is_solute and not definition.aqueous:
             raise solute_error(ingredient.name)
-    elements = list(dict.fromkeys(symbol for one in ingredients for symbol in one.formula.atoms))
+    fixed = [fixed_ingredient(store, name) for name in definition.fixed]
+    elements = list(dict.fromkeys(symbol for one in [*ingredients, *fixed] for symbol in one.formula.atoms))
     database = store.database_for(elements)
     if database or any(solution.excess for solution in definition.solutions):
         from thermoterm.engine.equilibrium.alloy.choice import choose_alloy, choose_with_excess
 
+        if fixed or definition.aqueous:
+            raise InputError("Alloys and solutions with an excess G take neither --aqueous nor --fixed.")
         alloy = (
             choose_alloy(store, database, elements, definition)
             if database
             else choose_with_excess(store, elements, definition)
         )
         return FeedAndSpecies(ingredients, elements, alloy.model.species, alloy.notes, alloy)
-    species, notes = choose_species(store, elements, definition)
+    aqueous = None
+    if definition.aqueous:
+        from thermoterm.engine.equilibrium.aqueous.choice import choose_aqueous
+
+        aqueous = choose_aqueous(store, [*ingredients, *fixed], elements, definition)
+        species, notes = aqueous.species, aqueous.notes
+    else:
+        species, notes = choose_species(store, elements, definition)
     notes = [*(note for reactant in definition.reactants for note in reactant.notes), *notes]
-    return FeedAndSpecies(ingredients, elements, species, notes)
+    return FeedAndSpecies(ingredients, elements, species, notes, None, fixed, aqueous)
 
 
 @lru_cache(maxsize=16)
 def prepare(store: Store, definition: ProblemDefinition) -> EquilibriumProblem:
     """Turn a definition into a problem, by taking from the store all the data that it needs."""
-    ingredients, elements, species, notes, alloy = look_up(store, definition)
+    ingredients, elements, species, notes, alloy, fixed, aqueous = look_up(store, definition)
     if alloy:
         system = System(species, elements, None, definition.extrapolate)
         system.alloy = alloy.model
         return EquilibriumProblem(
             definition, system, ingredients, _contents(ingredients, elements), notes, warnings=alloy.warnings
         )
-    conserved, conserved_contents = None, np.empty((len(ingredients), 0))
+    entering = [*ingredients, *fixed]
+    conserved, conserved_contents = None, np.empty((len(entering), 0))
+    if aqueous:
+        conserved, conserved_contents = aqueous.kept.conserved, aqueous.kept.contents
     if definition.reactions is not None:
         from thermoterm.engine.equilibrium.restriction import restrict
 
-        restriction = restrict(store, species, ingredients, definition.reactions)
+        restriction = restrict(store, species, entering, definition.reactions)
         species, conserved, conserved_contents = (
             restriction.species,
             restriction.conserved,
@@ -355,18 +402,30 @@ def prepare(store: Store, definition: ProblemDefinition) -> EquilibriumProblem:
     if definition.ions or any(one.substance.formula.charge for one in species):
         elements.append(ELECTRON)
     models, model_notes = choose_models(store, definition, species)
+    models += [aqueous.model] if aqueous else []
     if models and definition.method != "default":
         raise InputError(f"The method {definition.method} is for ideal phases only. Use the default method.")
     notes += model_notes
     system = System(species, elements, conserved, definition.extrapolate, models)
-    contents = np.hstack([_contents(ingredients, elements), conserved_contents])
+    system.implied = [elements.index(symbol) for symbol in aqueous.kept.implied] if aqueous else []
+    contents, supplied = np.vsplit(
+        np.hstack([_contents(entering, elements), conserved_contents]), [len(ingredients)]
+    )
+    supplies = Supplies(system, fixed, supplied) if fixed else None
     real_feed = None
     if definition.gas != "ideal":
         from thermoterm.engine.equilibrium.phases.real_feed import RealFeed
 
         real_feed = RealFeed.of(ingredients, definition, store)
     return EquilibriumProblem(
-        definition, system, ingredients, contents, notes, InUse.of(store, elements), real_feed=real_feed
+        definition,
+        system,
+        ingredients,
+        contents,
+        notes,
+        InUse.of(store, elements),
+        real_feed=real_feed,
+        supplies=supplies,
     )
 
 

@@ -20,6 +20,7 @@ from thermoterm.engine.errors import InputError
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.alloy.model import CompositionSet
+    from thermoterm.engine.equilibrium.aqueous.results import SolutionResults
     from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
     from thermoterm.engine.equilibrium.transport.mixture import Transport
 
@@ -46,6 +47,9 @@ class Equilibrium:
         self.converged: Flags = states.solved
         self.moles: Floats = states.moles
         self.potentials: Floats = states.potentials[:, : len(self.elements)]
+        if self._system.implied:  # an element that is kept in several states has no one potential
+            self.potentials = self.potentials.copy()
+            self.potentials[:, self._system.implied] = np.nan
         self.iterations: Indices = states.iterations
         self.method_moles = method_moles  # where a gradient or Nelder-Mead search stopped
 
@@ -130,8 +134,68 @@ class Equilibrium:
 
     @cached_property
     def mass(self) -> Floats:
-        """The total mass, which is the feed's."""
-        return self._conditions.amounts @ [one.formula.molar_mass for one in self._problem.ingredients]
+        """The total mass, which is the feed's and that of any fixed gas that was taken up."""
+        fed = self._conditions.amounts @ [one.formula.molar_mass for one in self._problem.ingredients]
+        supplies = self._problem.supplies
+        return fed + self._conditions.taken_up @ supplies.molar_masses if supplies else fed
+
+    @property
+    def taken_up(self) -> dict[str, Floats]:
+        """The moles that entered to hold each fixed gas, or of H+ for the pH; negative if they left."""
+        taken_up = np.where(self.converged[:, None], self._conditions.taken_up, np.nan)
+        return dict(zip(self._problem.definition.fixed, taken_up.T, strict=True))
+
+    @property
+    def pH(self) -> Floats:
+        """Like the other quantities of an aqueous solution, it is NaN where there is no liquid water."""
+        return self._solution.pH
+
+    @property
+    def Eh(self) -> Floats:
+        """In V, against the standard hydrogen electrode at the same temperature."""
+        return self._solution.Eh
+
+    @property
+    def ionic_strength(self) -> Floats:
+        """In mol per kg of water."""
+        return self._solution.strength.ionic
+
+    @property
+    def water_activity(self) -> Floats:
+        return self._solution.water_activity
+
+    @property
+    def water_mass(self) -> Floats:
+        """Of the liquid water, in kg."""
+        return self._solution.water_mass
+
+    @property
+    def molality(self) -> Floats:
+        """Shaped like `moles`, in mol per kg of water; NaN for a species that is not a solute."""
+        return self._solution.molality
+
+    @property
+    def activity_coefficients(self) -> Floats:
+        """Shaped like `molality`, and on that scale."""
+        return self._solution.activity_coefficients
+
+    @property
+    def dissolved(self) -> dict[str, Floats]:
+        """The total molality of each element other than H and O."""
+        return self._solution.dissolved
+
+    @cached_property
+    def saturation_indices(self) -> Floats:
+        """Shaped like `phase_moles`: log10(Q/K), which is 0 for a phase that is present."""
+        return np.where(np.isfinite(self.driving_forces), self.driving_forces / np.log(10), np.nan)
+
+    @cached_property
+    def _solution(self) -> SolutionResults:
+        if not self._system.has_water:
+            raise AttributeError("This equilibrium has no aqueous solution. Give aqueous=True.")
+        from thermoterm.engine.equilibrium.aqueous.results import SolutionResults
+
+        return SolutionResults(self._system, self._states)
 
     @cached_property
     def mole_fractions(self) -> Floats:
@@ -272,10 +336,13 @@ class Equilibrium:
         """What must be added to the feed to get here: ΔH, or ΔU at constant volume."""
         definition = self._problem.definition
         at_constant_volume = "V" in definition.hold
+        H = self.H
+        if supplies := self._problem.supplies:
+            H = H - supplies.enthalpy(self._conditions.taken_up, self.T, self.P)
         if not definition.feed:  # elements, which are in their reference states
-            return self.U if at_constant_volume else self.H
+            return self.U if at_constant_volume else H
         feed = self._problem.feed_state(self._conditions)
-        return self.U - feed.U if at_constant_volume else self.H - feed.H
+        return self.U - feed.U if at_constant_volume else H - feed.H
 
     @cached_property
     def _totals(self) -> totals.Totals:
@@ -309,6 +376,10 @@ def joined(results: Sequence[Equilibrium]) -> Equilibrium:
 
 def problem_of(result: Equilibrium) -> EquilibriumProblem:
     return result._problem
+
+
+def conditions_of(result: Equilibrium) -> Conditions:
+    return result._conditions
 
 
 def states_of(result: Equilibrium) -> PointStates:

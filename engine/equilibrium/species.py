@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 MERE_TRACE = 1e-12
 MOST_NAMES = 8  # of species in one message
 GAS, CONDENSED = "gas", "condensed"  # in `only` and `omit`, these stand for all such species
+AQUEOUS = "aqueous"  # the phase of water and its solutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +31,13 @@ class Species:
     solution: str = ""
     a: float = 0.0  # ln γ = a + b/T
     b: float = 0.0
+    in_water: bool = False  # is water or a solute, whose own name says where it is
 
     @property
     def name(self) -> str:
-        return f"{self.substance.name} in {self.solution}" if self.solution else self.substance.name
+        if self.solution and not self.in_water:
+            return f"{self.substance.name} in {self.solution}"
+        return self.substance.name
 
     @property
     def phase(self) -> str:
@@ -113,7 +117,7 @@ def _kept_out_notes(records: Sequence[Substance]) -> list[str]:
 
 def solute_error(name: str) -> InputError:
     return InputError(
-        f"{name} is a solute, and an equilibrium has no aqueous phase. Name the pure substance instead."
+        f"{name} is a solute, and this has no aqueous phase. Use equil --aqueous, or name the pure substance."
     )
 
 

@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.equilibrium.phases.model import PhaseModel
 from thermoterm.engine.equilibrium.solver.dual import PhaseLayout
 from thermoterm.engine.equilibrium.solver.simplex import PENALTY
-from thermoterm.engine.equilibrium.species import Species
+from thermoterm.engine.equilibrium.species import AQUEOUS, Species
 from thermoterm.engine.equilibrium.standard_functions import StandardFunctions
 
 if TYPE_CHECKING:
     from thermoterm.engine.equilibrium.alloy.model import AlloyModel
+    from thermoterm.engine.equilibrium.aqueous.davies import AqueousSolution
 
 
 class System:
@@ -48,6 +49,8 @@ class System:
         self.phase_starts = _phase_starts(species)
         self.phases = [species[start].phase for start in self.phase_starts]
         self.phase_of: Indices = np.searchsorted(self.phase_starts, np.arange(len(species)), "right") - 1
+        self.has_log_gamma = bool(models)  # each point adds its own ln γ to g
+        self.implied: list[int] = []  # rows of elements that are sums of the conserved rows; their λ is 0
         self.alloy: AlloyModel | None = None  # if it is set, it solves the points and gives their totals
         self._subsystems: dict[bytes, Subsystem] = {}
         # Each phase that is not ideal, and its columns.
@@ -56,6 +59,16 @@ class System:
     @property
     def is_ideal(self) -> bool:
         return not (self.modelled or self.alloy)
+
+    @property
+    def has_water(self) -> bool:
+        return any(model.phase == AQUEOUS for model, _ in self.modelled)
+
+    @property
+    def water(self) -> tuple[AqueousSolution, slice]:
+        """The aqueous solution and its columns."""
+        found = next(pair for pair in self.modelled if pair[0].phase == AQUEOUS)
+        return cast("tuple[AqueousSolution, slice]", found)
 
     def with_models(self, models: Sequence[PhaseModel]) -> System:
         """Return the same species with other phase models, or none."""
@@ -90,6 +103,8 @@ class System:
     def element_spans(self) -> tuple[Floats, Floats]:
         """The lowest and the highest T at which some species of each element has data."""
         ends = np.array([(spans[0][0], spans[-1][1]) for spans in self.functions.allowed_spans])
+        if self.has_water:
+            ends = ends.clip(*self.water[0].T_limits)
         holds = self.A[: len(self.elements)] > 0
         return np.where(holds, ends[:, 0], np.inf).min(axis=1), np.where(holds, ends[:, 1], 0.0).max(axis=1)
 
@@ -116,6 +131,7 @@ class Subsystem:
     @classmethod
     def of(cls, system: System, not_fed: Flags) -> Subsystem:
         rows, columns = _without_absent_elements(system.A, not_fed)
+        rows = np.setdiff1d(rows, system.implied) if system.implied else rows
         A = system.A[np.ix_(rows, columns)]
         pure = system.is_pure[columns]
         mixture_sizes = [len(list(run)) for _, run in groupby(system.phase_of[columns[~pure]].tolist())]

@@ -74,7 +74,7 @@ class Answers:
 
     def solved_among(self, species: list[Species], rows: Indices) -> Answers:
         """Solve some of the points again, at their T and P, with other species."""
-        from thermoterm.engine.equilibrium.result import states_of  # which imports this module
+        from thermoterm.engine.equilibrium.result import conditions_of, states_of  # which imports this module
 
         problem = self.problem.by_default_method()
         own = [one for one in problem.species if not one.is_pure]
@@ -86,7 +86,13 @@ class Answers:
         conditions = self.conditions.of(
             self.conditions.amounts[rows], self.states.T[rows], self.states.P[rows]
         )
-        return Answers(trial, conditions, states_of(trial.solve(conditions)))
+        if problem.supplies:
+            trial.supplies = problem.supplies.for_system(system)
+            conditions = conditions.of(
+                conditions.amounts, conditions.T, conditions.P, self.conditions.fixed[rows]
+            )
+        result = trial.solve(conditions)
+        return Answers(trial, conditions_of(result), states_of(result))
 
 
 def would_be_present(answers: Answers, records: Sequence[Substance]) -> list[Substance]:

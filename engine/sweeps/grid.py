@@ -72,7 +72,8 @@ class Sweep:
         molar_masses = np.array([ingredient.formula.molar_mass for ingredient in self.problem.ingredients])
         T, P, feed_P, target, V = np.full((5, n), np.nan)
         amounts, feed_T = np.full((2, n, len(molar_masses)), np.nan)
-        conditions = Conditions(amounts, T, P, feed_T, feed_P, target, V)
+        fixed = np.full((n, len(self.problem.definition.fixed)), np.nan)
+        conditions = Conditions(amounts, T, P, feed_T, feed_P, target, V, fixed)
         for variable in sorted(self.variables, key=_order_of_filling):
             values = self.values(variable, rows)
             if variable.field in RATIOS:

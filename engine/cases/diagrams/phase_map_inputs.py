@@ -40,7 +40,7 @@ def read_phase_map(case: MapCase, progress: Progress) -> PhaseMap:
 
 
 def _log_if_wide_pressure(variable: Variable) -> Variable:
-    if variable.field == "P" and variable.values.max() >= _LOG_AXIS_RATIO * variable.values.min():
+    if variable.unit == "Pa" and variable.values.max() >= _LOG_AXIS_RATIO * variable.values.min():
         return replace(variable, logarithmic=True)
     return variable
 

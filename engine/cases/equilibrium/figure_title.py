@@ -49,4 +49,6 @@ def sources_present(problem: EquilibriumProblem, results: Sequence[Equilibrium])
 
 def _mid_sentence(variable: Variable) -> str:
     first = variable.name.partition(" ")[0]
-    return {"Initial": "from", "Feed": "fed at", "φ": "φ =", "O/F": "O/F ="}.get(first, variable.name)
+    return {"Initial": "from", "Feed": "fed at", "Fixed": "pH", "φ": "φ =", "O/F": "O/F ="}.get(
+        first, variable.name
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from thermoterm.engine.arrays import Floats
 from thermoterm.engine.cases.equilibrium import fuel_inputs
+from thermoterm.engine.cases.equilibrium.fixed_inputs import fixed_variables
 from thermoterm.engine.chemistry.elements import elements
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.equilibrium import parsing
@@ -69,6 +70,7 @@ def _read_sweep(case: EquilibriumCase, store: Store, progress: Progress) -> Swee
         [*fuel_notes, *share_notes, *fuel_inputs.ratio_notes(items, bool(has_ratio))]
     )
     variables = _typed_variables(case, items, definition)
+    variables |= {("fixed", variable.column): variable for variable in fixed_variables(case.fixed)}
     if table is None:
         return Sweep(problem, list(variables.values()))
     columns = _table_variables(case, table, items, definition, store)
@@ -253,6 +255,11 @@ def _read_definition(case: EquilibriumCase, items: list[FeedItem]) -> ProblemDef
         method=case.method or "default",
         gas=case.gas or "ideal",
         kij=tuple(map(_read_interaction, _filled(case.kij))),
+        aqueous=case.aqueous,
+        fixed=tuple(variable.subject for variable in fixed_variables(case.fixed)),
+        redox=_words(case.redox),
+        keep_states=_words(case.keep_states),
+        organics=case.organics,
         transport=case.transport_properties,
         tolerance=tolerance,
         max_iterations=None if limit is None else int(limit),
@@ -278,6 +285,10 @@ def chosen_species(case: EquilibriumCase, store: Store) -> list[Species]:
 
 def _optional_number(text: str) -> float | None:
     return parse_value(text, NUMBER) if text.strip() else None
+
+
+def _words(texts: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(" ".join(texts).replace(",", " ").split())
 
 
 def _filled(texts: tuple[str, ...]) -> tuple[str, ...]:

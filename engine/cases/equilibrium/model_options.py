@@ -17,3 +17,20 @@ class ModelOptions(Case):
         label="kij",
         example="N2 H2=0.07",
     )
+    aqueous: bool = option(False, "dissolve in the feed's water, and give pH, Eh and molalities")
+    fixed: tuple[str, ...] = option(
+        (),
+        "a gas whose pressure is fixed by an unlimited supply, or the pH; may be a range",
+        example="O2=0.21bar",
+        quantity="fixed pressure",
+    )
+    redox: tuple[str, ...] = option(
+        (),
+        "in water, elements whose oxidation states reach equilibrium, or all; "
+        "C, N, S, P and Cl otherwise stay as fed",
+        several=True,
+    )
+    keep_states: tuple[str, ...] = option(
+        (), "in water, more elements that keep the oxidation states of the feed, or all", several=True
+    )
+    organics: bool = option(False, "in water with --redox C, offer every organic solute")

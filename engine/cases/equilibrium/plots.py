@@ -12,6 +12,8 @@ from thermoterm.engine.arrays import Floats
 from thermoterm.engine.cases.equilibrium import quantities
 from thermoterm.engine.cases.equilibrium.figure_title import feed_and_conditions, sources_present
 from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
+from thermoterm.engine.chemistry.elements import ELECTRON
+from thermoterm.engine.equilibrium.definition import PH
 from thermoterm.engine.equilibrium.fuels.ratios import RATIOS
 from thermoterm.engine.equilibrium.phase_changes import ChangeKind
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
@@ -24,7 +26,7 @@ from thermoterm.engine.sweeps.grid import Sweep, Variable, variable_called
 from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.units.notes import Measure, Note, joined
 
-Plotted = MixtureQuantity | SpeciesQuantity | PhaseQuantity
+Plotted = MixtureQuantity | SpeciesQuantity | PhaseQuantity | quantities.NamedQuantity
 
 
 def equilibrium_plots(
@@ -37,7 +39,7 @@ def equilibrium_plots(
     if not sweep.varied:
         return {}
     lines = _Lines(sweep, result, _x_variable(sweep, along.strip()), boundaries)
-    return {quantity.name: partial(lines.plot, quantity) for quantity in _plotted(sweep.problem)}
+    return {quantity.name: partial(lines.plot, quantity) for quantity in _plotted(sweep.problem, lines.along)}
 
 
 def change_text(boundary: Boundary) -> str:
@@ -65,16 +67,29 @@ def _x_variable(sweep: Sweep, typed: str) -> Variable:
     raise InputError(f"Cannot plot along {quoted(typed)}, which is not varied. Choose one of: {names}.")
 
 
-def _plotted(problem: EquilibriumProblem) -> list[Plotted]:
+def _first_in_water(problem: EquilibriumProblem, along: Variable) -> list[Plotted]:
+    """A titration shows pH, a range of pH the speciation, and any other sweep how much dissolves."""
+    if not problem.definition.aqueous:
+        return []
+    if along.field == "amounts" and PH not in problem.definition.fixed:
+        return [quantities.OF_SOLUTION[0]]
+    if along.subject == PH or set(problem.elements) <= {"H", "O", ELECTRON}:
+        return [quantities.MOLALITY]
+    return [quantities.DISSOLVED]
+
+
+def _plotted(problem: EquilibriumProblem, along: Variable) -> list[Plotted]:
     """Return the quantities that have a plot. The first is the default: T if that is found, else moles."""
     found = quantities.not_held(problem)
     totals = [quantity for quantity in quantities.TOTALS if quantity is not quantities.MASS]
     return [
         *(quantity for quantity in found if quantity is quantities.TEMPERATURE),
+        *_first_in_water(problem, along),
         *(quantities.OF_PHASES[:1] if problem.database else ()),
         *quantities.of_species_and_phases(problem).values(),
         *(quantity for quantity in found if quantity is quantities.PRESSURE),
         *totals,
+        *quantities.by_name(problem),
         *quantities.properties(problem),
         *(quantity.specific() for quantity in totals if quantity.unit_per_kg),
     ]

@@ -20,10 +20,11 @@ from thermoterm.engine.equilibrium.definition import ProblemDefinition
 from thermoterm.engine.equilibrium.fuels.ratios import RATIOS
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
-from thermoterm.engine.equilibrium.species import MERE_TRACE
+from thermoterm.engine.equilibrium.species import AQUEOUS, MERE_TRACE
 from thermoterm.engine.errors import InputError
 
 MINOR = 1e-6  # a species that never holds this share of an element is listed only among the traces
+_MINOR_MOLALITY = 1e-8  # mol/kg
 _LEADING = 0.01  # species that hold this share come first, the most plentiful ahead
 _MOST_PLOTTED = 7  # lines that a plot shows at first
 _MOST_ABSENT_PHASES = 20  # in a table
@@ -84,12 +85,14 @@ class SpeciesQuantity(_Quantity):
 
     heading: str  # of its column in the table of a single point
     digits: str  # in that column
-    among: Literal["all", "mixtures", "gas"] = "all"  # the species for which it is worth a column
+    among: Literal["all", "mixtures", "gas", "solutes"] = "all"  # the species for which it is worth a column
     json_key: str = ""  # empty if it is not in JSON
 
     def applies_to(self, problem: EquilibriumProblem) -> Flags:
         if self.among == "gas":
             return np.array([one.substance.is_gas for one in problem.species])
+        if self.among == "solutes":
+            return np.array([one.substance.is_solute for one in problem.species])
         if self.among == "mixtures":
             return ~_is_pure(problem)
         return np.ones(len(problem.species), bool)
@@ -99,6 +102,9 @@ class SpeciesQuantity(_Quantity):
         share = largest_shares(problem, result)
         # A pure phase is always worth a column, however little there is of it.
         share = np.where(_is_pure(problem) & (share > MERE_TRACE), np.maximum(share, MINOR), share)
+        if problem.definition.aqueous:  # beside so much water, H+ would never seem to matter
+            molality = np.nan_to_num(result.molality).max(axis=0)
+            share = np.where(molality > _MINOR_MOLALITY, np.maximum(share, MINOR), share)
         order = _descending(share, self.applies_to(problem) & (result.moles > 0).any(axis=0))
         leading = order[share[order] >= _LEADING]
         most_moles = np.nanmax(result.moles[:, leading], axis=0)
@@ -161,6 +167,46 @@ class _Saturation(PhaseQuantity):
         return {result.phases[i]: float(f[i]) for i in np.argsort(-f)[:_NEAREST] if f[i] > -np.inf}
 
 
+class _SaturationIndex(PhaseQuantity):
+    """As geochemists list it: for the phases that are present too, but not for the solution."""
+
+    def ranked(self, problem: EquilibriumProblem, result: Equilibrium) -> Ranked:
+        values = self.read(result)
+        highest = np.nan_to_num(values, nan=-np.inf).max(axis=0)
+        order = _descending(highest, np.isfinite(highest) & (np.array(result.phases) != AQUEOUS))
+        names = [result.phases[i] for i in order]
+        tabulated, estimated = min(len(order), _MOST_ABSENT_PHASES), estimated_phases(problem, result)
+        return Ranked(names, values[:, order], tabulated, _MOST_PLOTTED, estimated=estimated[:, order])
+
+    def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
+        values = zip(result.phases, self.read(result)[row].tolist(), strict=True)
+        return {phase: value for phase, value in values if value == value and phase != AQUEOUS}
+
+
+@dataclass(frozen=True)
+class NamedQuantity:
+    """A quantity with a value for each of a few names, such as the elements in solution."""
+
+    name: str  # of its plot
+    title: str
+    unit: str
+    attribute: str  # of `Equilibrium`, and the key in JSON
+    needs: Callable[[ProblemDefinition], object]
+    log: bool = False
+
+    def read(self, result: Equilibrium) -> dict[str, Floats]:
+        found: dict[str, Floats] = getattr(result, self.attribute)
+        return found
+
+    def ranked(self, problem: EquilibriumProblem, result: Equilibrium) -> Ranked:
+        found = self.read(result)
+        values = np.array(list(found.values())).reshape(len(found), len(result)).T
+        return Ranked(list(found), values, len(found), _MOST_PLOTTED)
+
+    def at_point(self, result: Equilibrium, row: int) -> dict[str, float]:
+        return {name: float(values[row]) for name, values in self.read(result).items()}
+
+
 def estimated_phases(problem: EquilibriumProblem, result: Equilibrium) -> Flags:
     """Shaped like `phase_moles`: where a condensed phase, present or not, rests on an estimate."""
     flags = np.zeros((len(result), len(problem.phases)), bool)
@@ -202,6 +248,10 @@ def _has_fuel(definition: ProblemDefinition) -> bool:
     return bool(definition.roles)
 
 
+def _of_solution(name: str, title: str, unit: str, digits: str) -> MixtureQuantity:
+    return MixtureQuantity(name, title, unit, attrgetter(name), needs=attrgetter("aqueous"), digits=digits)
+
+
 def _of_transport(name: str, title: str, unit: str) -> MixtureQuantity:
     return MixtureQuantity(name, title, unit, attrgetter(name), needs=attrgetter("transport"), digits=".5g")
 
@@ -227,9 +277,20 @@ MIXTURE_RATIOS = [
     for kind in ("phi", "of")
 ]
 
+OF_SOLUTION = [
+    _of_solution("pH", "pH", "", ".3f"),
+    _of_solution("Eh", "Eh", "V", ".3f"),
+    _of_solution("ionic_strength", "Ionic strength", "mol/kg", ".4g"),
+    _of_solution("water_activity", "Water activity", "", ".5g"),
+    _of_solution("water_mass", "Liquid water", "kg", ".5g"),
+]
+DISSOLVED = NamedQuantity("dissolved", "Total dissolved", "mol/kg", "dissolved", attrgetter("aqueous"), True)
+TAKEN_UP = NamedQuantity("taken-up", "Taken up", "mol", "taken_up", attrgetter("fixed"))
+
 # The table "properties". Those with `needs` were asked for, so a single point gives them as facts too.
 PROPERTIES = [
     *MIXTURE_RATIOS,
+    *OF_SOLUTION,
     MixtureQuantity("sound_speed", "Sound speed", "m/s", attrgetter("sound_speed"), digits=".5g"),
     MixtureQuantity("gamma_s", "γs", "", attrgetter("gamma_s"), digits=".5g"),
     MixtureQuantity("Z", "Z", "", attrgetter("Z"), needs=_has_real_gas, digits=".5g"),
@@ -243,8 +304,21 @@ PROPERTIES = [
 MOLES = SpeciesQuantity(
     "moles", "Amount", "mol", attrgetter("moles"), heading="amount", digits=".6g", json_key="moles"
 )
+MOLALITY = SpeciesQuantity(
+    name="molality",
+    title="Molality",
+    unit="mol/kg",
+    read=attrgetter("molality"),
+    log=True,
+    needs=attrgetter("aqueous"),
+    heading="molality",
+    digits=".5g",
+    among="solutes",
+    json_key="molality",
+)
 OF_SPECIES = [
     MOLES,
+    MOLALITY,
     SpeciesQuantity("mass", "Mass", "kg", attrgetter("masses"), heading="mass", digits=".4g"),
     SpeciesQuantity(
         name="mole-fractions",
@@ -289,14 +363,27 @@ OF_SPECIES = [
 ]
 
 SATURATION = _Saturation("saturation", "ln saturation", "", _log_saturation, json_key="nearest")
+SATURATION_INDEX = _SaturationIndex(
+    name="saturation-indices",
+    title="Saturation index",
+    unit="",
+    read=attrgetter("saturation_indices"),
+    needs=attrgetter("aqueous"),
+    json_key="saturation_indices",
+)
 OF_PHASES = [
     PhaseQuantity("phases", "Amount", "mol", attrgetter("phase_moles"), heading="amount", json_key="phases"),
     SATURATION,
+    SATURATION_INDEX,
 ]
 
 
 def properties(problem: EquilibriumProblem) -> list[MixtureQuantity]:
     return [quantity for quantity in PROPERTIES if quantity.suits(problem)]
+
+
+def by_name(problem: EquilibriumProblem) -> list[NamedQuantity]:
+    return [quantity for quantity in (DISSOLVED, TAKEN_UP) if quantity.needs(problem.definition)]
 
 
 def of_species(problem: EquilibriumProblem) -> list[SpeciesQuantity]:
@@ -317,7 +404,7 @@ def of_phases(problem: EquilibriumProblem) -> list[PhaseQuantity]:
         for element in problem.elements
         if element != ELECTRON
     ]
-    return [*OF_PHASES, *shares]
+    return [*(quantity for quantity in OF_PHASES if quantity.suits(problem)), *shares]
 
 
 def of_species_and_phases(problem: EquilibriumProblem) -> dict[str, SpeciesQuantity | PhaseQuantity]:

@@ -12,7 +12,7 @@ from thermoterm.engine import limits
 from thermoterm.engine.cases.equilibrium import quantities
 from thermoterm.engine.cases.equilibrium.alloy_tables import sets_json
 from thermoterm.engine.cases.equilibrium.plots import change_text, equilibrium_plots
-from thermoterm.engine.cases.equilibrium.tables import boundary_digits, equilibrium_tables
+from thermoterm.engine.cases.equilibrium.tables import boundary_digits, equilibrium_tables, taken_up_columns
 from thermoterm.engine.equilibrium.result import Equilibrium
 from thermoterm.engine.report import Fact, Report
 from thermoterm.engine.store.store import Store
@@ -71,6 +71,8 @@ def _property_facts(sweep: Sweep, result: Equilibrium) -> Iterator[Fact]:
         for quantity in quantities.properties(sweep.problem):
             if quantity.needs:
                 yield Fact(quantity.title, float(quantity.read(result)[0]), quantity.unit, quantity.digits)
+        for column in taken_up_columns(result):
+            yield Fact(column.name, float(column.values[0]), column.unit, column.digits)
     if "checked" in result.proof:
         yield Fact("Minimum", "checked by a search for other phases, not proved")
 
@@ -130,8 +132,10 @@ def _json_columns(sweep: Sweep, result: Equilibrium) -> dict[str, list[Any]]:
     for total in [*quantities.TOTALS, *quantities.properties(sweep.problem)]:
         columns[total.name] = total.read(result).tolist()
     for of_phases in quantities.OF_PHASES:
-        if of_phases.json_key:
+        if of_phases.json_key and of_phases.suits(sweep.problem):
             columns[of_phases.json_key] = [of_phases.at_point(result, row) for row in rows]
+    for named in quantities.by_name(sweep.problem):
+        columns[named.attribute] = [named.at_point(result, row) for row in rows]
     columns["potentials"] = _by_name(result.elements, result.potentials.tolist())
     if sweep.problem.database:
         columns["sets"] = sets_json(result)

@@ -10,7 +10,7 @@ import numpy as np
 from thermoterm.engine.arrays import Flags
 from thermoterm.engine.cases.equilibrium import quantities
 from thermoterm.engine.cases.equilibrium.quantities import MINOR, PhaseQuantity, SpeciesQuantity
-from thermoterm.engine.cases.equilibrium.tables import FIXED_COLUMNS, TRACES, input_columns
+from thermoterm.engine.cases.equilibrium.tables import TRACES, fixed_columns, input_columns
 from thermoterm.engine.equilibrium.abundance import holds_more_than
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
@@ -21,7 +21,7 @@ from thermoterm.engine.units.notes import Measure, Note, joined
 
 def tables_by_point(problem: EquilibriumProblem) -> list[str]:
     """Return the names of the tables that have a row for each point, and so can be streamed."""
-    return [*quantities.of_species_and_phases(problem), TRACES, *FIXED_COLUMNS]
+    return [*quantities.of_species_and_phases(problem), TRACES, *fixed_columns(problem)]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ class StreamColumns:
         columns = [*input_columns(block, result), Column("solved", result.converged)]
         leading = {column.name for column in columns}
         if quantity is None:
-            columns += [column for column in FIXED_COLUMNS[self.table](result) if column.name not in leading]
+            own = fixed_columns(block.problem)[self.table](result)
+            columns += [column for column in own if column.name not in leading]
         else:
             columns += self._chosen_columns(quantity, result)
         if block.problem.may_extrapolate:

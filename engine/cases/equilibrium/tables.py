@@ -7,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from thermoterm.engine.cases.equilibrium import alloy_tables, quantities
+from thermoterm.engine.cases.equilibrium import alloy_tables, quantities, solution_tables
 from thermoterm.engine.cases.equilibrium.quantities import MixtureQuantity, PhaseQuantity, SpeciesQuantity
 from thermoterm.engine.equilibrium.abundance import largest_shares
+from thermoterm.engine.equilibrium.definition import PH
 from thermoterm.engine.equilibrium.problem import EquilibriumProblem
 from thermoterm.engine.equilibrium.reactions import independent_reactions
 from thermoterm.engine.equilibrium.result import Equilibrium, problem_of
@@ -31,7 +32,7 @@ def equilibrium_tables(sweep: Sweep, result: Equilibrium, boundaries: Sequence[B
     )
     if boundaries:
         tables["boundaries"] = partial(_boundaries, sweep, boundaries)
-    for name, columns_of in FIXED_COLUMNS.items():
+    for name, columns_of in fixed_columns(sweep.problem).items():
         tables[name] = partial(_fixed_table, sweep, result, columns_of)
     tables["certificate"] = partial(_certificate, sweep, result)
     if result.method_moles is not None:
@@ -49,8 +50,28 @@ def equilibrium_tables(sweep: Sweep, result: Equilibrium, boundaries: Sequence[B
         tables.pop("reactions", None)
         default = "phases" if len(result) > 1 else "compositions"
         return {name: tables[name] for name in [default, "compositions", *tables]}
+    if sweep.problem.definition.aqueous:
+        return _with_solution_first(tables, sweep.problem, result)
     first = [name for name in _SHOWN_FIRST if name in tables]
     return {name: tables[name] for name in [*first, *tables]}
+
+
+def _with_solution_first(tables: Tables, problem: EquilibriumProblem, result: Equilibrium) -> Tables:
+    tables.pop("reactions", None)
+    first = ["solution", "molality", "boundaries", "phases", "saturation-indices"]
+    if len(result) == 1:
+        tables["moles"] = partial(solution_tables.speciation_table, problem, result)
+        tables["dissolved"] = partial(solution_tables.dissolved_table, problem, result)
+        tables["saturation-indices"] = partial(solution_tables.saturation_index_table, problem, result)
+        first = ["moles", "dissolved", "saturation-indices"]
+    return {name: tables[name] for name in [*first, *tables] if name in tables}
+
+
+def taken_up_columns(result: Equilibrium) -> list[Column]:
+    return [
+        Column(f"{'H+' if name == PH else name} taken up", moles, "mol", ".5g")
+        for name, moles in result.taken_up.items()
+    ]
 
 
 def column_of(quantity: MixtureQuantity, result: Equilibrium) -> Column:
@@ -96,6 +117,16 @@ FIXED_COLUMNS = {
     "properties": _property_columns,
     "certificate": _certificate_columns,
 }
+
+
+def fixed_columns(problem: EquilibriumProblem) -> dict[str, Callable[[Equilibrium], list[Column]]]:
+    """Return FIXED_COLUMNS, with the tables that only some problems have."""
+    tables = dict(FIXED_COLUMNS)
+    if problem.definition.aqueous:
+        tables["solution"] = solution_tables.solution_columns
+    if problem.definition.fixed:
+        tables["taken-up"] = taken_up_columns
+    return tables
 
 
 def _leading_columns(sweep: Sweep, result: Equilibrium) -> list[Column]:

@@ -53,7 +53,9 @@ def solve_held(
         states.status[np.isnan(goal.V)] = Status.NO_TARGET
     if hold[0] != "T":
         states.status[np.isnan(goal.target)] = Status.NO_TARGET
-    if system.modelled:
+    if system.has_water:
+        pass  # the search starts from the feed's T, which is near the answer
+    elif system.modelled:
         goal = _with_ideal_guess(system, hold, goal, stopping)
     elif system.is_ideal:
         _solve_by_newton(system, hold, goal, states, stopping, start)
@@ -220,7 +222,7 @@ class _Run:
     def _solve_in(self, family: HeldFamily, rows: Indices, start: Start, stage: Stage) -> None:
         goal, states = self.goal.take(rows), self.states
         ending = self._newton(
-            family, goal, start, stage, states.log_gamma[rows] if self.system.modelled else None
+            family, goal, start, stage, states.log_gamma[rows] if self.system.has_log_gamma else None
         )
         states.T[rows] = ending.T
         states.P[rows] = np.where((ending.P > 1e-60) & (ending.P < 1e14), ending.P, states.P[rows])

@@ -27,12 +27,24 @@ DAMPED_AFTER = 25  # passes; a point that is still unsettled then takes half ste
 def solve_with_models(
     system: System, b: Floats, states: PointStates, stopping: StoppingRule, start: PointStates | None = None
 ) -> None:
-    """Fill in blank `states` at their T and P. `start` may give a solved state near each point."""
-    rows, last = np.arange(len(b)), None
-    log_gamma = np.zeros(states.log_gamma.shape) if start is None else start.log_gamma.copy()
+    """Fill in blank `states` at their T and P. `start` may give a solved state near each point.
+
+    A species that is in no model keeps the ln γ that `states` gives it.
+    """
+    if system.has_water:
+        from thermoterm.engine.equilibrium.aqueous.iteration import solve_with_water  # which builds on this
+
+        solve_with_water(system, b, states, stopping, start)
+        return
+    rows, last, log_gamma = np.arange(len(b)), None, states.log_gamma.copy()
+    if start is not None:
+        for _, columns in system.modelled:
+            log_gamma[:, columns] = start.log_gamma[:, columns]
     with np.errstate(all="ignore"):
         for number in range(MOST_PASSES):
-            trial = _solve_at(system, b[rows], states.T[rows], states.P[rows], log_gamma, start, stopping)
+            trial = solve_with_held(
+                system, b[rows], states.T[rows], states.P[rows], log_gamma, start, stopping
+            )
             fresh, matters = _fresh_log_gamma(system, trial)
             change = fresh - log_gamma
             going = trial.solved & (row_max(np.abs(change) * matters) > SETTLED) & (number < MOST_PASSES - 1)
@@ -46,7 +58,7 @@ def solve_with_models(
             step = change / 2 if number % (2 * DAMPED_AFTER) >= DAMPED_AFTER else _secant(change, last)
             step /= np.maximum(row_max(np.abs(step)) / LONGEST_STEP, 1.0)[:, None]
             log_gamma, last = log_gamma + step, (change, step)
-        _certify(system, b, states)
+        certify_again(system, b, states)
 
 
 def check_stability(system: System, states: PointStates) -> None:
@@ -79,7 +91,7 @@ def _present(states: PointStates, columns: slice) -> Iterator[tuple[Indices, Flo
         yield rows, states.moles[rows, columns] / amount[rows, None]
 
 
-def _solve_at(
+def solve_with_held(
     system: System,
     b: Floats,
     T: Floats,
@@ -105,7 +117,7 @@ def _solve_at(
 
 def _fresh_log_gamma(system: System, states: PointStates) -> tuple[Floats, Flags]:
     """Return ln γ at the compositions that were found, and flag the values that bear on the answer."""
-    fresh, matters = np.zeros(states.log_gamma.shape), np.zeros(states.log_gamma.shape, bool)
+    fresh, matters = states.log_gamma.copy(), np.zeros(states.log_gamma.shape, bool)
     for model, columns in system.modelled:
         x = states.moles[:, columns].copy()
         present = x.sum(axis=1) > 0
@@ -117,6 +129,7 @@ def _fresh_log_gamma(system: System, states: PointStates) -> tuple[Floats, Flags
             x[absent] = np.exp(z - f[absent, None])
         known = np.isfinite(f)  # false if the point is unsolved, or nothing of the phase can form
         x = x[known] / x[known].sum(axis=1, keepdims=True)
+        fresh[:, columns] = 0.0
         fresh[known, columns] = model.log_gamma(states.T[known], states.P[known], x, present[known])
         # A phase that stays far from saturation need not settle.
         rise = row_max((states.log_gamma - fresh)[:, columns])
@@ -133,7 +146,7 @@ def _secant(change: Floats, last: tuple[Floats, Floats] | None) -> Floats:
     return np.asarray(change - share.clip(-10.0, 0.95)[:, None] * (last[1] + answer))
 
 
-def _certify(system: System, b: Floats, states: PointStates) -> None:
+def certify_again(system: System, b: Floats, states: PointStates) -> None:
     """Work out the certificate again, with ln γ taken from the final amounts."""
     solved = states.solved
     for rows, subsystem in feed_groups(system, b, states):

@@ -1,0 +1,1 @@
+"""The aqueous solution of an equilibrium: its species, its activities and its results."""
