@@ -149,12 +149,21 @@ TASKS = (
         fields=("fuel", "oxidiser", "of", "P", "area_ratio"),
     ),
     Task(
+        "Solid or monopropellant rocket",
+        "rocket",
+        "one feed, along its nozzle",
+        "motor grain thruster hydrazine peroxide cold gas",
+        {"feed": "H2O2(L)=90wt% H2O(L)=10wt%", "P": "20", "area_ratio": "1.5,2,3,5,7,10"},
+        fields=("feed", "P", "area_ratio"),
+    ),
+    Task(
         "Shock",
         "shock",
         "the gas behind incident and reflected shocks",
         "tube wave hypersonic normal rankine hugoniot mach",
         {"feed": "N2=79% O2=21%", "T": "300", "P": "0.02", "speed": "1000:3000:100"},
         fields=("feed", "T", "P", "speed", "frozen"),
+        live=True,
     ),
     Task(
         "Detonation",
@@ -162,6 +171,7 @@ TASKS = (
         "Chapman-Jouguet speed, pressure and products",
         "cj velocity wave von neumann spike",
         {"feed": "H2=1:4:0.1 O2=1", "T": "298.15", "P": "1atm"},
+        live=True,
     ),
     Task(
         "Aqueous solution",
