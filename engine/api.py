@@ -65,6 +65,7 @@ class ReactionProperties:
     notes: list[str]  # with the warnings
     warnings: list[str] = field(default_factory=list)  # what may make the values wrong
     estimated: NDArray[np.bool_] = field(default_factory=_no_flags)
+    E: Array | None = None  # V; the standard reduction potential, for a half-reaction in water
 
 
 def find(text: str = "", *, elements: str | list[str] = "", sources: Sources = None) -> list[Found]:
@@ -96,7 +97,7 @@ def reaction(
 ) -> ReactionProperties:
     """Balance an equation, keeping its coefficients if they balance, and return its functions."""
     store, temperatures = open_store(sources), _temperatures(T)
-    balanced = read_reaction(equation, store, extrapolate)
+    balanced = read_reaction(equation, store, extrapolate, min(temperatures))
     rows = [balanced.at(T) for T in temperatures]
     low, high = min(temperatures), max(temperatures)
     doubts = reaction_warnings(balanced, temperatures)
@@ -111,6 +112,7 @@ def reaction(
         crossings=crossings,
         notes=notes,
         warnings=[*store.warnings, *doubts],
+        E=np.array([balanced.potential(row.dG) for row in rows]) if balanced.electrons else None,
     )
 
 

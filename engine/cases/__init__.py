@@ -32,6 +32,7 @@ CASES = {
         "PredominanceCase",
         "stable phases over partial pressures",
     ),
+    "diagram pourbaix": ("diagrams.pourbaix", "PourbaixCase", "stable solutes and solids over pH and Eh"),
     "diagram binary": ("diagrams.binary", "BinaryCase", "T-x diagram of two components and their melt"),
     "diagram map": ("diagrams.phase_map", "MapCase", "stable phases over two of T, P and a feed amount"),
 }

@@ -60,7 +60,7 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
         return _report_without_curve(material, typed, store)
     temperatures = typed or _within_data(material, _usual(material))
     low, high = temperatures.span
-    formation = Formation(material.formula, store, material.extrapolate)
+    formation = Formation.of_material(material, store)
     rows = rows_at(material, _points(material, temperatures), formation)
     used = [segment.substance for segment in material.used(low, high)]
     names = ", ".join(substance.name for substance in used)
@@ -247,10 +247,10 @@ def _notes(room: Substance, used: Sequence[Substance], rows: list[Row], formatio
         for substance in used
         if substance.is_gas and substance.P0 != BAR
     ]
+    if room.is_aqueous_ion:
+        notes.append("ΔfH and ΔfG follow the convention for H+(aq), which has both 0 at every temperature.")
     if room.relative_enthalpy:
         notes.append("The source has no formation enthalpy, so H, G and the formation values are blank.")
-    elif room.is_aqueous_ion:
-        notes.append("ΔfH and ΔfG are blank: those of an aqueous ion depend on the convention for H+(aq).")
     elif formation.missing:
         notes.append(
             f"ΔfH and ΔfG are blank: there is no reference state for {', '.join(formation.missing)}."
@@ -297,7 +297,7 @@ def _overlay_table(materials: list[Material], typed: Temperatures | None, store:
     records: list[Substance] = []
     for material in materials:
         if material.segments and (temperatures := _within_data(material, typed or _usual(material))).values:
-            formation = Formation(material.formula, store, material.extrapolate)
+            formation = Formation.of_material(material, store)
             points = _points(material, temperatures)
             rows += rows_at(material, points, formation)
             records += [material.substance_at(T, above) for T, above in points]
@@ -367,7 +367,7 @@ def _curve(material: Material, key: str, span: Span, store: Store) -> Series:
     """Draw one field of `Row`, with a step at each transition and a gap where there are no data."""
     data_ends = [T for ends in material.spans for T in ends if span[0] < T < span[1]]
     points = both_sides(sorted([*smooth(*span), *data_ends]), material.transitions)
-    formation = Formation(material.formula, store, material.extrapolate)
+    formation = Formation.of_material(material, store)
     valid = [(T, above) for T, above in points if material.extrapolate or material.covers(T)]
     rows = dict(zip(valid, rows_at(material, valid, formation), strict=True))
     y, marked = [], []

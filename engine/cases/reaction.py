@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from thermoterm.engine.cases.base import StoreCase, option
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.report import Report
 
@@ -30,7 +31,9 @@ class ReactionCase(StoreCase):
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.cases.reaction_report import reaction_report
+        from thermoterm.engine.cases.temperatures import typed_temperatures
         from thermoterm.engine.store.reactions import read_reaction
 
         store = self.store()
-        return reaction_report(read_reaction(self.equation, store, self.extrapolate), self.T, store)
+        coldest = typed_temperatures(self.T).span[0] if self.T.strip() else T_REF
+        return reaction_report(read_reaction(self.equation, store, self.extrapolate, coldest), self.T, store)

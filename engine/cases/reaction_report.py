@@ -42,11 +42,15 @@ def reaction_report(reaction: Reaction, T: str, store: Store) -> Report:
                 "estimated": is_estimated(reaction, row.T),
                 "dG_error": error_in_dG(reaction, row.T) or None,
             }
+            if reaction.electrons:
+                values["E"] = reaction.potential(row.dG)
             records.append(values | {"equation": reaction.equation(row.T, row.T)})
         return {"equation": equation, "rows": records, "crossings": crossings}
 
     span = (low, high) if low < high else _plot_span_around(reaction, low)
     plots = {key: partial(_plot, reaction, key, span) for key in ("dG", "log10K", "dH", "dS", "dCp")}
+    if reaction.electrons:
+        plots = {"E": partial(_plot, reaction, "E", span)} | plots
     tables = {"functions": lambda: _table(reaction, rows)}
     if reaction.transitions(low, high):
         tables["transitions"] = lambda: _transitions(reaction, low, high)
@@ -87,6 +91,9 @@ def _table(reaction: Reaction, rows: list[ReactionState]) -> Table:
         Column(heading, [getattr(row, key) for row in rows], unit, ".3f", marked, _mass(reaction), estimated)
         for key, (heading, unit) in _COLUMNS.items()
     ]
+    if reaction.electrons:
+        potentials = [reaction.potential(row.dG) for row in rows]
+        columns.append(Column("E°", potentials, "V", ".4f", marked, estimated=estimated))
     if any(estimated) and any(errors := [error_in_dG(reaction, row.T) for row in rows]):
         columns.append(Column("error in ΔG", errors, "J/mol", ".1f", molar_mass=_mass(reaction)))
     return Table([Column("T", [row.T for row in rows], "K", ".2f"), *columns])
@@ -118,11 +125,10 @@ def _plot(reaction: Reaction, key: str, span: tuple[float, float]) -> Plot:
         except RangeError:
             rows.append(ReactionState(T, math.nan, math.nan, math.nan, False))
     x, marked = [row.T for row in rows], [row.extrapolated for row in rows]
-    heading, unit = _COLUMNS[key]
+    heading, unit = ("E°", "V") if key == "E" else _COLUMNS[key]
+    values = [reaction.potential(row.dG) if key == "E" else getattr(row, key) for row in rows]
     estimated = [not math.isnan(row.dH) and is_estimated(reaction, row.T) for row in rows]
-    series = [
-        Series(heading, x, [getattr(row, key) for row in rows], extrapolated=marked, estimated=estimated)
-    ]
+    series = [Series(heading, x, values, extrapolated=marked, estimated=estimated)]
     marks = [transition_mark(material, T) for T, material in transitions]
     if key in ("dG", "log10K"):
         marks += [Mark(T, Note("ΔG = 0 at {}", kelvin(T, ".1f"))) for T in reaction.crossings(*span)]

@@ -200,6 +200,14 @@ TASKS = (
         live=True,
     ),
     Task(
+        "Pourbaix diagram",
+        "diagram pourbaix",
+        "Eh-pH fields in leaching or corrosion",
+        "eh-ph potential redox aqueous water passivation hydrometallurgy e-ph",
+        {"element": "Fe"},
+        live=True,
+    ),
+    Task(
         "Binary phase diagram",
         "diagram binary",
         "T-x diagram of two components and their melt",

@@ -18,6 +18,7 @@ from thermoterm.engine.checks.trailing_zeros import PrintedText
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.thermo.curves import Interval, Polynomial, Tabulated
+from thermoterm.engine.thermo.hkf import SoluteCurve
 
 if TYPE_CHECKING:
     from thermoterm.engine.chemistry.formula import Formula
@@ -71,10 +72,10 @@ class Survey:
 
     @cached_property
     def intervals(self) -> list[tuple[int, Interval]]:
-        """Each usable polynomial interval with its owner, by record and then by temperature."""
+        """Each usable interval that a source printed, with its owner, by record and then by temperature."""
         found = []
         for owner, record in enumerate(self.records):
-            if isinstance(record.curve, Polynomial):
+            if isinstance(record.curve, Polynomial) and not isinstance(record.curve, SoluteCurve):
                 found += [(owner, interval) for interval in record.curve.usable]
         return found
 

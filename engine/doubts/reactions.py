@@ -15,6 +15,7 @@ from thermoterm.engine.doubts.records import energy, record_warnings, uses_of
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.reaction import Reaction
+from thermoterm.engine.thermo.solute_notes import ion_pair_warnings
 from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
 
 _SAMPLES = 200  # temperatures at which ΔG is compared with its error, besides those asked for
@@ -22,7 +23,8 @@ _SAMPLES = 200  # temperatures at which ΔG is compared with its error, besides 
 
 def substance_warnings(material: Material, low: float, high: float) -> list[str]:
     """Return every reason to doubt a substance's functions between two temperatures."""
-    return [*material.warnings(low, high), *record_warnings(uses_of([material], low, high))]
+    doubts = record_warnings(uses_of([material], low, high))
+    return [*material.warnings(low, high), *doubts, *ion_pair_warnings(material.substances)]
 
 
 def reaction_warnings(reaction: Reaction, temperatures: Sequence[float]) -> list[str]:
@@ -31,6 +33,7 @@ def reaction_warnings(reaction: Reaction, temperatures: Sequence[float]) -> list
     reactants = uses_of((material for material, nu in reaction.terms if nu < 0), low, high)
     products = uses_of((material for material, nu in reaction.terms if nu > 0), low, high)
     warnings = [*reaction.warnings(low, high), *record_warnings([*reactants, *products])]
+    warnings += ion_pair_warnings(use.record for use in (*reactants, *products))
     if any(use.record.uncertainty for use in (*reactants, *products)):
         warnings += _sign_warnings(reaction, low, high)
     only_gases = [material for material, _ in reaction.terms if may_lack_liquid(material)]

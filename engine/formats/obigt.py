@@ -1,4 +1,4 @@
-"""CHNOSZ's OBIGT files, such as `inorganic_cr.csv`: crystals, liquids and gases, in calories or joules.
+"""CHNOSZ's OBIGT files, such as `inorganic_cr.csv`: pure phases and solutes, in calories or joules.
 
     Cp = a + b T + c/T² + d/√T + e T² + f T^lambda
 
@@ -23,6 +23,13 @@ from thermoterm.engine.formats.cells import find_separator
 from thermoterm.engine.formats.heating import Step, heated, note_ambient_records, with_ambient_values
 from thermoterm.engine.formats.pressure import standard_pressure
 from thermoterm.engine.formats.reading import FileError, Reading, ReadOptions
+from thermoterm.engine.formats.solutes import (
+    HKF_NOTE,
+    PRINTED_SCALES,
+    marked_if_organic,
+    solute_curve,
+    with_stated_enthalpy,
+)
 from thermoterm.engine.formats.stated_values import ELEMENT_ENTROPIES, cp_fault, gibbs_fault, reported
 from thermoterm.engine.thermo.curves import Interval, Polynomial
 from thermoterm.engine.thermo.substance import Substance
@@ -84,7 +91,8 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     about = {"title": "CHNOSZ's OBIGT", "licence": "GPL-3.0, as CHNOSZ is"}
     reading = Reading("obigt", about=about)
     P0 = standard_pressure("", BAR, options, reading)
-    rows = list(_rows(text, file, reading))
+    solutes: list[Substance] = []
+    rows = list(_rows(text, file, reading, solutes))
     scales = max(_AS_THEY_STAND, _OLDER_SCALES, key=lambda each: sum(row.has_usual_Cp(each) for row in rows))
     if scales == _OLDER_SCALES:
         reading.note("b, c and e are scaled by 10³, 10⁻⁵ and 10⁵, as in older files: only so is Cp physical.")
@@ -104,6 +112,9 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
             records[-1] = _joined(below, record)
         else:
             records.append(record)
+    if solutes:
+        records += solutes
+        reading.note(HKF_NOTE)
     forms = Counter((record.formula, record.phase) for record in records)
     for record in records:
         reading.keep(_named(record, has_namesakes=forms[record.formula, record.phase] > 1))
@@ -111,10 +122,10 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     return reading
 
 
-def _rows(text: str, file: str, reading: Reading) -> Iterator[_Row]:
+def _rows(text: str, file: str, reading: Reading, solutes: list[Substance]) -> Iterator[_Row]:
+    """Yield the rows of pure phases, and add the solutes to `solutes`."""
     table = csv.reader(io.StringIO(text), delimiter=find_separator(text).strip(" ") or ",")
     headings: list[str] = []
-    solutes = 0
     try:
         for cells in table:
             if not headings:
@@ -127,20 +138,17 @@ def _rows(text: str, file: str, reading: Reading) -> Iterator[_Row]:
             if not "".join(cells).strip() or cells[0].startswith("#"):
                 continue
             values = dict(zip(headings, (cell.strip() for cell in cells), strict=False))
-            if values.get("state") == "aq":
-                solutes += 1
-                continue
             try:
                 if len(cells) < len(headings) or any(cells[len(headings) :]):
                     raise InputError(f"it has {len(cells)} cells for {len(headings)} headings")
-                yield _row(table.line_num, values)
+                if values["state"] == "aq":
+                    solutes.append(replace(_solute(values), file=file, line=table.line_num))
+                else:
+                    yield _row(table.line_num, values)
             except InputError as error:
                 reading.skip(file, table.line_num, cells[0], error)
     except csv.Error as error:
         raise FileError(file, f"{error}.", table.line_num) from None
-    if solutes:
-        cause = f"{solutes:,} aqueous species left out, as HKF equations are not read"
-        reading.report("warning", file, 0, "", cause)
 
 
 def _headings(cells: list[str], file: str, line: int) -> list[str]:
@@ -157,6 +165,34 @@ def _headings(cells: list[str], file: str, line: int) -> list[str]:
     return headings
 
 
+def _energy_unit(cells: dict[str, str]) -> float:
+    unit = {"cal": CALORIE, "J": 1.0}.get(cells.get("e_units", "cal"))  # the oldest files have only calories
+    if unit is None:
+        raise InputError(f"its E_units are {quoted(cells['e_units'])}, not cal or J")
+    return unit
+
+
+def _solute(cells: dict[str, str]) -> Substance:
+    """The seven columns of coefficients hold the HKF parameters, scaled as in SUPCRT."""
+    if (model := "AD" if cells.get("abbrv") == "AkDi" else cells.get("model", "HKF")) != "HKF":
+        raise InputError(f"its model is {quoted(model)}, and only HKF is read")
+    headings, unit = ("g", "s", *_COEFFICIENTS, "omega.lambda"), _energy_unit(cells)
+    if any(cells[heading] in ("", "NA") for heading in headings):
+        raise InputError("it lacks ΔfG, S or an HKF parameter")
+    dfG, S, *printed = (unit * parse_number(cells[heading]) for heading in headings)
+    formula = parse_formula(cells["formula"])
+    if cells["z.t"] not in ("", "NA") and parse_number(cells["z.t"]) != formula.charge:
+        raise InputError(f"its z is {cells['z.t']}, but its formula has the charge {formula.charge:g}")
+    if not formula.atoms:
+        raise InputError("the electron beside solutes is defined by H2")
+    curve = solute_curve(
+        formula, dfG, S, [x * scale for x, scale in zip(printed, PRINTED_SCALES, strict=True)]
+    )
+    record = Substance(f"{cells['formula']}(aq)", formula, "aqueous", curve, cells["name"], citation="OBIGT")
+    dfH = None if cells["h"] in ("", "NA") else unit * parse_number(cells["h"])
+    return with_stated_enthalpy(marked_if_organic(record), dfH)
+
+
 def _row(line: int, cells: dict[str, str]) -> _Row:
     name, state = cells["name"], cells["state"]
     phase = _NOT_CRYSTALS.get((name, state)) or _PHASES.get(state.rstrip("0123456789"))
@@ -166,9 +202,7 @@ def _row(line: int, cells: dict[str, str]) -> _Row:
         raise InputError(f"its model is {quoted(model)}, whose numbers are not in this file")
     if name == "ice":
         raise InputError("its stated range lies above its melting point")
-    unit = {"cal": CALORIE, "J": 1.0}.get(cells.get("e_units", "cal"))  # the oldest files have only calories
-    if unit is None:
-        raise InputError(f"its E_units are {quoted(cells['e_units'])}, not cal or J")
+    unit = _energy_unit(cells)
 
     def number(heading: str, factor: float = unit) -> float | None:
         return None if cells[heading] in ("", "NA") else factor * parse_number(cells[heading])

@@ -47,6 +47,8 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
             reading.keep(replace(builders[block.section](block), file=file, line=block.line))
         except InputError as error:
             reading.skip(file, block.line, block.name, error)
+    for block, repair in solutes.repairs:
+        reading.report("repaired", file, block.line, block.name, repair)
     reading.records = _with_polymorph_tags(reading.records)
     reading.note("A slop file is in calories and at 1 bar. The volumes of minerals are not used.")
     if any(record.is_solute for record in reading.records):

@@ -11,10 +11,11 @@ from contextlib import suppress
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import try_formula
+from thermoterm.engine.chemistry.structure import has_one_structure
 from thermoterm.engine.constants import CALORIE, T_REF
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.formats.slop_blocks import UNKNOWN, Block, read_formula, read_numbers
-from thermoterm.engine.formats.solutes import PRINTED_SCALES, charge_text, enthalpy_notes, solute_curve
+from thermoterm.engine.formats.solutes import PRINTED_SCALES, charge_text, solute_curve, with_stated_enthalpy
 from thermoterm.engine.thermo.element_entropies import ENTROPIES, entropy_of_elements
 from thermoterm.engine.thermo.substance import Substance
 
@@ -35,6 +36,7 @@ LIGANDS = {
     "Adip": "C6H8O4",
     "Pime": "C7H10O4",
 }
+_SMALL_MISFIT = 2e3  # J/mol
 _LIGAND = re.compile(rf"\(({'|'.join(LIGANDS)})\)")
 _CHARGED = re.compile(r"(.*?)(?:([+-])([0-9]?))?")
 _CHARGED_ELEMENTS = re.compile(r"(.*?)(?:([+-])\(-?([0-9]{1,2})\))?(?:\(AQ\))?")
@@ -44,6 +46,7 @@ class SoluteBuilder:
     """Builds the solutes of one file, which share the entropies of their elements."""
 
     def __init__(self, blocks: list[Block]) -> None:
+        self.repairs: list[tuple[Block, str]] = []
         self._entropies = dict(ENTROPIES)
         self._labels: dict[str, str] = {}  # by name, so that Ca(CO3),AQ and CaCO3,AQ count as duplicates
         for block in blocks:
@@ -60,11 +63,29 @@ class SoluteBuilder:
             others = entropy_of_elements(formula, self._entropies | {unknown[0]: 0.0})
             self._entropies[unknown[0]] = ((S + (dfG - dfH) / T_REF) * CALORIE - others) / formula[unknown[0]]
 
+    def _structure_that_fits(self, block: Block, listed: Formula, formation: float) -> Formula | None:
+        """Return the structural formula if it, and not the listed one, has the elements' entropy that the
+        numbers imply. `formation` is ΔfH - ΔfG - TS, in calories."""
+        structure = try_formula(block.structure.strip())
+        if not structure or not self._entropies.keys() >= {*structure, *listed}:
+            return None
+        structure = Formula({**structure.atoms, ELECTRON: -listed.charge})
+        misfits = [
+            abs(formation * CALORIE + T_REF * entropy_of_elements(one, self._entropies))
+            for one in (structure, listed)
+        ]
+        return structure if misfits[0] < _SMALL_MISFIT < misfits[1] else None
+
     def build(self, block: Block) -> Substance:
         dfG, dfH, S, *printed, z = _values(block)
         if UNKNOWN in (dfG, S, *printed):
             raise InputError("it lacks ΔfG, S or an HKF parameter")
         stem, formula, notes = _identity(block, z)
+        if not stem and (mended := self._structure_that_fits(block, formula, dfH - dfG - T_REF * S)):
+            formula, notes = (
+                mended,
+                [*notes, f"The file lists its elements as {block.elements}, against its ΔfH."],
+            )
         parameters = [value * scale * CALORIE for value, scale in zip(printed, PRINTED_SCALES, strict=True)]
         curve = solute_curve(formula, dfG * CALORIE, S * CALORIE, parameters, self._entropies)
         word = re.sub(r"(?i),aq$", "", block.name)
@@ -74,8 +95,9 @@ class SoluteBuilder:
             name, aliases = stem + charge_text(formula.charge), []
         else:
             word = word.lower() if re.search("[A-Z]{4}", word) and not re.search("[MDT]P|NAD", word) else word
-            name, aliases = f"{formula},{word}", [re.sub("-(?=acid)", " ", word)]
-        return Substance(
+            name = str(formula) if has_one_structure(formula) else f"{formula},{word}"
+            aliases = [re.sub("-(?=acid)", " ", word)]
+        record = Substance(
             f"{name}(aq)",
             formula,
             "aqueous",
@@ -83,9 +105,11 @@ class SoluteBuilder:
             label=self._labels.setdefault(name, block.name),
             citation=f"SUPCRT {block.reference}",
             aliases=tuple(aliases),
-            notes=(*notes, *enthalpy_notes(curve, None if dfH == UNKNOWN else dfH * CALORIE)),
+            notes=tuple(notes),
             extra={"organic": True} if is_organic else {},
         )
+        self.repairs += [(block, note) for note in notes]
+        return with_stated_enthalpy(record, None if dfH == UNKNOWN else dfH * CALORIE)
 
 
 def _values(block: Block) -> list[float]:
@@ -94,7 +118,7 @@ def _values(block: Block) -> list[float]:
         raise InputError(f"it has {len(block.numbers)} lines of numbers, not 3")
     values = []
     for (number, line), count in zip(block.numbers, (3, 4, 4), strict=True):
-        line = re.sub(r"(\.[0-9]+)\.(?!\S)", r"\1", line)  # -66.310.
+        line = re.sub(r"\.([0-9]{3}\.)(?!\S)", r"\1", line)  # -66.310. is -66310.
         if len(line.split()) == count + 1:
             line = re.sub(r"(?<=\s)([0-9]+) (\.[0-9])", r"\1\2", line)  # 14 .9410
         values += read_numbers(number, line, count)

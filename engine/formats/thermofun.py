@@ -11,12 +11,13 @@ from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.naming import qualified
 from thermoterm.engine.chemistry.notation import parse_formula, try_formula
 from thermoterm.engine.chemistry.states import RECORD_TAGS, Phase
-from thermoterm.engine.constants import BAR, T_REF
+from thermoterm.engine.constants import BAR, CALORIE, T_REF
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.formats.composition import has_molar_mass
 from thermoterm.engine.formats.headings import molar_unit
 from thermoterm.engine.formats.heating import Step, heated, note_ambient_records, with_ambient_values
 from thermoterm.engine.formats.reading import FileError, Reading, ReadOptions
+from thermoterm.engine.formats.solutes import HKF_NOTE, marked_if_organic, solute_curve, with_stated_enthalpy
 from thermoterm.engine.formats.stated_values import ELEMENT_ENTROPIES, gibbs_fault, reported
 from thermoterm.engine.thermo.curves import Polynomial
 from thermoterm.engine.thermo.substance import Substance
@@ -48,13 +49,15 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     reading = Reading("thermofun", about={"title": f"ThermoFun data set {', '.join(sets)}".strip()})
     entropies = _element_entropies(root)
     nodes = [node for node in _list(root, "substances", None) if isinstance(node, dict)]
-    pure = [node for node in nodes if _enum(node, "aggregate_state") != "AS_AQUEOUS"]
     lines = _symbol_lines(text)
     records = []
-    for node in pure:
+    for node in nodes:
         symbol = _text(node, "symbol")
         line = lines.get(symbol, 0)
         try:
+            if _enum(node, "aggregate_state") == "AS_AQUEOUS":
+                records.append(replace(_solute(node), file=file, line=line))
+                continue
             record, doubt = _record(node)
             records.append(_checked(replace(record, file=file, line=line), node, entropies, reading))
         except InputError as error:
@@ -65,10 +68,9 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     forms = Counter((record.formula, record.phase) for record in records)
     for record in records:
         reading.keep(_named(record, has_namesakes=forms[record.formula, record.phase] > 1))
-    if solutes := len(nodes) - len(pure):
-        cause = f"{solutes:,} aqueous species left out, as HKF equations are not read"
-        reading.report("warning", file, 0, "", cause)
-    if any("end-member" in _text(node, "name") for node in pure):
+    if any(record.is_solute for record in records):
+        reading.note(HKF_NOTE)
+    if any("end-member" in _text(node, "name") for node in nodes):
         reading.note(
             "End-members of solid solutions are taken as pure phases, which understates their stability."
         )
@@ -139,6 +141,30 @@ def _record(node: Node) -> tuple[Substance, str]:
     if T0 != T_REF:
         raise InputError(Note("it has values at {} only", kelvin(T0)))
     return with_ambient_values(record, S, Cp), doubt
+
+
+def _solute(node: Node) -> Substance:
+    """Read a solute of the HKF equations. A final @ marks a neutral one."""
+    if "SOLVENT" in _enum(node, "class_") or _text(node, "formula") == "H2O@":
+        raise InputError("it is the solvent, whose equation of state is not read")
+    node = node | {key: _text(node, key).replace("@", "") for key in ("symbol", "formula")}
+    method = next(
+        (one for one in _list(node, "TPMethods") if _list(_table(one, "eos_hkf_coeffs"), "values")), None
+    )
+    dfG, S = _molar(node, "sm_gibbs_energy"), _molar(node, "sm_entropy_abs")
+    if method is None or dfG is None or S is None or len(values := _numbers(method, "eos_hkf_coeffs")) < 7:
+        raise InputError("it lacks ΔfG, S or the HKF parameters")
+    if any("cal" not in str(unit) for unit in _list(method["eos_hkf_coeffs"], "units")):
+        raise InputError("its HKF parameters are not in calories")
+    spelling = re.sub(r"\|[+-]?[0-9]*\|", "", node["formula"])
+    formula = parse_formula(spelling)
+    curve = solute_curve(formula, dfG, S, [value * CALORIE for value in values[:7]])
+    record = Substance(f"{spelling}(aq)", formula, "aqueous", curve, node["symbol"], aliases=("",))
+    return with_stated_enthalpy(marked_if_organic(record), _molar(node, "sm_enthalpy"))
+
+
+def _table(node: object, key: str) -> object:
+    return node.get(key) if isinstance(node, dict) else None
 
 
 def _formula(node: Node) -> tuple[str, Formula]:
@@ -212,7 +238,11 @@ def _named(record: Substance, has_namesakes: bool) -> Substance:
     is_a_name = re.fullmatch(r"[A-Za-z][a-z]{3,}(?: [a-z]+)?", description)
     aliases = [description] * bool(is_a_name) + [bare] * (try_formula(bare) is None and not form)
     return replace(
-        record, name=name, label=name, aliases=tuple(filter(None, aliases)), extra={"symbol": symbol}
+        record,
+        name=name,
+        label=name,
+        aliases=tuple(filter(None, aliases)),
+        extra={**record.extra, "symbol": symbol},
     )
 
 

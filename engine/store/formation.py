@@ -16,9 +16,19 @@ _LARGEST_ELEMENT_ENTHALPY = 100.0  # J/mol; a record with a larger ΔfH is not t
 class Formation:
     """The elements that make one formula. Each is condensed up to its boiling point at 1 bar, then a gas."""
 
-    def __init__(self, formula: Formula, store: Store, extrapolate: bool = False) -> None:
+    def __init__(
+        self, formula: Formula, store: Store, extrapolate: bool = False, in_water: bool = False
+    ) -> None:
+        """An ion `in_water` forms with H+(aq) + e- = H2/2, so an electron counts as an atom of hydrogen."""
         self.formula = formula
-        self.references = {symbol: _reference(symbol, store, extrapolate) for symbol in formula}
+        self._elements = [
+            ("H" if in_water and symbol == ELECTRON else symbol, n) for symbol, n in formula.items()
+        ]
+        self.references = {symbol: _reference(symbol, store, extrapolate) for symbol, _ in self._elements}
+
+    @classmethod
+    def of_material(cls, material: Material, store: Store) -> "Formation":
+        return cls(material.formula, store, material.extrapolate, material.substances[0].is_solute)
 
     @property
     def missing(self) -> list[str]:
@@ -28,7 +38,7 @@ class Formation:
     def of(self, state: State, above: bool = False) -> tuple[float, float, bool] | None:
         """Return ΔfH, ΔfG and whether either is extrapolated; None where an element has no data."""
         H, G, extrapolated = state.H, state.G, state.extrapolated
-        for symbol, count in self.formula.items():
+        for symbol, count in self._elements:
             found = _stable(symbol, self.references[symbol], state.T, above)
             if found is None:
                 return None

@@ -26,6 +26,7 @@ from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.isomers import Isomers
 from thermoterm.engine.store.names import NOTHING, Match, is_record_name, match_name
+from thermoterm.engine.store.solute_names import with_charge_last
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.wording import listed
 
@@ -108,7 +109,9 @@ class Lookup:
         formula = try_formula(written)
         if formula is None and (stem := self._in_proper_case(text)):
             written, formula = stem, try_formula(stem)
-        if formula is None or "aqueous" in phases:
+        if "aqueous" in phases:
+            return self._solute(text, formula, tag, phases)
+        if formula is None:
             return self._word(text, tag, phases)
         if shows_structure(written) and not formula.charge:
             found = self.isomers.with_structure(written, phases)
@@ -117,6 +120,21 @@ class Lookup:
         found = self._formula(written, formula, tag, phases)
         if not found.entries and (written != text or text.isupper() or text[:-1].isupper()):
             return self._word(text, tag, phases)  # TNT and HFC-134a read as formulas too
+        return found
+
+    def _solute(self, text: str, formula: Formula | None, tag: str, phases: Phases) -> Match:
+        """Match a solute. An organic one must have the structure that was typed."""
+        found = self._word(text, tag, phases)
+        if not found.entries and (ion := with_charge_last(text)):
+            found = self._own_name(ion + tag)
+            return found._replace(notes=[f"{text} is taken as {entry.name}." for entry in found.entries[:1]])
+        if formula is None or not any(split_name(entry.name).qualifier for entry in found.entries):
+            return found
+        if shows_structure(text) and not formula.charge:
+            return self.isomers.with_structure(text, phases)
+        if len(found.entries) > 1:
+            names = listed((entry.name for entry in found.entries), _NAMES_LISTED, "; ")
+            raise InputError(f"{quoted(text)} could be {names}. Use one of those names.")
         return found
 
     def _in_proper_case(self, label: str) -> str:

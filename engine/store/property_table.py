@@ -46,8 +46,7 @@ def rows_at(material: Material, points: Iterable[tuple[float, bool]], formation:
     rows = []
     for T, above in points:
         substance, state = material.substance_at(T, above), material.state(T, above)
-        has_formation_values = not (substance.relative_enthalpy or substance.is_aqueous_ion)
-        formed = formation.of(state, above) if has_formation_values else None
+        formed = None if substance.relative_enthalpy else formation.of(state, above)
         dfH, dfG, extrapolated = formed or (math.nan, math.nan, state.extrapolated)
         H = math.nan if substance.relative_enthalpy else state.H
         rows.append(

@@ -1,6 +1,6 @@
 """From a typed equation to a balanced reaction of substances in the store."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,8 +8,11 @@ from thermoterm.engine.chemistry.balance import Balance, Balancer, balance_formu
 from thermoterm.engine.chemistry.equation import Term, parse_equation, read_terms
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import parse_formula, try_formula
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.store.in_water import gaseous_ion_warnings, is_in_water, material_in_water, water_notes
 from thermoterm.engine.store.materials import written_formula
+from thermoterm.engine.store.solutes import beside_solutes
 from thermoterm.engine.store.store import Store, open_store
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.reaction import Reaction
@@ -42,16 +45,28 @@ def _formula_or_name(text: str) -> Formula:
     return parse_formula(text)
 
 
-def read_reaction(text: str, store: Store, extrapolate: bool = False) -> Reaction:
-    """Look up and balance a typed equation, keeping its coefficients if they balance."""
+def read_reaction(text: str, store: Store, extrapolate: bool = False, coldest: float = T_REF) -> Reaction:
+    """Look up and balance a typed equation, keeping its coefficients if they balance.
 
+    `coldest` is the lowest temperature wanted, which tells whether ions can be in water.
+    """
+    terms = parse_equation(text)
+    names = [term.name for term in terms]
+    if not is_in_water(names, store, coldest):
+        reaction = _read(text, terms, lambda name, as_typed: store.material(name, extrapolate, as_typed))
+        return replace(reaction, doubts=gaseous_ion_warnings(names, store, coldest))
+    wet = beside_solutes(store)
+    reaction = _read(text, terms, lambda name, as_typed: material_in_water(name, wet, extrapolate, as_typed))
+    return replace(reaction, remarks=water_notes(names, [material for material, _ in reaction.terms]))
+
+
+def _read(text: str, terms: list[Term], look_up: Callable[[str, bool], Material]) -> Reaction:
     def usable(name: str, as_typed: bool = False) -> Material:
-        material = store.material(name, extrapolate, as_typed)
+        material = look_up(name, as_typed)
         material.require_absolute_enthalpy()
         material.at_room_temperature.require_curve()
         return material
 
-    terms = parse_equation(text)
     materials = read_terms(text, terms, usable)
     terms, added = _with_rest_of_air(terms, materials)
     materials += map(usable, added)

@@ -14,13 +14,17 @@ from thermoterm.engine.chemistry.notation import (
     parse_formula,
     plain_text,
     split_name,
+    split_tag,
     try_formula,
 )
+from thermoterm.engine.chemistry.states import phase_of_word
 from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.free_sets import advice
 from thermoterm.engine.store.identity import SHORTEST_NAME
 from thermoterm.engine.store.names import Match
+from thermoterm.engine.store.places import AQUEOUS_SOURCE
+from thermoterm.engine.store.solute_names import hydration_advice
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
 from thermoterm.engine.wording import listed
@@ -34,6 +38,8 @@ def unknown_name(name: str, store: Store, match: Match) -> UnknownNameError:
     sources = list(store.sources())
     where = ", ".join(source.name for source in sources)
     message, position = f"No substance is called {quoted(name)} in {where}.", 0
+    if advised := _solute_advice(name, store):
+        return UnknownNameError(f"{message} {advised}", name, position)
     if match.meaning:
         message = f"{quoted(name)} is {match.meaning}, which has no record in {where}."
     if match.isomers:
@@ -56,6 +62,19 @@ def unknown_name(name: str, store: Store, match: Match) -> UnknownNameError:
     if formula and not is_slip and (sets := advice(formula.atoms, [source.name for source in sources])):
         message += f" {sets}"
     return UnknownNameError(message, name, position)
+
+
+def _solute_advice(name: str, store: Store) -> str:
+    """Point to the solute that was probably meant, or to the source that has solutes."""
+    text, tag = split_tag(name)
+    formula, sources = try_formula(text), list(store.sources())
+    if phase_of_word(tag) != "aqueous":
+        is_bare_ion = formula and formula.charge and not tag and "@" not in name
+        found = store.match(f"{text}(aq)").entries if is_bare_ion and store.knows(f"{text}(aq)") else []
+        return f"For the ion in water, write {found[0].name}." if found else ""
+    if not any(source.containing("\taqueous\t") for source in sources):
+        return f"The source {AQUEOUS_SOURCE} has solutes."
+    return hydration_advice(name, lambda key: [e for source in sources for e in source.with_key(key)])
 
 
 def near_matches(name: str, store: Store) -> list[str]:

@@ -12,6 +12,7 @@ from thermoterm.engine.thermo.ambient import LOWEST_AMBIENT, ambient_notes, ambi
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.portions import whole_of
 from thermoterm.engine.thermo.roots import bisect_change
+from thermoterm.engine.thermo.solute_notes import solute_notes
 from thermoterm.engine.thermo.substance import State, Substance, cautions, describe_spans, out_of_range
 from thermoterm.engine.units.notes import OFFERS_EXTRAPOLATION, Note, joined, kelvin
 
@@ -133,7 +134,8 @@ class Material:
 
     def notes_at(self, low: float, high: float) -> list[str]:
         """Return `notes`, and those that hold only between two temperatures."""
-        return [*self.notes, *ambient_notes(self.ambient_records(low, high))]
+        carried = ambient_notes(self.ambient_records(low, high))
+        return [*self.notes, *carried, *solute_notes(self.substances, high)]
 
     def used(self, low: float, high: float) -> list[Segment]:
         """Return the segments between two temperatures, cut to fit; outside the data, the nearest record."""

@@ -1,6 +1,7 @@
 """A balanced reaction and its standard functions, by Hess's law."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -8,13 +9,14 @@ from typing import NamedTuple
 
 from thermoterm.engine.chemistry.equation import format_equation
 from thermoterm.engine.chemistry.notation import split_name
-from thermoterm.engine.constants import T_REF, R
+from thermoterm.engine.constants import FARADAY, T_REF, R
 from thermoterm.engine.errors import RangeError
 from thermoterm.engine.thermo.ambient import ambient_notes
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.portions import whole_of
 from thermoterm.engine.thermo.roots import bisect_change
+from thermoterm.engine.thermo.solute_notes import solute_notes
 from thermoterm.engine.units.notes import Note, kelvin
 
 _SAMPLES = 100  # temperatures at which the sign of ΔG is tested, besides the transitions
@@ -46,6 +48,17 @@ class ReactionState(NamedTuple):
 class Reaction:
     terms: list[tuple[Material, Fraction]]  # reactants have negative coefficients
     note: str = ""  # what was done to the typed coefficients
+    remarks: Sequence[str] = ()  # what was assumed of the typed names
+    doubts: Sequence[str] = ()  # where those may mean something else
+
+    @property
+    def electrons(self) -> float:
+        """The coefficient of e- in a half-reaction in water, negative for a reduction; otherwise 0."""
+        return sum(float(nu) for m, nu in self.terms if m.substances[0].is_solute and not m.formula.atoms)
+
+    def potential(self, dG: float) -> float:
+        """Return a half-reaction's E° in volts: the reduction potential, whichever way it is written."""
+        return dG / (self.electrons * FARADAY) + 0.0 if self.electrons else math.nan
 
     def equation(self, low: float = T_REF, high: float = T_REF) -> str:
         """Write the equation for the temperatures from `low` to `high`.
@@ -78,7 +91,7 @@ class Reaction:
 
     @property
     def notes(self) -> list[str]:
-        notes = [self.note] if self.note else []
+        notes = [self.note, *self.remarks] if self.note else [*self.remarks]
         for material, _ in self.terms:
             notes += material.notes
         return notes
@@ -86,7 +99,12 @@ class Reaction:
     def notes_at(self, low: float, high: float) -> list[str]:
         """Return `notes`, and those that hold only between two temperatures."""
         carried = [name for material, _ in self.terms for name in material.ambient_records(low, high)]
-        return [*self.notes, *ambient_notes(carried)]
+        solutes = solute_notes([material.substances[0] for material, _ in self.terms], high)
+        if self.electrons:
+            solutes.append(
+                "E° is the reduction potential against the hydrogen electrode at each temperature."
+            )
+        return [*self.notes, *ambient_notes(carried), *solutes]
 
     def warnings(self, low: float, high: float) -> list[str]:
         """Return the reasons to doubt the results between two temperatures."""
@@ -102,7 +120,7 @@ class Reaction:
                 "Aqueous ions are on the scale of H+(aq), and other ions and e- on that of the electron gas, "
                 "so the values of a reaction that mixes them are not physical."
             )
-        return warnings
+        return [*self.doubts, *warnings]
 
     @property
     def reactant_mass(self) -> float:

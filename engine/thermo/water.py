@@ -15,7 +15,7 @@ T_BOIL = 372.7559  # K; where the saturation pressure is 1 bar
 MOLAR_MASS = 0.018015268  # kg/mol
 
 # Saturation pressure (IAPWS 1992): ln(P/Pc) = (Tc/T) Σ a (1 - T/Tc)^power.
-_T_CRITICAL, _P_CRITICAL = 647.096, 220.64 * BAR
+T_CRITICAL, _P_CRITICAL = 647.096, 220.64 * BAR
 _SATURATION = (
     *((-7.85951783, 1), (1.84408259, 1.5), (-11.7866497, 3)),
     *((22.6807411, 3.5), (-15.9618719, 4), (1.80122502, 7.5)),
@@ -47,8 +47,8 @@ def positive_part(x: Any) -> Any:
 
 
 def saturation_pressure(T: Any) -> Any:
-    tau = positive_part(1 - T / _T_CRITICAL)
-    return _P_CRITICAL * math.e ** (_T_CRITICAL / T * sum(a * tau**power for a, power in _SATURATION))
+    tau = positive_part(1 - T / T_CRITICAL)
+    return _P_CRITICAL * math.e ** (T_CRITICAL / T * sum(a * tau**power for a, power in _SATURATION))
 
 
 def standard_pressure(T: Any) -> Any:

@@ -126,14 +126,12 @@ def test_obigts_polymorphs_partial_rows_and_misprints(read, sample):
         + row("one", "FeS", "cr2", "NA", -98000, 65, "NA", 50, 900)
         + row("two", "ZnS", "cr", -100000, -200000, 60, "NA", 50, 900)
         + row("three", "CuS", "cr", "NA", -50000, 60, 48, "NA", "NA")
-        + row("Na+", "Na+", "aq", 1, 1, 1, 1, 1, 1)
     )
     one, two, three = reading.records
     assert (one.curve.transitions, one.Tmax, one.aliases) == ([400], 900, ("one",))
     assert pytest.approx(-98000 + 50 * (800 - 298.15)) == one.state(800).H
     assert two.reactant_only and "ΔfG" in two.faults[0]
     assert three.estimated and (three.Tmax, three.state(350).Cp) == (400, 48)
-    assert "1 aqueous species left out" in reading.problems[0].cause
 
 
 @pytest.fixture

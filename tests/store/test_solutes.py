@@ -1,7 +1,5 @@
 """A solute has properties and can react, but is never a pure phase. The numbers here are made up."""
 
-import math
-
 import pytest
 
 import thermoterm
@@ -41,13 +39,14 @@ def test_reactions_of_solutes(solutes):
     dissociation = thermoterm.reaction("NaCl(aq) = Na+(aq) + Cl-(aq)", sources=solutes)
     assert (dissociation.dH[0], dissociation.dS[0]) == pytest.approx((600e3, 100))
     assert not [note for note in dissociation.notes if "not physical" in note]
-    assert "not physical" in thermoterm.reaction("Na = Na+(aq) + e-", sources=solutes).notes[-1]
+    assert "not physical" in thermoterm.reaction("Na = Na+(aq) + e-(g)", sources=solutes).notes[-1]
 
 
 def test_an_aqueous_ion_is_not_formed_from_the_electron_gas(solutes, cli):
     report = cli("props", "Na+(aq)", "-T", "300", "--source", solutes[0], "--format", "json").json
-    assert report["rows"][0]["dfG"] is None
-    assert math.isfinite(report["rows"][0]["G"])
+    row = report["rows"][0]
+    # S(298.15 K) is 51.30 for sodium and 130.68 for H2, in the CODATA key values.
+    assert row["dfG"] == pytest.approx(-200e3 - 300 * (100 + 130.68 / 2 - 51.30), abs=50)
     assert "convention for H+(aq)" in report["notes"][-1]
 
 
