@@ -53,6 +53,7 @@ diagram ellingham Fe Al C -T 500:1500
 diagram ellingham Fe2O3 CO/CO2
 diagram predominance Fe --axes O2 SO2 -T 900
 diagram predominance Fe --axes T O2=-30:0 -T 600:1600 --fixed SO2=0.1bar
+diagram pourbaix Cu --ligand S=0.01 -T 60C --activity 1e-4 --pH 0:12
 diagram binary NaCl NaF
 diagram binary NaCl NaF --melt "NaCl=0.9 NaF=exp(0.1-400/T)" -T 800:1400
 diagram map "CH4=1 H2O=0.2:2" -T 600:1300

@@ -10,7 +10,10 @@ from thermoterm.engine.compare.matching import MatchedSubstance
 from thermoterm.engine.compare.names import match_name
 from thermoterm.engine.compare.sources import ComparedSource
 from thermoterm.engine.errors import InputError, RangeError
+from thermoterm.engine.store.in_water import as_solute, is_in_water, is_solvent, material_in_water
 from thermoterm.engine.store.reactions import balanced_reaction
+from thermoterm.engine.store.solutes import with_stated_gibbs
+from thermoterm.engine.store.store import open_store
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.reaction import Reaction, ReactionState
@@ -61,7 +64,7 @@ class _Term:
     """A name in the equation, and the states and isomers that it may mean."""
 
     name: str
-    meanings: list[MatchedSubstance]
+    meanings: list[MatchedSubstance]  # none for water and e- beside solutes, which every source may use
 
     def usable_in(self, source: ComparedSource) -> list[MatchedSubstance]:
         return [meaning for meaning in self.meanings if _is_usable(meaning, source)]
@@ -75,16 +78,28 @@ def compare_reaction(
     The other sources are left out, with a warning if the user chose them.
     """
     typed = parse_equation(equation)
-    terms = read_terms(equation, typed, lambda name: _Term(name, match_name(name, sources)))
-    complete, gaps = _complete_sources(terms, sources)
+    in_water = is_in_water([term.name for term in typed], open_store())
+
+    def read(name: str) -> _Term:
+        if in_water and is_solvent(name):
+            return _Term(name, [])
+        return _Term(name, match_name(as_solute(name) if in_water else name, sources))
+
+    terms = read_terms(equation, typed, read)
+    complete, gaps = _complete_sources([term for term in terms if term.meanings], sources)
     notes: list[str] = []
     materials: dict[ComparedSource, list[Material]] = {source: [] for source in complete}
     for term in terms:
+        if not term.meanings:
+            for source in complete:
+                materials[source].append(material_in_water(term.name, source.store, extrapolate))
+            continue
         shared = _shared_meanings(term, complete)
         shared = [one for one in shared if one.first.formula == shared[0].first.formula]  # wüstite or FeO
         notes += _term_notes(term, shared, complete)
         for source in complete:
             records = [record for meaning in shared for record in meaning.records[source]]
+            records = list(map(with_stated_gibbs, records)) if in_water else records
             materials[source].append(Material(term.name, records, (), extrapolate))
     balanced = balanced_reaction(equation, typed, materials[complete[0]])
     signed = [nu for _, nu in balanced.terms]

@@ -148,6 +148,11 @@ def _solute(node: Node) -> Substance:
     if "SOLVENT" in _enum(node, "class_") or _text(node, "formula") == "H2O@":
         raise InputError("it is the solvent, whose equation of state is not read")
     node = node | {key: _text(node, key).replace("@", "") for key in ("symbol", "formula")}
+    if node["formula"] == "H+":  # all zero by convention, and so given no parameters
+        formula = parse_formula("H+")
+        return Substance(
+            "H+(aq)", formula, "aqueous", solute_curve(formula, 0, 0, [0] * 7), "H+", aliases=("",)
+        )
     method = next(
         (one for one in _list(node, "TPMethods") if _list(_table(one, "eos_hkf_coeffs"), "values")), None
     )

@@ -48,17 +48,20 @@ def as_solute(name: str) -> str:
     return _tagged(name, "aq") if bare_ions([name]) else name
 
 
+def is_solvent(name: str) -> bool:
+    """Tell whether a name is liquid water or the electron, which a source of solutes need not have."""
+    return (_is_water(name) or try_formula(name) == _ELECTRON) and _state(name) not in ("gas", "solid")
+
+
 def material_in_water(name: str, store: Store, extrapolate: bool, as_typed: bool = False) -> Material:
     """Return what a name means beside solutes. `store` is from `beside_solutes`."""
     if try_formula(name) == _ELECTRON and _state(name) != "gas":
         return Material("e-", [electron(store)], (), extrapolate)
     if _is_water(name) and not _state(name):
         name = _tagged(name, "l")
-    has_own = store.knows_in_use(name) or "@" in name
-    is_solvent = _is_water(name) and not has_own  # a file of solutes need not have it
-    return (open_store(places.NASA_SOURCE) if is_solvent else store).material(
-        as_solute(name), extrapolate, as_typed
-    )
+    if is_solvent(name) and "@" not in name and not store.knows_in_use(name):
+        store = open_store(places.NASA_SOURCE)
+    return store.material(as_solute(name), extrapolate, as_typed)
 
 
 def reference_record(name: str, store: Store) -> Substance:

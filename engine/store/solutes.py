@@ -59,10 +59,10 @@ def beside_solutes(store: Store) -> Store:
 
 
 def _at_stated_gibbs(source: Source) -> Source:
-    return source.changed(_with_stated_gibbs)
+    return source.changed(with_stated_gibbs)
 
 
-def _with_stated_gibbs(record: Substance) -> Substance:
+def with_stated_gibbs(record: Substance) -> Substance:
     """Move H so that G is the stated ΔfG on the solutes' scale. The move is a few hundred J/mol as a rule."""
     dfG, curve = record.extra.get("dfG298"), record.curve
     if record.is_gas or not (

@@ -80,7 +80,7 @@ class SoluteCurve(Polynomial):
         object.__setattr__(self, "hkf", hkf)
 
     @cached_property
-    def intervals(self) -> tuple[Interval, ...]:  # type: ignore[override]  # fitted only when asked for
+    def intervals(self) -> tuple[Interval, ...]:  # fitted only when asked for
         return tuple(_quintic(self.hkf, low, high) for low, high in pairwise(_KNOTS))
 
     @cached_property

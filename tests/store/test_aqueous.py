@@ -125,6 +125,12 @@ def test_other_formats_give_the_same_solute(corpus, tmp_path):
         assert pytest.approx(-515000.3, abs=25) == G  # hkf.csv
 
 
+def test_a_reaction_in_water_is_compared_across_files(corpus, cli):
+    sources = ["--source", "aqueous", "--source", corpus / "data/thermohub/cemdata18-thermofun.json"]
+    done = cli("compare", "H2O = H+ + OH-", "-T", "25C", *sources)
+    assert done.status == 0 and done.out.count("-13.98") >= 2  # logk.csv
+
+
 def test_a_solute_survives_being_written(tmp_path, cli):
     assert cli("convert", "aqueous", "--to", "toml", "-o", tmp_path / "copy.toml").status == 0
     copy, own = (thermoterm.props("SO4-2(aq)", 550, sources=one) for one in (tmp_path / "copy.toml", None))

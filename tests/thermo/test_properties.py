@@ -61,10 +61,13 @@ def test_identities_hold_for_every_bundled_curve():
     assert len(substances) > 2400
     for substance in substances:
         low, high = substance.spans[0]
+        if substance.is_solute:  # hotter, its pressure rises with T; tests/thermo/test_hkf.py covers that
+            high = 372.0
         T = random.uniform(low + 0.1, high - 0.1)
         below, state, above = (substance.state(T + dT) for dT in (-0.01, 0, 0.01))
-        assert pytest.approx(state.Cp, rel=1e-3) == (above.H - below.H) / 0.02, substance.name
-        assert pytest.approx(state.Cp, rel=5e-3) == T * (above.S - below.S) / 0.02, substance.name
+        noise = 0.005 if substance.is_solute else 1e-12  # its Cp is a numerical derivative, and may be near 0
+        assert pytest.approx(state.Cp, rel=1e-3, abs=noise) == (above.H - below.H) / 0.02, substance.name
+        assert pytest.approx(state.Cp, rel=5e-3, abs=noise) == T * (above.S - below.S) / 0.02, substance.name
         assert pytest.approx(state.S, rel=5e-3, abs=0.01) == -(above.G - below.G) / 0.02, substance.name
         assert np.ravel(substance.states(np.array([T]))[:3]) == pytest.approx(state[1:4], rel=1e-7, abs=1e-3)
 

@@ -133,7 +133,7 @@ def _plot(diagram: PourbaixDiagram, regions: list[Region]) -> Plot:
     series = [boundary_series(diagram.boundaries())]
     for name, line in _water_lines(diagram).items():
         if line:
-            series.append(Series(name, *zip(*line, strict=True), group="water"))
+            series.append(Series(name, [pH for pH, _ in line], [Eh for _, Eh in line], group="water"))
     for k, ligand in enumerate(diagram.ligands):
         if sides := diagram.ligand_boundaries(k):
             name = f"forms of {ligand.element}"
