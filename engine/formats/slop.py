@@ -43,6 +43,9 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
     solutes = SoluteBuilder([block for block in blocks if block.section == "aqueous"])
     builders = {"minerals": _mineral, "gases": _gas, "aqueous": solutes.build}
     for block in blocks:
+        if block.section == "aqueous" and (name := solutes.repeated_as(block)):
+            reading.report("duplicate", file, block.line, block.name, f"it is {name}, which is used")
+            continue
         try:
             reading.keep(replace(builders[block.section](block), file=file, line=block.line))
         except InputError as error:

@@ -48,11 +48,16 @@ class SoluteBuilder:
     def __init__(self, blocks: list[Block]) -> None:
         self.repairs: list[tuple[Block, str]] = []
         self._entropies = dict(ENTROPIES)
-        self._labels: dict[str, str] = {}  # by name, so that Ca(CO3),AQ and CaCO3,AQ count as duplicates
+        self._names = {block.name for block in blocks}
         for block in blocks:
             if any(symbol in block.elements for symbol in ("Np(", "Pu(", "Am(", "Cm(")):
                 with suppress(InputError):
                     self._infer_entropy(block)
+
+    def repeated_as(self, block: Block) -> str:
+        """Return the later name of a species that the file has twice, as Ca(CO3),AQ and CaCO3,AQ; or ""."""
+        plain = re.sub(r"\(([A-Z][A-Z0-9]*)\)(?![0-9])", r"\1", block.name)
+        return plain if plain != block.name and plain in self._names else ""
 
     def _infer_entropy(self, block: Block) -> None:
         """Give an element with no record the entropy that its first solute implies. Reactions cancel it."""
@@ -102,7 +107,7 @@ class SoluteBuilder:
             formula,
             "aqueous",
             curve,
-            label=self._labels.setdefault(name, block.name),
+            label=block.name,
             citation=f"SUPCRT {block.reference}",
             aliases=tuple(aliases),
             notes=tuple(notes),

@@ -26,9 +26,15 @@ def stored_paths() -> dict[str, Path]:
     except OSError:
         files = []
     names = [file.removesuffix(".toml") for file in files if file.endswith(".toml") and file[0] != "."]
+    if places.AQUEOUS_SOURCE in names:
+        del bundled[places.AQUEOUS_SOURCE]  # the user had this name before it was taken
     own = {name: places.sources_folder() / f"{name}.toml" for name in names if name not in bundled}
     edits = {places.USER_SOURCE: own[places.USER_SOURCE]} if places.USER_SOURCE in own else {}
     return edits | bundled | own
+
+
+def is_bundled(name: str) -> bool:
+    return name in places.BUNDLED_ORDER and stored_paths()[name].parent == places.bundled_folder()
 
 
 def default_order(stored: dict[str, Path]) -> list[str]:

@@ -92,7 +92,7 @@ def remove(name: str, source: str = "") -> Outcome:
 
 def own_sources() -> list[str]:
     """Return the names of the sources that the user may change."""
-    return [name for name in catalog.stored_paths() if name not in places.BUNDLED_ORDER]
+    return [name for name in catalog.stored_paths() if not catalog.is_bundled(name)]
 
 
 def has_substance(source: str, name: str) -> bool:
@@ -105,7 +105,7 @@ def has_substance(source: str, name: str) -> bool:
 def is_own(substance: Substance) -> bool:
     """Tell whether a record is in one of the user's sources, rather than bundled or in an outside file."""
     path = catalog.stored_paths().get(substance.source)
-    return substance.source not in places.BUNDLED_ORDER and substance.file == str(path)
+    return not catalog.is_bundled(substance.source) and substance.file == str(path)
 
 
 def open_document(source: str) -> Document:

@@ -24,7 +24,7 @@ def name_for(path: Path) -> str:
 def writable_name(name: str) -> str:
     """Return `name` if it is one of the user's sources, or may become one."""
     stored = catalog.stored_paths()
-    if name.lower() in places.BUNDLED_ORDER:
+    if catalog.is_bundled(name.lower()):
         raise InputError(f"{name.lower()} is a bundled source, which is never changed. Choose another name.")
     if name in stored:
         return name

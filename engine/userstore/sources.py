@@ -66,7 +66,7 @@ def substance_or_source(name: str, source: str) -> tuple[str, str]:
         raise InputError("Name a substance or a source.")
     if source or name not in catalog.stored_paths():
         return name, source
-    if name not in places.BUNDLED_ORDER and any(has_substance(own, name) for own in own_sources()):
+    if not catalog.is_bundled(name) and any(has_substance(own, name) for own in own_sources()):
         raise InputError(
             f"{name} is both a source and a substance. Give it as the source, or as {name}@SOURCE."
         )
@@ -88,7 +88,7 @@ def remove_source(name: str) -> Outcome:
     description = f"Removed the source {name}"
     with journal.locked():
         _stored_path(name)
-        if name in places.BUNDLED_ORDER:
+        if catalog.is_bundled(name):
             raise InputError(
                 f"{name} is a bundled source. To stop using it, leave it out of the default order."
             )
@@ -138,7 +138,7 @@ def list_substances(name: str) -> Source:
 def _summary(name: str, order: Sequence[str], source: Source | None) -> SourceSummary:
     """`source` is None if the file cannot be read."""
     position = order.index(name) + 1 if name in order else None
-    kind = "bundled" if name in places.BUNDLED_ORDER else "yours"
+    kind = "bundled" if catalog.is_bundled(name) else "yours"
     if source is None:
         return SourceSummary(name, position, kind, None, "cannot be read")
     untitled = "Your edits" if name == places.USER_SOURCE else source.about.get("origin", "")

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from thermoterm.engine.thermo.substance import FAULT, Substance
 
-# Each of these is in the file under another word too, and would count twice. The reader gives Ca(CO3) and
-# CaCO3 one name, and so keeps only the first.
+# Each of these is in the file under another word too, and would count twice. The reader drops Ca(CO3).
 _REPEATS = {
     *("PROPANAMINE,AQ", "PROPANOL,AQ"),
     *("N-BUTANE,AQ", "N-PENTANE,AQ", "N-HEPTANE,AQ", "N-OCTANE,AQ", "RIBOSE-5-PHOSPHATE"),

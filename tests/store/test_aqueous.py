@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 import thermoterm
+from thermoterm.engine.store import places
 from thermoterm.engine.store.solutes import solids_beside_solutes, solutes
 from thermoterm.engine.store.store import open_store
 
@@ -82,6 +83,7 @@ def test_each_inorganic_solute_is_offered_once_and_organic_ones_only_if_asked():
     names = {record.name for record in found}
     assert {"CaCO3(aq)", "H+(aq)", "OH-(aq)", "AlOH+2(aq)"} <= names and "CH4(aq)" not in names
     assert "CH4(aq)" in {record.name for record in solutes(open_store(), {"C", "H"}, organic=True)}
+    assert {"CaCO3,AQ", "AlOH+2"} <= {record.label for record in found}  # the later of each pair
     assert not solutes(open_store("nasa"), {"H", "O"})
 
 
@@ -128,7 +130,16 @@ def test_other_formats_give_the_same_solute(corpus, tmp_path):
 def test_a_reaction_in_water_is_compared_across_files(corpus, cli):
     sources = ["--source", "aqueous", "--source", corpus / "data/thermohub/cemdata18-thermofun.json"]
     done = cli("compare", "H2O = H+ + OH-", "-T", "25C", *sources)
-    assert done.status == 0 and done.out.count("-13.98") >= 2  # logk.csv
+    assert done.status == 0 and "H2O(L) = H+(aq) + OH-(aq)" in done.out
+    assert "79.84" in done.out  # ΔG in kJ/mol, from log K = -13.9875 of logk.csv
+
+
+def test_a_source_that_the_user_called_aqueous_stays_theirs(cli):
+    assert cli("db", "add", "Na+(aq)", "--dfH", "-1", "--S", "1", "--Cp", "1", "-T", "280:400").status == 0
+    (places.sources_folder() / "user.toml").rename(places.sources_folder() / "aqueous.toml")
+    assert thermoterm.props("Na+(aq)", sources="aqueous").H[0] == pytest.approx(-1000)
+    assert cli("db", "remove", "aqueous").status == 0
+    assert thermoterm.props("Na+(aq)").H[0] < -200e3
 
 
 def test_a_solute_survives_being_written(tmp_path, cli):
