@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class FuelAndOxidiser(Case):
     fuel: str = option(
         "",
-        "the fuel: a name, or a feed in moles, mass or %; @T gives a substance its own temperature",
+        "a name, or a feed in moles, mass or %; @T gives a substance its own temperature",
         example="CH4=0.9 C2H6=0.1",
         holds="substance",
         quantity="feed",

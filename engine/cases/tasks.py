@@ -28,6 +28,7 @@ class Task(NamedTuple):
     preset: Mapping[str, Value] = _NOTHING  # the fields that make the command this task
     fields: tuple[str, ...] = ()  # the form, where it is not the case's main fields
     labels: Mapping[str, str] = MappingProxyType({})  # of fields that mean something else in this task
+    needs: Mapping[str, str] = MappingProxyType({})  # fields that this task cannot do without, and their help
     live: bool = False  # quick and without side effects, so it may be recomputed as the user types
 
     @property
@@ -275,6 +276,10 @@ TASKS = (
         {"feed": "Fe=98.2% C=0.8% Cr=1%", "T": "800:1800:20", "source": ("iron4cd",)},
         {"elements": True},
         ("feed", "T", "source", "omit"),
+        needs={
+            "feed": "the elements, as in Fe=99.2% C=0.8%; % is by mass, and at% by atoms",
+            "source": "iron4cd or mc_fe for steels, mc_al, mc_ni, sgte for binaries, or a TDB file",
+        },
     ),
     Task(
         "Equilibrium at high pressure",
@@ -313,7 +318,8 @@ def task_of(case: Case) -> Task:
     """Return the task that a case is an instance of: the one with the most presets that the case has."""
 
     def fits(task: Task) -> bool:
-        return all(getattr(case, name) == value for name, value in task.preset.items())
+        has_presets = all(getattr(case, name) == value for name, value in task.preset.items())
+        return has_presets and all(map(is_filled, task.needs))
 
     def is_filled(name: str) -> bool:
         return bool(getattr(case, name))

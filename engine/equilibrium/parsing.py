@@ -41,6 +41,9 @@ _HEATING_VALUE = re.compile(r"(?i)\b(?:[HL]HV|[GN]CV)(?:[_(][a-z]+\)?)?\s*=")
 _AT = re.compile(r"\s*@\s*")
 _SEPARATOR = re.compile(r"(?:[\s,;]|\+(?=\s))*")
 _CANTERA_FEED = re.compile(rf"(?:[\s,]*+[^\s,:=][^:=]*+:\s*+(?>{NUMBER})(?![^\s,]))+[\s,]*")
+_SHARE_FIRST = re.compile(
+    rf"(?<![^\s,;+])(?>{UNSIGNED})\s*(?:(?:wt|mol|vol|at|mass)\.?\s*)?(?:%|ppm[vw]?\b)\s*"
+)
 _REACTANT = re.compile(
     r"\s*(?:(?P<name>[^:=]+?)\s*[:=]\s*)?(?P<formula>[^\s:=]+)"
     rf"\s+(?P<H>{_NUMBER_START}[^@]*)(?:@(?P<T>.*))?"
@@ -80,7 +83,7 @@ def parse_feed(text: str) -> list[FeedItem]:
         with pointing(text, 0):
             return parse_feed(text.replace(":", "="))
     if "=" not in text:
-        return _parse_sum(text)
+        return _parse_shares_first(text) if _starts_with_share(text) else _parse_sum(text)
     plain = plain_signs(text)
     items, at = [], _end_of(_SEPARATOR, plain, 0)
     while at < len(text):
@@ -98,7 +101,7 @@ def parse_name_or_feed(text: str) -> list[FeedItem]:
     """
     limits.require_within(len(text), _LONGEST, "characters in a feed")
     names, at_sign, typed_T = text.partition("@")
-    if _HAS_AMOUNT.search(plain_signs(names)) or "=" in typed_T:
+    if _HAS_AMOUNT.search(plain_signs(names)) or "=" in typed_T or _starts_with_share(text):
         return parse_feed(text)
     with pointing(text, len(names) + 1):
         T = parse_range(typed_T, TEMPERATURE) if at_sign else None
@@ -157,6 +160,28 @@ def _is_unit(words: str, quantity: Quantity) -> bool:
 def _end_of(pattern: re.Pattern[str], text: str, start: int) -> int:
     found = pattern.match(text, start)
     return found.end() if found else start
+
+
+def _starts_with_share(text: str) -> bool:
+    return bool(_SHARE_FIRST.match(text.lstrip()))
+
+
+def _parse_shares_first(text: str) -> list[FeedItem]:
+    """Read an analysis as it is spoken: `90% CH4, 6% C2H6, 4% N2`. An `@T` at the end is that of all."""
+    analysis, at_sign, typed_T = text.partition("@")
+    with pointing(text, len(analysis) + 1):
+        T = parse_range(typed_T, TEMPERATURE) if at_sign else None
+    shares = list(_SHARE_FIRST.finditer(analysis))
+    items = []
+    for share, end in zip(shares, [*(one.start() for one in shares[1:]), len(analysis)], strict=True):
+        if re.search(r"(?<![^\s,;+])[0-9]+,$", analysis[: share.start()]):
+            raise InputError("Write a decimal with a point, as in 6.5% C2H6.", text, share.start() - 1)
+        name = re.sub(r"(?:[\s,;]|\s\+)+$", "", analysis[share.end() : end])
+        if not name:
+            raise InputError("A substance is missing after this share.", text, share.start())
+        with pointing(text, share.start()):
+            items.append(FeedItem(name, share.end(), parse_amount(share[0].strip()), T))
+    return items
 
 
 def _parse_sum(text: str) -> list[FeedItem]:

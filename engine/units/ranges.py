@@ -123,6 +123,8 @@ def _part(piece: str, position: int, is_step: bool, text: str, quantity: Quantit
 
 
 def _bad_unit(suffix: str, quantity: Quantity) -> str:
+    if re.match(r"(?:-|to\b)\s*[0-9]", suffix):
+        return f"Write a range with colons, as start:stop or start:stop:step, in the {quantity.name}."
     if not (suffix[0].isalpha() or suffix[0] == "°"):
         return f"Unexpected {quoted(suffix)} in the {quantity.name}. Write it as {quantity.example}."
     known = ", ".join(filter(None, quantity.units))

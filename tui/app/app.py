@@ -78,6 +78,7 @@ class Thermoterm(App[None]):
         self.drafts: dict[str, dict[str, Any]] = {}  # what was typed in dialogs that Esc closed, by title
         self.panes: dict[str, Pane] = {}
         self.tabs = PaneTabs()
+        self.names_are_read = False  # so completing one is quick enough for the UI thread
         self._saved_case = saved
         self._last_key_was_typed = False
         self._saving = DelayedCall(self, self.inputs.save)

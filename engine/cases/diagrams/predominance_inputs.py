@@ -59,6 +59,9 @@ def read_predominance(case: PredominanceCase, store: Store) -> ChosenPredominanc
     axes = _axes(case)
     atmosphere, span = _atmosphere(case, axes, store)
     name = case.element.strip()
+    if system := re.fullmatch(r"([A-Z][a-z]?)(?:-[A-Z][a-z]?)+", name):
+        message = f"Give {system[1]} alone as the element. The others come from the axes, such as O2 SO2."
+        raise InputError(message, name, system.end(1))
     component = component_formula(name, store)
     _require_independent(name, component, atmosphere)
     elements = elements_of([component, *atmosphere.formulas])

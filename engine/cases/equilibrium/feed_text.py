@@ -1,6 +1,8 @@
 """A typed feed as separate pieces of text, for editing it."""
 
 from thermoterm.engine.equilibrium.parsing import parse_feed
+from thermoterm.engine.equilibrium.shares import is_share
+from thermoterm.engine.units.ranges import Range
 
 
 def feed_texts(feed: str) -> dict[str, str]:
@@ -11,6 +13,11 @@ def feed_texts(feed: str) -> dict[str, str]:
     """
     items = parse_feed(feed) if feed.strip() else []
     if "=" not in feed:
-        return {f"{item.name}={item.amount.values[0]:.15g}": item.name for item in items}
+        T = "".join(feed.partition("@")[1:]).strip()
+        return {f"{item.name}={_amount_text(item.amount)}{T}": item.name for item in items}
     ends = [*(item.position for item in items[1:]), len(feed)]  # each item runs up to the next
     return {feed[item.position : end].strip(" +,;"): item.name for item, end in zip(items, ends, strict=True)}
+
+
+def _amount_text(amount: Range) -> str:
+    return f"{amount.values[0]:.15g}{amount.unit if is_share(amount) else ''}"

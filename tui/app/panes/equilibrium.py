@@ -79,6 +79,10 @@ class EquilibriumPane(FormPane):
         were_ticked = [ticks.get("only"), ticks.get("omit")] == [list(case.only), list(case.omit)]
         return were_ticked and ticks.get("feed") != _fed(case)
 
+    def about_task(self) -> str:
+        is_of_pure_phases = self.calculation.command == "equil" and "source" not in self.calculation.needs
+        return self.ABOUT if is_of_pure_phases else ""
+
     def remark(self) -> str:
         is_dropped = self._ticks_are_for_another_feed(super().case)
         return "The species that were ticked for another feed do not apply." if is_dropped else ""

@@ -184,7 +184,13 @@ class FormPane(Pane):
             self.results.mark_outdated()
             self.pending_run.start(_PAUSE)
         else:
-            self.results.clear(welcome(self.calculation, self.form, self._offers_example, self.ABOUT))
+            missing = [field.option.label for field in self._missing_fields()]
+            self.results.clear(
+                welcome(self.calculation, self.form, self._offers_example, missing, self.about_task())
+            )
+
+    def about_task(self) -> str:
+        return self.ABOUT
 
     def job(self, case: Case, progress: Progress) -> Report:
         """Compute the report. This runs off the UI thread."""
@@ -224,8 +230,7 @@ class FormPane(Pane):
         if self._offers_example:
             self.action_example()
         elif missing:
-            if missing[0].has_focus:
-                app_of(self).say(f"{missing[0].option.label} is needed: {self.form.help_for(missing[0])}.")
+            app_of(self).say(f"{missing[0].option.label} is needed: {self.form.help_for(missing[0])}.")
             self.screen.set_focus(missing[0])
         else:
             self.form.remember()

@@ -136,18 +136,28 @@ class SpeciesPane(Pane):
 
         def loaded(store: Store) -> None:
             self.store = store
+            wait(False)
             gc.freeze()  # otherwise each full garbage collection walks every record, and delays a key
             self.search(self.matches.cursor)
 
+        def failed(error: ThermotermError) -> None:
+            wait(False)
+            self.results.fail(error)
+
+        def wait(is_waiting: bool) -> None:
+            self.matches.is_waiting = is_waiting
+            self.matches.refresh()
+
         self.store = None
         self.matches.show((), "")
+        wait(True)
         described = (
             Text.assemble((o.label, look.LABEL), safe(f" {with_unit(self.filters[o.name], o, Units())}"))
             for o in _FILTERS
             if self.filters.get(o.name)
         )
         self.filters_shown.show(Text("  ").join(described))
-        in_background(self, load, loaded, self.results.fail)
+        in_background(self, load, loaded, failed)
 
     def search(self, cursor: int = 0) -> None:
         app_of(self).keep_inputs("species", self.filters | {"text": self.text})

@@ -71,6 +71,8 @@ def form_rows(task: Task, case: Case) -> list[list[Option]]:
         option = option._replace(
             example=_as_text(example) or option.example, label=task.labels.get(option.name, option.label)
         )
+        if option.name in task.needs:
+            option = option._replace(required=True, help=task.needs[option.name])
         if rows and len(rows[-1]) == 1 and _can_share_a_row(rows[-1][0], option):
             rows[-1].append(option)
         else:
@@ -78,12 +80,16 @@ def form_rows(task: Task, case: Case) -> list[list[Option]]:
     return rows
 
 
-def welcome(task: Task, form: Form, runs_example: bool, about: str) -> Text:
-    """Say what a task is for, what each of its fields takes, and what Enter does."""
+def welcome(task: Task, form: Form, runs_example: bool, missing: Sequence[str], about: str) -> Text:
+    """Say what a task is for, what each of its fields takes, and what Enter does or is still needed."""
     text = Text.assemble((f"{task.name}: {task.summary}\n\n", "bold"))
     for field in form.fields.values():
         text.append(field.option.label, look.LABEL).append(f": {safe(form.help_for(field))}\n")
-    text.append("\n").append(look.hint("Enter", "runs an example." if runs_example else "runs it."))
+    text.append("\n")
+    if missing and not runs_example:
+        text.append(f"Still needed: {', '.join(missing)}. The grey text is only an example.", "bold")
+    else:
+        text.append(look.hint("Enter", "runs an example." if runs_example else "runs it."))
     return text.append(f"\n\n{about}" if about else "")
 
 

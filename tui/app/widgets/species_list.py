@@ -30,6 +30,7 @@ class SpeciesList(RowsView):
         self.typed_name = ""
         self._rest: Iterator[Entry] = iter(())
         self._partial = False
+        self.is_waiting = False  # for the sources to be read
         self.marked: list[tuple[str, str]] = []
 
     def show(self, entries: Iterable[Entry], typed_name: str, cursor: int = 0) -> None:
@@ -58,6 +59,8 @@ class SpeciesList(RowsView):
         return entry.name, entry.source
 
     def header(self, line: int) -> list[Segment]:
+        if self.is_waiting:
+            return [Segment(" Reading the sources…", DIM)]
         marked = f", {len(self.marked)} marked" if self.marked else ""
         found = f" {len(self.entries):,}{'+' if self._partial else ''} found{marked}"
         in_view = self.entries[max(self.top - 1, 0) : self.top + self.page_height]

@@ -15,7 +15,7 @@ from textual.widgets import Input
 from thermoterm.engine.cases.base import Option, Value
 from thermoterm.engine.errors import InputError, ThermotermError
 from thermoterm.tui.app import look
-from thermoterm.tui.app.background import app_of
+from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
 from thermoterm.tui.app.widgets.choice_field import focus_neighbour
 from thermoterm.tui.output.text import safe
@@ -48,6 +48,7 @@ class TextField(Input):
         self._choices: list[str] = []  # whole values that Up and Down step through
         self._choice = 0
         self._completions: list[str] = []
+        self._is_waiting_for_names = False
         self._unfinished = False  # the last word names nothing as it stands
 
     @cached_property
@@ -87,7 +88,7 @@ class TextField(Input):
         if not self._choices or self.value != self._choices[self._choice]:
             self._choices, self._completions = [], []
             if self.option.holds != "text" and self.has_focus:
-                self._offer_completions()
+                self._offer_when_ready()
 
     def on_blur(self) -> None:
         self._choices, self._completions = [], []
@@ -100,6 +101,8 @@ class TextField(Input):
         self.value = ""
 
     def action_tab(self) -> None:
+        if self._is_waiting_for_names:
+            self._offer_completions()
         if self._completions and self._choice == 0 and self._unfinished:
             self.action_step(1)
         else:
@@ -150,9 +153,27 @@ class TextField(Input):
             return safe(" ".join(f'"{item}"' if " " in item else item for item in value))
         return safe(_LIST_SEPARATOR.join(value))
 
+    def _offer_when_ready(self) -> None:
+        """The first name has the sources read, and perhaps indexed. Typing goes on meanwhile."""
+        from thermoterm.tui.app.completion import complete_name
+
+        def ready(_: object) -> None:
+            app.names_are_read = True
+            if self._is_waiting_for_names and self.has_focus:
+                self._offer_completions()
+            self._is_waiting_for_names = False
+
+        app = app_of(self)
+        if app.names_are_read or self.option.holds != "substance":
+            self._offer_completions()
+        elif not self._is_waiting_for_names:
+            self._is_waiting_for_names = True
+            in_background(self, lambda: complete_name("Fe"), ready, ready, group="names")
+
     def _offer_completions(self) -> None:
         from thermoterm.tui.app.completion import complete_name, complete_path
 
+        self._is_waiting_for_names = False
         word = self._last_word()
         if not (word and self.cursor_at_end):
             return
