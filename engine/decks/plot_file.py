@@ -33,6 +33,7 @@ _WORDS = {
     "t": "T",
     "rho": "density",
     "h": "h",
+    "u1": "speed",
     "u": "u",
     "gam": "gamma_s",
     "son": "sound_speed",

@@ -170,11 +170,22 @@ def _rocket(feed: DeckFeed, answer: Answer) -> None:
         runs.append((False, _nozzles(flow, answer, exits, None)))
     if "frozen" in deck.flags or not runs:
         runs.append((True, _frozen_nozzles(flow, answer, exits)))
+    if "finite" in deck.flags:
+        _drop_exits_inside_chamber(answer, [states for _, nozzles in runs for states in nozzles])
     ratios = feed.ratios()
     for case, mixture in enumerate(mixtures.tolist()):
         answer.sections += [
             Section(mixture, ratios[mixture], nozzles[case], frozen) for frozen, nozzles in runs
         ]
+
+
+def _drop_exits_inside_chamber(answer: Answer, nozzles: list[list[State]]) -> None:
+    for states in nozzles:
+        highest = states[1].values["P"] * (1 + 1e-5)
+        kept = [one for one in states[2:] if not one.values["P"] > highest]
+        if len(kept) < len(states) - 2:
+            answer.warnings.append("As in CEA, an exit that would be wider than the chamber is left out.")
+            states[2:] = kept
 
 
 def _frozen_nozzles(flow: FlowFeed, answer: Answer, exits: list[Exit]) -> list[list[State]]:

@@ -125,6 +125,11 @@ def test_faults_are_named(changes, message):
         problem(**changes)
 
 
+@pytest.mark.parametrize("words", ["rho.g/cc=0.8", "rho,g/cc = .8", "rho=0.8", "rho,kg/m3=800", "rho,kg=800"])
+def test_spellings_of_a_reactants_density(words):
+    assert problem(reac=f"name X t,K=300 {words}").reactants[0].density == pytest.approx(800)
+
+
 def test_a_problem_keeps_the_last_reactants_but_not_the_last_output():
     text = "reac name N2\nprob hp p=1 ! 5 bar\noutp cal\n transport\nend\nprob case=2 tp p=1 t=300,\n,400"
     first, second = read_deck(text, "a.inp")

@@ -70,6 +70,7 @@ def test_a_name_in_only_is_one_phase(states):
         ("reac name CH4\nprob hp p=1", "has no temperature"),
         (f"{LOX}prob rocket p=50", "so it is frozen"),
         (f"{LOX}prob rocket eq p=50 ac/at=2", "no effect without `fac`"),
+        (f"{LOX}prob rocket fac p=50 ac/at=2 sub=3", "wider than the chamber"),
         (f"{LOX}prob hp p=1\noutp plot t isp", "no 'isp' to plot"),
         (f"{LOX}prob hp p=1\nonly H2 O2 H2O OH Steam", "not in the data"),
     ],

@@ -125,15 +125,16 @@ def _x_axis(curves: _Curves) -> Axis:
 
 
 def _plot(curves: _Curves, y: FlowQuantity) -> Plot:
+    stations = {point.state.name for points in curves.by_label.values() for point in points[-1:]}
     series = []
     for label, points in curves.by_label.items():
-        values = [value_of(y, point.section, point.state) for point in points]
-        if any(math.isfinite(value) and value for value in values):  # a chamber has no impulse
-            x, beyond = (
-                [point.inputs[curves.x] for point in points],
-                [point.state.extrapolated for point in points],
-            )
-            series.append(Series(label or y.title, x, values, extrapolated=beyond))
+        values, station = [value_of(y, one.section, one.state) for one in points], points[-1].state.name
+        is_repeated = y.key == "c_star" and "throat" in stations and station != "throat"
+        if is_repeated or not any(math.isfinite(value) and value for value in values):
+            continue
+        x, beyond = [one.inputs[curves.x] for one in points], [one.state.extrapolated for one in points]
+        shown = y.key not in ("Isp", "Ivac") or station == "exit" or "exit" not in stations
+        series.append(Series(label or y.title, x, values, extrapolated=beyond, shown=shown))
     return Plot(_x_axis(curves), Axis(y.title, y.unit), series)
 
 
