@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from thermoterm.engine.calphad.values import Computed
 
 VACANCY, WILDCARD = "VA", "*"
+_FAULTS_SHOWN = 10
 USUAL_R = 8.3145  # J/(mol K); pycalphad's, which differs from the SI value by 5 ppm
 
 
@@ -47,6 +49,7 @@ class PhaseRecord:
     disordered: str = ""  # the phase that is its disordered part
     never_disorders: bool = False
     groups: dict[str, int] = field(default_factory=dict)  # of the constituents, for Toop's extrapolation
+    major: set[tuple[int, str]] = field(default_factory=set)  # the sublattices' usual constituents
     unsupported: str = ""  # why we cannot model it
 
     @property
@@ -69,7 +72,40 @@ class Database:
     fitted_base: tuple[str, float] | None = (
         None  # the main element of its alloys, and its least mole fraction
     )
+    fitted_wt_percent: Mapping[str, float] = field(default_factory=dict)  # the most of each element
+    file: str = ""
+    elements_by_line: dict[int, frozenset[str]] = field(default_factory=dict)  # of each faulty statement
+    faults: list[tuple[str, frozenset[str]]] = field(default_factory=list)  # and the elements that each needs
     _sound: set[str] = field(default_factory=set, repr=False)
+
+    def phase_called(self, word: str) -> str:
+        """Return the phase that a word names, if any. GRAPHITE will do where only GRAPHITE_A9 starts so."""
+        name = word.upper()
+        if name in self.phases:
+            return name
+        starting = [one for one in self.phases if one.startswith(f"{name}_") and one not in self.rejected]
+        return starting[0] if len(starting) == 1 and len(name) > 2 else ""
+
+    def elements_of(self, constituents: Iterable[str]) -> frozenset[str]:
+        known = (self.species[name] for name in constituents if name in self.species)
+        return frozenset(symbol for one in known for symbol in one.atoms)
+
+    def warnings(self, elements: Collection[str]) -> list[str]:
+        """Return the faults of the file that can change a result for these elements."""
+        found = [message for message, needed in self.faults if needed.issubset(elements)]
+        if more := found[_FAULTS_SHOWN:]:
+            found[_FAULTS_SHOWN:] = [f"{self.name}: {len(more)} more such messages; `check` lists them all."]
+        return found
+
+    def unusable_values(self) -> Iterator[tuple[int, str, str]]:
+        """Yield the line, the name and the fault of each function or parameter that cannot be worked out."""
+        functions = ((self.function_lines[name], name, value) for name, value in self.functions.items())
+        parameters = ((one.line, name, one.value) for name, own in self.parameters.items() for one in own)
+        for line, name, value in (*functions, *parameters):
+            try:
+                self.require_defined(value)
+            except ExpressionError as error:
+                yield line, name, str(error)
 
     def require_defined(self, value: Piecewise | Computed, within: tuple[str, ...] = ()) -> None:
         """Raise ExpressionError unless a value can be read, and so can every function that it uses."""
@@ -79,6 +115,7 @@ class Database:
             if name in within or len(within) > DEEPEST:
                 raise ExpressionError(f"the function {name} is defined in terms of itself")
             if name in self.functions:
+                self.functions[name].require_readable(f"the function {name}")
                 self.require_defined(self.functions[name], (*within, name))
             elif name not in ("R", "RTLNP"):
                 raise ExpressionError(f"the function {name} is not defined")

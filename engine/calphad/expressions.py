@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from functools import cached_property
 from typing import NamedTuple
@@ -67,6 +68,12 @@ class Piecewise:
             raise ExpressionError("its ranges of temperature are missing or out of order")
         return limits, expressions
 
+    def require_readable(self, what: str) -> None:
+        try:
+            self.names()
+        except ExpressionError as error:
+            raise ExpressionError(f"{what} is unreadable: {error}") from None
+
     def names(self) -> set[str]:
         """Return the functions that this one uses directly."""
         return {name for expression in self.ranges[1] for name in _names(expression)} - {"T", "P"}
@@ -116,6 +123,8 @@ class _Parser:
                 coefficient *= _raised(base, power)
             else:
                 factors.append((base, power))
+            if not math.isfinite(coefficient):
+                raise ExpressionError("a number is too large")
             if self.next not in ("*", "/"):
                 return coefficient, tuple(factors)
             direction = 1.0 if self.tokens.pop() == "*" else -1.0
@@ -161,7 +170,7 @@ class _Parser:
 def _raised(base: float, power: float) -> float:
     try:
         return float(base**power)
-    except (ZeroDivisionError, OverflowError):
+    except (ZeroDivisionError, OverflowError, TypeError):
         raise ExpressionError(f"{base:g} cannot be raised to the power {power:g}") from None
 
 

@@ -150,7 +150,7 @@ def _with_paths(case: Case, change: Callable[[str], str]) -> Case:
     """Apply `change` to each path in a case. The name of a source in the store is not a path."""
 
     def changed(text: str, option: Option) -> str:
-        if not text or (option.holds == "source" and text in catalog.stored_paths()):
+        if not text or (option.holds == "source" and text in catalog.source_names()):
             return text
         return change(text)
 

@@ -20,14 +20,25 @@ class FindCase(ReadingCase):
     source: tuple[str, ...] = option((), "search only this source or data file; may repeat", holds="source")
 
     def run(self, progress: Progress = no_progress) -> Report:
-        from thermoterm.engine.store.search import search
+        from thermoterm.engine.store.alloys import database_parts
+        from thermoterm.engine.store.search import parse_elements, search
         from thermoterm.engine.store.store import open_store
         from thermoterm.engine.store.suggest import near_matches
 
         store = open_store(self.source, self.read_options())
         entries = search(store, self.text, self.elements, self.phase)
         keys = ("name", "formula", "phase", "source", "Tmin", "Tmax")
-        notes = list(store.notes)
+        notes, warnings = list(store.notes), store.warnings
+        phases: list[dict[str, str]] = []
+        if parts := database_parts(store.active):
+            from thermoterm.engine.store.end_members import phase_rows
+
+            symbols = [symbol.upper() for symbol in parse_elements(self.elements)]
+            names = {entry.name.rpartition("(")[0] for entry in entries} if self.text or self.phase else None
+            phases = phase_rows([part.database for part in parts], symbols, names)
+            warnings += [
+                text for one in parts for text in one.database.warnings(symbols or one.database.elements)
+            ]
         if not entries:
             near = near_matches(self.text, store) if self.text else []
             notes.append("Nothing matches." + (f" Near matches: {', '.join(near)}." if near else ""))
@@ -36,7 +47,7 @@ class FindCase(ReadingCase):
             rows = [{key: getattr(entry, key) for key in keys} for entry in entries]
             for row, entry in zip(rows, entries, strict=True):
                 row["estimated"] = entry.estimated or False
-            return {"substances": rows}
+            return {"substances": rows} | ({"phases": phases} if parts else {})
 
         def table() -> Table:
             columns = []
@@ -47,11 +58,14 @@ class FindCase(ReadingCase):
                 columns.append(Column("estimated", [entry.estimated for entry in entries]))
             return Table(columns)
 
+        def phase_table() -> Table:
+            return Table([Column(key, [row[key] for row in phases]) for key in phases[0]])
+
         return Report(
             f"{len(entries)} substance{'' if len(entries) == 1 else 's'}",
             data,
-            tables={"substances": table},
+            tables={"substances": table} | ({"phases": phase_table} if phases else {}),
             notes=notes,
-            warnings=store.warnings,
+            warnings=warnings,
             sources=[source.name for source in store.sources()],
         )

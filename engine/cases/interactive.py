@@ -30,7 +30,9 @@ def source_descriptions() -> dict[str, str]:
     """Return a few words on each source of the store."""
     from thermoterm.engine.userstore.sources import list_sources
 
-    return {one.name: f"{one.substances or 0:>6,}  {one.about}" for one in list_sources().sources}
+    sources = list_sources().sources
+    counts = ["" if one.substances is None else f"{one.substances:,}" for one in sources]
+    return {one.name: f"{count:>6}  {one.about}" for one, count in zip(sources, counts, strict=True)}
 
 
 def feed_names(feed: str) -> list[str]:

@@ -53,6 +53,8 @@ def open_sources(
         return _stored_sources(overlay_edits)
     typed = list(dict.fromkeys(names))
     stores = [open_store(_split_at_plus(text), options) for text in typed]
+    for store in stores:
+        store.refuse_databases("compared")
     labels = ["+".join(store.source_names) for store in stores]
     uses = Counter(labels)  # files of one name in different folders are labelled by their paths
     sources = [

@@ -59,6 +59,7 @@ def convert(
     _validate(to, tolerance, T, standard_pressure)
     name, transport = os.fspath(source), os.fspath(transport) if transport else None
     store = open_store([name], ReadOptions(standard_pressure, transport))
+    store.refuse_databases("converted")
     path = _safe_output(Path(output).expanduser(), name, transport, to) if output else None
     span = (float(T[0]), float(T[1])) if T else None
     groups = _chosen_substances(store, only)

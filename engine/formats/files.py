@@ -16,11 +16,13 @@ from thermoterm.engine.formats.reading import (
     ForeignError,
     NoDataError,
     Reading,
+    ReadIssue,
     ReadOptions,
 )
 from thermoterm.engine.formats.text import decode, encoding_doubts
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note, joined, kelvin
+from thermoterm.engine.wording import listed
 
 # Each module has recognise(text) and read(text, file, options). Formats with the surest marks come first.
 _READERS = (
@@ -84,10 +86,25 @@ def read_data(data: bytes, file: str, options: ReadOptions) -> Reading:
     if text.count("\n") > limits.ROWS:
         raise archives.LimitError(f"Too many lines in {file}: the limit is {limits.ROWS:,}. Split it.")
     reading = _without_unsound_records(_read_text(text, file, options))
+    if reading.database:
+        reading.database.file, reading.content = file, data
+        if not reading.database.phases and not reading.database.functions:
+            raise NoDataError(file, "is an alloy database with no phase that can be read.")
     names = (name for record in reading.records for name in (record.label, *record.aliases))
     for doubt in encoding_doubts(encoding, names):
         reading.note(doubt)
     return reading
+
+
+def database_format(data: bytes) -> str:
+    """Return the format of an alloy database's file, or nothing for any other content."""
+    try:
+        text = decode(data, "")[0]
+    except FileError:
+        return ""
+    if _reader("toml_source").recognise(text):
+        return ""
+    return next((name for name in ("tdb", "chemsage") if _reader(name).recognise(text)), "")
 
 
 def _read_text(text: str, file: str, options: ReadOptions) -> Reading:
@@ -154,6 +171,7 @@ def _merged(parts: list[Reading]) -> Reading:
     """Make one reading of several files'. Where they disagree on credit or transport data, the first wins."""
     formats = Counter(part.format for part in parts if part.records)
     whole = Reading(", ".join(formats))
+    _take_database(parts, whole)
     for part in parts:
         whole.records += part.records
         whole.problems += part.problems
@@ -170,6 +188,23 @@ def _merged(parts: list[Reading]) -> Reading:
     ]
     whole.require_within_limits("this source")
     return whole
+
+
+def _take_database(parts: list[Reading], whole: Reading) -> None:
+    """An alloy database is a source by itself: it cannot be merged with another, or with records."""
+    files = {part.database.file: part for part in parts if part.database}
+    if any(part.records for part in parts):
+        for file, part in files.items():
+            cause = "left out, as it is an alloy database; name it as a source by itself"
+            part.problems = [ReadIssue("warning", file, 0, "", cause)]
+    elif len(files) > 1:
+        raise DataError(
+            f"There are {len(files)} alloy databases here, whose phases cannot be mixed. "
+            f"Name one of them, unpacked: {listed(files, 6)}."
+        )
+    elif files:
+        (part,) = files.values()
+        whole.format, whole.database, whole.content = part.format, part.database, part.content
 
 
 def _without_unsound_records(reading: Reading) -> Reading:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 IssueKind = Literal["skipped", "duplicate", "repaired", "warning"]
 RESTORED_SIGN = "restored-sign"  # the `Note.kind` of the cause where a JANAF row got its minus signs back
 MISSING_FILE = "missing-file"  # that of a species which another file should have supplied
+REPEATED = "repeated"  # that of a database's parameter or function that is stated twice
+UNUSABLE = "unusable"  # that of one which cannot be worked out
 _MOST_NOTES = 100
 
 
@@ -127,6 +129,7 @@ class Reading:
     transport: dict[str, tuple[float, float]] = field(default_factory=dict)  # Lennard-Jones pairs by label
     is_pressure_assumed: bool = False  # neither the file nor the user stated the standard pressure
     database: "Database | None" = None  # the phases of a CALPHAD file
+    content: bytes = field(default=b"", repr=False)  # of that file, unpacked
 
     def keep(self, record: Substance) -> None:
         self.records.append(record)

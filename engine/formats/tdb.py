@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
 
+from thermoterm.engine import limits
 from thermoterm.engine.calphad.database import (
     VACANCY,
     Constituent,
@@ -15,14 +16,14 @@ from thermoterm.engine.calphad.database import (
     PhaseRecord,
 )
 from thermoterm.engine.calphad.expressions import Piecewise
-from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.formats.reading import IssueKind, Reading, ReadIssue, ReadOptions
-from thermoterm.engine.units.numbers import parse_number
+from thermoterm.engine.errors import DataError, InputError, quoted
+from thermoterm.engine.formats.reading import REPEATED, IssueKind, Reading, ReadIssue, ReadOptions
+from thermoterm.engine.units.notes import Note
+from thermoterm.engine.units.numbers import parse_number, try_number
 
 _SAYS_NOTHING_OF_G = (
     *(
         "DEFINE_SYSTEM_DEFAULT",
-        "TEMPERATURE_LIMITS",
         "DATABASE_INFORMATION",
         "VERSION_DATE",
         "ASSESSED_SYSTEMS",
@@ -52,8 +53,10 @@ def read(text: str, file: str, options: ReadOptions) -> Reading:
 
 def read_database(text: str, file: str, name: str) -> tuple[Database, list[ReadIssue]]:
     """Return the database, and each statement that was skipped or is in doubt. Expressions are read later."""
-    reader = _Reader(Database(name), file)
-    for line, statement in _statements(text):
+    reader = _Reader(Database(name, file=file), file)
+    for count, (line, statement) in enumerate(_statements(text)):
+        if count == limits.RECORDS:
+            raise DataError(f"Too many statements in {file}: the limit is {limits.RECORDS:,}.")
         reader.take(line, statement)
     reader.finish()
     return reader.database, reader.issues
@@ -91,6 +94,7 @@ class _Reader:
         self._letters: dict[str, str] = {}  # the type letters of each phase
         self._amendments: list[tuple[int, str, list[str]]] = []  # the line, the type letter, and the words
         self._formulas: dict[str, tuple[int, str]] = {}
+        self._named: dict[int, list[str]] = {}  # the constituents of each faulty parameter, by its line
         self._handlers: dict[str, Callable[[str], None] | None] = {}
         database.species[VACANCY] = Constituent({})
 
@@ -105,7 +109,10 @@ class _Reader:
                 raise InputError("it is no statement that we know")
             handler(rest)
         except InputError as error:
-            self._report(f"{quoted(' '.join(statement.split()), 50)}: {error}", "skipped")
+            shown = quoted(" ".join(statement.split()), 50)
+            self._report(f"{shown}: {str(error).rstrip('.')}", "skipped")
+            if found := re.match(r"\s*PAR\w*\s[^(]{0,20}\([^,]{0,60},([^;)]*)", statement):
+                self._named[line] = re.split(r"[\s,:]+", found[1])
 
     def finish(self) -> None:
         """Settle what may have been stated before the things that it refers to."""
@@ -115,7 +122,7 @@ class _Reader:
             try:
                 database.species[name] = self._constituent(formula)
             except InputError as error:
-                self._report(f"The species {name}: {error}", "skipped")
+                self._report(str(error).rstrip("."), "skipped", name)
         for line, letter, words in self._amendments:
             self.line = line
             for name, letters in self._letters.items():
@@ -126,11 +133,14 @@ class _Reader:
         for phase in database.phases.values():
             self.line = phase.line
             if not phase.constituents:
-                self._report(f"The phase {phase.name}: it has no constituents", "skipped")
+                self._report("the phase has no constituents", "skipped", phase.name)
             if unknown := sorted(
                 {name for names in phase.constituents for name in names} - set(database.species)
             ):
-                self._report(f"{phase.name} is taken without {', '.join(unknown)}, which are not defined")
+                self._report(
+                    f"taken without {', '.join(unknown)}, as no such species is defined", name=phase.name
+                )
+        database.elements_by_line = {line: database.elements_of(names) for line, names in self._named.items()}
 
     def _handler(self, word: str) -> Callable[[str], None] | None:
         handlers = {
@@ -144,12 +154,23 @@ class _Reader:
             "TYPE_DEFINITION": self._type_definition,
             "DEFAULT_COMMAND": self._default_command,
             "ATTACH_CONTRIBUTION": self._attached,
+            "TEMPERATURE_LIMITS": self._temperature_limits,
         }
         handlers |= dict.fromkeys(_SAYS_NOTHING_OF_G, lambda rest: None)
         return next((handler for keyword, handler in handlers.items() if abbreviates(word, keyword)), None)
 
-    def _report(self, message: str, kind: IssueKind = "warning") -> None:
-        self.issues.append(ReadIssue(kind, self.file, self.line, "", f"{message}."))
+    def _report(self, message: str, kind: IssueKind = "warning", name: str = "") -> None:
+        self.issues.append(ReadIssue(kind, self.file, self.line, name[:60], f"{message}."))
+
+    def _report_repeat(self, name: str, message: str) -> None:
+        self.issues.append(
+            ReadIssue("warning", self.file, self.line, name, Note("{}.", message, kind=REPEATED))
+        )
+
+    def _temperature_limits(self, rest: str) -> None:
+        low, high = (try_number(word) or 0.0 for word in [*rest.split(), "", ""][:2])
+        if 0 < low < high <= limits.TEMPERATURE:
+            self.database.fitted_T = low, high
 
     def _element(self, rest: str) -> None:
         name, _, mass, *_ = [*rest.split(), "", "", ""]
@@ -180,7 +201,7 @@ class _Reader:
         name, functions = name.rstrip("#"), self.database.functions
         if name in functions and functions[name].text.split() != text.split():
             first = self.database.function_lines[name]
-            self._report(f"The function {name} is defined on line {first} too; this later one is used")
+            self._report_repeat(name, f"the function is defined on line {first} too; this later one is used")
         functions[name], self.database.function_lines[name] = Piecewise(text), self.line
 
     def _phase(self, rest: str) -> None:
@@ -211,6 +232,8 @@ class _Reader:
         array = [names.replace("%", " ").replace(",", " ").split() for names in found[2].split(":")]
         if len(array) != len(phase.sites):
             raise InputError(f"{phase.name} has {len(phase.sites)} sublattices, not {len(array)}")
+        for place, names in enumerate(found[2].split(":")):
+            phase.major.update((place, name) for name in re.findall(r"(?<![^\s,])([^\s,%]+)%", names))
         before = phase.constituents or [()] * len(array)
         phase.constituents = tuple(
             tuple(sorted({*old, *new})) for old, new in zip(before, array, strict=True)
@@ -276,11 +299,18 @@ class _Reader:
 
     def _check_parameters(self, phase: PhaseRecord | None, name: str, parameters: list[Parameter]) -> None:
         first_lines: dict[object, int] = {}
-        for parameter in parameters:
+        for parameter in list(parameters):
             self.line, array = parameter.line, parameter.constituents
+            reported = len(self.issues)
             if phase is None:
-                self._report(f"A parameter: no phase is called {name}", "skipped")
+                self._report("this parameter's phase is not defined", "skipped", name)
             elif len(array) != len(phase.sites) and phase.option != "Y":
-                self._report(f"A parameter: {name} has {len(phase.sites)} sublattices", "skipped")
+                cause = f"this parameter has {len(array)} sublattices, and its phase {len(phase.sites)}"
+                self._report(cause, "skipped", name)
+            elif not all(array):
+                self._report("this parameter leaves a sublattice empty", "skipped", name)
+                parameters.remove(parameter)
             elif (first := first_lines.setdefault(parameter[:3], self.line)) != self.line:
-                self._report(f"A parameter of {name} repeats that on line {first}; the two are added")
+                self._report_repeat(name, f"this parameter repeats that on line {first}; the two are added")
+            if len(self.issues) > reported:
+                self._named[self.line] = [one for names in array for one in names]

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -21,20 +22,33 @@ _OPENING = Lock()  # so that two threads do not both build a missing cache
 def stored_paths() -> dict[str, Path]:
     """Return the store's files by source name: the user's edits, the bundled ones, then imports."""
     bundled = {name: places.bundled_folder() / f"{name}.toml" for name in places.BUNDLED_ORDER}
-    try:
-        files = sorted(os.listdir(places.sources_folder()))
-    except OSError:
-        files = []
-    names = [file.removesuffix(".toml") for file in files if file.endswith(".toml") and file[0] != "."]
-    if places.AQUEOUS_SOURCE in names:
+    files = _files_in(places.sources_folder(), [".toml"])
+    files += _files_in(places.databases_folder(), alloys.SUFFIXES.values())
+    if any(path.stem == places.AQUEOUS_SOURCE for path in files):
         del bundled[places.AQUEOUS_SOURCE]  # the user had this name before it was taken
-    own = {name: places.sources_folder() / f"{name}.toml" for name in names if name not in bundled}
+    own: dict[str, Path] = {}
+    for path in files:
+        if path.stem not in bundled:
+            own.setdefault(path.stem, path)
     edits = {places.USER_SOURCE: own[places.USER_SOURCE]} if places.USER_SOURCE in own else {}
     return edits | bundled | own
 
 
 def is_bundled(name: str) -> bool:
     return name in places.BUNDLED_ORDER and stored_paths()[name].parent == places.bundled_folder()
+
+
+def _files_in(folder: Path, suffixes: Iterable[str]) -> list[Path]:
+    try:
+        names = sorted(os.listdir(folder))
+    except OSError:
+        return []
+    return [folder / name for name in names if name.endswith(tuple(suffixes)) and name[0] != "."]
+
+
+def source_names() -> list[str]:
+    """Return every name that a source can be asked for by."""
+    return list(dict.fromkeys([*stored_paths(), *alloys.NAMES]))
 
 
 def default_order(stored: dict[str, Path]) -> list[str]:
@@ -130,7 +144,7 @@ def open_stored(name: str, path: Path) -> Source:
 @lru_cache(maxsize=64)
 def _stored(name: str, path: Path, stamp: object) -> Source:
     """`stamp` is only part of the cache key, so that a changed file is opened again."""
-    return stored_source(name, path)
+    return stored_source(name, path) if path.suffix == ".toml" else alloys.open_imported(name, path)
 
 
 @lru_cache(maxsize=8)
@@ -139,6 +153,9 @@ def _in_place(path: Path, options: ReadOptions, stamp: object) -> Source:
 
     reading = read_path(path, options)
     name = path.name or str(path)
-    source = source_in_memory(name, reading, [*reading.notes, f"{name}: {reading.summary}."])
-    source.database = reading.database
+    notes = [*reading.notes, f"{name}: {reading.summary}."]
+    if not reading.database:
+        return source_in_memory(name, reading, notes)
+    source = alloys.DatabaseSource(name, lambda: reading)
+    source.notes = notes
     return source

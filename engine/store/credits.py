@@ -4,11 +4,13 @@ import re
 import tomllib
 from itertools import takewhile
 
-from thermoterm.engine.store import places
+from thermoterm.engine.store import alloys, places
 
 
 def credit(source: str) -> str:
     """Return a source's name and, if it is bundled, its title and any report number or DOI."""
+    if source in alloys.TITLES:
+        return f"{source} ({alloys.TITLES[source]})"
     if source not in places.BUNDLED_ORDER:
         return source
     with (places.bundled_folder() / f"{source}.toml").open(encoding="utf-8") as file:

@@ -21,6 +21,7 @@ class Formation:
     ) -> None:
         """An ion `in_water` forms with H+(aq) + e- = H2/2, so an electron counts as an atom of hydrogen."""
         self.formula = formula
+        store = store.with_database_of(formula)
         self._elements = [
             ("H" if in_water and symbol == ELECTRON else symbol, n) for symbol, n in formula.items()
         ]
@@ -88,7 +89,8 @@ def _reference(symbol: str, store: Store, extrapolate: bool) -> list[Material]:
 
 def _first_known(names: list[str], store: Store, extrapolate: bool) -> Material | None:
     for sources in (store, open_store(NASA_SOURCE)):
-        for name in filter(sources.knows_in_use, names):
+        has_database = any(source.is_database for source in sources.active)
+        for name in names if has_database else filter(sources.knows_in_use, names):
             try:
                 material = sources.material(name, extrapolate)
                 material.require_absolute_enthalpy()

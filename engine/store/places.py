@@ -37,6 +37,11 @@ def sources_folder() -> Path:
     return home() / "sources"
 
 
+def databases_folder() -> Path:
+    """Imported alloy databases are kept here, unchanged."""
+    return home() / "databases"
+
+
 def bundled_folder() -> Path:
     from thermoterm import sample_db
 

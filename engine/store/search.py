@@ -14,6 +14,7 @@ from thermoterm.engine.chemistry.notation import plain_text, split_tag, try_form
 from thermoterm.engine.chemistry.states import CONDENSED_PHASES, PHASES, phase_of_word, phases_of_tag
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.errors import InputError, quoted
+from thermoterm.engine.store.alloys import database_parts
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.identity import SHORTEST_NAME
 from thermoterm.engine.store.names import NOTHING, Match, match_name
@@ -58,6 +59,10 @@ def search_lazily(store: Store, text: str = "", elements: str = "", phase: str =
     found, forms = (
         _ranked(store, sources, text) if text else (chain.from_iterable(s.entries for s in sources), 0)
     )
+    if parts := database_parts(store.active):
+        from thermoterm.engine.store.end_members import matching_entries
+
+        found = chain(found, matching_entries(parts, text))
     if elements.strip():
         found = _made_of(found, parse_elements(elements))
     if phase:

@@ -32,7 +32,6 @@ class Source:
     ) -> None:
         self.name, self.problems, self.notes, self.about = name, problems, notes, about or {}
         self._index, self._load = index, load
-        self.database: Database | None = None
         self._loaded: dict[int, Substance] = {}
         self._by_key: dict[str, list[Entry]] | None = None
         self._made_of: dict[frozenset[str], list[Entry]] = {}
@@ -40,11 +39,11 @@ class Source:
 
     @property
     def is_database(self) -> bool:
-        return self.database is not None
+        return False
 
     def database_for(self, elements: Collection[str]) -> "Database | None":
         """Return the CALPHAD database that this source offers for some elements, if it is one."""
-        return self.database
+        return None
 
     def __len__(self) -> int:
         return self._index.count("\n")

@@ -13,7 +13,7 @@ from thermoterm.engine.chemistry.notation import parse_formula, split_name, try_
 from thermoterm.engine.chemistry.states import compatible_phases, is_known_tag
 from thermoterm.engine.errors import DataError, InputError, UnknownNameError, quoted
 from thermoterm.engine.formats.reading import ReadOptions
-from thermoterm.engine.store import catalog, places
+from thermoterm.engine.store import alloys, catalog, places
 from thermoterm.engine.store.cache import file_stamp
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.hiding import only_estimates, without_hidden
@@ -96,6 +96,15 @@ class Store:
             )
         return sources[0].database_for(elements) if sources else None
 
+    def refuse_databases(self, what: str) -> None:
+        """`what` is a past participle, such as "converted"."""
+        for source in self.active:
+            if source.is_database:
+                raise InputError(
+                    f"{source.name} is an alloy database. It has models of whole phases, not records, so it "
+                    f"cannot be {what}. `find` and `props` show its phases and end members."
+                )
+
     def without_databases(self) -> "Store":
         return Store([source for source in self.active if not source.is_database], self._other_paths)
 
@@ -108,7 +117,33 @@ class Store:
 
         With `as_typed`, the material has just the atoms of `formula(name)`, as a feed needs.
         """
+        if not as_typed and (found := self._end_member(name, extrapolate)):
+            return found
         return material_of(name, self._require_match(name, exact_first=False), self, extrapolate, as_typed)
+
+    def _end_member(self, name: str, extrapolate: bool) -> Material | None:
+        """An alloy database answers to a name that no record in use has, and to NAME@DATABASE."""
+        stem, _, chosen = name.partition("@")
+        sources = [one for one in self.active if one.is_database and chosen in ("", one.name)]
+        if chosen and chosen not in self.source_names:
+            sources = [one for one in self.sources() if one.is_database and one.name == chosen]
+            if chosen in alloys.NAMES and chosen not in catalog.stored_paths():
+                sources = [alloys.open_alloys(chosen)]
+        if not sources or (not chosen and self.knows_in_use(name)):
+            return None
+        from thermoterm.engine.store.end_member_curves import end_member_material
+
+        return end_member_material(stem.strip(), alloys.database_parts(sources), extrapolate)
+
+    def with_database_of(self, elements: Collection[str]) -> "Store":
+        """Narrow a collection of alloy databases to the one for these elements."""
+        if not any(source.is_database for source in self.active):
+            return self
+        with suppress(InputError):
+            return self.with_active(
+                [s.part_for(elements) if isinstance(s, alloys.DatabaseSource) else s for s in self.active]
+            )
+        return self
 
     def select(self, names: Iterable[str], with_vapours: bool = False) -> list[Substance]:
         """Return the records for `--only` or `--omit`: a bare formula is all of its phases.

@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 from thermoterm.engine.atomic import require_unprotected, write_atomically
 from thermoterm.engine.errors import DataError
-from thermoterm.engine.store import places
+from thermoterm.engine.store import alloys, places
 from thermoterm.engine.store.settings import change_settings, read_settings
 from thermoterm.engine.userstore.document import changed_records
 
-VERSION = 1
+VERSION = 2  # of a step that involves an alloy database; the others are still written as version 1
 ORDER = ""  # given as a source's name, this means the default order of sources
 STEPS_KEPT = 50
 _LOCK_SECONDS = 60
@@ -75,7 +75,7 @@ def commit(description: str, source: str, content: bytes | None, by_record: bool
     path = history_folder() / f"{number:08d}.undo"
     written, replaced = changed_records(old, content) if by_record else (None, [])
     heading = {
-        "version": VERSION,
+        "version": VERSION if _database_suffix(old) or _database_suffix(content) else 1,
         "description": description,
         "source": source,
         "time": time.strftime("%Y-%m-%d %H:%M"),
@@ -138,18 +138,33 @@ def write_content(source: str, content: bytes | None) -> None:
     if source == ORDER:
         change_settings(sources=(content or b"").decode().splitlines())
         return
-    if content is None:
-        require_unprotected(source_path(source))
-        source_path(source).unlink(missing_ok=True)
-    else:
-        write_atomically(source_path(source), content)
-    _sync_folder(places.sources_folder())
+    old, new = source_path(source), _path(source, _database_suffix(content) or ".toml")
+    require_unprotected(old)
+    if content is not None:
+        new.parent.mkdir(exist_ok=True)
+        write_atomically(new, content)
+    if content is None or new != old:
+        old.unlink(missing_ok=True)
+    for folder in {old.parent, new.parent}:
+        _sync_folder(folder)
 
 
 def source_path(source: str) -> Path:
-    """Return the file of a source. Every write gets its path here, so no name can lead out of the store."""
-    path = places.sources_folder() / f"{source}.toml"
-    if path.name != f"{source}.toml" or source[:1] in ("", ".") or "\0" in source:
+    """Return the file of a source: its records or, if it is an alloy database, that."""
+    paths = [_path(source, suffix) for suffix in (".toml", *alloys.SUFFIXES.values())]
+    return next(filter(os.path.exists, paths), paths[0])
+
+
+def _database_suffix(content: bytes | None) -> str:
+    from thermoterm.engine.formats.files import database_format
+
+    return alloys.SUFFIXES.get(database_format(content), "") if content else ""
+
+
+def _path(source: str, suffix: str) -> Path:
+    """Every write gets its path here, so no name can lead out of the store."""
+    path = (places.sources_folder() if suffix == ".toml" else places.databases_folder()) / f"{source}{suffix}"
+    if path.name != f"{source}{suffix}" or source[:1] in ("", ".") or "\0" in source:
         raise DataError(f"{source!r} is not the name of a source.")
     return path
 
@@ -172,7 +187,7 @@ def _never_happened(step: Step) -> bool:
 
 def _clear_leftovers() -> None:
     """Drop what a killed writer left behind."""
-    for folder in (places.sources_folder(), history_folder()):
+    for folder in (places.sources_folder(), places.databases_folder(), history_folder()):
         for scratch in folder.glob(".*.part"):
             scratch.unlink()
     with suppress(DataError):  # a damaged step must not stop new changes

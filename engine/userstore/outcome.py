@@ -39,7 +39,7 @@ class SourceSummary(NamedTuple):
     name: str
     order: int | None  # its place in the default order, from 1
     kind: str  # "bundled" or "yours"
-    substances: int | None  # None if the file cannot be read
+    substances: int | None  # None for an alloy database, or if the file cannot be read
     about: str
 
 

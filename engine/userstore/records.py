@@ -28,7 +28,10 @@ _SMALLEST_SHIFT = 1.0  # J/mol; an edit that moves G by less leaves the phase tr
 
 def find_record(name: str, source: str = "") -> Substance:
     """Return the one record that a name means."""
-    found = open_store(source or None).select([name])
+    store = open_store(source or None)
+    if source:
+        store.refuse_databases("edited or copied from")
+    found = store.select([name])
     if not found:
         raise InputError("Give the name of a substance.")
     if len(found) > 1:
@@ -109,7 +112,10 @@ def is_own(substance: Substance) -> bool:
 
 
 def open_document(source: str) -> Document:
-    return Document(journal.read_content(source), str(journal.source_path(source)))
+    path = journal.source_path(source)
+    if path.suffix != ".toml":
+        raise InputError(f"{source} is an alloy database, which holds no records. Its file is {path}.")
+    return Document(journal.read_content(source), str(path))
 
 
 def save_edit(old: Substance, new: list[Substance], write: DocumentEdit | None = None) -> Outcome:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from thermoterm.engine.errors import InputError, quoted
-from thermoterm.engine.store import catalog, places
+from thermoterm.engine.store import alloys, catalog, places
 
 _ALLOWED = re.compile(r"\w(?:[\w.+-]{0,58}[\w+])?")
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)  # Windows reserves these
@@ -17,14 +17,14 @@ def name_for(path: Path) -> str:
     if not path.is_dir():
         stem = re.sub(r"(?<=.)\.[A-Za-z]\w*$", "", stem)  # an extension, but not the .2 of mech-1.2
     name = _tidied(stem).lower()
-    reserved = name in (*places.BUNDLED_ORDER, places.USER_SOURCE) or _DEVICE.fullmatch(name)
+    reserved = name in (*places.BUNDLED_ORDER, places.USER_SOURCE, *alloys.NAMES) or _DEVICE.fullmatch(name)
     return f"my-{name}" if reserved else name
 
 
 def writable_name(name: str) -> str:
     """Return `name` if it is one of the user's sources, or may become one."""
     stored = catalog.stored_paths()
-    if catalog.is_bundled(name.lower()):
+    if catalog.is_bundled(name.lower()) or (name.lower() in alloys.NAMES and name not in stored):
         raise InputError(f"{name.lower()} is a bundled source, which is never changed. Choose another name.")
     if name in stored:
         return name

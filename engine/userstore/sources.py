@@ -7,7 +7,7 @@ from pathlib import Path
 from thermoterm.engine.errors import DataError, InputError, did_you_mean, quoted
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.reading import Reading, ReadOptions
-from thermoterm.engine.store import catalog, places
+from thermoterm.engine.store import alloys, catalog, places
 from thermoterm.engine.store.source import Source, group_records
 from thermoterm.engine.thermo.substance import Substance, join_records
 from thermoterm.engine.units.notes import joined, message_of
@@ -40,6 +40,8 @@ def import_file(
     if not (replace or preview):
         _require_free(name, ", or replace it")
     reading = _read_records(path, options or ReadOptions())
+    if reading.database:
+        return _import_database(path, name, reading, preview, replace)
     findings = findings_of(_substances(reading))
     description = _import_description(path, name, preview)
     notes = [*reading.notes, *placement.prepare(reading, findings)]
@@ -60,11 +62,25 @@ def import_file(
     )
 
 
+def _import_database(path: Path, name: str, reading: Reading, preview: bool, replace: bool) -> ImportOutcome:
+    if name == places.USER_SOURCE:
+        raise InputError(f"{name} holds your edits of records. Give an alloy database another name.")
+    description = _import_description(path, name, preview)
+    reading.problems = alloys.DatabaseSource(name, lambda: reading).issues
+    notes = list(reading.notes)
+    if not preview:
+        _store(description, name, reading.content, replace)
+        notes.append(f"The file is kept unchanged. To use its phases, name {name} as a source.")
+    return ImportOutcome(
+        description=description, source=name, notes=notes, path=path, reading=reading, preview=preview
+    )
+
+
 def substance_or_source(name: str, source: str) -> tuple[str, str]:
     """Decide whether a name means a substance or a source. Return both; for a source, the substance is ""."""
     if not (name or source):
         raise InputError("Name a substance or a source.")
-    if source or name not in catalog.stored_paths():
+    if source or name not in catalog.source_names():
         return name, source
     if not catalog.is_bundled(name) and any(has_substance(own, name) for own in own_sources()):
         raise InputError(
@@ -78,7 +94,11 @@ def copy_source(name: str, new_name: str) -> Outcome:
         raise InputError(f"Give a name for the copy of {name}.")
     description = f"Copied the source {name} as {new_name}"
     with journal.locked():
-        path = _stored_path(name)
+        path = alloys.bundled_path(name) if _is_bundled_database(name) else _stored_path(name)
+        if path.is_dir():
+            raise InputError(f"{name} is several files. Import the one that you want from {path}.")
+        if path.suffix != ".toml" and new_name == places.USER_SOURCE:
+            raise InputError(f"{new_name} holds your edits of records. Give an alloy database another name.")
         _require_free(writable_name(new_name))
         journal.commit(description, new_name, path.read_bytes())
     return Outcome(description=description)
@@ -87,6 +107,8 @@ def copy_source(name: str, new_name: str) -> Outcome:
 def remove_source(name: str) -> Outcome:
     description = f"Removed the source {name}"
     with journal.locked():
+        if _is_bundled_database(name):
+            raise InputError(f"{name} is a bundled source. It is used only when it is named.")
         _stored_path(name)
         if catalog.is_bundled(name):
             raise InputError(
@@ -104,7 +126,11 @@ def set_order(names: Iterable[str]) -> Outcome:
     description = f"Set the default order to {', '.join(order)}" if order else "Reset the default order"
     with journal.locked():
         for name in set(order) - {places.USER_SOURCE}:
-            _stored_path(name)
+            if _is_bundled_database(name) or _stored_path(name).suffix != ".toml":
+                raise InputError(
+                    f"{name} is an alloy database, which would take over every equilibrium. "
+                    "Name it as a source of the calculations that need it."
+                )
         journal.commit(description, journal.ORDER, "\n".join(order).encode())
     return Outcome(description=description)
 
@@ -126,23 +152,33 @@ def list_sources() -> StoreListing:
         summaries.append(_summary(name, order, source))
         if name == places.USER_SOURCE:
             edits = source.substances()
+    summaries += [
+        _summary(name, order, alloys.open_alloys(name)) for name in alloys.NAMES if name not in stored
+    ]
     drafts = sorted(drafts_folder().glob("*.toml"))
     return StoreListing(places.sources_folder(), summaries, edits, journal.steps(), drafts, warnings)
 
 
 def list_substances(name: str) -> Source:
     """Open a source of the store for listing. Unlike elsewhere, a path is not accepted."""
+    if _is_bundled_database(name):
+        return alloys.open_alloys(name)
     return catalog.open_stored(name, _stored_path(name))
+
+
+def _is_bundled_database(name: str) -> bool:
+    return name in alloys.NAMES and name not in catalog.stored_paths()
 
 
 def _summary(name: str, order: Sequence[str], source: Source | None) -> SourceSummary:
     """`source` is None if the file cannot be read."""
     position = order.index(name) + 1 if name in order else None
-    kind = "bundled" if catalog.is_bundled(name) else "yours"
+    kind = "bundled" if catalog.is_bundled(name) or _is_bundled_database(name) else "yours"
     if source is None:
         return SourceSummary(name, position, kind, None, "cannot be read")
     untitled = "Your edits" if name == places.USER_SOURCE else source.about.get("origin", "")
-    return SourceSummary(name, position, kind, len(source), source.about.get("title", untitled))
+    count = None if source.is_database else len(source)
+    return SourceSummary(name, position, kind, count, source.about.get("title", untitled))
 
 
 def _substances(reading: Reading) -> list[Substance]:
@@ -159,7 +195,7 @@ def _read_records(path: Path, options: ReadOptions) -> Reading:
     from thermoterm.engine.formats.files import read_path
 
     reading = read_path(path, options)
-    if not reading.records:
+    if not (reading.records or reading.database):
         causes = [problem.message for problem in reading.problems[:10]]
         raise DataError(joined("\n", [f"Nothing in {path} could be read: {reading.summary}.", *causes]))
     return reading
@@ -192,7 +228,7 @@ def _stored_path(name: str) -> Path:
     stored = catalog.stored_paths()
     if name not in stored:
         raise InputError(
-            f"No source is called {quoted(name)}.{did_you_mean(name, list(stored))} "
-            f"The store has {', '.join(stored)}."
+            f"No source is called {quoted(name)}.{did_you_mean(name, catalog.source_names())} "
+            f"The store has {', '.join(catalog.source_names())}."
         )
     return stored[name]

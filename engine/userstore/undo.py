@@ -23,7 +23,8 @@ def undo() -> Outcome:
         if present is not None and step.source != journal.ORDER and journal.digest(present) != step.after:
             merged = _undone_around_hand_edits(step, restored, present)
             if merged is None:
-                kept = step.path.with_name(f"{step.source}-{journal.digest(present)[:8]}.toml")
+                suffix = journal.source_path(step.source).suffix
+                kept = step.path.with_name(f"{step.source}-{journal.digest(present)[:8]}{suffix}")
                 write_atomically(kept, present)
                 warnings.append(f"{step.source} was edited by hand since. That version is kept as {kept}.")
             else:

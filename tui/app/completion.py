@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from thermoterm.engine.errors import ThermotermError
-from thermoterm.engine.store.catalog import stored_paths
+from thermoterm.engine.store.catalog import source_names
 from thermoterm.engine.store.search import names_starting
 from thermoterm.engine.store.store import open_store
 
@@ -27,7 +27,7 @@ def complete_name(word: str) -> Completions:
 
 
 def complete_path(word: str, with_sources: bool) -> Completions:
-    found = [name for name in stored_paths() if name.startswith(word)] if with_sources else []
+    found = [name for name in source_names() if name.startswith(word)] if with_sources else []
     found += _paths_starting(word)
     return Completions([name for name in found if name != word][:_MOST], word not in found)
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.report import Column, Fact, Report, Table
+from thermoterm.engine.store.alloys import database_parts
+from thermoterm.engine.store.end_members import phase_rows
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import Note
@@ -50,6 +52,8 @@ def _import_report(outcome: ImportOutcome) -> Report:
     if len(substances) > _SUBSTANCES_SHOWN and not outcome.preview:
         phases = Counter(substance.phase for substance in substances)
         tables["phases"] = [{"phase": phase, "substances": count} for phase, count in phases.most_common()]
+    if reading.database:
+        tables["phases"] = phase_rows([reading.database])
     tables |= _written_tables(outcome)
     tables["problems"] = [problem._asdict() for problem in reading.problems]
     to_check = str(outcome.path) if outcome.preview else outcome.source
@@ -59,7 +63,7 @@ def _import_report(outcome: ImportOutcome) -> Report:
         facts=[
             Fact("Source", outcome.source),
             Fact("Format", reading.format),
-            Fact("Read", len(reading.records)),
+            Fact("Read", len(reading.database.phases if reading.database else reading.records)),
             Fact("Duplicate", reading.count("duplicate")),
             Fact("Skipped", reading.count("skipped")),
         ],
@@ -86,6 +90,13 @@ def _listing_report(listing: StoreListing) -> Report:
 
 
 def _source_report(source: Source) -> Report:
+    if parts := database_parts([source]):
+        return _report(
+            f"Source {source.name}",
+            {"phases": phase_rows([part.database for part in parts])},
+            facts=[Fact("Title", source.about["title"])],
+            warnings=[issue.message for part in parts for issue in part.issues],
+        )
     return _report(
         f"Source {source.name}",
         {"substances": [_substance_row(substance) for substance in source.substances()]},

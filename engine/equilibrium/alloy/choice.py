@@ -62,7 +62,7 @@ def choose_alloy(
         )
     system = AlloySystem(database, upper, [*phases, *(phase for phase, _ in others)])
     warnings = [f"The phase {name} is left out, as {why}." for name, why in left_out.items()]
-    return AlloyChoice(AlloyModel(system, others), notes, warnings)
+    return AlloyChoice(AlloyModel(system, others), notes, [*warnings, *database.warnings(upper)])
 
 
 def choose_with_excess(store: Store, elements: Sequence[str], definition: ProblemDefinition) -> AlloyChoice:
@@ -110,16 +110,7 @@ def _split(
 
 
 def _phases_called(word: str, database: Database) -> set[str]:
-    """A name may leave out its structure, as GRAPHITE does for GRAPHITE_A9, if no other phase starts so."""
-    name = word.upper()
-    if word == GAS:
-        return set()
-    if name in database.phases:
-        return {name}
-    starting = {
-        phase for phase in database.phases if phase.startswith(f"{name}_") and phase not in database.rejected
-    }
-    return starting if len(starting) == 1 and len(name) > 2 else set()
+    return set() if word == GAS else {database.phase_called(word)} - {""}
 
 
 def _records(

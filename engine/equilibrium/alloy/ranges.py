@@ -27,4 +27,17 @@ def fitted_range_warnings(database: Database, elements: Sequence[str], b: Floats
         if (b[:, held].sum(axis=1) < least * b[:, own].sum(axis=1)).any():
             template = "{} was fitted for alloys of over {:.0%} {} by atoms; others may come out wrong."
             warnings.append(Note(template, database.name, least, base.capitalize(), kind=KIND))
+    if beyond := _limits_passed(database, elements, b):
+        template = "{} was fitted for alloys with at most {}; others may come out wrong."
+        warnings.append(Note(template, database.name, ", ".join(beyond), kind=KIND))
     return warnings
+
+
+def _limits_passed(database: Database, elements: Sequence[str], b: Floats) -> list[str]:
+    masses = b * [database.elements.get(symbol.upper(), 0.0) for symbol in elements]
+    return [
+        f"{most:g} wt% {symbol}"
+        for symbol, own in zip(elements, masses.T, strict=True)
+        if (most := database.fitted_wt_percent.get(symbol.upper()))
+        and (100 * own > 1.001 * most * masses.sum(axis=1)).any()
+    ]
