@@ -18,7 +18,7 @@ from thermoterm.engine.checks.survey import Survey
 from thermoterm.engine.errors import DataError, InputError, quoted
 from thermoterm.engine.formats.reading import ReadIssue, ReadOptions, Table, with_choices
 from thermoterm.engine.progress import Progress, no_progress
-from thermoterm.engine.store import catalog
+from thermoterm.engine.store import alloys, catalog
 from thermoterm.engine.store.store import Sources, open_store
 from thermoterm.engine.units.notes import Note, message_of, pascal
 from thermoterm.engine.wording import listed
@@ -35,7 +35,7 @@ PathText = str | os.PathLike[str]
 class CheckResult:
     """`findings` are ranked, the worst first. Findings that were accepted earlier are in `known` instead."""
 
-    checked: int  # the number of records
+    checked: int  # the number of records, and of databases' phases
     findings: list[Finding]
     known: list[Finding]
     not_applicable: list[NotApplicable]
@@ -44,6 +44,7 @@ class CheckResult:
     notes: list[str] = field(repr=False)
     _paths: list[Path] = field(repr=False)
     _options: ReadOptions = field(repr=False)
+    _has_database: bool = field(default=False, repr=False)
 
     @property
     def errors(self) -> list[Finding]:
@@ -55,6 +56,8 @@ class CheckResult:
 
         if len(self._paths) != 1:
             raise InputError("A corrected copy is made of one source or file. Name the one to fix.")
+        if self._has_database:
+            raise InputError("No fix is offered for an alloy database. Correct the lines that are listed.")
         output = Path(path).expanduser()
         changes, missed = write_corrected(self._paths[0], self.findings, output)
         template = "The fix of {} was not made, because its numbers were not found in the file's text: {}"
@@ -125,7 +128,7 @@ def check(
     findings, not_applicable = _apply_all_rules(surveys, all_tolerances, progress)
     new, accepted, unused = baseline.split_known(findings, entries)
     return CheckResult(
-        checked=sum(wanted.has_substance(record.name) for survey in surveys for record in survey.records),
+        checked=sum(wanted.has_substance(name) for survey in surveys for name in survey.names),
         findings=list(filter(wanted.shows_new, new)),
         known=list(filter(wanted.shows, accepted)),
         not_applicable=list(filter(wanted.shows, not_applicable)),
@@ -134,6 +137,7 @@ def check(
         notes=notes + _stale_entry_notes(unused, source_names),
         _paths=_paths(source or against),
         _options=options,
+        _has_database=any(survey.database for survey in surveys),
     )
 
 
@@ -170,15 +174,25 @@ def _open_surveys(
     sources = open_store(source, options).active if source else references
     surveys, notes = [], list[str]()
     for checked in sources:
+        notes += checked.notes
+        if parts := alloys.database_parts([checked]):
+            surveys += [_database_survey(part) for part in parts]
+            continue
         others = [other for other in references if other is not checked]
         surveys.append(Survey(checked.records(), checked.problems, others, checked.name))
-        notes += checked.notes
     for issue in damaged:
         if source:
             notes.append(Note("Nothing was compared with {}: {}", issue.name, issue.cause))
         else:  # the whole store is being checked, so a damaged source is a finding
             surveys.append(Survey([], [issue], name=issue.name))
     return surveys, [checked.name for checked in sources], notes
+
+
+def _database_survey(source: alloys.DatabaseSource) -> Survey:
+    try:
+        return Survey([], source.issues, name=source.name, database=source.database)
+    except DataError as error:  # an imported file is read only now
+        return Survey([], [ReadIssue("skipped", "", 0, source.name, message_of(error))], name=source.name)
 
 
 def _open_whole_store() -> tuple[list[Source], list[ReadIssue]]:

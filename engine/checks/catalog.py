@@ -6,9 +6,11 @@ from collections.abc import Iterable, Mapping
 from thermoterm.engine.checks.rule import Rule
 from thermoterm.engine.checks.rules import (
     between_records,
+    databases,
     fluids,
     joins,
     known_faults,
+    melts,
     other_sources,
     physical,
     reading,
@@ -64,6 +66,14 @@ KINDS: dict[str, tuple[Rule, ...]] = {
     ),
     "correlations": (trends.additivity, trends.homologous_series),
     "fluids": (fluids.compressibility, fluids.acentric, fluids.boiling, fluids.ideal_gas, fluids.density),
+    "databases": (
+        databases.range_jump,
+        databases.repeated_parameter,
+        databases.undefined_function,
+        databases.missing_parameter,
+        melts.returning_solid,
+        melts.inverted_gap,
+    ),
 }
 RULES = {rule.name: rule for rules in KINDS.values() for rule in rules}
 

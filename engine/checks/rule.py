@@ -29,10 +29,17 @@ class Fault(NamedTuple):
     tentative: bool = False  # the fault is reported only if a misprinted digit explains it
 
 
+class System(NamedTuple):
+    """Some elements of an alloy database, such as Fe-O."""
+
+    name: str
+    source: str
+
+
 class CannotJudge(NamedTuple):
     """What a rule yields for a record that it does not apply to."""
 
-    subject: Substance
+    subject: Substance | System
     reason: str
 
 

@@ -24,7 +24,7 @@ def chosen_names(patterns: Sequence[str], surveys: Sequence[Survey]) -> set[str]
         text = pattern.strip().lower()
         keys = [text] if text in names_by_key else [key for key in names_by_key if fnmatchcase(key, text)]
         if not keys:
-            names = [record.name for survey in surveys for record in survey.records]
+            names = [name for survey in surveys for name in survey.names]
             raise InputError(f"No record here is called {quoted(pattern)}.{did_you_mean(pattern, names)}")
         for key in keys:
             chosen |= names_by_key[key]
@@ -39,6 +39,8 @@ def _names_by_key(surveys: Sequence[Survey]) -> dict[str, set[str]]:
             bare = record.name.removesuffix("(g)")
             for key in (record.name, bare, record.label, str(record.formula), record.cas, *record.aliases):
                 names[key.lower()].add(record.name)
+        for name in (*survey.database.phases, *survey.database.functions) if survey.database else ():
+            names[name.lower()].add(name)
         for issue in survey.read_issues:
             names[issue.name.lower()].add(issue.name)
     return dict(names)

@@ -21,6 +21,8 @@ from thermoterm.engine.thermo.curves import Interval, Polynomial, Tabulated
 from thermoterm.engine.thermo.hkf import SoluteCurve
 
 if TYPE_CHECKING:
+    from thermoterm.engine.calphad.database import Database
+    from thermoterm.engine.checks.melts import Melt
     from thermoterm.engine.chemistry.formula import Formula
     from thermoterm.engine.formats.reading import ReadIssue
     from thermoterm.engine.store.source import Source
@@ -53,13 +55,26 @@ class Survey:
         read_issues: Sequence[ReadIssue] = (),
         other_sources: Sequence[Source] = (),
         name: str = "",
+        database: Database | None = None,
     ) -> None:
         self.records = records
         self.read_issues = read_issues
         self.other_sources = other_sources
         self.name = name
+        self.database = database
         self._coefficients: dict[Substance, Coefficients] = {}
         self._text = PrintedText()
+
+    @property
+    def names(self) -> list[str]:
+        """Of the records, or of a database's phases."""
+        return list(self.database.phases) if self.database else [record.name for record in self.records]
+
+    @cached_property
+    def melts(self) -> list[Melt]:
+        from thermoterm.engine.checks.melts import scan_melts
+
+        return scan_melts(self.database) if self.database else []
 
     @cached_property
     def counterparts(self) -> Counterparts:

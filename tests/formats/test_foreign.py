@@ -6,10 +6,8 @@ import zipfile
 import pytest
 
 from thermoterm.engine.errors import DataError
-from thermoterm.engine.formats import foreign
 from thermoterm.engine.formats.files import read_path
-from thermoterm.engine.formats.reading import ForeignError, ReadOptions
-from thermoterm.engine.formats.text import decode
+from thermoterm.engine.formats.reading import ReadOptions
 
 
 def zipped(**members):
@@ -20,8 +18,6 @@ def zipped(**members):
 
 
 FILES = {
-    "TDB": "$ a comment\n ELEMENT AL FCC_A1 26.98 4577.3 28.3 !\n",
-    "ChemSage": " System C-O\n   2   1   3   1\n C   O\n 12.0 16.0\n   6   1   2   3   4   5   6\n   6   1   2   3   4   5   6\n",  # noqa: E501
     "PHREEQC": "# title\nSOLUTION_MASTER_SPECIES\nH H+ -1 H 1.008\n",
     "CTML": '<?xml version="1.0"?>\n<ctml>\n<validate/></ctml>',
     "SQLite": b"SQLite format 3\0" + bytes(80),
@@ -48,11 +44,3 @@ def test_in_a_folder_it_is_named_and_the_rest_is_read(tmp_path, sample):
     (tmp_path / "therm").write_text("! as in HSC Chemistry\n" + sample("therm.dat"))
     reading = read_path(tmp_path, ReadOptions())
     assert len(reading.records) == 5 and "is a PDF" in reading.problems[0].cause
-
-
-def test_real_databases_of_other_fields_are_named(corpus):
-    paths = [*corpus.glob("calphad/data/**/*.[tT][dD][bB]"), *corpus.glob("calphad/data/**/*.dat")]
-    assert len(paths) > 10
-    for path in paths:
-        with pytest.raises(ForeignError, match="ChemSage" if path.suffix == ".dat" else "TDB"):
-            foreign.refuse_text(decode(path.read_bytes(), "")[0], path.name, only_if_sure=True)

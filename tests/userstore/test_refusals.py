@@ -50,7 +50,7 @@ def test_a_writer_gives_up_on_a_lock_that_is_never_released(home, add, user_file
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [(b"CaTiO3", b"CaTiO4", "damaged"), (b'{"version": 1', b'{"version": 2', "newer thermoterm")],
+    [(b"CaTiO3", b"CaTiO4", "damaged"), (b'{"version": 1', b'{"version": 3', "newer thermoterm")],
 )
 def test_a_step_that_cannot_be_trusted_is_not_undone(add, user_file, old, new, message):
     add()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from thermoterm.engine.checks.overlap import shared_range
 from thermoterm.engine.checks.rule import Fault, Faults, rule
 from thermoterm.engine.checks.rules.table_columns import restored_signs
-from thermoterm.engine.formats.reading import RESTORED_SIGN
+from thermoterm.engine.formats.reading import REPEATED, RESTORED_SIGN, UNUSABLE
 from thermoterm.engine.units.notes import Note, kind_of
 
 if TYPE_CHECKING:
@@ -66,7 +66,9 @@ def repaired(survey: Survey, tolerance: float) -> Faults:
 
 
 def _issues(survey: Survey, kind: str) -> list[ReadIssue]:
-    return [issue for issue in survey.read_issues if issue.kind == kind]
+    """The faults of a database's functions and parameters have rules of their own."""
+    issues = [issue for issue in survey.read_issues if issue.kind == kind]
+    return [issue for issue in issues if kind_of(issue.cause) not in (REPEATED, UNUSABLE)]
 
 
 def _fault(issue: ReadIssue) -> Fault:
