@@ -27,7 +27,7 @@ from thermoterm.engine.processes.flows.shocks import Detonation, Shock, wave_of
 from thermoterm.engine.processes.nozzle import CHAMBER, THROAT, Exit, rocket_nozzle
 from thermoterm.engine.progress import Progress, no_progress
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.units.notes import Note, message_of
+from thermoterm.engine.units.notes import kind_of, message_of, without_advice
 
 _EXITS = ("pressure", "subsonic", "supersonic")
 # The numbers that each kind of problem uses. In hp and the like, `t` is only CEA's first guess.
@@ -115,10 +115,8 @@ def _by_mixture(feed: DeckFeed, states: list[State], frozen: bool = False) -> li
 
 def _keep_messages(answer: Answer, result: Equilibrium | Outcome) -> None:
     answer.notes += result.notes
-    for warning in result.warnings:
-        if isinstance(warning, Note) and warning.kind == "not ideal":  # a deck cannot choose a real gas
-            warning = Note(warning.template, *warning.values[:-1], "CEA takes it as ideal too.")
-        answer.warnings.append(warning)
+    for warning in result.warnings:  # a deck cannot take the advice to choose a real gas
+        answer.warnings.append(without_advice(warning) if kind_of(warning) == "not ideal" else warning)
 
 
 def _held(feed: DeckFeed, answer: Answer) -> None:

@@ -68,6 +68,7 @@ def test_a_name_in_only_is_one_phase(states):
         ("reac name Air t=220\nprob hp p=1", "beyond its data"),
         ("reac name Air t=220\nprob shock inc fr p=1 u1=900", "beyond its data"),
         ("reac name CH4\nprob hp p=1", "has no temperature"),
+        ("reac name N2 moles=1 name H2 moles=3\nprob tp t=700 p=600", "far from ideal"),
         (f"{LOX}prob rocket p=50", "so it is frozen"),
         (f"{LOX}prob rocket eq p=50 ac/at=2", "no effect without `fac`"),
         (f"{LOX}prob rocket fac p=50 ac/at=2 sub=3", "wider than the chamber"),
