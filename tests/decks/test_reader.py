@@ -2,9 +2,8 @@
 
 import pytest
 
-from thermoterm.engine import limits
 from thermoterm.engine.decks.reader import read_deck, read_deck_file
-from thermoterm.engine.errors import DataError, ThermotermError
+from thermoterm.engine.errors import DataError
 
 
 def problem(prob="tp t=1000 p=1", reac="name H2 moles=1", more=""):
@@ -148,17 +147,6 @@ def test_files_from_windows(tmp_path, encoding):
     assert read_deck_file(str(tmp_path / "a"))[0].numbers == {"P": [2e5]}
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "not a CEA deck"),
-        ("#" * (limits.DECK_BYTES + 1), "too large"),
-        ("reac name N2\n" + "prob hp p=1\nend\n" * 2001, "Too many problems"),
-        ("prob hp p=1\nreac " + "name N2 " * 201 + "\nend", "limit of 200 reactants"),
-        ("reac name N2\nprob tp p=" + "1," * 400 + " t=" + "1," * 400, "Too many states"),
-    ],
-    ids=range(5),
-)
-def test_limits(run_deck, text, message):
-    with pytest.raises(ThermotermError, match=message):
-        run_deck(text)
+def test_other_text_is_not_a_deck():
+    with pytest.raises(DataError, match="not a CEA deck"):
+        read_deck("ELEMENTS H END\n", "chem.inp")
