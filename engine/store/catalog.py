@@ -129,6 +129,8 @@ def find_path(name: str, source_names: list[str]) -> Path:
     """Return the path that `name` spells. If there is no such file, the error offers `source_names`."""
     path = os.path.expanduser(name)
     if not os.path.exists(path):
+        if not source_names:
+            raise InputError(f"There is no file {quoted(name, 200)}.")
         raise InputError(
             f"No source or file is called {quoted(name, 200)}.{did_you_mean(name, source_names)} "
             f"The store has {', '.join(source_names)}."

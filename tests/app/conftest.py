@@ -1,5 +1,6 @@
 import asyncio
 import os
+import time
 from pathlib import Path
 
 import pytest
@@ -39,8 +40,16 @@ class User:
         for _ in range(2):
             await self.pilot.pause(0)
             while self.app.message_queue_size or self._pending():
+                if not self.app.message_queue_size:
+                    self._skip_pauses()
                 await asyncio.sleep(0.01)
             await self.pilot.pause(0.01)
+
+    def _skip_pauses(self):
+        """No more keys are coming, so a pane need not wait for one before it recomputes."""
+        for pane in self.app.panes.values():
+            if pane.pending_run.pending and pane.pending_run._handle.when() > time.monotonic() + 0.02:
+                pane.pending_run.start(0)
 
     def _pending(self):
         waiting = any(pane.pending_run.pending for pane in self.app.panes.values())

@@ -288,10 +288,13 @@ class Results(Panel, can_focus=True):
 
     def _start(self, work: Callable[[], ShownResult], quiet: bool, then: Callable[[], object] | None) -> None:
         def done(result: ShownResult) -> None:
+            was_only_view = self.table.has_focus and not self.has_content("plot")
             self.current, self.error, self.busy = result, None, False
             self.is_slow = (self.is_slow and result.report is earlier) or time.monotonic() - started > _SLOW
             self.plot.show(result.plot)
             self.redraw()
+            if was_only_view and self.plot.display and (self.preferred or self.main_view) != "table":
+                self.screen.set_focus(self.plot)
             if then:
                 then()
             self._run_waiting()
