@@ -9,7 +9,7 @@ import thermoterm
 from thermoterm.engine.chemistry.common_names import common_names
 from thermoterm.engine.chemistry.notation import parse_formula
 from thermoterm.engine.chemistry.structure import structure_key
-from thermoterm.engine.store.identity import identity_of, same_formula, same_substance
+from thermoterm.engine.store.identity import identity_of, same_substance
 from thermoterm.engine.store.store import open_store
 
 
@@ -135,7 +135,7 @@ def test_a_sum_formula_names_the_isomers_of_every_source():
 def test_isomers_are_not_one_substance_but_synonyms_are():
     assert identity_of(record("HCN(g)")).evidence(identity_of(record("HNC"))) == "different"
     butanol = open_store().select(["n-Butanol(g)"])[0]
-    matches = same_substance(butanol, same_formula(butanol, open_store("chemsep").active[0]))
+    matches = same_substance(butanol, open_store("chemsep").candidates(butanol.formula))
     assert [one.name for one in matches] == ["1-butanol(g)"]
 
 
