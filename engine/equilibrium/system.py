@@ -74,6 +74,7 @@ class System:
         """Return the same species with other phase models, or none."""
         system = copy(self)
         system.modelled = [(model, self._columns_of(model.phase)) for model in models]
+        system.has_log_gamma = self.has_log_gamma or bool(models)
         return system
 
     def log_activities(self, T: Floats, P: Floats, potentials: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
@@ -107,7 +108,8 @@ def attributes(result: object) -> Description:
     described: Description = {}
     for name in dir(result):
         if _is_public(name) and not (isinstance(result, tuple) and hasattr(tuple, name)):
-            described[name] = _attribute(getattr(result, name))
+            with suppress(AttributeError):  # such as the pH of an equilibrium that has no solution
+                described[name] = _attribute(getattr(result, name))
     if isinstance(result, tuple):  # users may unpack it, so its length and order matter
         described["(unpacking)"] = {"type": f"tuple of {', '.join(getattr(result, '_fields', ()))}"}
     return described

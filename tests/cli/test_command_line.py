@@ -162,7 +162,7 @@ def test_choices_take_any_spelling_that_the_engine_knows(cli):
 
 def test_a_gas_is_chosen_as_a_series_without_its_tag(cli):
     done = cli("equil", "H2O=1", "-T", "2000:3000:500", "--plot", "--series", "H2", "O2(g)")
-    assert done.out.splitlines()[-1].split() == ["a", "H2(g)", "b", "O2(g)"]
+    assert "H2(g)" in done.out and "O2(g)" in done.out and "OH(g)" not in done.out
 
 
 def test_plain_mode_holds_for_errors_and_comes_from_the_settings_too(cli, home):

@@ -16,7 +16,7 @@ import pytest
         ("diagram binary NaCl KF -T 800:1300", "at 526.85 °C the components would react"),
         ("diagram binary H2O NaOH", "H2O is a gas above 100 °C"),
         ("diagram map 'CH4=1 H2O=0.2:2' -T 600:1300 --cells 4 --plot", "phases; at 100 kPa."),
-        ("heat CaCO3=1 'CaO=1 CO2=1'", "It lies below 25 °C"),
+        ("heat CaCO3=1 'CaO=1 CO2=1'", "It lies below 0 °C"),
         ("heat Fe=1@100 --extrapolate", "with Cp held, to -173.15 °C"),
         ("heat H2=1 H2(L)=1", "enthalpy for -252.88 °C only"),
     ],

@@ -44,7 +44,7 @@ def test_feeds(text, expected):
         ("CH4=1 O2", "an amount", 6),
         ("CH4=1 O2=", "Expected a number", 9),
         ("CH4=1 O2=two", "Expected a number", 9),
-        ("CH4=1 O2=2lb", "Unknown amount unit", 10),
+        ("CH4=1 O2=2st", "Unknown amount unit", 10),
         ("CH4=-1", "at least 0", 4),
         ("CH4=1@hot", "Expected a number", 6),
         ("CH4=1 =2", "missing", 6),

@@ -19,8 +19,8 @@ ROOT = Path(__file__).parents[2]
 PACKAGE = "thermoterm.engine.equilibrium"
 # The other modules hold the solver, its arrays and the rules of mixing.
 OPEN_MODULES = {
-    *("abundance", "api", "definition", "feed", "flow", "fixed", "fuels", "transport", "messages", "parsing", "phase_changes", "problem"),
-    *("reactions", "result", "species", "standard_states"),
+    *("abundance", "api", "definition", "feed", "fixed", "flow", "fuels", "messages", "parsing"),
+    *("phase_changes", "problem", "reactions", "result", "shares", "species", "standard_states", "transport"),
 }
 CLOSED_ATTRIBUTES = {"solver_system", "_system", "_states", "_problem", "_conditions", "_functions"}
 

@@ -72,7 +72,7 @@ def test_electrons_with_no_cation_left():
     assert result.converged.all() and result.moles[0, result.species.index("e-(g)")] == 0
 
 
-@pytest.mark.parametrize(("feed", "start"), [({"Fe": 1, "O2": 0.3}, 298.15), ({"Ar": 1}, 200)])
+@pytest.mark.parametrize(("feed", "start"), [({"Fe": 1, "O2": 0.3}, 273.15), ({"Ar": 1}, 200)])
 def test_a_neighbour_cannot_carry_a_species_beyond_its_data(feed, start):
     T = np.linspace(150, 600, 600)
     result = equilibrate(feed, T, omit=["Fe(g)"])

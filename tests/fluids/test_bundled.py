@@ -56,7 +56,7 @@ def test_every_curve_follows_its_stated_cp(fluids):
         ("iodine", ["I2(g)", "I2(cr)", "I2(L)"]),
         ("vinylacetylene", ["Vinylacetylene(g)"]),
         ("m-cresol", ["M-cresol(g)"]),
-        ("nitromethane", ["Nitromethane(g)"]),
+        ("nitromethane", ["Nitromethane(g)", "CH3NO2(L)"]),
         ("CH3OCH3@chemsep", ["Dimethyl ether(g)"]),
     ],
 )

@@ -73,7 +73,7 @@ def test_the_heat_figure_has_its_streams_its_adiabatic_temperature_and_its_warni
 def test_a_title_claims_no_feed_or_phase_that_the_curves_lack(figure_text, tmp_path):
     (tmp_path / "B2.csv").write_text("T,CH4 (mol),O2 (mol)\n1000,1,2\n1500,1,1\n")
     assert "CH₄, O₂ at the points of B2.csv" in figure_text("equil", "--points", tmp_path / "B2.csv")
-    assert "Heat capacity of FeO(g)" in figure_text("props", "FeO", *NASA)
+    assert "Heat capacity of AlO(g)" in figure_text("props", "AlO", *NASA)
 
 
 def test_a_missing_element_is_on_the_figure(figure_text):
