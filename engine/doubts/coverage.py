@@ -9,7 +9,7 @@ from thermoterm.engine.chemistry.states import compatible_phases
 from thermoterm.engine.doubts import kinds
 from thermoterm.engine.doubts.records import few, with_advice
 from thermoterm.engine.errors import DataError
-from thermoterm.engine.store import catalog
+from thermoterm.engine.store import catalog, places
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.source import Source
 from thermoterm.engine.store.store import Store
@@ -68,9 +68,9 @@ class InUse(NamedTuple):
 
 
 def stored_sources(excluding: Collection[str] = ()) -> Iterable[Source]:
-    """Yield the store's sources. One that cannot be opened is reported where the store is, not here."""
+    """Yield the store's sources of pure phases. One that cannot be opened is reported by the store."""
     for name, path in catalog.stored_paths().items():
-        if name not in excluding:
+        if name not in excluding and name != places.AQUEOUS_SOURCE:
             try:
                 yield catalog.open_stored(name, path)
             except DataError:
