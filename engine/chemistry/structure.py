@@ -59,6 +59,7 @@ class _Part(NamedTuple):
     tree: _Tree
     valences: tuple[int, ...]
     is_closed: bool
+    stays: bool = False  # a hydrogen that belongs to the atom just before it: HCOH is not formaldehyde
 
 
 _Path = tuple[tuple[_Tree, int], ...]  # the atoms that can still take bonds, each with its free valence
@@ -163,7 +164,9 @@ def _parts(text: str) -> list[_Part]:
             parts += _carbon_chain(int(token[1]), int(token[2] or 1), is_leading)
         else:
             ends_isocyanide = text[token.start() - 1 :] == "NC"
-            parts += [_atom(token[3], ends_isocyanide)] * min(int(token[4] or 1), _MOST_ATOMS + 1)
+            follows_one_atom = bool(parts) and not parts[-1].is_closed and text[token.start() - 1].isalpha()
+            atom = _atom(token[3], ends_isocyanide)._replace(stays=token[3] == "H" and follows_one_atom)
+            parts += [atom] * min(int(token[4] or 1), _MOST_ATOMS + 1)
         if len(parts) > _MOST_ATOMS:
             raise _Unreadable
     return parts
@@ -242,7 +245,7 @@ def _best_readings(parts: list[_Part], allow_unpaired: bool) -> list[_Tree]:
 
 def _extended(start: _Path, cost: int, part: _Part, limit: int) -> Iterator[tuple[_Path, int]]:
     """Yield each way to bond the next part, with its cost."""
-    for path, total in _retreats(start, cost, limit, _BRANCH):
+    for path, total in [(start, cost)] if part.stays else _retreats(start, cost, limit, _BRANCH):
         tree, free = path[-1]
         needed_backwards = 1 if len(path) > 1 else 0
         if free - needed_backwards < (part.valences[0] if part.is_closed else 1):

@@ -62,6 +62,8 @@ class Identity(NamedTuple):
                 return "name"
         elif self.structures and other.structures and _are_simple_chains(self.structures | other.structures):
             return "different"
+        elif any(a.structure and b.structures and not b.structure for a, b in ((self, other), (other, self))):
+            return "none"  # written as no ordinary molecule is, like the carbene HCOH
         return "none" if may_have_isomers(self.formula) else "formula"
 
 
