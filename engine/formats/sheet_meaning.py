@@ -216,7 +216,8 @@ def _choice_between(meanings: Sequence[Meaning]) -> str:
 def _require_plain_sign(meaning: Meaning, samples: Sequence[_Sample], table: Table) -> None:
     """Refuse a table that may follow Maier and Kelley's own a + bT − c/T², in which c is printed positive.
 
-    With a plus, c is seldom positive, and Cp seldom falls on heating.
+    Three columns confirm the plus only if c is negative and so large that, with a minus, Cp would fall on
+    heating. Longer forms are printed with a plus, unless that makes a solid's Cp fall.
     """
     form, doubtful = meaning.form, 0
     if not isinstance(form, Series):
@@ -229,7 +230,9 @@ def _require_plain_sign(meaning: Meaning, samples: Sequence[_Sample], table: Tab
             Cp, warmer = (interval.values(x, math.log(x))[0] for x in (T, T + 10))
             share = c / T**2 / Cp if Cp > 0 and T < 400 else 0.0
             if len(form.terms) == 3:
-                doubtful += share > _DOUBTFUL_SHARE or (share > 0.002 and warmer < Cp)
+                falls_with_minus = warmer - 2 * c / (T + 10) ** 2 < Cp - 2 * c / T**2
+                is_confirmed = share < -_DOUBTFUL_SHARE and falls_with_minus
+                doubtful += abs(share) > _SAME_CP and not is_confirmed
             else:
                 doubtful += share > _DOUBTFUL_SHARE and warmer < Cp and False in sample.states
     if 2 * doubtful > len(samples):

@@ -30,6 +30,8 @@ from thermoterm.engine.units.notes import Note, kelvin, message_of
 from thermoterm.engine.units.quantities import ENERGY_FACTORS
 
 _ENTHALPIES = ("H", "H-H298", "H-H0")
+_HEAT_FROM_ZERO = (0.25, 1.15)  # H(298.15) − H(0) over Cp T, from hard solids to light gases
+_SAME_ENTHALPY = 500.0  # J/mol
 _SLOPE_SLACK = 0.08  # more than coarse steps explain, and less than °C for K does below 3000 °C
 
 
@@ -138,6 +140,10 @@ def _draft(rows: list[TableRow], species: Species, table: Table, formula: Formul
     H298_H0 = first_value(species, table, "H298-H0", formula)
     if H298_H0 is None:
         H298_H0 = _H298_H0_in_rows(rows, key, H_room)
+    if key == "H" and _may_count_from_zero(rows, H_room, dfH298):
+        if dfH298 is None:
+            raise LineError(table.layout.line, _zero_in_doubt(table.layout))
+        key, H298_H0 = "H-H0", H298_H0 or H_room
     if key == "H" and not _is_increment(rows, H_room, dfH298, formula):
         shift, is_relative = 0.0, False
     else:
@@ -227,6 +233,23 @@ def _formation_enthalpy(
     if room and not math.isnan(room.dfH):
         return room.dfH
     return stated.pop() if len(stated) == 1 and len(rows) > 1 else None
+
+
+def _may_count_from_zero(rows: list[TableRow], H_room: float | None, dfH298: float | None) -> bool:
+    """Tell whether H at 298.15 K is about the heat from 0 K, as in engineers' tables of ideal gases."""
+    if H_room is None or rows[0].T == 0 or (dfH298 is not None and abs(H_room - dfH298) < _SAME_ENTHALPY):
+        return False
+    nearest = min(rows, key=lambda row: abs(row.T - T_REF))
+    low, high = _HEAT_FROM_ZERO
+    return low * nearest.Cp * T_REF < H_room < high * nearest.Cp * T_REF
+
+
+def _zero_in_doubt(layout: Layout) -> Note:
+    template = (
+        "{} may count from {} or include the formation enthalpy; "
+        "head it 'H-H0', or add a column such as 'dfH298 (kJ/mol)'"
+    )
+    return Note(template, quoted(layout.columns["H"].heading), kelvin(0.0))
 
 
 def _is_increment(rows: list[TableRow], H_room: float | None, dfH298: float | None, formula: Formula) -> bool:

@@ -21,6 +21,7 @@ from thermoterm.engine.units.quantities import (
 NameTest = Callable[[str], bool]
 
 _T, _P = r"(?:t|т|temp\.?|temperature?|температура)", r"(?:p|р|press?\.?|pressure|давление)"
+_VESSEL = r"(?:(?:initial|furnace|reactor|kiln|oven|bed|bath|operating|process|system|total)[ _])?"
 _NAMES = {
     "feed_T": rf"(?:feed|inlet)[ _]{_T}|{_T}[ _](?:feed|inlet)",
     "feed_P": rf"(?:feed|inlet)[ _]{_P}|{_P}[ _](?:feed|inlet)",
@@ -28,8 +29,8 @@ _NAMES = {
     "S": r"s|s held|entropy",
     "U": r"u|u held|(?:internal )?energy",
     "V": r"v|v held|volume",
-    "P": rf"(?:initial[ _])?{_P}",
-    "T": rf"(?:initial[ _])?{_T}",
+    "P": rf"{_VESSEL}{_P}",
+    "T": rf"{_VESSEL}{_T}",
 }
 _RATIOS = {
     "phi": r"phi|[φϕΦ]|equivalence[ _]ratio|eq\.?[ _]?ratio",
@@ -43,7 +44,8 @@ _AMOUNT_OF_A_NAME = re.compile(
 _ABSOLUTE = re.compile(r"abs\.?|absolute|a|абс\.?", re.IGNORECASE)
 _LABELS = re.compile(
     r"(?:id|label|name|run|case|sample|point|row|index|test|trial|expt?|experiment|date|note|comment|remark)s?"
-    r"(?:[ _]?(?:id|no\.?|number|name|#))?|no\.|(?-i:No|no)|nr\.?|#"
+    r"(?:[ _]?(?:id|no\.?|number|name|#))?|(?:heat|batch|lot|melt|cast|charge)[ _]?(?:id|no\.?|number|#)"
+    r"|batch|lot|(?:time|duration)(?: ?[(\[](?:s|min|h|hr|d)[)\]])?|no\.|(?-i:No|no)|nr\.?|#"
     rf"|№(?: п/п)?|опыт|total|sum|unnamed: 0|{IGNORED}.*",
     re.IGNORECASE,
 )
