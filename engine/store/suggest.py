@@ -22,6 +22,7 @@ from thermoterm.engine.errors import InputError, UnknownNameError, quoted
 from thermoterm.engine.store.entry import Entry
 from thermoterm.engine.store.free_sets import advice
 from thermoterm.engine.store.identity import SHORTEST_NAME
+from thermoterm.engine.store.mixture_advice import mixture_advice
 from thermoterm.engine.store.names import Match
 from thermoterm.engine.store.places import AQUEOUS_SOURCE
 from thermoterm.engine.store.solute_names import hydration_advice
@@ -35,6 +36,8 @@ _NEAR_SPELLING = 0.8  # difflib's ratio
 
 def unknown_name(name: str, store: Store, match: Match) -> UnknownNameError:
     """Say that a name has no record, what is near it, and where data may be had."""
+    if how := mixture_advice(name):
+        return UnknownNameError(f"{quoted(name)} is a mixture with no fixed formula: {how}.", name, 0)
     sources = list(store.sources())
     where = ", ".join(source.name for source in sources)
     message, position = f"No substance is called {quoted(name)} in {where}.", 0
@@ -93,17 +96,17 @@ def _other_cases(stem: str, sources: Sequence[Source]) -> list[str]:
     If `stem` is right as it stands, its tag was wrong, so the names of its phases are returned.
     """
     symbols = list(elements())
-    near = []
+    near, phases = [], []
     for spelling in dict.fromkeys(
         case_spellings(stem.replace("0", "O"), symbols) + case_spellings(stem, symbols)
     ):
         key = str(try_formula(spelling) or spelling)
         entries = [entry for source in sources for entry in source.with_key(key) if entry.formula == key]
         if spelling == stem:
-            near += [entry.name for entry in entries]
+            phases += [entry.name for entry in entries]
         elif entries:
             near.append(_as_stored(spelling, entries))
-    return near
+    return phases or near
 
 
 def _as_stored(spelling: str, entries: list[Entry]) -> str:
