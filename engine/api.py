@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thermoterm.engine.constants import T_REF
-from thermoterm.engine.doubts.reactions import is_estimated, reaction_warnings, substance_warnings
+from thermoterm.engine.doubts.reactions import is_estimated, reaction_warnings
+from thermoterm.engine.doubts.records import substance_warnings
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.reactions import read_reaction
 from thermoterm.engine.store.search import search

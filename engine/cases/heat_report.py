@@ -44,6 +44,8 @@ def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report
         plots["curve"] = partial(_plot, balance, products, adiabatic, span)
     materials = [stream.material for stream in balance.streams]
     warnings = [*store.warnings, *_imbalance_warnings(balance), *_data_warnings(balance)]
+    temperatures = [one.T for one in balance.streams] + ([adiabatic.T] if adiabatic else [])
+    reached = min(temperatures), max(temperatures)
     doubts = heat_doubts(balance, adiabatic)
     warnings += [*doubts.warnings, *adiabatic_warnings]
     return Report(
@@ -56,7 +58,7 @@ def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report
             *store.notes,
             *balance.notes,
             *doubts.notes,
-            *(note for material in materials for note in material.notes),
+            *(note for material in materials for note in material.notes_of_used(*reached)),
             *ambient_notes(
                 name for one in balance.streams for name in one.material.ambient_records(one.T, one.T)
             ),

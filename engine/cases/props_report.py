@@ -11,8 +11,7 @@ from thermoterm.engine.cases.temperatures import Temperatures, smooth, typed_tem
 from thermoterm.engine.chemistry.notation import try_formula
 from thermoterm.engine.constants import BAR, T_REF
 from thermoterm.engine.doubts.faults import other_faults
-from thermoterm.engine.doubts.reactions import substance_warnings
-from thermoterm.engine.doubts.records import Use, record_warnings
+from thermoterm.engine.doubts.records import Use, record_warnings, substance_warnings
 from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, Table
 from thermoterm.engine.store.formation import Formation
 from thermoterm.engine.store.property_table import Row, both_sides, rows_at
@@ -20,7 +19,7 @@ from thermoterm.engine.store.store import Store
 from thermoterm.engine.thermo.chemists_names import chemists_names
 from thermoterm.engine.thermo.curves import Span
 from thermoterm.engine.thermo.material import Material
-from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.thermo.substance import Substance, minor_faults
 from thermoterm.engine.units.notes import Note, joined, pascal
 from thermoterm.engine.wording import listed
 
@@ -81,6 +80,7 @@ def props_report(material: Material, T: str, store: Store, others: Sequence[Mate
         notes=[
             *store.notes,
             *material.notes_at(low, high),
+            *minor_faults(used),
             *_notes(material.at_room_temperature, used, rows, formation),
             *(note for record in used for note in other_faults(record, low, high)),
         ],

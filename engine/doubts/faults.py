@@ -5,6 +5,7 @@ wrong at some temperatures, are in known_faults.toml, which scripts/list_known_f
 Any other record gets the quick checks of `unphysical` instead.
 """
 
+import json
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -36,11 +37,22 @@ def other_faults(record: Substance, low: float, high: float) -> list[str]:
 def _listed(record: Substance) -> list[dict[str, Any]]:
     if record.source not in BUNDLED_ORDER:  # nobody need have checked it
         return [{"text": text, "T": span} for text, *span in violations(record)]
+    if not _is_named(record.name):  # spares importing the TOML parser
+        return []
     return list(_table().get(record.source, {}).get(record.name, []))
+
+
+@cache
+def _text() -> str:
+    return FILE.read_text("utf-8")
+
+
+def _is_named(name: str) -> bool:
+    return f".{json.dumps(name, ensure_ascii=False)}]]" in _text()
 
 
 @cache
 def _table() -> dict[str, dict[str, list[dict[str, Any]]]]:
     import tomllib
 
-    return tomllib.loads(FILE.read_text("utf-8"))
+    return tomllib.loads(_text())

@@ -86,8 +86,8 @@ def condensing_warnings(found: Sequence[Supersaturated]) -> list[str]:
 
 
 def may_lack_liquid(material: Material) -> bool:
-    """Tell whether a name has only gas records, and does not itself say `(g)`."""
-    return all(record.is_gas for record in material.substances) and "(g)" not in material.name
+    """Tell whether a name has only gas records, and does not itself mean the gas."""
+    return all(record.is_gas for record in material.substances) and not material.means_gas
 
 
 def gases_that_condense(uses: Iterable[Use], pressure: float) -> list[Supersaturated]:

@@ -1,4 +1,4 @@
-"""The doubts about one substance's functions, and about a reaction's."""
+"""The doubts about a reaction's functions."""
 
 import math
 from collections.abc import Sequence
@@ -13,18 +13,11 @@ from thermoterm.engine.doubts.liquids import (
 )
 from thermoterm.engine.doubts.records import energy, record_warnings, uses_of
 from thermoterm.engine.errors import RangeError
-from thermoterm.engine.thermo.material import Material
 from thermoterm.engine.thermo.reaction import Reaction
 from thermoterm.engine.thermo.solute_notes import ion_pair_warnings
 from thermoterm.engine.units.notes import Note, kelvin, kelvin_span
 
 _SAMPLES = 200  # temperatures at which ΔG is compared with its error, besides those asked for
-
-
-def substance_warnings(material: Material, low: float, high: float) -> list[str]:
-    """Return every reason to doubt a substance's functions between two temperatures."""
-    doubts = record_warnings(uses_of([material], low, high))
-    return [*material.warnings(low, high), *doubts, *ion_pair_warnings(material.substances)]
 
 
 def reaction_warnings(reaction: Reaction, temperatures: Sequence[float]) -> list[str]:
@@ -37,6 +30,7 @@ def reaction_warnings(reaction: Reaction, temperatures: Sequence[float]) -> list
     if any(use.record.uncertainty for use in (*reactants, *products)):
         warnings += _sign_warnings(reaction, low, high)
     only_gases = [material for material, _ in reaction.terms if may_lack_liquid(material)]
+    only_gases = [material for material in only_gases if not material.gas_only_warnings(low)]  # said already
     warnings += condensing_warnings(gases_that_condense(uses_of(only_gases, low, high), BAR))
     if not any(use.record.is_solute for use in (*reactants, *products)):
         warnings += [*mixing_warnings(reactants), *mixing_warnings(products)]

@@ -7,6 +7,7 @@ from thermoterm.engine.doubts import kinds
 from thermoterm.engine.doubts.faults import faults_between
 from thermoterm.engine.store import catalog, free_sets
 from thermoterm.engine.thermo.material import Material
+from thermoterm.engine.thermo.solute_notes import ion_pair_warnings
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import ADVICE, Measure, Note, kelvin, kind_of
 from thermoterm.engine.wording import listed
@@ -34,6 +35,12 @@ def uses_of(materials: Iterable[Material], low: float, high: float) -> list[Use]
         else:
             uses.append(Use(material.substances[0], low, high))
     return uses
+
+
+def substance_warnings(material: Material, low: float, high: float) -> list[str]:
+    """Return every reason to doubt a substance's functions between two temperatures."""
+    doubts = record_warnings(uses_of([material], low, high))
+    return [*material.warnings(low, high), *doubts, *ion_pair_warnings(material.substances)]
 
 
 def record_warnings(uses: Iterable[Use]) -> list[str]:

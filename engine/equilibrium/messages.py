@@ -12,6 +12,7 @@ from thermoterm.engine.arrays import Flags, Floats, Indices, chunks
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.constants import T_REF
 from thermoterm.engine.doubts.feeds import free_atom_warnings
+from thermoterm.engine.doubts.liquids import is_liquid_water
 from thermoterm.engine.doubts.records import Use, fault_warnings, uses_of
 from thermoterm.engine.equilibrium import certificate
 from thermoterm.engine.equilibrium.alloy.ranges import fitted_range_warnings
@@ -26,7 +27,7 @@ from thermoterm.engine.equilibrium.trials import Answers
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.thermo.ambient import LOWEST_AMBIENT, ambient_notes
 from thermoterm.engine.thermo.curves import ROUND_START
-from thermoterm.engine.thermo.substance import cautions
+from thermoterm.engine.thermo.substance import Substance, cautions
 from thermoterm.engine.units.notes import Note, joined, kelvin, kelvin_span
 from thermoterm.engine.wording import listed
 
@@ -46,6 +47,8 @@ _FIXED_REASONS = {
     Status.NO_PRESSURE: "No pressure gives this volume: too little of the feed can be a gas, or too much.",
 }
 _MOST_DATA_END_WARNINGS = 12
+_WATER_CRITICAL = 647.1  # K
+_WATER_HOT, _WATER_HOT_PRESSURE = 600.0, 1e7  # K, Pa; the vapour pressure is higher than this from there on
 _TRACE_ESTIMATE = 1e-6  # of an element
 _TRACE_GAS = 1e-9  # of all the moles; a gas with less is not named in notes
 
@@ -187,9 +190,8 @@ def notes(problem: EquilibriumProblem, conditions: Conditions, states: PointStat
     """Return what a reader should know about how the answers were reached."""
     system, found = problem.solver_system, list(problem.notes)
     # An estimate's range ends early by design. The warnings cover one that is still present there.
-    if columns := [
-        c for c in left_out(system, states).tolist() if not system.species[c].substance.uncertainty
-    ]:
+    records = {c: system.species[c].substance for c in left_out(system, states).tolist()}
+    if columns := [c for c, one in records.items() if not (one.uncertainty or _cannot_exist(one, states))]:
         condensed_first = sorted(columns, key=lambda column: bool(system.is_gas[column]))
         found.append(Note("Left out where they have no data: {}.", _with_ranges(system, condensed_first, 6)))
     extrapolated = compress(system.species, _present(system, states, extrapolated=True))
@@ -224,6 +226,17 @@ def _carried_down(system: System, states: PointStates, present: list[int]) -> li
     coldest, spans = cold.min(), system.functions.allowed_spans
     carried = [c for c in present if spans[c][0][0] == LOWEST_AMBIENT]
     return [system.names[c] for c in carried if coldest < system.species[c].substance.spans[0][0]]
+
+
+def _cannot_exist(record: Substance, states: PointStates) -> bool:
+    """Tell whether this is liquid water, and it would boil at each point beyond its data."""
+    if not is_liquid_water(record) or not record.spans:
+        return False
+    known = np.isfinite(states.T)
+    T, P = states.T[known], states.P[known]
+    has_data = (record.spans[0][0] <= T) & (record.spans[-1][1] >= T)
+    boils = (T > _WATER_CRITICAL) | ((T >= _WATER_HOT) & (P < _WATER_HOT_PRESSURE))
+    return bool((has_data | boils).all())
 
 
 def _cautions_matter(answers: Answers, column: int) -> bool:

@@ -173,7 +173,8 @@ class Lookup:
         condensed = [entry for entry in found.entries if entry.phase != "gas"]
         if not condensed or self._rank(condensed) <= self._rank(gases):
             return found
-        return Match(gases, notes=[f"{text} is taken as the gas. Write {text}(c) for the solid or liquid."])
+        note = f"{text} is taken as the gas. Write {text}(c) for the solid or liquid."
+        return Match(gases, notes=[note], is_gas_by_custom=True)
 
     def _wustite(self, phases: Phases) -> Match:
         for source in self.active:

@@ -50,8 +50,9 @@ def material_of(name: str, match: Match, store: Store, extrapolate: bool, as_typ
         notes.append(f"To keep the atoms of {name}, its heat is that of {forms[0].name}.")
     material = Material(name, records, notes, extrapolate, forms=forms, vapours=_vapours(forms, store))
     material.typed_formula = match.formula or material.formula
-    if all(record.is_gas for record in records) and not _asks_for_gas(name):
-        material.condensed_below = _condensed_below(records[0], store)
+    if all(record.is_gas for record in records):
+        material.means_gas = match.is_gas_by_custom or _asks_for_gas(name)
+        material.condensed_below = 0.0 if material.means_gas else _condensed_below(records[0], store)
     return material
 
 

@@ -28,6 +28,7 @@ class Match(NamedTuple):
     )
     share: Fraction = Fraction(1)  # moles of the records in a mole of `formula`
     meaning: str = ""  # the formula, as it is written, of a name that has no record
+    is_gas_by_custom: bool = False  # the name's condensed records are passed over, as for SO3
 
 
 NOTHING = Match([])

@@ -52,6 +52,7 @@ class Material:
         self.notes = [*notes, *cautions(substances)]
         self.formula = self.forms[0].formula
         self.typed_formula = self.formula  # FeO, where the records are of wüstite
+        self.means_gas = False  # the name says so, as steam does, or that is its custom, as for SO3
         self.condensed_below = 0.0  # K; if not 0, the substance is condensed there but has only a gas record
 
     @property
@@ -133,9 +134,18 @@ class Material:
         return [one.name for start, _, one in used if start < one.spans[0][0] and self.covers(start)]
 
     def notes_at(self, low: float, high: float) -> list[str]:
-        """Return `notes`, and those that hold only between two temperatures."""
+        """Return the notes that hold between two temperatures."""
         carried = ambient_notes(self.ambient_records(low, high))
-        return [*self.notes, *carried, *solute_notes(self.substances, high)]
+        return [*self.notes_of_used(low, high), *carried, *solute_notes(self.substances, high)]
+
+    def notes_of_used(self, low: float, high: float) -> list[str]:
+        """Return `notes`, without the cautions about records that are stable only at other temperatures."""
+        if not self.segments:
+            return self.notes
+        used = [one.substance for one in self.segments if one.Tmin <= high and one.Tmax >= low]
+        used += [one.substance for one in self.used(low, high)]
+        idle = set(cautions(self.substances)) - set(cautions(used))
+        return [note for note in self.notes if note not in idle]
 
     def used(self, low: float, high: float) -> list[Segment]:
         """Return the segments between two temperatures, cut to fit; outside the data, the nearest record."""

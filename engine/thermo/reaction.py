@@ -97,14 +97,17 @@ class Reaction:
         return notes
 
     def notes_at(self, low: float, high: float) -> list[str]:
-        """Return `notes`, and those that hold only between two temperatures."""
+        """Return the notes that hold between two temperatures."""
         carried = [name for material, _ in self.terms for name in material.ambient_records(low, high)]
         solutes = solute_notes([material.substances[0] for material, _ in self.terms], high)
         if self.electrons:
             solutes.append(
                 "E° is the reduction potential against the hydrogen electrode at each temperature."
             )
-        return [*self.notes, *ambient_notes(carried), *solutes]
+        notes = [self.note] if self.note else []
+        for material, _ in self.terms:
+            notes += material.notes_of_used(low, high)
+        return [*notes, *ambient_notes(carried), *solutes]
 
     def warnings(self, low: float, high: float) -> list[str]:
         """Return the reasons to doubt the results between two temperatures."""

@@ -224,7 +224,15 @@ class Substance:
 
 
 def cautions(substances: Iterable[Substance]) -> list[str]:
-    return [text for substance in dict.fromkeys(substances) for text in substance.cautions]
+    """Return the cautions that bear on a result. Faults too small to matter are left to `minor_faults`."""
+    records = dict.fromkeys(substances)
+    minor = minor_faults(records)
+    return [text for record in records for text in record.cautions if text not in minor]
+
+
+def minor_faults(substances: Iterable[Substance]) -> list[str]:
+    mark = HARMLESS_FAULT.removeprefix(CAUTION)
+    return [text for record in substances for text in record.cautions if mark in text]
 
 
 def describe_spans(spans: Iterable[Span]) -> str:
