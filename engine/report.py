@@ -63,7 +63,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """A NaN breaks the line. An "edge" is a plain line that stays out of the legend."""
+    """A NaN breaks the line. An "edge" is a plain line that stays out of the legend; a minor one is faint."""
 
     name: str
     x: Values
@@ -115,6 +115,13 @@ class RayScale(NamedTuple):
     remark: str = ""  # for the figure's caption
 
 
+class Triangle(NamedTuple):
+    """The frame of a ternary diagram, in place of the axes. Its corners are (0, 0), (1, 0) and (½, √3/2)."""
+
+    corners: Sequence[str]
+    unit: str  # of the percentages along its sides
+
+
 class Slices(NamedTuple):
     """The other variables of a grid: a label for each setting, and the plot there."""
 
@@ -140,6 +147,7 @@ class Plot:
     sources: Sequence[str] = ()  # those behind what is drawn, where the report lists more
     held: Sequence[tuple[Axis, float]] = ()  # the setting of a grid's other variables, to find its rows by
     scales: Sequence[RayScale] = ()
+    triangle: Triangle | None = None
     # What a figure calls a record, where chemists do not use the source's name: γ-Fe for Fe(c).
     # chemistry/typeset.py makes these. Formulas get their subscripts without it.
     names: Mapping[str, str] = field(default_factory=dict)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermoterm.engine.arrays import Floats, Indices
+from thermoterm.engine.arrays import Flags, Floats, Indices
 from thermoterm.engine.calphad.contributions import Contribution
 from thermoterm.engine.calphad.expressions import Piecewise
 from thermoterm.engine.calphad.polynomials import Jet, Polynomial
@@ -76,6 +76,19 @@ class Phase:
     @cached_property
     def _site_counts(self) -> Floats:
         return np.array([self.sites[sublattice] for sublattice, _ in self.variables], float)[:, None]
+
+    @cached_property
+    def filled_interstices(self) -> list[int]:
+        """The rows of y for C and N among vacancies, in a phase that is a metal or its carbide."""
+        is_metal = self.name.startswith(("FCC", "HCP", "A1", "A3")) and "VA" in self.constituents[-1]
+        last = len(self.sites) - 1
+        return [
+            row for row, one in enumerate(self.variables) if is_metal and one in ((last, "C"), (last, "N"))
+        ]
+
+    def is_carbide(self, y: Floats) -> Flags:
+        """Whether a metal's phase is its carbide or nitride instead. Here `y` has a row for each point."""
+        return np.asarray(y[..., self.filled_interstices].sum(axis=-1) > 0.4)
 
     def coefficients(self, values: Values) -> Coefficients:
         found = []

@@ -21,6 +21,7 @@ CASES = {
     "shock": ("flows.case", "ShockCase", "the gas behind incident and reflected shocks"),
     "detonation": ("flows.case", "DetonationCase", "speed and products of a Chapman-Jouguet detonation"),
     "cea": ("deck.case", "DeckCase", "run an input deck of NASA CEA as it stands"),
+    "scheil": ("scheil", "ScheilCase", "solidification of an alloy with no diffusion in its solids"),
     "check": ("check.case", "CheckCase", "find errors in data"),
     "compare": ("compare.case", "CompareCase", "the same substances, reaction or equilibrium across sources"),
     "convert": ("convert", "ConvertCase", "write a source in another format, with the error stated"),
@@ -33,7 +34,8 @@ CASES = {
         "stable phases over partial pressures",
     ),
     "diagram pourbaix": ("diagrams.pourbaix", "PourbaixCase", "stable solutes and solids over pH and Eh"),
-    "diagram binary": ("diagrams.binary", "BinaryCase", "T-x diagram of two components and their melt"),
+    "diagram binary": ("diagrams.binary", "BinaryCase", "T-x diagram of two metals, salts or oxides"),
+    "diagram ternary": ("diagrams.ternary", "TernaryCase", "isothermal section of three elements"),
     "diagram map": ("diagrams.phase_map", "MapCase", "stable phases over two of T, P and a feed amount"),
 }
 

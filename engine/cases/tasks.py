@@ -211,10 +211,24 @@ TASKS = (
     Task(
         "Binary phase diagram",
         "diagram binary",
-        "T-x diagram of two components and their melt",
-        "eutectic liquidus solidus peritectic melting salt",
+        "T-x diagram of two metals, salts or oxides",
+        "eutectic liquidus solidus peritectic melting salt alloy solvus",
         {"first": "NaCl", "second": "NaF"},
         live=True,
+    ),
+    Task(
+        "Ternary section",
+        "diagram ternary",
+        "phases and tie-lines of three elements at one T",
+        "isothermal triangle alloy calphad",
+        {"first": "Fe", "second": "Cr", "third": "Ni", "T": "1000"},
+    ),
+    Task(
+        "Scheil solidification",
+        "scheil",
+        "how a cast alloy freezes, to its last liquid",
+        "gulliver casting segregation freezing range weld",
+        {"alloy": "Al=93% Si=7%", "source": ("mc_al",)},
     ),
     Task(
         "Phase map",

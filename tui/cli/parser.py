@@ -75,7 +75,7 @@ def _called_command(words: list[str], known: list[str]) -> str | None:
 
 
 def _add_diagram_group(subparsers: Any) -> Any:
-    summary = "Ellingham, predominance, Pourbaix, binary and phase-map diagrams"
+    summary = "Ellingham, predominance, Pourbaix, binary, ternary and phase-map diagrams"
     example = "example:\n  thermoterm diagram ellingham Fe Al Mg C --plot"
     group = subparsers.add_parser("diagram", help=summary, description=summary, epilog=example)
     return group.add_subparsers(metavar="KIND", required=True)

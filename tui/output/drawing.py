@@ -146,6 +146,7 @@ class Curve(NamedTuple):
     colour: int  # counted from 0, and the same whichever curves a crowded plot leaves out
     in_focus: bool
     label: str  # the name, marked if any of the curve rests on an estimate
+    faint: bool = False  # a guide such as a tie-line, which text may cover
 
 
 class Drawing(NamedTuple):
@@ -269,7 +270,10 @@ def _curve(series: Series, x_values: Array, y_axis: Axis, units: Units, colour: 
         for flags in (series.extrapolated, series.estimated)
     )
     name = shown_text(series.name, units)
-    return Curve(name, series.style, x_values, y_values, extrapolated, estimated, colour, in_focus, name)
+    faint = series.style == "edge" and series.minor
+    return Curve(
+        name, series.style, x_values, y_values, extrapolated, estimated, colour, in_focus, name, faint
+    )
 
 
 def _near_view(fractions: Array) -> NDArray[np.bool_]:

@@ -20,7 +20,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from thermoterm.engine.report import Plot, Report
-from thermoterm.tui.output import figure_caption
+from thermoterm.tui.output import figure_caption, triangle
 from thermoterm.tui.output.colours import PAPER_COLOURS
 from thermoterm.tui.output.drawing import Curve, Drawing, prepare
 from thermoterm.tui.output.export import ReportView
@@ -98,7 +98,11 @@ def build_figure(shown: ReportView, editable: bool = False, may_be_tall: bool = 
     if has_scales and shown.view.x_zoom == shown.view.y_zoom == (0.0, 1.0):
         drawing = with_pivots_in_view(drawing)
     is_tall = may_be_tall and plot.probe is not None and len(drawing.curves) > _MANY_LINES
-    figure = Figure(figsize=(_WIDTH, _TALL if is_tall else _HEIGHT))
+    height = _TALL if is_tall else _HEIGHT
+    if plot.triangle:  # the same scale both ways
+        height = _WIDTH * (drawing.y.high - drawing.y.low) / (drawing.x.high - drawing.x.low)
+        height = min(max(height, _HEIGHT), _TALL)
+    figure = Figure(figsize=(_WIDTH, height))
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
 
@@ -134,6 +138,14 @@ def _draw_frame(axes: Axes, drawing: Drawing, text: Typesetter) -> None:
         axes.locator_params("x", integer=True)
     if not drawing.plot.regions:
         axes.tick_params(which="both", direction="in", top=True, right=True)
+    if frame := drawing.plot.triangle:
+        axes.set_axis_off()
+        for line in triangle.tick_marks():
+            axes.plot(*line.T, color="black", linewidth=0.7)
+        for word in triangle.words(frame, step=10):
+            if 0 <= x.fraction_at(word.x) <= 1 and 0 <= y.fraction_at(word.y) <= 1:
+                style: dict[str, Any] = {"fontsize": 11 if word.is_corner else 8, "rotation": word.angle}
+                axes.text(word.x, word.y, text.literal(word.text), ha="center", va="center", **style)
 
 
 def _draw_regions(axes: Axes, drawing: Drawing) -> None:
@@ -231,6 +243,9 @@ def _draw_curves(axes: Axes, drawing: Drawing) -> _NamedLines:
     # Among regions, named lines start broken so that they are not taken for boundaries.
     first_style = 1 if drawing.plot.regions else 0
     for curve in drawing.curves:
+        if curve.faint:
+            _draw_curve(axes, curve, drawing.y.log, "0.6", "-", width=0.35)
+            continue
         if curve.style == "edge":
             _draw_curve(axes, curve, drawing.y.log, "black", "-", width=0.9 if drawing.plot.regions else 0.5)
             continue

@@ -44,7 +44,8 @@ class FigureLabels:
         self._cells: dict[int, Mask] = {}  # of each curve, by its identity
         self._line_counts = np.zeros(self._shape, int)
         for curve in drawing.curves:
-            self._line_counts += self._cells_of(curve)
+            if not curve.faint:
+                self._line_counts += self._cells_of(curve)
         self._has_line: Mask = _widened(self._line_counts > 0, 1)
         self._on_mark: Mask = np.zeros(self._shape, bool)
         for x, _ in drawing.marks:

@@ -42,7 +42,9 @@ def readout(
     if drawing.plot.probe and cursor[1] is not None:
         y = drawing.y.value(cursor[1])
         found = drawing.plot.probe(drawing.x.conversion.undo(x), drawing.y.conversion.undo(y))
-        line = f"{_coordinate(drawing.x, x)}, {_coordinate(drawing.y, y)}: {shown_text(found, drawing.units)}"
+        line = shown_text(found, drawing.units)
+        if not drawing.plot.triangle:  # whose probe gives the composition itself
+            line = f"{_coordinate(drawing.x, x)}, {_coordinate(drawing.y, y)}: {line}"
         return [Text(part, "bold") for part in wrapped(line, width)[:most_lines]]
 
     readings = _readings(picture, cursor[0])

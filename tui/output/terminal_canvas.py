@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermoterm.engine.report import Triangle
+from thermoterm.tui.output import triangle
 from thermoterm.tui.output.curve_names import places_for_name
 from thermoterm.tui.output.drawing import Curve, Drawing
 from thermoterm.tui.output.raster import Cells, rasterise
@@ -75,10 +77,19 @@ class Canvas:
         order.sort(key=lambda curve: (curve.in_focus, curve is points))
         painted = [(curve, self._paint_curve(curve)) for curve in order]
 
+        if drawing.plot.triangle:
+            self._paint_triangle_words(drawing.plot.triangle)
         self._paint_labels_and_regions()
         self._name_curves([(curve, cells) for curve, cells in reversed(painted) if curve.style != "edge"])
         for column, text in marks:
             self._paint_mark_text(column, text)
+
+    def _paint_triangle_words(self, frame: Triangle) -> None:
+        for word in triangle.words(frame, step=20, as_text=True):
+            x, y = self._drawing.x.fraction_at(word.x), self._drawing.y.fraction_at(word.y)
+            if 0 <= x <= 1 and 0 <= y <= 1:
+                place = self.row(y), self.column(x) - len(word.text) // 2
+                self._write(word.text, "bold" if word.is_corner else "", [place])
 
     def _paint_mark_line(self, column: int) -> None:
         for row in range(self.height):
@@ -103,6 +114,9 @@ class Canvas:
             cells = rasterise(x, y, dotted, size, self._glyphs.dotted)
         cells |= rasterise(x, np.where(extrapolated, np.nan, y), joined, size, marker)
 
+        if curve.faint:
+            self.cells |= {cell: (self._glyphs.dotted, "dim") for cell in cells if cell not in self.cells}
+            return cells
         style = self._style_of(curve)
         for cell, char in cells.items():
             below = ord(self.cells[cell][0]) if cell in self.cells else 0

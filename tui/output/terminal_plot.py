@@ -47,19 +47,20 @@ class TerminalPlot:
         self._width, self._height, self._colours = width, height, colours
         self._glyphs = ASCII_GLYPHS if plain else UNICODE_GLYPHS
         self._how_to_see_more = how_to_see_more
+        self._frame_lines = 1 if drawing.plot.triangle else _FRAME_LINES
 
         # Names that find no room are listed in the legend. A longer legend shrinks the canvas,
         # which may leave less room, so repeat until the legend stops growing.
         legend_height = len(self._legend_lines([]))
         while True:
-            self._lay_out(max(height - _FRAME_LINES - legend_height, 2))
+            self._lay_out(max(height - self._frame_lines - legend_height, 2))
             self._legend = self._legend_lines(self.canvas.legend)
-            spare = height - _FRAME_LINES - self.canvas.height - len(self._legend)
+            spare = height - self._frame_lines - self.canvas.height - len(self._legend)
             if spare >= 0 or len(self._legend) <= legend_height:
                 break
             legend_height = len(self._legend)
         self._legend += [Text() for _ in range(spare)]
-        del self._legend[max(height - _FRAME_LINES - self.canvas.height, 0) :]
+        del self._legend[max(height - self._frame_lines - self.canvas.height, 0) :]
 
     def colour_of(self, curve: Curve) -> str:
         if curve.style == "edge" or curve is self.exact.sole_point_series:
@@ -73,7 +74,8 @@ class TerminalPlot:
             cells = cells | self._cursor_cells(*cursor)
         lines = [self._heading()]
         lines += [self._canvas_line(cells, row) for row in range(self.canvas.height)]
-        lines += self._x_axis()
+        if not self.exact.plot.triangle:
+            lines += self._x_axis()
         lines += [line.copy() for line in self._legend]
         for line in lines:
             line.truncate(self._width)
@@ -92,6 +94,13 @@ class TerminalPlot:
 
     def _lay_out(self, height: int) -> None:
         """Choose the ticks, and paint a canvas of up to this height in the width that their numbers leave."""
+        if self.exact.plot.triangle:  # it has its own scales; a character is about twice as tall as wide
+            self._x_ticks: dict[int, str] = {}
+            self._y_ticks: dict[int, str] = {}
+            self._margin = 0
+            width = max(min(self._width - 1, 3 * height), 2)
+            self.canvas = Canvas(self.drawing, width, height, self._glyphs, self._style_of)
+            return
         y = on_cells(self.exact.y, height, range(1 if height < 6 else 2, 8), usual_gap=3)
         self._y_ticks = {y.cells - 1 - cell: text for cell, text in y.ticks.items()}
         self._margin = max(map(len, self._y_ticks.values()), default=0)
@@ -115,6 +124,12 @@ class TerminalPlot:
         return cells
 
     def _heading(self) -> Text:
+        if frame := self.exact.plot.triangle:
+            first, second, third = frame.corners
+            return Text(
+                f"{frame.unit} of {second} along the base, {third} up the right, {first} down the left",
+                "bold",
+            )
         heading = Text(f"{_axis_title(self.drawing.y)} against {_axis_title(self.drawing.x)}", "bold")
         if self.drawing.has_extrapolated:
             heading.append(f"   {self._glyphs.dotted * 3} extrapolated", "not bold")
@@ -128,6 +143,8 @@ class TerminalPlot:
     def _canvas_line(self, cells: dict[Place, tuple[str, str]], row: int) -> Text:
         tick = self._y_ticks.get(row, "")
         line = Text(tick.rjust(self._margin) + (self._glyphs.y_tick if tick else self._glyphs.vertical))
+        if self.exact.plot.triangle:
+            line = Text(" ")
         row_cells = (cells.get((row, column), (" ", "")) for column in range(self.canvas.width))
         for style, run in groupby(row_cells, key=lambda cell: cell[1]):
             line.append("".join(char for char, _ in run), style)

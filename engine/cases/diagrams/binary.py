@@ -1,4 +1,4 @@
-"""`diagram binary`: the T-x diagram of two components, their compounds and a melt."""
+"""`diagram binary`: the T-x diagram of two components, from an assessment of their alloys or from records."""
 
 from dataclasses import dataclass
 
@@ -28,15 +28,31 @@ class BinaryCase(SpeciesCase):
     )
     melt: str = option(
         "",
-        "members of the melt, with =γ or =exp(a+b/T) as activity coefficients; "
+        "members of the melt, with =γ or =exp(a+b/T) as activity coefficients, or then L0=… L1=… in J/mol; "
         "by default, an ideal solution of every liquid made of the two components",
         example="NaCl=0.9 NaF=exp(-200/T)",
     )
+    metastable: bool = option(False, "leave out graphite and diamond, so that an alloy forms its carbides")
+    by: str = option(
+        "",
+        "show an alloy's compositions in percent; by default mole fractions, but Fe-C by mass",
+        label="Percent by",
+        choices=("mass", "atoms"),
+    )
+    x: str = option(
+        "",
+        "the part of an alloy's composition axis to show, in its unit",
+        label="Compositions",
+        example="0:2",
+    )
 
     def run(self, progress: Progress = no_progress) -> Report:
-        from thermoterm.engine.cases.diagrams.binary_inputs import read_binary
+        from thermoterm.engine.cases.diagrams.alloy_binary import alloy_binary_report, assessment_for
+        from thermoterm.engine.cases.diagrams.binary_inputs import read_binary, read_fitted_melt
         from thermoterm.engine.cases.diagrams.binary_report import binary_report
 
         self.validate()
         store = self.store()
+        if alloy := assessment_for(self, store) or read_fitted_melt(self, store):
+            return alloy_binary_report(self, alloy)
         return binary_report(read_binary(self, store), store)

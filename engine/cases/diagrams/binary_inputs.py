@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from thermoterm.engine.cases.alloy_inputs import Alloy
+from thermoterm.engine.cases.diagrams.fitted_melt import melt_as_alloy
 from thermoterm.engine.cases.diagrams.inputs import component_formula, temperature_span
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.chemistry.notation import split_tag
@@ -18,7 +20,7 @@ from thermoterm.engine.equilibrium.parsing import parse_solution, pointing
 from thermoterm.engine.equilibrium.species import Species
 from thermoterm.engine.errors import InputError
 from thermoterm.engine.store.store import Store
-from thermoterm.engine.thermo.substance import Substance
+from thermoterm.engine.thermo.substance import Substance, cautions
 from thermoterm.engine.units.notes import Note, kelvin
 from thermoterm.engine.wording import listed
 
@@ -59,7 +61,34 @@ class _Candidates:
         return place.x
 
 
+def read_fitted_melt(case: BinaryCase, store: Store) -> Alloy | None:
+    """Return the phases of a case whose melt has Redlich-Kister terms, and None for any other."""
+    melt = _parse_melt(case.melt.strip())
+    if not melt.excess:
+        return None
+    candidates = _candidates(case, store)
+    _require_solids(candidates)
+    members = _typed_members(case, store, candidates.formulas, melt.members)
+    if not {0, 1} <= set(map(candidates.x_of, members)):
+        raise InputError(
+            f"With Redlich-Kister terms, list both {' and '.join(candidates.names)} in the melt."
+        )
+    solids = [record for record in candidates.x if record.phase != "liquid"]
+    alloy = melt_as_alloy(candidates.names, candidates.formulas, solids, members, melt, case.extrapolate)
+    alloy.notes += [*store.notes, *cautions(alloy.records)]
+    alloy.warnings += [
+        *store.warnings,
+        *_off_join_warnings(candidates, max(map(_start, candidates.of_components))),
+    ]
+    return alloy
+
+
 def read_binary(case: BinaryCase, store: Store) -> ChosenBinary:
+    if case.metastable or case.by or case.x.strip():
+        raise InputError(
+            "A metastable diagram, percentages and a part of the axis need an alloy database, "
+            f"and none is in use for {case.first.strip()} and {case.second.strip()}."
+        )
     candidates = _candidates(case, store)
     _require_solids(candidates)
     members = _melt_members(case, store, candidates)
@@ -71,16 +100,22 @@ def read_binary(case: BinaryCase, store: Store) -> ChosenBinary:
         require_data(system, candidates.of_components, span)
     else:
         span = default_span(system, candidates.of_components)
-    if products := phases_off_join(candidates.formulas, candidates.condensed, span[0]):
-        warnings.append(
-            Note(
-                "This is no true binary: at {} the components would react to form {}, "
-                "which the diagram leaves out. A phase map includes them.",
-                kelvin(span[0]),
-                listed(products, _MOST_NAMES),
-            )
-        )
+    warnings += _off_join_warnings(candidates, span[0])
     return ChosenBinary(candidates.names, BinaryDiagram(system, span), notes, warnings)
+
+
+def _start(records: list[Substance]) -> float:
+    return min(record.spans[0][0] for record in records)
+
+
+def _off_join_warnings(candidates: _Candidates, T: float) -> list[str]:
+    if not (products := phases_off_join(candidates.formulas, candidates.condensed, T)):
+        return []
+    template = (
+        "This is no true binary: at {} the components would react to form {}, "
+        "which the diagram leaves out. A phase map includes them."
+    )
+    return [Note(template, kelvin(T), listed(products, _MOST_NAMES))]
 
 
 def _candidates(case: BinaryCase, store: Store) -> _Candidates:
@@ -118,7 +153,7 @@ def _require_solids(candidates: _Candidates) -> None:
 
 def _melt_members(case: BinaryCase, store: Store, candidates: _Candidates) -> list[Species]:
     """Return the members that were typed, with the components' own liquids; if none were, every liquid."""
-    typed = _parse_melt(case.melt.strip())
+    typed = _parse_melt(case.melt.strip()).members
     members = _typed_members(case, store, candidates.formulas, typed) if typed else []
     liquids = [record for record in candidates.x if record.phase == "liquid"]
     if typed:
@@ -130,13 +165,13 @@ def _melt_members(case: BinaryCase, store: Store, candidates: _Candidates) -> li
     return sorted(members, key=candidates.x_of)
 
 
-def _parse_melt(text: str) -> tuple[Member, ...]:
-    """Read the members of a solution, whose name may be left out."""
+def _parse_melt(text: str) -> Solution:
+    """Read a solution, whose name may be left out."""
     if not text:
-        return ()
+        return Solution(_MELT, ())
     prefix = "" if ":" in text else f"{_MELT}:"
     with pointing(text, -len(prefix)):
-        return parse_solution(prefix + text).members
+        return parse_solution(prefix + text)._replace(name=_MELT)
 
 
 def _typed_members(

@@ -187,7 +187,7 @@ class AlloyModel:
     def _add_sets(self, number: int, phase: Phase) -> None:
         held = self.system.samples[number].x.max(axis=1) > 0
         count = min(phase.freedom + 1, int(held.sum()), MOST_SETS) + (
-            phase.freedom > 0 and self._may_be_compound(phase)
+            phase.freedom > 0 and bool(phase.filled_interstices)
         )
         for name in dict.fromkeys([phase.disordered or phase.name, phase.name]):
             # Two ordered phases may share a disordered part, and then number its sets between them.
@@ -211,18 +211,6 @@ class AlloyModel:
         self._columns.append(np.arange(len(self.species), len(self.species) + len(species)))
         self.species += species
 
-    @staticmethod
-    def _filled_interstices(phase: Phase) -> list[int]:
-        """Return the rows of y for C and N among vacancies, in a phase that is a metal or its carbide."""
-        is_metal = phase.name.startswith(("FCC", "HCP", "A1", "A3")) and "VA" in phase.constituents[-1]
-        last = len(phase.sites) - 1
-        return [
-            row for row, one in enumerate(phase.variables) if is_metal and one in ((last, "C"), (last, "N"))
-        ]
-
-    def _may_be_compound(self, phase: Phase) -> bool:
-        return bool(self._filled_interstices(phase))
-
     def _store(self, found: Minimum, states: PointStates, rows: Indices, total: Floats) -> None:
         """Number a phase's sets by their share of the feed's main element. A carbide is never the first."""
         states.potentials[rows] = found.potentials
@@ -245,7 +233,7 @@ class AlloyModel:
         """Return the result's phase for each set, or −1 if there are more sets than it has."""
         phase = self.system.phases[number]
         names = [phase.name_at(one) for one in y] if phase.disordered else [phase.name] * len(y)
-        is_compound = (y[:, self._filled_interstices(phase)].sum(axis=1) > 0.4).tolist()
+        is_compound = phase.is_carbide(y).tolist()
         places = []
         taken: dict[tuple[int, str], int] = {}  # by point and name, the number of the last set
         for point, name, compound in zip(points.tolist(), names, is_compound, strict=True):

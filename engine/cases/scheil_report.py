@@ -1,0 +1,174 @@
+"""From the text of a Scheil case to its path of solidification, and that path's tables and plots."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thermoterm.engine.arrays import Floats
+from thermoterm.engine.cases.alloy_inputs import Alloy, choose_database, element_symbols, read_alloy
+from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.constants import ATM
+from thermoterm.engine.equilibrium.parsing import parse_feed, with_amounts
+from thermoterm.engine.errors import InputError
+from thermoterm.engine.processes.scheil import Solidification, solidify
+from thermoterm.engine.progress import Progress
+from thermoterm.engine.report import Axis, Column, Fact, Plot, Report, Series, Table
+from thermoterm.engine.units.quantities import NUMBER
+from thermoterm.engine.units.ranges import parse_value
+
+if TYPE_CHECKING:
+    from thermoterm.engine.cases.scheil import ScheilCase
+
+_STEPS = 0.01, 50.0  # K
+_MODEL = "Scheil: a mixed liquid, and no diffusion in the solids."
+_SOLID = "fraction solid"
+
+
+def scheil_report(case: ScheilCase, progress: Progress) -> Report:
+    moles, by_mass, notes = _composition(case.alloy)
+    step = parse_value(case.step.strip().removesuffix("K"), NUMBER) if case.step.strip() else 1.0
+    if not _STEPS[0] <= step <= _STEPS[1]:
+        raise InputError(f"The step must be from {_STEPS[0]:g} to {_STEPS[1]:g} K, not {step:g}.")
+    elements, x = list(moles), np.array(list(moles.values())) / sum(moles.values())
+    alloy = read_alloy(choose_database(case.store(), case.source, elements), elements, case.only, case.omit)
+    path = solidify(alloy.system, x, ATM, step, progress)
+    shown, (first, last) = _Shown(alloy, path, by_mass), (path.steps[0], path.steps[-1])
+    warnings = [*alloy.warnings, *alloy.range_warnings(x[None], [first.T, last.T])]
+    if fast := [symbol for symbol in elements if symbol in ("C", "N", "H", "B")]:
+        warnings.append(
+            f"Real solids let {' and '.join(fast)} diffuse while they freeze, so the alloy ends its freezing "
+            "hotter than this, and with less eutectic."
+        )
+    facts = [Fact("Model", alloy.model), Fact("Liquidus", first.T, "K", ".2f")]
+    if path.problem:
+        warnings.append(path.problem)
+    else:
+        facts += [
+            Fact("Last liquid", last.T, "K", ".2f"),
+            Fact("Freezing range", first.T - last.T, "ΔK", ".2f"),
+        ]
+    return Report(
+        f"Scheil solidification of {case.alloy.strip()}",
+        shown.data,
+        facts=facts,
+        tables={"solids": shown.solid_table, "data": shown.step_table},
+        plots={"curve": shown.curve, "phases": shown.phase_plot, "liquid": shown.liquid_plot},
+        notes=[*notes, *alloy.notes],
+        warnings=warnings,
+        sources=alloy.sources,
+        failed=bool(path.problem),
+    )
+
+
+def _composition(text: str) -> tuple[dict[str, float], bool, list[str]]:
+    """Return the moles of each element that is present, whether they were typed as masses, and notes."""
+    items = parse_feed(text)
+    symbols = element_symbols([item.name for item in items])
+    if any(len(item.amount.values) > 1 or item.T for item in items):
+        raise InputError("Give one amount for each element, with no range and no temperature.")
+    items, notes = with_amounts(items, lambda name: Formula({name.strip().capitalize(): 1}))
+    moles = {}
+    for symbol, item in zip(symbols, items, strict=True):
+        if (amount := item.amount.values[0]) < 0:
+            raise InputError(f"The amount of {symbol} cannot be negative.")
+        if item.amount.unit not in ("kg", "mol", ""):
+            raise InputError(f"Give {symbol} in percent, as a mass or in moles.")
+        if amount:
+            moles[symbol] = amount / Formula({symbol: 1}).molar_mass if item.amount.unit == "kg" else amount
+    if len(moles) < 2:
+        raise InputError("An alloy needs two elements or more, as in Al=93% Si=7%.")
+    return moles, all(item.amount.unit == "kg" for item in items), notes
+
+
+class _Shown:
+    def __init__(self, alloy: Alloy, path: Solidification, by_mass: bool) -> None:
+        self._alloy, self._path, self._by_mass = alloy, path, by_mass
+        self._unit, self._phases = "wt%" if by_mass else "at%", list(path.amounts)
+        self._T, self._solid = np.array([(step.T, step.solid) for step in path.steps]).T
+        self._formed = np.zeros(
+            (len(path.steps), len(self._phases), len(alloy.elements))
+        )  # moles of each element
+        for row, step in enumerate(path.steps):
+            for solid in step.formed:
+                self._formed[row, self._phases.index(solid.phase)] += solid.amount * solid.x
+        self._so_far = self._formed.sum(axis=2).cumsum(axis=0)
+        self._liquid = self._percent(np.array([step.liquid for step in path.steps]))
+
+    def data(self) -> dict[str, Any]:
+        steps = [
+            {
+                "T": step.T,
+                "solid": step.solid,
+                "phases": list(dict.fromkeys(solid.phase for solid in step.formed)),
+                "liquid": dict(zip(self._alloy.elements, step.liquid.tolist(), strict=True)),
+            }
+            for step in self._path.steps
+        ]
+        return {
+            "model": self._alloy.model,
+            "steps": steps,
+            "amounts": self._path.amounts,
+            "finished": not self._path.problem,
+        }
+
+    def solid_table(self) -> Table:
+        held = self._formed.sum(axis=0)
+        starts = (self._formed.sum(axis=2) > 0).argmax(axis=0) - 1
+        masses = np.array(self._alloy.masses)
+        columns = [
+            Column("phase", self._phases),
+            Column("starts at", self._T[starts], "K", ".2f"),
+            Column("share of atoms", 100 * held.sum(axis=1), "%", ".4g"),
+            Column("of mass", 100 * held @ masses / (self._path.steps[0].liquid @ masses), "%", ".4g"),
+        ]
+        means = zip(self._alloy.elements, self._percent(held).T, strict=True)
+        return Table([*columns, *(Column(f"mean {symbol}", own, self._unit, ".4g") for symbol, own in means)])
+
+    def step_table(self) -> Table:
+        columns = [Column("T", self._T, "K", ".2f"), Column(_SOLID, self._solid, "", ".5f")]
+        columns += [
+            Column(name, own, "", ".5f") for name, own in zip(self._phases, self._so_far.T, strict=True)
+        ]
+        liquid = zip(self._alloy.elements, self._liquid.T, strict=True)
+        return Table(
+            [*columns, *(Column(f"{symbol} in liquid", own, self._unit, ".4g") for symbol, own in liquid)]
+        )
+
+    def curve(self) -> Plot:
+        """T against the fraction solid, with a line for each set of solids that freeze together."""
+        rows: dict[str, list[int]] = {}
+        for row, step in enumerate(self._path.steps[1:], 1):
+            forming = {solid.phase for solid in step.formed}
+            name = " + ".join(phase for phase in self._phases if phase in forming) or "liquid alone"
+            own = rows.setdefault(name, [])
+            if own[-1:] != [row - 1]:
+                own += [-1, row - 1] if own else [row - 1]
+            own.append(row)
+        solid, T = np.append(self._solid, np.nan), np.append(self._T, np.nan)  # so that row −1 breaks a line
+        series = [Series(name, solid[own], T[own]) for name, own in rows.items()]
+        return Plot(Axis(_SOLID, limits=(0.0, 1.0)), Axis("T", "K"), series, self._caption())
+
+    def phase_plot(self) -> Plot:
+        series = [Series(name, self._T, own) for name, own in zip(self._phases, self._so_far.T, strict=True)]
+        series.append(Series("liquid", self._T, 1 - self._solid))
+        return Plot(Axis("T", "K"), Axis("share of the atoms"), series, self._caption())
+
+    def liquid_plot(self) -> Plot:
+        main = self._liquid[0].argmax()
+        series = [
+            Series(symbol, self._solid, self._liquid[:, column], shown=bool(column != main))
+            for column, symbol in enumerate(self._alloy.elements)
+        ]
+        return Plot(
+            Axis(_SOLID, limits=(0.0, 1.0)), Axis("in the liquid", self._unit), series, self._caption()
+        )
+
+    def _caption(self) -> str:
+        return f"{_MODEL} Fractions are of the atoms. Model: {self._alloy.model}."
+
+    def _percent(self, moles: Floats) -> Floats:
+        return 100 * (
+            self._alloy.by_mass(moles) if self._by_mass else moles / moles.sum(axis=1, keepdims=True)
+        )

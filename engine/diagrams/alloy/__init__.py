@@ -1,0 +1,1 @@
+"""Phase diagrams from the phases of a CALPHAD database."""
