@@ -13,6 +13,7 @@ from thermoterm.engine.calphad.database import Database
 from thermoterm.engine.calphad.phase import Phase
 from thermoterm.engine.calphad.sampling import sampled
 from thermoterm.engine.calphad.values import Values
+from thermoterm.engine.constants import BAR
 
 
 def database_phases(
@@ -35,7 +36,31 @@ def database_phases(
         except UnsupportedPhase as error:
             left_out[name] = str(error)
     parts = {database.phases[phase.name].disordered for phase in phases if phase.name in database.phases}
-    return [phase for phase in phases if phase.name not in parts], left_out
+    phases = [phase for phase in phases if phase.name not in parts]
+    for ordered in [phase for phase in phases if phase.disordered]:
+        if twin := _twin_of_disordered_part(database, ordered, phases, elements):
+            phases, ordered.disordered = [phase for phase in phases if phase is not twin], twin.name
+    return phases, left_out
+
+
+def _twin_of_disordered_part(
+    database: Database, ordered: Phase, phases: Sequence[Phase], elements: Sequence[str]
+) -> Phase | None:
+    """Files often give FCC_A1 again as A1_FCC, for ordering. Kept both, they would tie at every point."""
+    record = database.phases[ordered.disordered]
+    alike = [phase for phase in phases if phase.sites == record.sites and not phase.ordering]
+    part = build_phase(database, record, elements) if alike else None
+    if part is None:
+        return None
+    y, values = sampled(part).y, Values(database, np.array([400.0, 1500.0]), np.full(2, BAR))
+    with np.errstate(all="ignore"):
+        g = part.gibbs_table(part.coefficients(values), y)
+        for phase in alike:
+            if phase.constituents == part.constituents:
+                difference = phase.gibbs_table(phase.coefficients(values), y) - g
+                if np.abs(difference).max() < 1e-9:
+                    return phase
+    return None
 
 
 class AlloySystem:

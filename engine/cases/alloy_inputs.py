@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from thermoterm.engine.arrays import Floats
-from thermoterm.engine.calphad.database import Database
+from thermoterm.engine.calphad.database import VACANCY, WILDCARD, Database
 from thermoterm.engine.calphad.system import AlloySystem
 from thermoterm.engine.chemistry.elements import atomic_mass, is_element
 from thermoterm.engine.equilibrium.alloy.choice import choose_alloy
@@ -100,8 +100,10 @@ def choose_database(store: Store, sources: Sequence[str], elements: Sequence[str
     raise InputError(f"This needs an alloy database for {'-'.join(elements)}. {advice}.")
 
 
-def read_alloy(store: Store, elements: Sequence[str], only: Sequence[str], omit: Sequence[str]) -> Alloy:
-    """The store must have a database. Only its phases are used."""
+def read_alloy(
+    store: Store, elements: Sequence[str], only: Sequence[str], omit: Sequence[str], ordered: bool = False
+) -> Alloy:
+    """The store must have a database. Only its phases are used, with any `ordered` that it rejects."""
     own = Store([source for source in store.active if source.is_database])
     database = own.database_for(elements)
     assert database
@@ -109,8 +111,16 @@ def read_alloy(store: Store, elements: Sequence[str], only: Sequence[str], omit:
         known = listed(sorted(map(str.capitalize, database.elements)))
         raise InputError(f"{database.name} has no {listed(lacking)}. Its elements are {known}.")
     only, omit = (tuple(filter(str.strip, names)) for names in (only, omit))
+    rejected = [] if only else [name for name in _rejected_orders(database, elements) if name not in omit]
+    if ordered and rejected:
+        only = (*(name for name in database.phases if name not in database.rejected), *rejected)
     definition = ProblemDefinition(elements=tuple(elements), only=only or None, omit=omit)
     model, notes, warnings = choose_alloy(own, database, elements, definition)
+    if rejected and not ordered:
+        warnings.append(
+            f"{database.name} describes ordering of these elements in {listed(rejected)}, but leaves that out "
+            "unless ordered phases are asked for. A stable phase may be missing."
+        )
     if absent := [symbol for symbol, x in zip(elements, model.system.x, strict=True) if not x.any()]:
         raise InputError(f"None of the chosen phases can hold {listed(absent)}.")
     if len(own.active) < len(store.active):
@@ -123,6 +133,20 @@ def read_alloy(store: Store, elements: Sequence[str], only: Sequence[str], omit:
         )
     masses = list(map(atomic_mass, elements))
     return Alloy(list(elements), masses, model.system, [*own.notes, *notes], [*own.warnings, *warnings])
+
+
+def _rejected_orders(database: Database, elements: Sequence[str]) -> list[str]:
+    """Name the ordered phases that the database rejects by default, and in which two of the elements order."""
+    symbols, found = set(map(str.upper, elements)), []
+    for name, record in database.phases.items():
+        if name in database.rejected and (part := database.phases.get(record.disordered)):
+            ordering = len(record.sites) - len(part.sites) + 1
+            for parameter in database.parameters.get(name, ()):
+                names = [set(own) - {VACANCY, WILDCARD} for own in parameter.constituents]
+                if symbols.issuperset(set().union(*names)) and len(set().union(*names[:ordering])) > 1:
+                    found.append(name)
+                    break
+    return found
 
 
 def _rescaled(fractions: Floats, weights: Sequence[float]) -> Floats:

@@ -32,7 +32,9 @@ def scheil_report(case: ScheilCase, progress: Progress) -> Report:
     if not _STEPS[0] <= step <= _STEPS[1]:
         raise InputError(f"The step must be from {_STEPS[0]:g} to {_STEPS[1]:g} K, not {step:g}.")
     elements, x = list(moles), np.array(list(moles.values())) / sum(moles.values())
-    alloy = read_alloy(choose_database(case.store(), case.source, elements), elements, case.only, case.omit)
+    alloy = read_alloy(
+        choose_database(case.store(), case.source, elements), elements, case.only, case.omit, case.ordered
+    )
     path = solidify(alloy.system, x, ATM, step, progress)
     shown, (first, last) = _Shown(alloy, path, by_mass), (path.steps[0], path.steps[-1])
     warnings = [*alloy.warnings, *alloy.range_warnings(x[None], [first.T, last.T])]

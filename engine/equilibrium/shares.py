@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from thermoterm.engine.chemistry.formula import Formula
 from thermoterm.engine.doubts.coverage import NOBLE_GASES
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.units.notes import Note
 from thermoterm.engine.units.numbers import NUMBER, plain_signs
 from thermoterm.engine.units.quantities import AMOUNT, parse_share
 from thermoterm.engine.units.ranges import Range, parse_range
@@ -15,6 +16,7 @@ from thermoterm.engine.units.ranges import Range, parse_range
 # The unit of a range of percentages, by the basis that was typed.
 _UNIT_OF_BASIS = {"": "%", "mass": "wt%", "mole": "mol%", "volume": "mol%"}
 _SUFFIX = re.compile(rf"(?:(?:log|lin)\s*[0-9]+|(?>{NUMBER}))([^:,]*)")
+HOW_READ = "how percentages were read"  # the kind of that note
 _ADDS_UP = 0.05  # percent
 
 
@@ -66,7 +68,9 @@ def from_shares(
     elif abs(total - 100) > _ADDS_UP:
         note += f" They add up to {total:g}%, and nothing was added or scaled."
     factor, unit = (1e-3, "kg") if by_mass else (1.0, "mol")
-    return [one._replace(values=[x * factor for x in one.values], unit=unit) for one in amounts], [note]
+    return [one._replace(values=[x * factor for x in one.values], unit=unit) for one in amounts], [
+        Note("{}", note, kind=HOW_READ)
+    ]
 
 
 def _trade_is_by_mass(names: Sequence[str], formula_of: Callable[[str], Formula]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,7 +47,7 @@ def assessment_for(case: BinaryCase, store: Store) -> Alloy | None:
     are_elements = all(map(is_element, names)) and names[0] != names[1]
     if are_elements and not (case.source or case.melt.strip()) and (bundled := bundled_assessment(names)):
         try:
-            alloy = _alloy(case, bundled, names)
+            alloy = _alloy(replace(case, ordered=True), bundled, names)
         except UnknownNameError:
             if not all(
                 store.match(word).entries for item in (*case.only, *case.omit) for word in item.split()
@@ -56,6 +57,10 @@ def assessment_for(case: BinaryCase, store: Store) -> Alloy | None:
             alloy.notes.insert(
                 0, f"From the bundled assessment {alloy.model}; name a source to use other data."
             )
+            if alloy.model == GENERAL and "Fe" not in names:
+                alloy.warnings.append(
+                    f"{GENERAL} was compiled for cast irons. Without iron, a phase may be missing."
+                )
             return alloy
     return None
 
@@ -69,7 +74,7 @@ def _alloy(case: BinaryCase, store: Store, elements: list[str]) -> Alloy:
                 "A metastable diagram leaves out graphite, so it needs C. Omit other phases by name."
             )
         omit += [name for name in database.phases if any(carbon in name for carbon in _CARBONS)]
-    return read_alloy(store, elements, case.only, omit)
+    return read_alloy(store, elements, case.only, omit, case.ordered)
 
 
 class _Compositions:

@@ -33,6 +33,7 @@ class BinaryCase(SpeciesCase):
         example="NaCl=0.9 NaF=exp(-200/T)",
     )
     metastable: bool = option(False, "leave out graphite and diamond, so that an alloy forms its carbides")
+    ordered: bool = option(False, "add the ordered phases that the alloy database leaves out by default")
     by: str = option(
         "",
         "show an alloy's compositions in percent; by default mole fractions, but Fe-C by mass",

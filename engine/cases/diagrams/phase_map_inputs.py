@@ -12,6 +12,8 @@ from thermoterm.engine.cases.equilibrium.case import EquilibriumCase
 from thermoterm.engine.cases.equilibrium.model_options import ModelOptions
 from thermoterm.engine.cases.fuel_options import FuelOptions
 from thermoterm.engine.diagrams.phase_map import PhaseMap
+from thermoterm.engine.equilibrium.parsing import parse_feed
+from thermoterm.engine.equilibrium.shares import HOW_READ, is_share
 from thermoterm.engine.errors import InputError, quoted
 from thermoterm.engine.progress import Progress
 from thermoterm.engine.sweeps.grid import Sweep, Variable
@@ -33,10 +35,34 @@ _FIELDS_OF_EQUILIBRIUM = (
 
 def read_phase_map(case: MapCase, progress: Progress) -> PhaseMap:
     sweep = EquilibriumCase(**{name: getattr(case, name) for name in _FIELDS_OF_EQUILIBRIUM}).sweep()
+    if sweep.problem.database and any(is_share(item.amount) for item in parse_feed(case.feed)):
+        sweep = _as_isopleth(sweep)
     has_pressure_step = case.P.count(":") >= 2
     if not has_pressure_step:
         sweep = Sweep(sweep.problem, [_log_if_wide_pressure(variable) for variable in sweep.variables])
     return PhaseMap(sweep, _axes(sweep, case.across.strip()), _cells(case.cells), progress)
+
+
+def _as_isopleth(sweep: Sweep) -> Sweep:
+    """Keep an alloy's amounts in percent, and let the largest that is fixed make up the rest."""
+    amounts = [variable for variable in sweep.variables if variable.field == "amounts"]
+    fixed = [variable for variable in amounts if len(variable.values) == 1]
+    if not fixed or len(fixed) == len(amounts):
+        return sweep
+    main = max(fixed, key=lambda variable: variable.values[0])
+    unit, factor = ("wt%", 1000.0) if main.unit == "kg" else ("at%", 1.0)
+    others = [factor * variable.values for variable in amounts if variable is not main]
+    if (most := sum(values.max() for values in others)) > 100 + 1e-9:
+        raise InputError(f"The elements beside {main.short_name} reach {most:g}% together. Narrow a range.")
+
+    def in_percent(variable: Variable) -> Variable:
+        values = np.round(factor * variable.values, 12)
+        return replace(variable, unit=unit, values=values, is_balance=variable is main)
+
+    notes = [note for note in sweep.problem.notes if getattr(note, "kind", "") != HOW_READ]
+    notes.insert(0, f"Amounts are in {unit}, and {main.short_name} makes up the rest of 100.")
+    variables = [in_percent(one) if one.field == "amounts" else one for one in sweep.variables]
+    return Sweep(replace(sweep.problem, notes=notes), variables)
 
 
 def _log_if_wide_pressure(variable: Variable) -> Variable:
@@ -46,8 +72,10 @@ def _log_if_wide_pressure(variable: Variable) -> Variable:
 
 
 def _axes(sweep: Sweep, across: str) -> tuple[Variable, Variable]:
-    """Return x and y. Unless `across` names x, the order is T, the amounts, P."""
+    """Return x and y. Unless `across` names x, the order is T, the amounts, P; an isopleth has T upright."""
     x, y = sorted(_two_ranges(sweep), key=lambda variable: (variable.field != "T", variable.field == "P"))
+    if x.field == "T" and y.unit.endswith("%"):
+        x, y = y, x
     if across in (y.name, y.short_name):
         return y, x
     if across in ("", x.name, x.short_name):

@@ -22,6 +22,7 @@ class TernaryCase(StoreCase):
     )
     only: tuple[str, ...] = option((), "the only phases allowed", several=True)
     omit: tuple[str, ...] = option((), "phases to leave out", several=True)
+    ordered: bool = option(False, "add the ordered phases that the alloy database leaves out by default")
 
     def run(self, progress: Progress = no_progress) -> Report:
         from thermoterm.engine.cases.alloy_inputs import choose_database, element_symbols, read_alloy
@@ -33,6 +34,6 @@ class TernaryCase(StoreCase):
         self.validate()
         elements, T = element_symbols([self.first, self.second, self.third]), parse_value(self.T, TEMPERATURE)
         alloy = read_alloy(
-            choose_database(self.store(), self.source, elements), elements, self.only, self.omit
+            choose_database(self.store(), self.source, elements), elements, self.only, self.omit, self.ordered
         )
         return ternary_report(alloy, TernarySection(alloy.system, T, ATM, progress), self.by == "mass")

@@ -27,6 +27,8 @@ def feed_and_conditions(sweep: Sweep, varied: Sequence[Variable]) -> str:
                     f"{amount} {'kg ' if variable.unit == 'kg' else ''}" if roles.count(OXIDISER) > 1 else ""
                 )
                 oxidiser.append(parts + variable.short_name)
+            elif variable.is_balance:
+                feed.append(variable.short_name)
             else:
                 feed.append(f"{amount} {variable.unit} {variable.short_name}")
         elif not is_varied:

@@ -29,7 +29,7 @@ _FIRST_STEP = 100.0  # K
 _PARTS = 10  # into which a step is cut
 _LOCATED = 0.0025  # K; the last step round a change of phases
 _SMOOTH_X, _SMOOTH_T = 0.02, 0.3  # a boundary that moves further in x gets more isotherms, down to this step
-_MOST_ROUNDS = 14
+_MOST_ROUNDS, _MOST_ISOTHERMS = 14, 6000
 
 
 @dataclass
@@ -117,7 +117,7 @@ class AlloyBinary:
         if not self.span[0] - 1e-6 <= T <= self.span[1] + 1e-6:
             return []
         nearest = sorted(self.isotherms, key=lambda one: abs(one.T - T))[:2]
-        (isotherm,) = self._solver.solve(np.array([T]), [nearest])
+        (isotherm,) = self._solver.solve(np.array([T], float), [nearest])
         for stretch in isotherm.stretches:
             if stretch.left <= x <= stretch.right:
                 return [End(stretch.kind, x)]
@@ -155,7 +155,7 @@ class AlloyBinary:
             known |= {one.T: one for one in self._solver.solve(np.array(list(wanted)), list(wanted.values()))}
             isotherms = [known[T] for T in sorted(known)]
             steps = [(below, above) for below, above in pairwise(isotherms) if _needs_more(below, above)]
-            if not steps:
+            if not steps or len(known) + _PARTS * len(steps) > _MOST_ISOTHERMS:
                 break
         return isotherms
 

@@ -45,8 +45,8 @@ class TernarySection:
     def __init__(self, system: AlloySystem, T: float, P: float, progress: Progress = no_progress) -> None:
         if np.linalg.matrix_rank(system.x, 1e-6) < 3:
             raise InputError("The chosen phases all lie on one line, so there is no section.")
-        self.system, self.T, self.P = system, T, P
-        self._conditions = Conditions(system, np.array([T]), np.array([P]))
+        self.system, self.T, self.P = system, float(T), P
+        self._conditions = Conditions(system, np.array([self.T]), np.array([P]))
         self.unsolved = 0
         self._states: list[States] = []
         self._index: dict[tuple[int, ...], int] = {}  # of each state, by its phase and rounded composition
