@@ -21,7 +21,7 @@ from thermoterm.engine.store.store import Store, open_store
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.wording import listed
 
-_GENERAL = "iron4cd"  # the one bundled database that is made of whole binary assessments
+GENERAL = "iron4cd"  # the one bundled database that is made of whole binary assessments
 
 
 @dataclass
@@ -70,7 +70,7 @@ def bundled_assessment(elements: Sequence[str]) -> Store | None:
     """Return the bundled database that has assessed each pair of these elements over its whole range."""
     if any(set(pair) == set(elements) for pair in binary_files()):
         return open_store(BINARIES)
-    store = open_store(_GENERAL)
+    store = open_store(GENERAL)
     database = store.database_for(elements)
     return store if database and not unassessed_pairs(database, elements) else None
 
@@ -118,7 +118,7 @@ def read_alloy(
     model, notes, warnings = choose_alloy(own, database, elements, definition)
     if rejected and not ordered:
         warnings.append(
-            f"{database.name} describes ordering of these elements in {listed(rejected)}, but leaves that out "
+            f"{database.name} orders these elements in {listed(rejected)}, but leaves that out "
             "unless ordered phases are asked for. A stable phase may be missing."
         )
     if absent := [symbol for symbol, x in zip(elements, model.system.x, strict=True) if not x.any()]:
@@ -136,7 +136,7 @@ def read_alloy(
 
 
 def _rejected_orders(database: Database, elements: Sequence[str]) -> list[str]:
-    """Name the ordered phases that the database rejects by default, and in which two of the elements order."""
+    """Name the phases that the database rejects by default, and in which two of the elements order."""
     symbols, found = set(map(str.upper, elements)), []
     for name, record in database.phases.items():
         if name in database.rejected and (part := database.phases.get(record.disordered)):

@@ -153,7 +153,7 @@ def _read_bundled(path: Path) -> Reading:
 
 
 def _follow_header(database: Database, head: bytes) -> None:
-    """Apply what MatCalc's headers say in prose, to the bundled files and to any copy of them."""
+    """Apply what the headers say in prose, to the bundled files and to any copy of them."""
     if b"mc_al_v2.032" in head:
         database.rejected.add("GP_MAT")
         database.fitted_T, database.fitted_base = (273.0, database.fitted_T[1]), ("AL", 0.9)
@@ -161,6 +161,9 @@ def _follow_header(database: Database, head: bytes) -> None:
         database.fitted_T, database.fitted_wt_percent = (673.0, 2000.0), _limits(_STEEL_LIMITS)
     elif b"mc_ni_v2.034" in head:
         database.fitted_wt_percent = _limits(_NICKEL_LIMITS)
+    elif b"Database for Cr-Ni from L. Hao et al. 2021" in head:
+        fault = "A known fault of the file: CRNI2 is stable only below 407 K, where it should reach 863 K."
+        database.faults.append((fault, frozenset({"CR", "NI"})))
 
 
 def _limits(text: str) -> dict[str, float]:

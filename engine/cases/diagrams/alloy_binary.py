@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thermoterm.engine.cases.alloy_inputs import Alloy, bundled_assessment, element_symbols, read_alloy
+from thermoterm.engine.cases.alloy_inputs import (
+    GENERAL,
+    Alloy,
+    bundled_assessment,
+    element_symbols,
+    read_alloy,
+)
 from thermoterm.engine.cases.diagrams.inputs import temperature_span
 from thermoterm.engine.cases.diagrams.report_parts import boundary_series, corner_table, regions_by_name
 from thermoterm.engine.chemistry.elements import is_element
@@ -59,7 +65,7 @@ def assessment_for(case: BinaryCase, store: Store) -> Alloy | None:
             )
             if alloy.model == GENERAL and "Fe" not in names:
                 alloy.warnings.append(
-                    f"{GENERAL} was compiled for cast irons. Without iron, a phase may be missing."
+                    f"{GENERAL} was compiled for cast irons. Without iron, a phase may be missing or false."
                 )
             return alloy
     return None

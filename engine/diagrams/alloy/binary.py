@@ -103,7 +103,9 @@ class AlloyBinary:
 
     @property
     def freezes_on_heating(self) -> float | None:
-        """The T, if any, at which a solid comes back above a range in which there is none."""
+        """The T, if any, at which a solid comes back out of the liquid as it is heated."""
+        if found := [one.T for one in self.reactions if one.freezes]:
+            return found[0]
         pairs = pairwise(self.isotherms)
         return next((b.T for a, b in pairs if self._has_solid(b) and not self._has_solid(a)), None)
 

@@ -233,7 +233,7 @@ def _lower_hull(place: Indices, x: Floats, g: Floats) -> Indices:
                 rise = (g[b] - g[a]) * (x[c] - x[a]) - (g[c] - g[a]) * (x[b] - x[a])
                 above[b] |= (rise >= 0) & (place[a] == place[c])
         if not above.any():
-            return rows
+            return np.asarray(rows)
         kept = np.flatnonzero(~above)
         rows, place, x, g = rows[kept], place[kept], x[kept], g[kept]
         reach = reach * 3 if reach < 27 else 2

@@ -5,10 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-import numpy as np
-
 from thermoterm.engine.calphad.system import AlloySystem
-from thermoterm.engine.diagrams.alloy.states import Kind
+from thermoterm.engine.diagrams.alloy.states import Kind, can_order
 
 _STRUCTURES = {
     "FCC_A1": "fcc",
@@ -44,9 +42,7 @@ class PhaseNames:
 
     def in_database(self, kind: Kind) -> str:
         phase = self._system.phases[kind.phase]
-        if kind.order or not phase.disordered:
-            return phase.name
-        return phase.name_at(np.ones(len(phase.variables)))
+        return phase.disordered if can_order(phase) and not kind.order else phase.name
 
     def label(self, kind: Kind, T: float) -> str:
         """Return a short name for a field that starts at T."""

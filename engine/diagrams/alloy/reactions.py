@@ -38,7 +38,8 @@ class Reaction(NamedTuple):
     T: float
     name: str
     x: float  # of the liquid, if it takes part; else of the phase that appears or vanishes
-    phases: list[End]  # from left to right
+    phases: list[End]  # from left to right; at one composition, the colder first
+    freezes: bool = False  # a liquid turns solid on heating, which no real alloy does
 
     @property
     def is_invariant(self) -> bool:
@@ -102,14 +103,19 @@ def _named(T: float, ending: list[Tie], starting: list[Tie], state_of: StateOf) 
     if (len(fewer), len(more)) == (1, 2):
         return _of_three_phases(T, [left, inner, right], more is starting, state_of)
     if not fewer and len(more) == 2:
-        return Reaction(T, "congruent", inner.x, [inner, End(left.kind, inner.x)])
+        cold, hot = (left.kind, inner.kind) if more is starting else (inner.kind, left.kind)
+        freezes = (state_of(cold), state_of(hot)) == ("liquid", "solid")
+        return Reaction(T, "congruent", inner.x, [End(cold, inner.x), End(hot, inner.x)], freezes)
     if not fewer and left.kind == right.kind:
         return Reaction(T, CRITICAL, (left.x + right.x) / 2, [End(left.kind, (left.x + right.x) / 2)])
     if not fewer and left.kind.phase == right.kind.phase and _SAME_X < left.x < 1 - _SAME_X:
         return Reaction(T, ORDERING, left.x, [left, right])
     if not fewer:
         x = float(round(left.x)) if min(left.x, 1 - right.x) < _SAME_TIE else left.x
-        return Reaction(T, _change([left, right], state_of), x, [End(left.kind, x), End(right.kind, x)])
+        # The pure element is in the outer phase for as long as this tie-line lasts.
+        outer, other = (left, right) if x < 0.5 else (right, left)
+        cold, hot = (other, outer) if more is starting else (outer, other)
+        return Reaction(T, _change([left, right], state_of), x, [End(cold.kind, x), End(hot.kind, x)])
     # One phase gives way to another of its own composition, beside neighbours that stay.
     before, after = ({end.kind: end for tie in ties for end in tie} for ties in (ending, starting))
     changing = [end for kind, end in (before | after).items() if (kind in before) != (kind in after)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from thermoterm.engine.calphad.system import Conditions
 
 NO_STATE = 1e9  # G/RT of a constitution that cannot exist
 _ALIKE = 0.01  # sublattices whose site fractions differ by less show no order
+_LATTICE = re.compile(r"(DIS_?)?(FCC|BCC|HCP|A[123](?!\d))")  # the name of a phase with one kind of site
 _PURE = 1e-10  # a smaller mole fraction counts as none
 
 
@@ -49,7 +51,7 @@ def states_at(conditions: Conditions, place: Indices, phase: Indices, y: Floats)
         own = np.ascontiguousarray(y[rows, : len(model.variables)].T)
         coefficients = conditions.coefficients[number].take(place[rows])
         g, moles = model.gibbs(coefficients, own), model.moles(own).value
-        if _can_order(model):
+        if can_order(model):
             found.order[rows] = order_of(model, own)
             # Of the variants of one ordered structure keep the same one, so that two states can be blended.
             variant = _with_sorted_sublattices(model, own)
@@ -88,16 +90,22 @@ def humps(conditions: Conditions, first: States, second: States) -> Floats:
 
 
 def order_of(phase: Phase, y: Floats) -> Indices:
-    if not _can_order(phase):
+    if not can_order(phase):
         return np.zeros(y.shape[1], np.intp)
     pairs = list(combinations(_ordering_sublattices(phase, y), 2))
     alike = np.sum([np.abs(first - second).max(axis=0) < _ALIKE for first, second in pairs], axis=0)
     return np.where(2 * alike > len(pairs), 0, alike + 1)
 
 
-def _can_order(phase: Phase) -> bool:
+def can_order(phase: Phase) -> bool:
+    """False too for a structure such as α-Mn, whose sites differ even where their fractions are alike."""
     alike = set(phase.constituents[: phase.ordering])
-    return bool(phase.disordered) and phase.ordering > 1 and len(alike) == 1 and len(alike.pop()) > 1
+    return (
+        bool(_LATTICE.match(phase.disordered))
+        and phase.ordering > 1
+        and len(alike) == 1
+        and len(alike.pop()) > 1
+    )
 
 
 def _ordering_sublattices(phase: Phase, y: Floats) -> Floats:
