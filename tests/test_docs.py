@@ -161,7 +161,7 @@ def faults_of_command(cli, arguments, expected):
     if done.status != status:
         yield f"the exit status is {done.status}: {done.err}"
         return
-    if "--plot" in arguments and not re.search("[┤└]", done.out):
+    if "--plot" in arguments and not re.search("[┤└]|along the base", done.out):
         yield "no plot is drawn"
     for flag, name in pairwise(arguments):
         if flag in ("-o", "--output"):

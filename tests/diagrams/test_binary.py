@@ -106,7 +106,7 @@ def test_the_end_of_a_solids_data_is_no_invariant(diagram):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["Fe", "C"], "no liquid C"),
+        (["Fe", "C", "--source", "nasa"], "no liquid C"),
         (["FeO2", "SiO2"], "Use one of Fe.947O"),
         (["TiCl4", "NaCl"], "no solid TiCl4"),
         (["NaCl", "Na2Cl2"], "same composition"),
