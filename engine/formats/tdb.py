@@ -284,7 +284,10 @@ class _Reader:
             if not phase.magnetism or phase.magnetism.p <= 0:
                 phase.unsupported = f"its magnetic model on line {self.line} cannot be read"
         elif abbreviates(what, "DISORDERED_PART") or abbreviates(what, "NEVER_DISORDERED"):
-            phase.disordered, phase.never_disorders = values[0], what.startswith("N")
+            phase.disordered = values[0]
+            phase.never_disorders |= what.startswith("N")
+        elif abbreviates(what, "STATUS_BITS") and values[0] == "02200800":  # an older way to say NEVER_DIS
+            phase.never_disorders = True
         elif not any(
             abbreviates(what, hint)
             for hint in (
