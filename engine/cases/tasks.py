@@ -85,7 +85,7 @@ TASKS = (
         "equil",
         "what a feed turns into at given T and P",
         "composition gibbs minimisation minimization products yield conversion speciation dissociation "
-        "reduction smelting roasting reforming gasification pyrolysis synthesis chlorination sweep",
+        "reduction smelting slag roasting reforming gasification pyrolysis synthesis chlorination sweep",
         {"feed": "CH4=1 H2O=2", "T": "600:1400:20", "P": "1atm"},
         live=True,
     ),

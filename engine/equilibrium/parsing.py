@@ -200,6 +200,10 @@ def states_heating_value(text: str) -> bool:
     return bool(_HEATING_VALUE.search(text))
 
 
+def states_ash_or_moisture(text: str) -> bool:
+    return bool(re.search(r"\b(?:[Aa]sh|ASH|(?i:moisture))(?:_[a-z]+)?\s*=", text))
+
+
 def is_analysis(text: str) -> bool:
     """Tell a reactant that is given by its heating value or its elements from one given by its enthalpy."""
     return states_heating_value(text) or text.count("=") > 1

@@ -86,3 +86,30 @@ def test_typing_goes_on_while_the_sources_are_read(drive, monkeypatch):
         read.set()
         await user.wait()
         assert "CaCO3(cr)" in user.screen.splitlines()[-1]
+
+
+def test_a_message_that_names_a_flag_names_its_key(drive, tmp_path):
+    (tmp_path / "my.csv").write_text(
+        "T (K),Cp (J/mol K),S (J/mol K)\n298.15,50.1,40\n400,55.2,55.5\n600,60.3,79\n800,63,96.7\n"
+    )
+
+    @drive
+    async def script(user):
+        await user.choose("import a data file", *"no.csv", "enter")
+        assert "There is no file 'no.csv'." in user.screen
+        await user.press("ctrl+u", *"my.csv", "enter")
+        assert "warning: [o: options] my.csv" in user.screen
+        assert "o adjust" in user.screen.splitlines()[-1]
+
+
+def test_the_plot_takes_the_focus_from_a_table_that_was_alone(drive):
+    async def script(user):
+        await user.press("f3", *"H2O=1", "tab", *"3000")
+        await user.press(*":3500:100", "enter")
+        assert user.app.pane.results.plot.has_focus
+
+    drive(script, (160, 50))
+
+
+def test_a_coal_without_its_heating_value_is_asked_for_it(cli):
+    assert "Give one heating value" in cli("fuel", "C=75% H=5% O=8% N=1.5% S=1% ash=9.5%").err

@@ -85,7 +85,7 @@ def read_blend(
 
 def with_own_reactant(fuel: str, reactants: Sequence[Reactant]) -> tuple[str, tuple[Reactant, ...]]:
     """A fuel that is typed with its heating value defines a reactant. Return its name, and all reactants."""
-    if not parsing.states_heating_value(fuel):
+    if not (parsing.states_heating_value(fuel) or parsing.states_ash_or_moisture(fuel)):
         return fuel, tuple(reactants)
     own = parsing.parse_reactant(fuel)
     return own.name, (own, *reactants)

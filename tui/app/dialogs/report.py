@@ -15,7 +15,7 @@ from thermoterm.tui.app.widgets.results import Job
 class ReportDialog(Dialog):
     """Enter calls `agreed`, and `o` calls `adjust`, where they are given."""
 
-    BINDINGS: ClassVar[Keys] = [key("o,ctrl+o", "options", "state the form, units or columns", "options")]
+    BINDINGS: ClassVar[Keys] = [key("o,ctrl+o", "options", "adjust", "state the form, units or columns")]
 
     def __init__(
         self,

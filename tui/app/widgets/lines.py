@@ -1,5 +1,7 @@
 """Text widgets that never read markup: brackets are common in units and formulas."""
 
+import re
+
 from rich.console import Console
 from rich.segment import Segment
 from rich.text import Text
@@ -79,12 +81,22 @@ def as_strip(text: Text, console: Console) -> Strip:
     return Strip(Segment(part.text, base + part.style) for part in text.render(console))
 
 
+def flag_hint(message: str) -> Text:
+    """Return the key that stands for the command line's flag in a message, if it names one."""
+    flag = re.search(r"(?<=\s)--([a-z][a-z-]+)", message)
+    if not flag:
+        return Text()
+    return Text("[d: data] " if flag[1] == "source" else "[o: options] ", look.KEY)
+
+
 def error_text(error: ThermotermError, units: Units, width: int, quiet: bool = False) -> Text:
     """Word an error for the screen. With `quiet`, for input still being typed, it is not labelled as one."""
     message = "\n".join(map(safe, in_units(message_of(error), units).split("\n")))
     text = Text(message) if quiet else Text.assemble(("error: ", look.WARNING), message)
     if isinstance(error, RangeError):
         text.append(" Press ! to extrapolate.", "bold")
+    elif hint := flag_hint(message):
+        text.append(" ").append(hint)
     if isinstance(error, InputError) and error.text and error.position is not None:
         for line in excerpt_with_caret(error.text, error.position, max(width - 3, 10)):
             text.append(f"\n  {line}")

@@ -7,7 +7,7 @@ from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.notes import offers_extrapolation
 from thermoterm.engine.wording import counted
 from thermoterm.tui.app import look
-from thermoterm.tui.app.widgets.lines import cut_short
+from thermoterm.tui.app.widgets.lines import cut_short, flag_hint
 from thermoterm.tui.app.widgets.panel import clickable
 from thermoterm.tui.output.cells import fact_text
 from thermoterm.tui.output.text import shown_text
@@ -40,8 +40,11 @@ def message_count(report: Report) -> Text:
 def messages(report: Report, units: Units, can_extrapolate: bool, width: int, height: int) -> Text:
     """The warnings, then the notes, in `height` lines. If they need more, each is cut to one line."""
     warnings, notes = list(dict.fromkeys(report.warnings)), list(dict.fromkeys(report.notes))
-    items = [Text.assemble(("warning: ", look.WARNING), shown_text(text, units)) for text in warnings]
-    items += [Text.assemble(("note: ", "bold"), shown_text(text, units)) for text in notes]
+    items = [
+        Text.assemble(("warning: ", look.WARNING), flag_hint(text), shown_text(text, units))
+        for text in warnings
+    ]
+    items += [Text.assemble(("note: ", "bold"), flag_hint(text), shown_text(text, units)) for text in notes]
     if items and can_extrapolate and any(map(offers_extrapolation, warnings + notes)):
         items[0] = Text.assemble(("[!: extrapolate] ", look.KEY), items[0])
     if (
