@@ -170,7 +170,7 @@ class Supplies:
                 closed.extrapolate,
                 [model for model, _ in closed.modelled if with_gas or model.phase != GAS],
             )
-            system.has_log_gamma, system.implied = True, closed.implied
+            system.has_log_gamma, system.implied, system.first_supply = True, closed.implied, len(columns)
             self._open_systems[with_gas] = system, columns
         return self._open_systems[with_gas]
 

@@ -395,7 +395,8 @@ def volume_derivatives(result: Equilibrium) -> tuple[Floats, Floats]:
 def points_by_stage(result: Equilibrium) -> dict[str, int]:
     """Count the solved points that each stage of the solver gave; of a search, its last trial."""
     stages = result._states.stage[result.converged]
-    return {stage.name.lower(): int((stages == stage).sum()) for stage in Stage if stage != Stage.NONE}
+    unused = [Stage.NONE] if result._system.has_water else [Stage.NONE, Stage.SPECIATION]
+    return {stage.name.lower(): int((stages == stage).sum()) for stage in Stage if stage not in unused}
 
 
 def refuse_if_impossible(result: Equilibrium) -> Equilibrium:

@@ -50,6 +50,7 @@ class System:
         self.phases = [species[start].phase for start in self.phase_starts]
         self.phase_of: Indices = np.searchsorted(self.phase_starts, np.arange(len(species)), "right") - 1
         self.has_log_gamma = bool(models)  # each point adds its own ln γ to g
+        self.first_supply = len(self.species)  # the columns from here on supply what is fixed
         self.implied: list[int] = []  # rows of elements that are sums of the conserved rows; their λ is 0
         self.alloy: AlloyModel | None = None  # if it is set, it solves the points and gives their totals
         self._subsystems: dict[bytes, Subsystem] = {}

@@ -45,6 +45,13 @@ def _integral_of_d(I: Floats) -> Floats:  # noqa: E741
     return np.asarray(I - 2 * root + 2 * np.log1p(root) - 0.15 * I**2)
 
 
+def log_water_activity(slope: Floats, strength: Strength) -> Floats:
+    ionic, total = strength
+    return np.asarray(
+        -water.MOLAR_MASS * (total - 2 * slope * (ionic * davies_d(ionic) - _integral_of_d(ionic)))
+    )
+
+
 def slope_of(T: Floats) -> Floats:
     """Return A ln 10, the slope of the limiting law in natural logarithms."""
     if len(T) > 1 and T.min() == T.max():
@@ -86,7 +93,7 @@ class AqueousSolution:
         ionic, total = strength
         d = davies_d(ionic)
         found = np.outer(-slope * d, self.z**2)
-        found[:, 0] = -water.MOLAR_MASS * (total - 2 * slope * (ionic * d - _integral_of_d(ionic)))
+        found[:, 0] = log_water_activity(slope, strength)
         found += np.log1p(water.MOLAR_MASS * total)[:, None]
         return found
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from thermoterm.engine.arrays import Flags, Floats, Rows, row_max
 from thermoterm.engine.equilibrium.aqueous.davies import AqueousSolution, Strength, slope_of
+from thermoterm.engine.equilibrium.aqueous.speciation import speciate
 from thermoterm.engine.equilibrium.phases.activities import certify_again, solve_with_held, solve_with_models
 from thermoterm.engine.equilibrium.point_states import PointStates, Status
 from thermoterm.engine.equilibrium.solver.stages import StoppingRule
@@ -71,37 +72,49 @@ def solve_with_water(
     system: System, b: Floats, states: PointStates, stopping: StoppingRule, start: PointStates | None = None
 ) -> None:
     """Fill in blank `states` at their T and P. `start` may give a solved state near each point."""
-    solution, columns = system.water
+    solution = system.water[0]
     low, high = solution.T_limits
     within = (low - 1e-9 <= states.T) & (high + 1e-9 >= states.T) & (solution.P_limit >= states.P)
     states.status[~within] = Status.BEYOND_WATER
-    rows = np.flatnonzero(within)
+    with np.errstate(all="ignore"):
+        if len(system.modelled) == 1:
+            speciate(system, b, states, stopping.iterations)
+        if len(rows := np.flatnonzero(states.status == Status.NOT_CONVERGED)):
+            left = states.take(rows)
+            _solve_by_passes(system, b[rows], left, stopping, None if start is None else start.take(rows))
+            states.put(rows, left)
+    states.clear_unsolved()
+
+
+def _solve_by_passes(
+    system: System, b: Floats, states: PointStates, stopping: StoppingRule, start: PointStates | None
+) -> None:
+    (solution, columns), rows = system.water, np.arange(len(b))
     others = system.with_models([model for model, _ in system.modelled if model is not solution])
     settled, u = SETTLED, np.zeros((len(rows), 2))
-    with np.errstate(all="ignore"):
-        if start is not None:
-            start, settled = start.take(rows), SETTLED_FROM_START
-            u = np.nan_to_num(_unknowns(solution.strength(start.moles[:, columns])))
-        search, slope = _Search.starting_at(u), slope_of(states.T[rows])
-        for number in range(MOST_PASSES if len(rows) else 0):
-            log_gamma = states.log_gamma[rows]
-            log_gamma[:, columns] = held = solution.log_gamma_at(slope, _strength(search.u))
-            trial = _solve_pass(others, b[rows], states.T[rows], states.P[rows], log_gamma, start, stopping)
-            strength, stays_absent = _found(system, solution, columns, slope, trial)
-            trial.log_gamma[:, columns] = fresh = solution.log_gamma_at(slope, strength)
-            change = row_max(np.abs(fresh - held))
-            going = trial.solved & ~stays_absent
-            going &= change > (settled if number < MANY_PASSES else LOOSELY_SETTLED)
-            going |= (trial.status == Status.NOT_CONVERGED) & (search.failures < MOST_FAILURES)
-            going &= number < MOST_PASSES - 1
-            search.advance(_unknowns(strength), trial.solved)
-            if not going.all():
-                states.put(rows[~going], trial.take(~going))
-                rows, trial, search, slope = rows[going], trial.take(going), search.take(going), slope[going]
-            if not len(rows):
-                break
-            start = trial
-        certify_again(system, b, states)
+    if start is not None:
+        settled = SETTLED_FROM_START
+        u = np.nan_to_num(_unknowns(solution.strength(start.moles[:, columns])))
+    search, slope = _Search.starting_at(u), slope_of(states.T[rows])
+    for number in range(MOST_PASSES):
+        log_gamma = states.log_gamma[rows]
+        log_gamma[:, columns] = held = solution.log_gamma_at(slope, _strength(search.u))
+        trial = _solve_pass(others, b[rows], states.T[rows], states.P[rows], log_gamma, start, stopping)
+        strength, stays_absent = _found(system, solution, columns, slope, trial)
+        trial.log_gamma[:, columns] = fresh = solution.log_gamma_at(slope, strength)
+        change = row_max(np.abs(fresh - held))
+        going = trial.solved & ~stays_absent
+        going &= change > (settled if number < MANY_PASSES else LOOSELY_SETTLED)
+        going |= (trial.status == Status.NOT_CONVERGED) & (search.failures < MOST_FAILURES)
+        going &= number < MOST_PASSES - 1
+        search.advance(_unknowns(strength), trial.solved)
+        if not going.all():
+            states.put(rows[~going], trial.take(~going))
+            rows, trial, search, slope = rows[going], trial.take(going), search.take(going), slope[going]
+        if not len(rows):
+            break
+        start = trial
+    certify_again(system, b, states)
 
 
 def _solve_pass(

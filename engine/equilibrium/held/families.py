@@ -24,7 +24,7 @@ def families(layout: PhaseLayout, moles: Floats, outweighed: float) -> Iterator[
     left = np.flatnonzero(row_max(present))
     while len(left):
         alike = ~row_max(present[left] != present[left[0]])
-        majors = _major_species(layout, moles[left[0]])
+        majors = major_species(layout, moles[left[0]])
         if majors is not None:
             nu, rows = in_terms_of(layout, majors)[1], left[alike]
             free = majors < layout.members
@@ -35,7 +35,7 @@ def families(layout: PhaseLayout, moles: Floats, outweighed: float) -> Iterator[
         left = left[~alike]
 
 
-def _major_species(layout: PhaseLayout, moles: Floats) -> Indices | None:
+def major_species(layout: PhaseLayout, moles: Floats) -> Indices | None:
     """Return a basis, in order: the pure phases present, and the most plentiful species that complete it."""
     order = np.flatnonzero(moles > 0)
     order = order[np.lexsort((-moles[order], order < layout.members))]

@@ -43,6 +43,7 @@ class Stage(IntEnum):
     LONE_POINT = 2  # a cold start, finished by the warm start's cheaper iteration
     COLD_START = 3
     INTERIOR_POINT = 4
+    SPECIATION = 5  # the quick method for an aqueous solution with no gas
 
 
 class StoppingRule(NamedTuple):
