@@ -59,11 +59,12 @@ def find_boundaries(sweep: Sweep, result: Equilibrium, progress: Progress = no_p
     if 0 < (step_count := len(x) - 1) < _FEWEST_STEPS:
         progress(sweep.size, sweep.size)
         samples = _refined(sweep, samples, np.arange(step_count), math.ceil(_FEWEST_STEPS / step_count))
+    finest = 0.0 if x[0] > 0 else 1e-15 * (x[-1] - x[0])  # a pO2 may span thirty decades
     while True:
         present = samples.present
         solved = present.sum(axis=1) > 0
         changing = (present[1:] != present[:-1]).any(axis=1) & solved[1:] & solved[:-1]
-        wide = np.diff(samples.x) > np.maximum(_PRECISION * np.abs(samples.x[1:]), 1e-15 * (x[-1] - x[0]))
+        wide = np.diff(samples.x) > np.maximum(_PRECISION * np.abs(samples.x[1:]), finest)
         steps = np.flatnonzero(changing & wide)[:_MOST_CHANGES]
         if not len(steps) or len(samples.x) > sweep.size + _MOST_ADDED_POINTS:
             return _described(sweep.problem, samples, np.flatnonzero(changing & ~wide).tolist())
@@ -76,18 +77,22 @@ def both_sides_of(sweep: Sweep, boundaries: Sequence[Boundary]) -> tuple[Floats,
     (varied,) = sweep.varied
     low, high = varied.values.min(), varied.values.max()
     places = np.repeat([boundary.value for boundary in boundaries], 2)
-    offsets = np.maximum(
-        _PRECISION * np.abs(places), (_NEXT_TO_NOTHING if low == 0 else 1e-14) * (high - low)
-    ) * np.tile([-1.5, 1.5], len(boundaries))
+    least = 0.0 if low > 0 else _NEXT_TO_NOTHING if low == 0 else 1e-14
+    offsets = np.maximum(_PRECISION * np.abs(places), least * (high - low)) * np.tile(
+        [-1.5, 1.5], len(boundaries)
+    )
     x = (places + offsets).clip(low, high)
     variables = [replace(v, values=x) if v is varied else v for v in sweep.variables]
     return places, x, sweep.problem.solve(Sweep(sweep.problem, variables).conditions())
 
 
 def _refined(sweep: Sweep, samples: _Samples, steps: Indices, cuts: int) -> _Samples:
-    """Add the points that cut each of some steps into equal parts."""
+    """Add the points that cut each of some steps into equal parts, or equal ratios if it spans decades."""
     (varied,) = sweep.varied
-    x = (samples.x[steps, None] + np.diff(samples.x)[steps, None] * np.arange(1, cuts) / cuts).ravel()
+    low, high, shares = samples.x[steps, None], samples.x[steps + 1, None], np.arange(1, cuts) / cuts
+    spans_decades = (low > 0) & (high > 100 * low)
+    ratios = np.where(spans_decades, high, 1.0) / np.where(spans_decades, low, 1.0)
+    x = np.where(spans_decades, low * ratios**shares, low + (high - low) * shares).ravel()
     problem = sweep.problem.by_default_method()
     variables = [replace(v, values=x) if v is varied else v for v in sweep.variables]
     conditions = Sweep(problem, variables).conditions()
