@@ -337,12 +337,16 @@ class FeedAndSpecies(NamedTuple):
 def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
     """Find the records of the feed, and the species that its elements can form."""
     if definition.aqueous:
+        from thermoterm.engine.equilibrium.aqueous.choice import choose_aqueous, ingredient_in_water
         from thermoterm.engine.store.solutes import beside_solutes
 
         store = beside_solutes(store)
-    ingredients = [
-        find_ingredient(store, name, definition.reactants, definition.extrapolate) for name in definition.feed
-    ]
+        ingredients = [ingredient_in_water(store, name, definition) for name in definition.feed]
+    else:
+        ingredients = [
+            find_ingredient(store, name, definition.reactants, definition.extrapolate)
+            for name in definition.feed
+        ]
     ingredients += map(element_ingredient, definition.elements)
     for ingredient in ingredients:
         if ingredient.is_solute and not definition.aqueous:
@@ -363,8 +367,6 @@ def look_up(store: Store, definition: ProblemDefinition) -> FeedAndSpecies:
         return FeedAndSpecies(ingredients, elements, alloy.model.species, alloy.notes, alloy)
     aqueous = None
     if definition.aqueous:
-        from thermoterm.engine.equilibrium.aqueous.choice import choose_aqueous
-
         aqueous = choose_aqueous(store, [*ingredients, *fixed], elements, definition)
         species, notes = aqueous.species, aqueous.notes
     else:

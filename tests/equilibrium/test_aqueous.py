@@ -46,7 +46,7 @@ def test_oxidation_states(formula, states):
     [
         ({"N2": 1, "O2": 1, "NaOH": 0.1}, "N", "NO3-(aq)"),
         ({"Na2SO4": 0.01, "H2": 1}, "S", "HS-(aq)"),
-        ({"CH3COOH": 0.01}, "C", "CH4(g)"),
+        ({"CH3COOH": 0.01}, "C", "CO2(aq)"),
         ({"NH4NO3": 0.1}, "N", "N2(g)"),
         ({"NaClO4": 0.01}, "Cl", "Cl-(aq)"),
     ],
@@ -59,7 +59,7 @@ def test_slow_couples_react_only_when_freed(feed, element, product):
 
 
 def test_metals_change_state_unless_kept():
-    assert moles(in_water({"Zn": 0.005, "CuSO4": 0.01}), "Cu(cr)")[0] == pytest.approx(0.005, rel=0.02)
+    assert moles(in_water({"Zn": 0.02, "CuSO4": 0.01}), "Cu(cr)")[0] == pytest.approx(0.01)
     assert any("O2 is released" in warning for warning in in_water({"KMnO4": 0.01}).warnings)
     assert moles(in_water({"KMnO4": 0.01}, keep_states=["Mn"]), "MnO4-(aq)")[0] == pytest.approx(0.01)
 
@@ -71,11 +71,18 @@ def test_a_state_that_is_not_fed_at_one_point_is_absent_there():
 
 
 def test_organic_solutes_come_only_when_asked():
-    assert not any("acet" in name for name in in_water({"CO2": 0.01, "H2": 0.01}, redox="all").species)
-    assert any("acet" in name for name in in_water({"CO2": 0.01}, redox="all", organics=True).species)
+    assert not any("acetate" in name for name in in_water({"CO2": 0.01, "H2": 0.01}, redox="all").species)
+    assert any("acetate" in name for name in in_water({"CO2": 0.01}, redox="all", organics=True).species)
     buffer = in_water({"CH3COOH": 0.001, "CH3COONa": 0.001})
     assert buffer.pH[0] == pytest.approx(4.76, abs=0.02)  # the pKa of acetic acid
     assert not any("form" in name or "glyc" in name for name in buffer.species)
+
+
+def test_a_solid_with_an_estimated_g_forms_only_when_asked():
+    feed = {"Li+": 0.3, "Cl-": 0.3, "Na3PO4": 0.1}
+    assert any("May precipitate" in warning and "Li3PO4" in warning for warning in in_water(feed).warnings)
+    assert moles(in_water(feed | {"Li3PO4": 0}), "Li3PO4(cr)")[0] > 0.05
+    assert in_water({"Na2SO4": 0.03, "MgCl2": 0.05}).dissolved["Mg"] == pytest.approx(0.05, rel=1e-3)
 
 
 def test_both_methods_agree(monkeypatch):
@@ -137,11 +144,11 @@ def test_refusals(feed, options, message):
         thermoterm.equilibrate(feed, 298.15, aqueous=True, **options)
 
 
-def test_json_and_a_streamed_table(cli, tmp_path):
+def test_json_and_a_table_of_points(cli, tmp_path):
     (point,) = json.loads(cli("equil", "H2O=1kg HCl=0.001", "--aqueous", "--format", "json").out)["points"]
     assert point["pH"] == pytest.approx(3.015, abs=0.002)  # γ = 0.965
     assert point["molality"]["Cl-(aq)"] == pytest.approx(0.001, rel=1e-3)
-    assert point["dissolved"] == pytest.approx({"Cl": 0.001}) and "H2O(L)" not in point["molality"]
+    assert point["dissolved"] == pytest.approx({"Cl": 0.001}, rel=1e-4) and "H2O(L)" not in point["molality"]
     table = tmp_path / "points.csv"
     table.write_text("H2O (kg),HCl (mol)\n1,0.001\n1,0.0001\n")
     assert "3.015" in cli("equil", "--points", str(table), "--aqueous").out

@@ -17,7 +17,7 @@ def moles(result, name):
 
 
 def test_copper_oxidises_at_the_pressure_of_its_reaction():
-    boundary = 1e5 * 10 ** -float(np.ravel(thermoterm.reaction("4 Cu + O2 = 2 Cu2O", T=1000).logK)[0])
+    boundary = 1e5 * 10 ** -float(np.ravel(thermoterm.reaction("4 Cu + O2 = 2 Cu2O", T=1000).log10K)[0])
     result = thermoterm.equilibrate({"Cu": 4}, 1000, fixed={"O2": [0.99 * boundary, 1.01 * boundary]})
     assert result.taken_up["O2"] == pytest.approx([0, 1])
     assert result.mass == pytest.approx(result.masses.sum(axis=1))

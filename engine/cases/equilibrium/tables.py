@@ -121,7 +121,7 @@ FIXED_COLUMNS = {
 
 def fixed_columns(problem: EquilibriumProblem) -> dict[str, Callable[[Equilibrium], list[Column]]]:
     """Return FIXED_COLUMNS, with the tables that only some problems have."""
-    tables = dict(FIXED_COLUMNS)
+    tables: dict[str, Callable[[Equilibrium], list[Column]]] = dict(FIXED_COLUMNS)
     if problem.definition.aqueous:
         tables["solution"] = solution_tables.solution_columns
     if problem.definition.fixed:

@@ -9,13 +9,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
+from thermoterm.engine.chemistry.notation import split_tag, try_formula
+from thermoterm.engine.constants import T_REF
 from thermoterm.engine.doubts.liquids import is_liquid_water
 from thermoterm.engine.equilibrium.aqueous.davies import AqueousSolution
 from thermoterm.engine.equilibrium.aqueous.kept import KeptRows, KeptStates, has_organic_carbon
 from thermoterm.engine.equilibrium.definition import PH, ProblemDefinition
-from thermoterm.engine.equilibrium.feed import Ingredient
+from thermoterm.engine.equilibrium.feed import Ingredient, find_ingredient
 from thermoterm.engine.equilibrium.species import AQUEOUS, MOST_NAMES, Species, choose_species
+from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.store.in_water import WATER, as_solute
 from thermoterm.engine.store.solutes import is_organic, solutes
 from thermoterm.engine.thermo import water
 from thermoterm.engine.thermo.substance import Substance
@@ -24,11 +28,11 @@ from thermoterm.engine.wording import listed
 if TYPE_CHECKING:
     from thermoterm.engine.store.store import Store
 
-WATER = Formula({"H": 2, "O": 1})
 PROTON = Formula({"H": 1, ELECTRON: -1})
 HYDROGEN, OXYGEN = Formula({"H": 2}), Formula({"O": 2})
 # `only` need not name these, without which pH and Eh would mean nothing.
 _OF_WATER = (PROTON, Formula({"O": 1, "H": 1, ELECTRON: 1}), HYDROGEN, OXYGEN)
+_SURE = 1e3  # J/mol
 
 
 class AqueousChoice(NamedTuple):
@@ -36,6 +40,14 @@ class AqueousChoice(NamedTuple):
     model: AqueousSolution
     kept: KeptRows
     notes: list[str]
+
+
+def ingredient_in_water(store: Store, name: str, definition: ProblemDefinition) -> Ingredient:
+    """In this feed, an ion with no tag is a solute, and water with no tag is the liquid."""
+    is_water = name.lower() == "water" or (try_formula(name) == WATER and not split_tag(name)[1])
+    is_own = any(reactant.name == name for reactant in definition.reactants)
+    meant = name if is_own else "H2O(L)" if is_water and store.knows("H2O(L)") else as_solute(name)
+    return replace(find_ingredient(store, meant, definition.reactants, definition.extrapolate), name=name)
 
 
 def choose_aqueous(
@@ -73,6 +85,9 @@ def choose_aqueous(
     if definition.only is not None and (barred := _barred(store, names, others, fitting)):
         notes.append(f"Left out, as an oxidation state is kept: {listed(barred, MOST_NAMES)}.")
     others = [one for one in others if one.substance in fitting]
+    wanted = {one.formula for one in ingredients} | {one.formula for one in _records_of(store, names)}
+    unsure = [one for one in others if _is_guessed(one) and one.substance.formula not in wanted]
+    others = [one for one in others if one not in unsure]
     own = store.candidates({"H", "O"})
     members = [_liquid_water(own), *dissolved]
     species = [
@@ -84,7 +99,10 @@ def choose_aqueous(
     hydrogen = next((one for one in own if one.is_gas and one.formula == HYDROGEN), None)
     model = AqueousSolution(members, hydrogen, counter_ion=PH in definition.fixed)
     notes += [*kept.notes, *filter(None, [kept.described()]), *_isomer_notes(dissolved, kept)]
-    return AqueousChoice(species, model, kept.rows([one.substance for one in species]), notes)
+    rows, count = kept.rows([one.substance for one in [*species, *unsure]]), len(species)
+    if unsure:
+        model.left_out = System(unsure, [*elements, ELECTRON], rows.conserved[:, count:], False)
+    return AqueousChoice(species, model, rows._replace(conserved=rows.conserved[:, :count]), notes)
 
 
 def _require_water(ingredients: Sequence[Ingredient], definition: ProblemDefinition) -> None:
@@ -97,7 +115,7 @@ def _sorted_names(store: Store, items: Sequence[str]) -> tuple[list[Substance], 
     named: list[Substance] = []
     others = [item for item in items if " in " in item]  # a member of a solution
     for name in store.split_names(item for item in items if item not in others):
-        records = store.select([name]) if name != AQUEOUS and store.knows(name) else []
+        records = _records_of(store, [as_solute(name)]) if name != AQUEOUS else []
         named += [record for record in records if record.is_solute]
         if not (records and all(record.is_solute for record in records)):
             others.append(name)
@@ -124,10 +142,24 @@ def _is_solution_already(one: Species) -> bool:
     return one.is_pure and (record.formula == WATER or (record.phase == "liquid" and "H2O" in record.name))
 
 
+def _is_guessed(one: Species) -> bool:
+    """A solid whose G at 25 °C is an estimate may have a solubility that is wrong by many decades."""
+    record = one.substance
+    return (
+        one.is_pure
+        and "dfG298" not in record.extra
+        and bool(record.estimated and record.error_in_G(T_REF) > _SURE)
+    )
+
+
+def _records_of(store: Store, names: Sequence[str]) -> list[Substance]:
+    return store.select([name for name in names if store.knows(name)])
+
+
 def _barred(
     store: Store, names: Sequence[str], others: Sequence[Species], fitting: set[Substance]
 ) -> list[str]:
-    named = set(store.select([name for name in names if store.knows(name)])) - fitting
+    named = set(_records_of(store, names)) - fitting
     return [one.name for one in others if one.substance in named and not _is_solution_already(one)]
 
 

@@ -10,7 +10,7 @@ the constant M is in each solute's `Species.a`, and x_water in its ln γ here. W
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from thermoterm.engine.equilibrium.phases.model import STABLE, Excess
 from thermoterm.engine.equilibrium.species import AQUEOUS
 from thermoterm.engine.thermo import water
 from thermoterm.engine.thermo.substance import Substance
+
+if TYPE_CHECKING:
+    from thermoterm.engine.equilibrium.system import System
 
 LN10 = np.log(10.0)
 MOST_MOLALITY = 1e4  # mol/kg; a trial with next to no water is held to this
@@ -69,6 +72,7 @@ class AqueousSolution:
 
     def __init__(self, members: Sequence[Substance], hydrogen: Substance | None, counter_ion: bool) -> None:
         self.members, self.hydrogen, self.counter_ion = list(members), hydrogen, counter_ion
+        self.left_out: System | None = None  # the solids whose G is only an estimate
         self.z = np.array([member.formula.charge for member in members], float)
         # The ideal terms outweigh the concave part of the excess G wherever 1 > A ln 10 z² I dd/dI.
         steepest = LN10 * water.debye_huckel_A(water.T_MAX)

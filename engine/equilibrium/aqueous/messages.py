@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,13 +10,14 @@ import numpy as np
 from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.chemistry.formula import Formula
-from thermoterm.engine.constants import BAR
+from thermoterm.engine.constants import BAR, R
 from thermoterm.engine.doubts import kinds
 from thermoterm.engine.equilibrium.aqueous.choice import HYDROGEN, OXYGEN
 from thermoterm.engine.equilibrium.aqueous.kept import is_air
 from thermoterm.engine.equilibrium.aqueous.results import SolutionResults
 from thermoterm.engine.equilibrium.point_states import PointStates
 from thermoterm.engine.equilibrium.system import System
+from thermoterm.engine.store.in_water import foreign_solids_note, is_foreign_solid
 from thermoterm.engine.thermo import water
 from thermoterm.engine.units.notes import Note, kelvin, kelvin_span, pascal
 from thermoterm.engine.wording import listed
@@ -43,15 +45,33 @@ def solution_notes(system: System, states: PointStates) -> list[str]:
     wet = SolutionResults(system, states).wet
     hydrogen, oxygen = _moles_of(system, states, HYDROGEN), _moles_of(system, states, OXYGEN)
     unpoised = wet & (hydrogen < 4 * oxygen) & (oxygen < hydrogen)
-    if not unpoised.any():
+    notes = []
+    if unpoised.any():
+        notes.append(f"No redox couple sets Eh{_where(unpoised, wet)}: a trace of air would change it.")
+    present = compress(system.species, np.asarray((states.moles[wet] > 0).any(axis=0)))
+    if foreign := [one.name for one in present if is_foreign_solid(one.substance)]:
+        notes.append(foreign_solids_note(foreign))
+    return notes
+
+
+def _left_out_warnings(solids: System | None, states: PointStates) -> list[str]:
+    """Name the estimated solids that are supersaturated by more than their error."""
+    if solids is None:
         return []
-    return [f"No redox couple sets Eh{_where(unpoised, wet)}: a trace of air would change it."]
+    T, P, potentials = (values[states.solved] for values in (states.T, states.P, states.potentials))
+    errors = np.column_stack([one.substance.error_in_G(T) for one in solids.species]) / (R * T[:, None])
+    names = list(compress(solids.names, (solids.log_activities(T, P, potentials) > errors).any(axis=0)))
+    if not names:
+        return []
+    text = f"May precipitate, but left out as its G is only an estimate: {listed(names, 4)}."
+    text += " To allow one, feed 0 mol of it."
+    return [Note(text, kind=kinds.KEPT_OUT)]
 
 
 def solution_warnings(problem: EquilibriumProblem, states: PointStates) -> list[str]:
     system = problem.solver_system
     results = SolutionResults(system, states)
-    found = _dry_warnings(states, results.wet)
+    found = _dry_warnings(states, results.wet) + _left_out_warnings(system.water[0].left_out, states)
     if not results.wet.any():
         return found
     found += _strength_warnings(results)
@@ -75,7 +95,7 @@ def solution_warnings(problem: EquilibriumProblem, states: PointStates) -> list[
             "To keep a metal such as Mn as it was fed, give --keep-states Mn."
         )
         found.append(Note(text, kind=kinds.TOO_SLOW))
-    in_solutes = system.A[: len(system.elements), system.water[1]].any(axis=1)
+    in_solutes = np.asarray(system.A[: len(system.elements), system.water[1]].any(axis=1))
     if lacking := [
         e for e, has in zip(system.elements, in_solutes, strict=True) if not has and e != ELECTRON
     ]:

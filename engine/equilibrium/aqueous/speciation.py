@@ -34,6 +34,7 @@ MARGIN = 0.1  # of the certificate's tolerances; the rest is for the last change
 _STEP_TOLERANCE = 1e-6  # which leaves an error of about its square
 _WATER_TOLERANCE = 1e-9
 _LONGEST_STEP = 12.0
+_DILUTION = 9.0  # in ln m; at 1 mol/kg ion pairs would seem the major solutes, and make a poor basis
 _TINY = 1e-280
 
 
@@ -87,6 +88,7 @@ class _Points:
         )
         allowed = np.append(allowed, layout.members + np.flatnonzero(is_supply))
         g[0, allowed] = self.g[point, allowed]
+        g[0, self.solutes] -= _DILUTION
         columns = cheapest_basis(layout, PointInputs(g, self.b[point : point + 1])).columns[0]
         return np.sort(columns) if columns.min() >= 0 else None
 
