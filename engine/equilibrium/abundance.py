@@ -11,6 +11,7 @@ from thermoterm.engine.arrays import Flags, Floats
 from thermoterm.engine.chemistry.elements import ELECTRON
 from thermoterm.engine.equilibrium.problem import Conditions, EquilibriumProblem
 from thermoterm.engine.equilibrium.result import Equilibrium
+from thermoterm.engine.equilibrium.species import AQUEOUS
 
 _MOST_POINTS = 20_000  # of a larger result, about this many points are looked at
 
@@ -42,7 +43,10 @@ def holds_more_than(share: float, problem: EquilibriumProblem, result: Equilibri
 def relative_phase_moles(problem: EquilibriumProblem, conditions: Conditions, result: Equilibrium) -> Floats:
     """Return the moles of each phase, divided by those of the scarcest element in the feed."""
     b = problem.balances(conditions)
-    return np.asarray(result.phase_moles / np.where(b > 0, b, np.inf).min(axis=1)[:, None])
+    moles = result.phase_moles
+    if problem.definition.aqueous:
+        moles = moles * ~((np.array(result.phases) == AQUEOUS) & np.isnan(result.pH)[:, None])
+    return np.asarray(moles / np.where(b > 0, b, np.inf).min(axis=1)[:, None])
 
 
 def _atoms(problem: EquilibriumProblem) -> Floats:

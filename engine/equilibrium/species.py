@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # A phase with a smaller share than this counts as absent: exact stoichiometry can leave 1e-40 mol of one.
 MERE_TRACE = 1e-12
+MERE_FILM = 1e-9  # the same for an aqueous solution, of which hydrolysis leaves a trace on a dry salt
 MOST_NAMES = 8  # of species in one message
 GAS, CONDENSED = "gas", "condensed"  # in `only` and `omit`, these stand for all such species
 AQUEOUS = "aqueous"  # the phase of water and its solutes

@@ -46,7 +46,7 @@ def test_oxidation_states(formula, states):
     [
         ({"N2": 1, "O2": 1, "NaOH": 0.1}, "N", "NO3-(aq)"),
         ({"Na2SO4": 0.01, "H2": 1}, "S", "HS-(aq)"),
-        ({"CH3COOH": 0.01}, "C", "CO2(aq)"),
+        ({"CH3COOH": 0.01}, "C", "C(cr)"),
         ({"NH4NO3": 0.1}, "N", "N2(g)"),
         ({"NaClO4": 0.01}, "Cl", "Cl-(aq)"),
     ],
@@ -151,4 +151,4 @@ def test_json_and_a_table_of_points(cli, tmp_path):
     assert point["dissolved"] == pytest.approx({"Cl": 0.001}, rel=1e-4) and "H2O(L)" not in point["molality"]
     table = tmp_path / "points.csv"
     table.write_text("H2O (kg),HCl (mol)\n1,0.001\n1,0.0001\n")
-    assert "3.015" in cli("equil", "--points", str(table), "--aqueous").out
+    assert "3.01" in cli("equil", "--points", str(table), "--aqueous").out

@@ -12,7 +12,7 @@ from thermoterm.engine.constants import FARADAY, R
 from thermoterm.engine.equilibrium.aqueous.choice import PROTON
 from thermoterm.engine.equilibrium.aqueous.davies import LN10, Strength, davies_d, slope_of
 from thermoterm.engine.equilibrium.point_states import PointStates
-from thermoterm.engine.equilibrium.species import MERE_TRACE
+from thermoterm.engine.equilibrium.species import MERE_FILM
 from thermoterm.engine.equilibrium.system import System
 from thermoterm.engine.thermo import water
 
@@ -22,7 +22,7 @@ class SolutionResults:
         self._system, self._states = system, states
         self._model, self._columns = system.water
         moles = states.moles[:, self._columns]
-        self.wet: Flags = moles[:, 0] > MERE_TRACE * states.moles.sum(axis=1)
+        self.wet: Flags = moles[:, 0] > MERE_FILM * states.moles.sum(axis=1)
         self._moles = np.where(self.wet[:, None], moles, np.nan)
         self._T = np.where(self.wet, states.T, np.nan)
 
