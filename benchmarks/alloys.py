@@ -54,7 +54,7 @@ class Grid(NamedTuple):
             phase.name for phase in database_phases(open_store(self.source).database_for(symbols), upper)[0]
         ]
         conditions = {v.T: self.T, v.P: ATM, v.N: 1} | {v.X(name.upper()): x for name, x in self.x.items()}
-        database = _their_database(_path(self.source, symbols))
+        database = their_database(database_path(self.source, symbols))
         return lambda: equilibrium(database, [*upper, "VA"], phases, conditions).GM.values.ravel()
 
 
@@ -68,14 +68,14 @@ GRIDS = {
 }
 
 
-def _path(source: str, symbols: list[str]) -> Path:
+def database_path(source: str, symbols: list[str]) -> Path:
     if source in alloys.FILES:
         return places.bundled_folder() / "alloys" / alloys.FILES[source]
     return next(path for pair, path in alloys.binary_files().items() if set(pair) == set(symbols))
 
 
 @cache
-def _their_database(path: Path) -> Any:
+def their_database(path: Path) -> Any:
     from pycalphad import Database
 
     return Database.from_string(path.read_text("latin-1"), fmt="tdb")

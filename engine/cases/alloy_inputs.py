@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -22,6 +23,7 @@ from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.wording import listed
 
 GENERAL = "iron4cd"  # the one bundled database that is made of whole binary assessments
+_ORDERED_LATTICE = re.compile("FCC|BCC|HCP|B2|L12|ORD")  # not, say, the GP zones of precipitation kinetics
 
 
 @dataclass
@@ -139,7 +141,11 @@ def _rejected_orders(database: Database, elements: Sequence[str]) -> list[str]:
     """Name the phases that the database rejects by default, and in which two of the elements order."""
     symbols, found = set(map(str.upper, elements)), []
     for name, record in database.phases.items():
-        if name in database.rejected and (part := database.phases.get(record.disordered)):
+        if (
+            name in database.rejected
+            and _ORDERED_LATTICE.search(name)
+            and (part := database.phases.get(record.disordered))
+        ):
             ordering = len(record.sites) - len(part.sites) + 1
             for parameter in database.parameters.get(name, ()):
                 names = [set(own) - {VACANCY, WILDCARD} for own in parameter.constituents]

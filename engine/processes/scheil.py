@@ -6,13 +6,13 @@ At each step the liquid that is left comes to equilibrium a little colder, and i
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 import numpy as np
 
 from thermoterm.engine.arrays import Floats
-from thermoterm.engine.calphad.minimiser import LEAST_SHARE, STABLE, minimise, minimise_at
+from thermoterm.engine.calphad.minimiser import LEAST_SHARE, STABLE, minimise
 from thermoterm.engine.calphad.sets import Sets, converge
 from thermoterm.engine.calphad.stability import search_phases
 from thermoterm.engine.calphad.system import AlloySystem, Conditions
@@ -24,7 +24,8 @@ LAST_LIQUID = 1e-4  # of the atoms; when less is left, it freezes as the last st
 _COLDEST, _HOTTEST = 200.0, 6000.0  # K
 _LOCATED = 0.005  # K; the liquidus, the start of each solid, and the end
 _LARGEST_SHARE = 0.03  # of the alloy, that may freeze in one step before the step is cut
-_STEPS_AHEAD = 64  # for which the database's functions are worked out at once
+_PARTS = 15  # into which a step is cut, to find where in it something changes
+_STEPS_AHEAD = 24  # that are taken before any search for a new solid
 
 
 class Solid(NamedTuple):
@@ -70,6 +71,10 @@ class _Split(NamedTuple):
     def left(self) -> float:
         return float(self.liquid.sum())
 
+    @property
+    def liquid_x(self) -> Floats:
+        return np.maximum(self.liquid / self.left, LEAST_SHARE)
+
 
 def solidify(
     system: AlloySystem, x: Floats, P: float, step: float, progress: Progress = no_progress
@@ -95,9 +100,9 @@ def solidify(
         left *= last.left
         if left <= LAST_LIQUID:
             formed = [solid._replace(amount=solid.amount / (1 - last.left)) for solid in formed]
-            path.steps.append(Step(T, 1.0, last.liquid / last.left if last.left else x, formed))
+            path.steps.append(Step(T, 1.0, last.liquid_x if last.left else x, formed))
         else:
-            x = np.maximum(last.liquid / last.left, LEAST_SHARE)
+            x = last.liquid_x
             path.steps.append(Step(T, 1 - left, x, formed))
     return path
 
@@ -125,7 +130,7 @@ def liquidus(system: AlloySystem, x: Floats, P: float) -> float:
 class _Freezer:
     def __init__(self, system: AlloySystem, P: float, step: float) -> None:
         self._system, self._P, self._step = system, P, step
-        self._places: dict[float, tuple[Conditions, int]] = {}
+        self._ahead: list[tuple[float, _Split]] = []  # the last step, and those that are known to follow it
 
     def next_step(
         self, x: Floats, T: float, colder: float, last: _Split | None, left: float
@@ -136,65 +141,74 @@ class _Freezer:
             is_same = last is None or split.names <= last.names
             return is_same and split.left > 0 and left * (1 - split.left) <= _LARGEST_SHARE
 
-        split = self._split(x, colder, last, on_grid=True)
+        split = self._known_step(x, colder, last) or self._splits(x, np.array([colder]))[0]
         if split and is_smooth(split):
             return colder, split
         warm, reached = T, None
         while warm - colder > _LOCATED:
-            middle = (warm + colder) / 2
-            trial = self._split(x, middle, last)
-            if trial and is_smooth(trial):
-                warm, reached = middle, trial
-                if split and left * (1 - trial.left) > _LARGEST_SHARE / 3:
+            inside = np.linspace(warm, colder, _PARTS + 1)[1:-1]
+            before = warm, colder
+            for middle, trial in zip(inside.tolist(), self._splits(x, inside), strict=True):
+                if trial and is_smooth(trial):
+                    warm, reached = middle, trial
+                elif trial:
+                    colder, split = middle, trial
                     break
-            elif trial or not split:
-                colder, split = middle, trial
-            else:
+            if (warm, colder) == before or (reached and left * (1 - reached.left) > _LARGEST_SHARE / 3):
                 break
         if reached and T - warm > _LOCATED:
             return warm, reached
         return (colder, split) if split else None
 
-    def _split(self, x: Floats, T: float, last: _Split | None, on_grid: bool = False) -> _Split | None:
-        conditions, place = self._conditions(T, on_grid)
-        with np.errstate(all="ignore"):
-            sets = self._from_last(conditions, place, x, last) if last else None
-            sets = sets or minimise_at(self._conditions(T, False)[0], x[None])
-        if not sets.converged[0]:
+    def _splits(self, x: Floats, T: Floats) -> list[_Split | None]:
+        found = minimise(self._system, np.tile(x, (len(T), 1)), T, np.full(len(T), self._P))
+        sets = Sets(*(getattr(found, one.name) for one in fields(Sets)))
+        return [
+            self._parted(sets.take(np.array([row]))) if sets.converged[row] else None for row in range(len(T))
+        ]
+
+    def _known_step(self, x: Floats, T: float, last: _Split | None) -> _Split | None:
+        if last is None:
             return None
-        liquid, solids = np.zeros(len(x)), []
+        if self._ahead and self._ahead[0][1] is last:
+            del self._ahead[0]
+        else:
+            self._ahead = []
+        if not (self._ahead and abs(self._ahead[0][0] - T) < 1e-6):
+            with np.errstate(all="ignore"):
+                self._ahead = self._steps_with_the_same_sets(x, T, last)
+        return self._ahead[0][1] if self._ahead else None
+
+    def _steps_with_the_same_sets(self, x: Floats, T: float, last: _Split) -> list[tuple[float, _Split]]:
+        """Take many steps, each from the last. Then search all at once, and keep those that are stable."""
+        ahead = np.maximum(T - self._step * np.arange(_STEPS_AHEAD), _COLDEST)
+        conditions, row = Conditions(self._system, ahead, np.full(len(ahead), self._P)), np.zeros(1, np.intp)
+        splits = []
+        for place in conditions.place.tolist():
+            sets = last.sets.take(row)
+            sets.place[:], sets.b[:] = place, x
+            converge(conditions, sets, row)
+            if not (sets.converged[0] and (last := self._parted(sets)).left):
+                break
+            splits.append(last)
+            x = last.liquid_x
+        if not splits:
+            return []
+        sets = Sets.joined([one.sets for one in splits])
+        forces = search_phases(conditions, sets.place, sets.potentials, STABLE, sets).driving_force.max(
+            axis=1
+        )
+        stable = int(np.append(forces <= STABLE, False).argmin())
+        return list(zip(ahead.tolist(), splits[:stable], strict=False))
+
+    def _parted(self, sets: Sets) -> _Split:
+        liquid, solids = np.zeros(sets.b.shape[1]), []
         for slot in np.flatnonzero((sets.phase[0] >= 0) & (sets.amounts[0] > 1e-12)):
             phase, amount = self._system.phases[sets.phase[0, slot]], float(sets.amounts[0, slot])
             if phase.is_liquid:
                 liquid += amount * sets.x[0, slot]
             else:
                 y = sets.y[0, slot]
-                solids.append(
-                    Solid(
-                        phase.name_at(y) + ("#2" if phase.is_carbide(y) else ""),
-                        amount,
-                        sets.x[0, slot].copy(),
-                    )
-                )
+                name = phase.name_at(y) + ("#2" if phase.is_carbide(y) else "")
+                solids.append(Solid(name, amount, sets.x[0, slot].copy()))
         return _Split(sets, liquid, solids)
-
-    def _from_last(self, conditions: Conditions, place: int, x: Floats, last: _Split) -> Sets | None:
-        """Return the equilibrium among the sets of the last step, unless another phase would then form."""
-        rows = np.zeros(1, np.intp)
-        sets = last.sets.take(rows)
-        sets.place[:], sets.b[:] = place, x
-        converge(conditions, sets, rows)
-        if not sets.converged[0]:
-            return None
-        minima = search_phases(conditions, sets.place, sets.potentials, STABLE, sets)
-        return sets if minima.driving_force.max() <= STABLE else None
-
-    def _conditions(self, T: float, on_grid: bool) -> tuple[Conditions, int]:
-        if not on_grid:
-            return Conditions(self._system, np.array([T]), np.array([self._P])), 0
-        if round(T, 6) not in self._places:
-            ahead = np.maximum(T - self._step * np.arange(_STEPS_AHEAD), _COLDEST / 2)
-            conditions = Conditions(self._system, ahead, np.full(len(ahead), self._P))
-            pairs = zip(ahead.tolist(), conditions.place.tolist(), strict=True)
-            self._places = {round(own, 6): (conditions, place) for own, place in pairs}
-        return self._places[round(T, 6)]

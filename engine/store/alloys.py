@@ -75,7 +75,7 @@ class DatabaseSource(Source):
         database.name = self._title
         _follow_header(database, self.reading.content[:2000])
         # A phase that we cannot model has a warning of its own, wherever it could form.
-        database.faults = [
+        database.faults += [
             (issue.message, database.elements_by_line.get(issue.line, frozenset()))
             for issue in self.reading.problems
             if not (issue.name in database.phases and database.phases[issue.name].unsupported)

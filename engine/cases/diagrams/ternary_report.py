@@ -16,6 +16,7 @@ from thermoterm.engine.diagrams.alloy.ternary import Area, TernarySection
 from thermoterm.engine.diagrams.polygons import area as polygon_area
 from thermoterm.engine.report import Axis, Column, Fact, Plot, Point, Report, Table, Triangle
 from thermoterm.engine.units.notes import Note, kelvin
+from thermoterm.engine.wording import counted
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, math.sqrt(3) / 2]])
 _TIE_LINE_SPACING = 0.035  # between the middles of those that are drawn
@@ -26,7 +27,7 @@ def ternary_report(alloy: Alloy, section: TernarySection, by_mass: bool) -> Repo
     warnings = [*alloy.warnings, *alloy.range_warnings(np.eye(3), [section.T])]
     if section.unsolved:
         warnings.append(
-            f"{section.unsolved} compositions were not solved, so a boundary may be out of place."
+            f"{counted(section.unsolved, 'point')} could not be solved, so a boundary may be out of place."
         )
     return Report(
         Note("Section of {} at {}", alloy.name, kelvin(section.T)),

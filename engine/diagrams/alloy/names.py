@@ -57,7 +57,8 @@ class PhaseNames:
         return name if name in _STRUCTURES else label
 
     def field_label(self, kinds: Iterable[Kind], T: float) -> str:
-        return " + ".join(numbered((self.label(kind, T) for kind in kinds), "′"))
+        labels = [self.label(kind, T) for kind in kinds]
+        return " + ".join(numbered(labels, "" if labels.count("γ") > 1 else "′"))  # γ′ would mean L12
 
     def legend(self) -> str:
         """Say what each label stands for, unless it only shortens the name."""

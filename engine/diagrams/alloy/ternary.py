@@ -26,6 +26,7 @@ _ROUNDS = 8
 _SPACING = 0.012  # in mole fraction, between the points of a boundary
 _SAME = 2e-6  # states of one phase this near each other are one
 _LEAST_AREA = 1e-7  # of a field, where the whole triangle has 0.5
+_NUDGE = 2e-3
 _SIDES = np.array([[0, 1], [1, 2], [2, 0]])
 
 
@@ -72,10 +73,20 @@ class TernarySection:
         states, _, amounts = self._equilibria(x[None])
         return [Coexisting(states.kind(i), states.x[i], float(amount)) for i, amount in enumerate(amounts)]
 
+    @property
+    def _tie_line_ends(self) -> list[int]:
+        return [state for own in self._coexisting for state in own]
+
     def _equilibria(self, points: Floats) -> tuple[States, Indices, Floats]:
         """Return the sets of some points, with the point and the amount of each."""
         found = minimise(self.system, points, np.full(len(points), self.T), np.full(len(points), self.P))
-        self.unsolved += int((~found.converged & (found.can_hold > 1 - 1e-9)).sum())
+        if len(again := np.flatnonzero(~found.converged & (found.can_hold > 1 - 1e-9))):
+            # Just at a plait point two sets cannot be told apart, and any point beside it serves as well.
+            beside = points[again] + _NUDGE * (1 / 3 - points[again])
+            found.put(
+                again, minimise(self.system, beside, np.full(len(again), self.T), np.full(len(again), self.P))
+            )
+            self.unsolved += int((~found.converged[again]).sum())
         at = np.nonzero((found.phase >= 0) & (found.amounts > 1e-9) & found.converged[:, None])
         with np.errstate(all="ignore"):
             return (
@@ -105,7 +116,7 @@ class TernarySection:
         split[same] = humps(self._conditions, first.take(same), second.take(same)) > 1e-8
         # A blend of two states of a phase with inner freedom need not be its best state there.
         pairs = np.sort(tiles[:, _SIDES].reshape(-1, 2), axis=1)
-        on_boundary = np.isin(pairs, [state for own in self._coexisting for state in own]).all(axis=1)
+        on_boundary = np.isin(pairs, self._tie_line_ends).all(axis=1)
         gaps = {
             int(states.phase[own[0]]) for own in self._coexisting if len(set(states.phase[list(own)])) == 1
         }
@@ -116,7 +127,7 @@ class TernarySection:
     def _more_points(self, states: States, tiles: Indices, split: Flags) -> Floats:
         corners = states.x[tiles]
         lengths = np.abs(corners[:, _SIDES[:, 0]] - corners[:, _SIDES[:, 1]]).max(axis=2)
-        on_boundary = np.isin(tiles, [state for own in self._coexisting for state in own])
+        on_boundary = np.isin(tiles, self._tie_line_ends)
         is_coarse = (np.where(split, 0.0, lengths).max(axis=1) > _SPACING) | ~on_boundary.all(axis=1)
         is_triangle = split.all(axis=1)
         for row in np.flatnonzero(is_triangle):
@@ -129,6 +140,14 @@ class TernarySection:
                 points.append(corners[row, _SIDES[side]].mean(axis=0))
         # Where a field fans out from one point, both long sides of a tile are tie-lines already.
         points += [*corners[is_coarse & on_boundary.all(axis=1) & (split.sum(axis=1) == 2)].mean(axis=1)]
+        # A gap closes somewhere between its last tie-line and the next state beyond.
+        is_one_phase = np.ptp(states.phase[tiles], axis=1) == 0
+        for row, side in np.argwhere(
+            (is_one_phase & ~on_boundary.all(axis=1))[:, None] & (lengths > _SPACING)
+        ):
+            if tuple(sorted(tiles[row, _SIDES[side]].tolist())) in self._coexisting:
+                middle = corners[row, _SIDES[side]].mean(axis=0)
+                points += [middle + share * (corners[row, side - 1] - middle) for share in (0.05, 0.15, 0.3)]
         new = {tuple(point.round(5).tolist()): point for point in points}
         untried = [point for key, point in new.items() if key not in self._tried]
         self._tried.update(new)
@@ -136,6 +155,9 @@ class TernarySection:
 
     def _areas(self, states: States, tiles: Indices, split: Flags) -> list[Area]:
         groups: dict[tuple[Kind, ...], list[list[int]]] = defaultdict(list)
+        # A tile of one phase lies in a gap only if all its corners are ends of tie-lines.
+        on_boundary = np.isin(tiles, self._tie_line_ends).all(axis=1)
+        split = split & (on_boundary | (np.ptp(states.phase[tiles], axis=1) > 0))[:, None]
         for tile, sides in zip(tiles.tolist(), split.tolist(), strict=True):
             kinds = [states.kind(corner) for corner in tile]
             if not any(sides):
