@@ -230,8 +230,9 @@ def _require_plain_sign(meaning: Meaning, samples: Sequence[_Sample], table: Tab
             Cp, warmer = (interval.values(x, math.log(x))[0] for x in (T, T + 10))
             share = c / T**2 / Cp if Cp > 0 and T < 400 else 0.0
             if len(form.terms) == 3:
-                falls_with_minus = warmer - 2 * c / (T + 10) ** 2 < Cp - 2 * c / T**2
-                is_confirmed = share < -_DOUBTFUL_SHARE and falls_with_minus
+                hotter = [x for x in (T * 1.1**i for i in range(12)) if x <= interval.Tmax] or [T]
+                with_minus = [interval.values(x, math.log(x))[0] - 2 * c / x**2 for x in hotter]
+                is_confirmed = c < 0 and min(with_minus) < (1 - _DOUBTFUL_SHARE) * with_minus[0]
                 doubtful += abs(share) > _SAME_CP and not is_confirmed
             else:
                 doubtful += share > _DOUBTFUL_SHARE and warmer < Cp and False in sample.states
