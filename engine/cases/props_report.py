@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from thermoterm.engine.cases.fluid.case import fluid_views
+from thermoterm.engine.cases.fluid.views import fluid_views
 from thermoterm.engine.cases.marks import transition_mark
 from thermoterm.engine.cases.temperatures import Temperatures, smooth, typed_temperatures, usual_temperatures
 from thermoterm.engine.chemistry.notation import try_formula

@@ -5,6 +5,7 @@ text embeds `NUMBER` or `UNSIGNED` in its pattern, and converts what they match 
 """
 
 import re
+from functools import cache
 
 from thermoterm.engine.errors import InputError, quoted
 
@@ -24,10 +25,10 @@ NUMBER = rf"(?:{SIGN}?{UNSIGNED})"
 # may not, or the feed `H2=1 D2=1` would hold the number 1 D2.
 FIELD_NUMBER = rf"(?:{SIGN}?{_MANTISSA}(?: *{EXPONENT_LETTER} ?{SIGN}?[0-9]+|{TIMES_TEN})?)"
 
-_FIELD = re.compile(FIELD_NUMBER)
-_TOKEN = re.compile(
-    rf"\s*({SIGN}?{_MANTISSA}(?: *{EXPONENT_LETTER}(?:{SIGN}| *)[0-9]{{1,3}}|{TIMES_TEN})?)(?=\s|{SIGN}|$)"
-)
+# Compiled on first use, as a look-up needs neither.
+_FIELD = cache(lambda: re.compile(FIELD_NUMBER))
+_TOKEN_EXPONENT = rf" *{EXPONENT_LETTER}(?:{SIGN}| *)[0-9]{{1,3}}|{TIMES_TEN}"
+_TOKEN = cache(lambda: re.compile(rf"\s*({SIGN}?{_MANTISSA}(?:{_TOKEN_EXPONENT})?)(?=\s|{SIGN}|$)"))
 
 
 def plain_signs(text: str) -> str:
@@ -53,7 +54,7 @@ def try_number(text: str) -> float | None:
         value = float(text)
     except ValueError:
         plain = " ".join(plain_signs(text).split())
-        if len(text) >= 100 or not _FIELD.fullmatch(plain):
+        if len(text) >= 100 or not _FIELD().fullmatch(plain):
             return None
         value = to_float(plain)
     return value if abs(value) < LARGEST and "_" not in text else None
@@ -76,7 +77,7 @@ def split_numbers(text: str) -> list[str]:
     """Cut a line into numbers that stand apart or touch at a sign; raise InputError at anything else."""
     tokens, at, text = [], 0, text.rstrip()
     while at < len(text):
-        found = _TOKEN.match(text, at, at + 100)
+        found = _TOKEN().match(text, at, at + 100)
         if not found:
             raise InputError(f"{quoted(text[at:].split()[0], 40)} is not a number")
         tokens.append(found[1])

@@ -10,8 +10,8 @@ from thermoterm.engine.units.notes import Measure, Note, kelvin, pascal
 from thermoterm.engine.units.numbers import FIELD_NUMBER, plain_signs, to_float
 from thermoterm.engine.units.quantities import Quantity, Unit
 
-_VALUE = re.compile(rf"\s*({FIELD_NUMBER})(.*)$", re.DOTALL)
-_COUNT = re.compile(r"\s*(log|lin)\s*([0-9]{1,15})(.*)$", re.IGNORECASE | re.DOTALL)
+_VALUE = rf"(?s)\s*({FIELD_NUMBER})(.*)$"  # compiled on first use
+_COUNT = r"(?is)\s*(log|lin)\s*([0-9]{1,15})(.*)$"
 _DEFAULT_STEPS = 50  # of a range that gives only start:stop
 
 
@@ -107,9 +107,9 @@ def _parts(text: str, separator: str, quantity: Quantity) -> list[_Part]:
 
 
 def _part(piece: str, position: int, is_step: bool, text: str, quantity: Quantity) -> _Part:
-    if is_step and (count := _COUNT.match(piece)):
+    if is_step and (count := re.match(_COUNT, piece)):
         spacing, number, suffix = count.groups()
-    elif value := _VALUE.match(piece):
+    elif value := re.match(_VALUE, piece):
         spacing, (number, suffix) = "", value.groups()
     else:
         message = f"Expected a number in the {quantity.name} {quoted(text)}. Write it as {quantity.example}."

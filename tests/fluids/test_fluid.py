@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from thermoterm.engine.cases.fluid.case import FluidCase, fluid_views
+from thermoterm.engine.cases.fluid.case import FluidCase
+from thermoterm.engine.cases.fluid.views import fluid_views
 from thermoterm.engine.errors import InputError, RangeError
 from thermoterm.engine.fluids.fluid import Fluid
 from thermoterm.engine.fluids.parsing import parse_constant
@@ -88,7 +89,7 @@ def test_views_come_from_the_cas_twin():
 
 def test_views_need_no_numpy():
     code = (
-        "import sys; from thermoterm.engine.cases.fluid.case import fluid_views;"
+        "import sys; from thermoterm.engine.cases.fluid.views import fluid_views;"
         "from thermoterm.engine.store.store import open_store; s = open_store();"
         "fluid_views(s.material('phenol').substances[0], s)[1]['psat'](); sys.exit('numpy' in sys.modules)"
     )

@@ -1,5 +1,6 @@
 """The entry point: every way that a command can end becomes a message and an exit status."""
 
+import atexit
 import codecs
 import gc
 import io
@@ -19,6 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _tolerate_any_locale()
     # By default the garbage collector would walk the loaded modules and records many times during start-up.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # and again at exit
     # Our matrices are small: more BLAS threads only cost start-up time and other users' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

@@ -24,9 +24,14 @@ class Parser(ArgumentParser):
     """Raises `InputError` where argparse would exit, and suggests the flag that was meant."""
 
     def __init__(self, **settings: Any) -> None:
-        settings |= {"allow_abbrev": False, "formatter_class": RawDescriptionHelpFormatter}
+        # Each new argument makes a formatter, which would import shutil to find the terminal's width.
+        settings |= {"allow_abbrev": False, "formatter_class": partial(RawDescriptionHelpFormatter, width=80)}
         super().__init__(**settings)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -20C is a value, not a flag
+
+    def format_help(self) -> str:
+        self.formatter_class = RawDescriptionHelpFormatter
+        return super().format_help()
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")

@@ -1,7 +1,6 @@
 """Text for a terminal: free of control characters, in ASCII where needed, measured and wrapped."""
 
 import re
-import textwrap
 import unicodedata
 
 from thermoterm.engine.units.display import Units
@@ -59,6 +58,8 @@ def wrapped(text: str, width: int | None, indent: str = "") -> list[str]:
     """Break text into lines, indenting all but the first. Without a width, it stays one line."""
     if width is None or width_of(text) <= width:
         return [text]
+    import textwrap
+
     return textwrap.wrap(text, max(width, len(indent) + 1), subsequent_indent=indent, break_on_hyphens=False)
 
 
