@@ -32,7 +32,7 @@ class _WithoutHeat(NamedTuple):
 def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report:
     products, adiabatic, adiabatic_warnings = _without_heat(balance, extrapolate)
     facts = list(_balance_facts(balance))
-    if products and adiabatic:
+    if products and adiabatic and not _is_plain_heating(balance):
         facts += _adiabatic_facts(balance, products, adiabatic)
     tables: dict[str, Callable[[], Table]] = {
         "streams": partial(_stream_table, balance),
@@ -66,6 +66,14 @@ def heat_report(balance: HeatBalance, store: Store, extrapolate: bool) -> Report
         warnings=list(dict.fromkeys(warnings)),
         sources=_sources(materials),
     )
+
+
+def _is_plain_heating(balance: HeatBalance) -> bool:
+    """Tell whether the outputs are the inputs, which all start at one T: with no heat, they stay there."""
+    fed, made = (
+        [(one.material.name, one.moles) for one in side] for side in (balance.inputs, balance.outputs)
+    )
+    return fed == made and len({one.T for one in balance.inputs}) == 1 and not balance.loss
 
 
 def _sources(materials: list[Material]) -> list[str]:

@@ -14,8 +14,11 @@ Pair = tuple[Substance, Substance]
 _DISSOLVING_CARBON = frozenset({"Fe", "Co", "Ni", "Mn"})
 _CARBON_DISSOLVES_ABOVE = 1000.0  # K; where austenite first forms
 # The oxides of the first set form compounds with those of the second, and of groups 1 to 3.
-_ACIDIC = frozenset({"Si", "Al", "B", "P", "Ti", "V", "Nb", "Ta", "Mo", "W", "Cr", "Fe", "Ge", "Ga"})
+_ACIDIC = frozenset(
+    {"Zr", "Hf", "Sn", "Si", "Al", "B", "P", "Ti", "V", "Nb", "Ta", "Mo", "W", "Cr", "Fe", "Ge", "Ga"}
+)
 _BASIC = frozenset({"Zn", "Cd", "Pb", "Ni", "Co", "Mn", "Cu", "Bi"})
+_WITH_ALKALIS = frozenset({"Co", "Ni", "Mn"})  # acidic beside an alkali oxide, as in LiCoO2
 _ORGANICS_LAST_BELOW = 500.0  # K
 
 
@@ -50,6 +53,10 @@ def lack_double_oxide(first: Substance, second: Substance, in_use: InUse) -> boo
         return False
     (one,), (other,) = (set(record.formula) - {"O"} for record in (first, second))
     apt = (one in _ACIDIC and _is_basic(other)) or (other in _ACIDIC and _is_basic(one))
+    apt = apt or any(
+        x in _WITH_ALKALIS and elements()[y].group == 1 and is_metal(y)
+        for x, y in ((one, other), (other, one))
+    )
     return apt and in_use.lacks_compound(one, other, "O")
 
 

@@ -25,6 +25,8 @@ from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.thermo.uncertainty import Uncertainty
 
 _VOLATILE = 120e3  # J/mol; below this heat of vaporisation, the two phases of a substance are kept in step
+# J/(mol K) by which the JANAF tables' S(298.15 K) exceeds NBS's. The value stays NBS's; this is its error.
+_ENTROPY_IN_DOUBT = {"Al6Si2O13": 20.0}
 _SMALLEST_SHIFT = 500.0  # J/mol
 
 
@@ -114,6 +116,9 @@ class Builder:
             if row.S is None:
                 quantities.append("H")
                 S_text += "; ΔfH from ΔfG and that S"
+        if sample.stem in _ENTROPY_IN_DOUBT:
+            S_error = _ENTROPY_IN_DOUBT[sample.stem]
+            S_text = f"; S may be {S_error:g} J/(mol K) too low, as JANAF's is that much higher"
         if Cp298 is None:
             Cp298 = round(self.room.predict(sample, "Cp").value, 1)
         series, method = self.heat_capacity.predict(sample, Cp298)

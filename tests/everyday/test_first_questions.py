@@ -5,6 +5,7 @@ import pytest
 import thermoterm
 from thermoterm import InputError, ThermotermError, equilibrate, props, reaction
 from thermoterm.engine.chemistry.structure import structure_key
+from thermoterm.tui.cli.main import main
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_enthalpy_from_zero_kelvin_is_not_taken_for_formation(tmp_path):
     assert props("CO2", 500, sources=thermoterm.Table(file)).H[0] == pytest.approx(nasa.H[2], abs=5)
 
 
-@pytest.mark.parametrize("c", [30000, -30000, 5000])
+@pytest.mark.parametrize("c", [30000, -30000, 5000, -112000])
 def test_a_small_c_does_not_show_its_sign(tmp_path, c):
     file = tmp_path / "fit.csv"
     file.write_text(
@@ -91,9 +92,25 @@ def test_a_small_c_does_not_show_its_sign(tmp_path, c):
 
 
 def test_a_furnace_log(tmp_path, capsys):
-    from thermoterm.tui.cli.main import main
-
     file = tmp_path / "log.csv"
     file.write_text("Heat no,Furnace temp (°C),Time (h),CaCO3 (mol)\n4411,1000,2,1\n4412,1100,3,1\n", "utf-8")
     assert main(["equil", "--points", str(file), "--format", "csv"]) == 0
     assert "1273.15" in next(line for line in capsys.readouterr().out.splitlines() if "4411" in line)
+
+
+def test_a_missing_cathode_oxide_is_named():
+    warnings = equilibrate({"Li2O": 1, "CoO": 2, "O2": 1}, T=1100).warnings
+    assert any("no double oxide" in warning for warning in warnings)
+    assert any("no double oxide" in one for one in equilibrate({"PbO": 1, "ZrO2": 1}, T=1073).warnings)
+
+
+def test_plain_heating_shows_no_adiabatic_temperature(capsys):
+    assert main(["heat", "Al=1kg", "-T", "750C"]) == 0
+    assert "Adiabatic" not in capsys.readouterr().out
+    assert main(["heat", "Al=1kg@900 Cu=1kg@300", "-T", "750C"]) == 0
+    assert "Adiabatic" in capsys.readouterr().out
+
+
+def test_fired_kaolin_names_mullite():
+    found = equilibrate({"kaolinite": 1}, T=1473.15)
+    assert any("Al6Si2O13" in warning for warning in found.warnings)
