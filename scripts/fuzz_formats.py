@@ -17,15 +17,18 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from fuzz_inputs import raising_line
 
+import thermoterm
 from thermoterm.engine.errors import ThermotermError
 from thermoterm.engine.formats import toml_source
 from thermoterm.engine.formats.files import read_path
 from thermoterm.engine.formats.reading import ReadOptions
 from thermoterm.engine.store.cache import source_in_memory
+from thermoterm.engine.store.store import open_store
 
 SAMPLES = Path(__file__).parent.parent / "tests/formats/samples"
 SLOW = 2.0  # seconds of CPU for a few kilobytes
@@ -119,6 +122,8 @@ def exercise(path: Path) -> None:
     assert time.process_time() - start < SLOW, "slow"
     if reading is None:
         return
+    if reading.database:
+        use_database(path)
     source = source_in_memory("fuzz", reading)
     assert len({entry.name for entry in source.entries}) == len(source), "two species have one name"
     for substance in source.substances():
@@ -127,6 +132,14 @@ def exercise(path: Path) -> None:
                 assert all(map(math.isfinite, substance.state(T))), "a value is not finite"
     stored = toml_source.read(toml_source.write(reading.records, reading.about), "", ReadOptions())
     assert not stored.problems, f"cannot be stored: {stored.problems[0].cause}"
+
+
+def use_database(path: Path) -> None:
+    """List an alloy database, work out its end members, and check it, which builds its phases."""
+    for entry in thermoterm.find(sources=[path])[:8]:
+        with suppress(ThermotermError):
+            open_store([path]).material(entry.name).state(1000.0)
+    thermoterm.check(path, against=path)
 
 
 def fuzz(name: str, data: bytes, seconds: float, folder: Path, faults: set[str]) -> None:

@@ -34,7 +34,7 @@ class FindCase(ReadingCase):
             from thermoterm.engine.store.end_members import phase_rows
 
             symbols = [symbol.upper() for symbol in parse_elements(self.elements)]
-            names = {entry.name.rpartition("(")[0] for entry in entries} if self.text or self.phase else None
+            names = {entry.label for entry in entries} if self.text or self.phase else None
             phases = phase_rows([part.database for part in parts], symbols, names)
             warnings += [
                 text for one in parts for text in one.database.warnings(symbols or one.database.elements)

@@ -268,6 +268,7 @@ class _Reader:
             [_chosen(names, index) for index in tokens.integers(len(members))]
             for names in record.constituents
         ]
+        arrays: list[tuple[tuple[str, ...], ...]]
         arrays = [tuple((name,) for name in names) for names in zip(*columns, strict=True)]
         for array, member in zip(arrays, members, strict=True):
             for symbol in self.database.elements:

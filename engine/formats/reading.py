@@ -9,6 +9,7 @@ from thermoterm.engine import limits
 from thermoterm.engine.errors import DataError, InputError
 from thermoterm.engine.thermo.substance import Substance
 from thermoterm.engine.units.notes import joined, message_of
+from thermoterm.engine.wording import counted
 
 if TYPE_CHECKING:
     from thermoterm.engine.calphad.database import Database
@@ -158,7 +159,11 @@ class Reading:
     @property
     def summary(self) -> str:
         if self.database:
-            return f"{len(self.database.phases)} phases read, {self.count('skipped')} statements skipped"
+            phases, skipped = (
+                counted(len(self.database.phases), "phase"),
+                counted(self.count("skipped"), "statement"),
+            )
+            return f"{phases} read, {skipped} skipped"
         return (
             f"{len(self.records)} read, {self.count('duplicate')} duplicate, {self.count('skipped')} skipped"
         )

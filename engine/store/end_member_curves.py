@@ -43,7 +43,8 @@ class _ModelCurve(Tabulated):
 
     def over(self, T: Floats) -> tuple[Floats, Floats, Floats]:
         y, P = np.empty((0, len(T))), np.full(len(T), BAR)
-        H, S, Cp = self.atoms * molar_functions(self.database, self.phase, y, T, P)
+        with np.errstate(all="ignore"):  # a value that is not finite is refused later
+            H, S, Cp = self.atoms * molar_functions(self.database, self.phase, y, T, P)
         return Cp, H, S
 
 

@@ -28,6 +28,8 @@ class EndMember(NamedTuple):
 
     @property
     def name(self) -> str:
+        if [one.rstrip("'") for one in self.constituents] == [self.record.name.rstrip("'")]:
+            return self.record.name  # a pure phase of a DAT file
         return (
             f"{self.record.name}({':'.join(_shown(self.source.database, one) for one in self.constituents)})"
         )
@@ -87,11 +89,11 @@ def matching_entries(sources: Sequence[DatabaseSource], text: str) -> Iterator[E
     seen = set()
     for member in (one for source in sources for one in end_members(source)):
         name, formula = member.name, member.formula
-        is_named = text.upper() in name.upper().rpartition("(")[0] or name.upper().startswith(text.upper())
+        is_named = text.upper() in member.record.name or name.upper().startswith(text.upper())
         if name not in seen and (is_named or multiple(formula, typed) or symbols.issuperset(formula)):
             seen.add(name)
             low, high = member.source.database.fitted_T
-            fields = name, name, str(formula), member.state, low, high, tuple(formula)
+            fields = name, member.record.name, str(formula), member.state, low, high, tuple(formula)
             yield Entry(*fields, product=False, aliases=(), place=member.line, source=member.source.name)
 
 

@@ -101,7 +101,7 @@ def missing_parameter(survey: Survey, tolerance: float) -> Faults:
 def _missing_end_members(database: Database, record: PhaseRecord) -> list[str]:
     """An ordered phase needs none of its own, and nor does an end member that has only vacancies."""
     array = [[name for name in names if name in database.species] for names in record.constituents]
-    if record.disordered or record.unsupported or not 0 < math.prod(map(len, array)) <= _MOST_END_MEMBERS:
+    if not array or record.disordered or record.unsupported or math.prod(map(len, array)) > _MOST_END_MEMBERS:
         return []
     given = [p.constituents for p in database.parameters.get(record.name, ()) if p.kind == "G"]
     stated = {tuple(names[0] for names in own) for own in given if all(len(names) == 1 for names in own)}
