@@ -319,6 +319,8 @@ class _Reader:
             if count < 0:
                 raise InputError("it chooses its own ternary extrapolations, which we do not read")
             chosen, line = [_chosen(places, index) for index in tokens.integers(count)], tokens.line
+            if not 2 <= len(set(chosen)) == count:
+                raise InputError(f"the interaction on line {line} needs two or more different constituents")
             array = tuple(tuple(name for own, name in chosen if own == s) for s in range(len(record.sites)))
             if model == "QKTO":
                 powers = tuple(power - 1 for power in tokens.integers(count))

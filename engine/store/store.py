@@ -126,9 +126,9 @@ class Store:
         stem, _, chosen = name.partition("@")
         sources = [one for one in self.active if one.is_database and chosen in ("", one.name)]
         if chosen and chosen not in self.source_names:
-            sources = [one for one in self.sources() if one.is_database and one.name == chosen]
-            if chosen in alloys.NAMES and chosen not in catalog.stored_paths():
-                sources = [alloys.open_alloys(chosen)]
+            path = catalog.stored_paths().get(chosen)
+            is_database = path.suffix != ".toml" if path else chosen in alloys.NAMES
+            sources = [catalog.open_source(chosen)] if is_database else []
         if not sources or (not chosen and self.knows_in_use(name)):
             return None
         from thermoterm.engine.store.end_member_curves import end_member_material
