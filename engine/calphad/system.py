@@ -35,12 +35,24 @@ def database_phases(
                 phases.append(phase)
         except UnsupportedPhase as error:
             left_out[name] = str(error)
-    parts = {database.phases[phase.name].disordered for phase in phases if phase.name in database.phases}
-    phases = [phase for phase in phases if phase.name not in parts]
+    phases = [part for part in phases if not any(_stands_for(database, one, part) for one in phases)]
     for ordered in [phase for phase in phases if phase.disordered]:
-        if twin := _twin_of_disordered_part(database, ordered, phases, elements):
+        twin = _twin_of_disordered_part(database, ordered, phases, elements)
+        if twin and _holds_all_of(ordered, twin):
             phases, ordered.disordered = [phase for phase in phases if phase is not twin], twin.name
     return phases, left_out
+
+
+def _stands_for(database: Database, ordered: Phase, part: Phase) -> bool:
+    """False where the ordered phase lacks a constituent: mc_ni's B2 has no Cr, and its bcc must stay."""
+    record = database.phases[ordered.name]
+    if record.disordered != part.name:
+        return False
+    return record.never_disorders or _holds_all_of(ordered, part)
+
+
+def _holds_all_of(phase: Phase, other: Phase) -> bool:
+    return set().union(*other.constituents) <= set().union(*phase.constituents)
 
 
 def _twin_of_disordered_part(

@@ -132,3 +132,8 @@ def test_a_melt_with_redlich_kister_terms():
 def test_bad_input_is_refused(cli, arguments, message):
     outcome = cli("diagram", *arguments.split())
     assert outcome.status == 2 and message in " ".join(outcome.err.split())
+
+
+def test_chromium_is_bcc_though_the_ordered_phase_of_its_database_lacks_it():
+    regions = binary("Ni", "Cr", source=("mc_ni",), T="1200:1250").data()["regions"]
+    assert sorted(one["name"] for one in regions) == ["BCC_A2", "FCC_A1", "FCC_A1 + BCC_A2"]
