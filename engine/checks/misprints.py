@@ -92,8 +92,8 @@ def short_number_candidates(printed: float, digits: int, target: float) -> list[
 
     A digit may have been dropped, before the point or after it, or a first digit may have become a zero.
 
-    >>> [f"{value:.5g}" for value, _ in short_number_candidates(1.245, 5, 1.2345)][:2]
-    ['1.1245', '1.2345']
+    >>> [f"{value:.5g}" for value, _ in short_number_candidates(1.245, 5, 1.2345)][:3]
+    ['1.1245', '1.2245', '1.2345']
     """
     if significant_digits(printed) >= digits:
         return []

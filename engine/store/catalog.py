@@ -24,8 +24,8 @@ def stored_paths() -> dict[str, Path]:
     bundled = {name: places.bundled_folder() / f"{name}.toml" for name in places.BUNDLED_ORDER}
     files = _files_in(places.sources_folder(), [".toml"])
     files += _files_in(places.databases_folder(), alloys.SUFFIXES.values())
-    if any(path.stem == places.AQUEOUS_SOURCE for path in files):
-        del bundled[places.AQUEOUS_SOURCE]  # the user had this name before it was taken
+    for name in {path.stem for path in files}.intersection(places.ONCE_FREE_NAMES):
+        del bundled[name]
     own: dict[str, Path] = {}
     for path in files:
         if path.stem not in bundled:
@@ -36,6 +36,10 @@ def stored_paths() -> dict[str, Path]:
 
 def is_bundled(name: str) -> bool:
     return name in places.BUNDLED_ORDER and stored_paths()[name].parent == places.bundled_folder()
+
+
+def _names_kept_by_user(stored: dict[str, Path]) -> list[str]:
+    return [name for name in places.ONCE_FREE_NAMES if stored[name].parent != places.bundled_folder()]
 
 
 def _files_in(folder: Path, suffixes: Iterable[str]) -> list[Path]:
@@ -61,7 +65,8 @@ def default_order(stored: dict[str, Path]) -> list[str]:
 
 def usual_order(stored: dict[str, Path]) -> list[str]:
     """Return the bundled order, with each import that states a place in it, as the free data sets do."""
-    order = [name for name in places.DEFAULT_ORDER if name in stored]
+    kept = _names_kept_by_user(stored)
+    order = [name for name in places.DEFAULT_ORDER if name in stored and name not in kept]
     for name, path in stored.items():
         if name not in order and name not in places.BUNDLED_ORDER and (before := _stated_place(path)):
             order.insert(order.index(before) if before in order else len(order), name)
@@ -79,14 +84,18 @@ def _stated_place(path: Path) -> str:
 
 
 def order_faults(stored: dict[str, Path], strict: bool) -> list[str]:
-    """Say which sources of the settings the store lacks.
+    """Say which bundled sources are hidden, and which sources of the settings the store lacks.
 
-    Most were removed on purpose. With `strict`, a misspelt bundled source is an error, as every result
-    would be wrong without it.
+    Most of the latter were removed on purpose. With `strict`, a misspelt bundled source is an error,
+    as every result would be wrong without it.
     """
     listed = read_settings().sources
     unlisted = [name for name in stored if name not in listed]
-    faults = []
+    faults = [
+        f"Your source {name} hides the bundled one of that name. To have both, run "
+        f"`db copy {name} my-{name}`, and then `db remove {name}`."
+        for name in _names_kept_by_user(stored)
+    ]
     for name in listed:
         if name in stored or name == places.USER_SOURCE:
             continue

@@ -12,6 +12,8 @@ GAP_FILLERS = (MINERALS_SOURCE, NBS_SOURCE)
 FLUIDS_SOURCE = "chemsep"
 AQUEOUS_SOURCE = "aqueous"  # solutes; opened only when one is asked for
 BUNDLED_ORDER = (NASA_SOURCE, SUPPLEMENT_SOURCE, MINERALS_SOURCE, NBS_SOURCE, FLUIDS_SOURCE, AQUEOUS_SOURCE)
+# A user may have a source of one of these names from release 0.1.0. It keeps the name.
+ONCE_FREE_NAMES = (MINERALS_SOURCE, NBS_SOURCE, AQUEOUS_SOURCE)
 USER_SOURCE = "user"  # the user's edits
 # The sources in use, unless the settings name others.
 DEFAULT_ORDER = (USER_SOURCE, NASA_SOURCE, SUPPLEMENT_SOURCE, MINERALS_SOURCE, NBS_SOURCE)

@@ -136,8 +136,8 @@ def test_app_starts_with_what_was_typed(release):
                 last_entry = typed.rpartition("\x15")[2]
                 shown = await field_texts(pilot, pane_key)
                 assert {text.strip() for text in last_entry.split("\t")} <= set(shown)
-            await pilot.press("f2")
-            assert "C + CO2 = 2 CO" in await field_texts(pilot, "up")  # the entry before, from the history
+            await pilot.press("f2", "e", "ctrl+r", *"2 CO")  # an earlier entry, from the history
+            assert "C + CO2 = 2 CO" in await field_texts(pilot, "enter")
 
     asyncio.run(use_app())
 
