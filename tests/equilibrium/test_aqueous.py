@@ -85,6 +85,18 @@ def test_a_solid_with_an_estimated_g_forms_only_when_asked():
     assert in_water({"Na2SO4": 0.03, "MgCl2": 0.05}).dissolved["Mg"] == pytest.approx(0.05, rel=1e-3)
 
 
+def test_a_titration_needs_only_the_quick_method():
+    result = in_water({"H3PO4": 0.01, "NaOH": np.linspace(4e-5, 0.04, 300)})
+    assert points_by_stage(result)["speciation"] == 300
+
+
+def test_a_real_gas_dissolves_by_its_fugacity():
+    ideal, real = (in_water({"CO2": 5}, 323.15, 6e6, gas=gas) for gas in ("ideal", "pr"))
+    phi = real.fugacity_coefficients[0, real.species.index("CO2(g)")]
+    assert phi < 0.8 and any("--gas pr" in warning for warning in ideal.warnings)
+    assert moles(real, "CO2(aq)") / moles(ideal, "CO2(aq)") == pytest.approx(phi, rel=0.01)
+
+
 def test_both_methods_agree(monkeypatch):
     feed = {"CaCl2": 0.02, "Na2SO4": 0.03, "NaHCO3": 0.01, "HCl": np.linspace(0, 0.02, 9)}
     quick = in_water(feed)

@@ -47,6 +47,8 @@ def ingredient_in_water(store: Store, name: str, definition: ProblemDefinition) 
     is_water = name.lower() == "water" or (try_formula(name) == WATER and not split_tag(name)[1])
     is_own = any(reactant.name == name for reactant in definition.reactants)
     meant = name if is_own else "H2O(L)" if is_water and store.knows("H2O(L)") else as_solute(name)
+    if not (is_own or try_formula(meant) or store.knows(meant)) and store.knows(f"{name}(aq)"):
+        meant = f"{name}(aq)"  # such as glucose, which has no other record
     return replace(find_ingredient(store, meant, definition.reactants, definition.extrapolate), name=name)
 
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 DILUTE, CONCENTRATED = 0.1, 0.5  # mol/kg of ionic strength
 _MANY_SOLUTES = 3.0  # mol/kg in all
 _COMPRESSED = 50 * BAR  # above the standard pressure; it moves log K of calcite by about 0.05
+_DENSE = 20 * BAR
 _OXYGEN_RELEASED = 1e-5  # mol per kg of water
 
 
@@ -44,7 +45,7 @@ def beyond_water(T: float, P: float) -> Note:
 def solution_notes(system: System, states: PointStates) -> list[str]:
     wet = SolutionResults(system, states).wet
     hydrogen, oxygen = _moles_of(system, states, HYDROGEN), _moles_of(system, states, OXYGEN)
-    unpoised = wet & (hydrogen < 4 * oxygen) & (oxygen < hydrogen)
+    unpoised = wet & (hydrogen < 100 * oxygen) & (oxygen < hydrogen)
     notes = []
     if unpoised.any():
         notes.append(f"No redox couple sets Eh{_where(unpoised, wet)}: a trace of air would change it.")
@@ -85,6 +86,9 @@ def solution_warnings(problem: EquilibriumProblem, states: PointStates) -> list[
             "left out, and may change solubilities by 10% or more."
         )
         found.append(Note(template, pascal(float(states.P[compressed].max()), ".4g")))
+    dense = (states.P > _DENSE) & (states.moles @ system.is_gas > 0)
+    if problem.definition.gas == "ideal" and dense.any():
+        found.append("The gas is taken as ideal, which is rough at this pressure. Try --gas pr.")
     released = _moles_of(system, states, OXYGEN) > _OXYGEN_RELEASED * results.water_mass
     oxygen_fed = problem.definition.fixed or any(
         one.formula == OXYGEN or is_air(one.formula) for one in problem.ingredients

@@ -34,7 +34,7 @@ MARGIN = 0.1  # of the certificate's tolerances; the rest is for the last change
 _STEP_TOLERANCE = 1e-6  # which leaves an error of about its square
 _WATER_TOLERANCE = 1e-9
 _LONGEST_STEP = 12.0
-_DILUTION = 9.0  # in ln m; at 1 mol/kg ion pairs would seem the major solutes, and make a poor basis
+_DILUTION = 5.0  # in ln m; at 1 mol/kg ion pairs would seem the major solutes, and make a poor basis
 _TINY = 1e-280
 
 

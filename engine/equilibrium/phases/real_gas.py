@@ -62,7 +62,9 @@ class RealGas:
         for first, second, value in interactions:
             rows, columns = (_places(name, gases, store) for name in (first, second))
             kij[np.ix_(rows, columns)] = kij[np.ix_(columns, rows)] = value
-        pure = [one.substance for one in species if one.is_pure]
+        pure = [
+            one.substance for one in species if one.is_pure or (one.in_water and not one.substance.is_solute)
+        ]
         liquids = [[record for record in pure if record.formula == gas.formula] for gas in gases]
         return cls([gas.name for gas in gases], CubicFluid(EQUATIONS[equation], constants, kij), liquids)
 
