@@ -208,7 +208,7 @@ class _Hull:
         is_tie[same] = humps(self.conditions, left.take(same), right.take(same)) > _GAIN
         is_open = is_tie | (right.x[:, 1] - left.x[:, 1] > 1 / _BINS)
         self.is_tie[edges], self._done[edges] = is_tie, ~is_open
-        return edges[is_open]
+        return np.asarray(edges[is_open])
 
 
 def _denser(samples: Samples) -> Samples:

@@ -113,9 +113,9 @@ def _named(T: float, ending: list[Tie], starting: list[Tie], state_of: StateOf) 
     if not fewer:
         x = float(round(left.x)) if min(left.x, 1 - right.x) < _SAME_TIE else left.x
         # The pure element is in the outer phase for as long as this tie-line lasts.
-        outer, other = (left, right) if x < 0.5 else (right, left)
+        outer, other = (left.kind, right.kind) if x < 0.5 else (right.kind, left.kind)
         cold, hot = (other, outer) if more is starting else (outer, other)
-        return Reaction(T, _change([left, right], state_of), x, [End(cold.kind, x), End(hot.kind, x)])
+        return Reaction(T, _change([left, right], state_of), x, [End(cold, x), End(hot, x)])
     # One phase gives way to another of its own composition, beside neighbours that stay.
     before, after = ({end.kind: end for tie in ties for end in tie} for ties in (ending, starting))
     changing = [end for kind, end in (before | after).items() if (kind in before) != (kind in after)]
