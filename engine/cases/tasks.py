@@ -179,7 +179,7 @@ TASKS = (
         "equil",
         "pH, speciation, solubility and titrations",
         "water dissolve salt acid base buffer brine scale scaling precipitate leaching ions eh phreeqc",
-        {"feed": "H2O=1kg H3PO4=0.01 NaOH=0:0.04:0.0004"},
+        {"feed": "H2O=1kg H3PO4=0.01 NaOH=0:0.04:0.0004", "T": "298.15"},
         {"aqueous": True},
         ("feed", "T", "P", "fixed"),
         live=True,

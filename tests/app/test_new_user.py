@@ -10,6 +10,7 @@ from thermoterm.engine.cases.equilibrium.feed_text import feed_texts
 from thermoterm.engine.cases.tasks import task_of
 from thermoterm.engine.equilibrium.parsing import parse_feed, parse_name_or_feed
 from thermoterm.engine.errors import InputError
+from thermoterm.engine.units.display import Units
 from thermoterm.engine.units.quantities import TEMPERATURE
 from thermoterm.engine.units.ranges import parse_range
 
@@ -113,3 +114,11 @@ def test_the_plot_takes_the_focus_from_a_table_that_was_alone(drive):
 
 def test_a_coal_without_its_heating_value_is_asked_for_it(cli):
     assert "Give one heating value" in cli("fuel", "C=75% H=5% O=8% N=1.5% S=1% ash=9.5%").err
+
+
+def test_an_example_has_its_unit_so_that_it_is_true_in_any_units(drive):
+    async def script(user):
+        await user.choose("pourbaix")
+        assert "T [°C]  e.g. 298.15K" in user.screen
+
+    drive(script, units=Units(temperature="C"))

@@ -13,7 +13,9 @@ from textual.reactive import Reactive
 from textual.widgets import Input
 
 from thermoterm.engine.cases.base import Option, Value
+from thermoterm.engine.cases.typed_units import with_unit
 from thermoterm.engine.errors import InputError, ThermotermError
+from thermoterm.engine.units.display import Units
 from thermoterm.tui.app import look
 from thermoterm.tui.app.background import app_of, in_background
 from thermoterm.tui.app.keys import Keys, key
@@ -40,7 +42,7 @@ class TextField(Input):
         """`history` names the list of earlier entries. Characters in `passes` act as keys, not text."""
         self.option, self.history, self.passes = option, history, passes
         self.edited: Callable[[str, int], None] | None = None  # given the name, and the change in length
-        hint = f"e.g. {option.example}" if option.example else ""
+        hint = f"e.g. {with_unit(option.example, option, Units())}" if option.example else ""
         super().__init__(self._as_text(value), safe(hint), compact=True, select_on_focus=False)
         self.cursor_position = len(self.value)
         self.cursor_blink = False  # a blinking cursor sends bytes while idle
