@@ -2,6 +2,7 @@ import pytest
 
 import thermoterm
 from thermoterm.engine.cases.files import examples, read_case
+from thermoterm.engine.store import alloys
 from thermoterm.engine.store.store import open_store
 
 
@@ -64,7 +65,7 @@ def test_convert_import_and_order(drive, tmp_path):
         assert {"cp_form", "table_units", "column"} <= set(user.app.screen.form.fields)
         await user.press("enter")
         await user.press("enter")
-        await user.press("G", "space")
+        await user.press("G", *["up"] * len(alloys.NAMES), "space")  # the alloy databases come last
         assert open_store().source_names == ["nasa", "supplement", "minerals", "nbs", "two"]
         await user.press("<")
         assert open_store().source_names == ["nasa", "supplement", "minerals", "two", "nbs"]
