@@ -48,7 +48,7 @@ def test_the_best_ratio_is_located_between_coarse_samples_on_each_line(run):
 
 
 def test_a_peak_outside_the_range_is_not_called_best(run):
-    assert "still rising at 3" in run(f"{HYDROGEN} --of 2:3:0.5 -P 70 --area-ratio 40").out
+    assert "beyond 3: widen the range" in run(f"{HYDROGEN} --of 2:3:0.5 -P 70 --area-ratio 40").out
 
 
 def test_peaks_of_known_curves():

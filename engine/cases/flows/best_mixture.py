@@ -71,7 +71,7 @@ class BestMixtures:
         for merit, x, y, inside in zip(self.merits, *self.peaks, strict=True):
             where = in_words(float(x), self.variable.unit, ".4g")
             value = f"{y:.1f} m/s" if merit.station is None else f"{y / GRAVITY:.1f} s, {y:.1f} m/s"
-            text = Note("{} ({})", where, value) if inside else Note("not found: still rising at {}", where)
+            text = Note("{} ({})", where, value) if inside else Note("beyond {}: widen the range", where)
             if np.isfinite(y):
                 facts.append(Fact(f"Best {self.variable.name} for {merit.label}", text))
         return facts
