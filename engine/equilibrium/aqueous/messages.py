@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 DILUTE, CONCENTRATED = 0.1, 0.5  # mol/kg of ionic strength
 _MANY_SOLUTES = 3.0  # mol/kg in all
 _COMPRESSED = 50 * BAR  # above the standard pressure; it moves log K of calcite by about 0.05
+_SUPERHEATED = 1.03  # the vapour pressure over P
 _DENSE = 20 * BAR
 _OXYGEN_RELEASED = 1e-5  # mol per kg of water
 
@@ -86,6 +87,13 @@ def solution_warnings(problem: EquilibriumProblem, states: PointStates) -> list[
             "left out, and may change solubilities by 10% or more."
         )
         found.append(Note(template, pascal(float(states.P[compressed].max()), ".4g")))
+    vapour = results.water_activity * water.saturation_pressure(np.where(wet, states.T, water.T_MIN))
+    if system.is_gas.any() and len(boiling := np.flatnonzero(vapour > _SUPERHEATED * states.P)):
+        template = "At {} this water would really boil below {}; an ideal steam understates that pressure."
+        first = boiling[0]
+        found.append(
+            Note(template, kelvin(float(states.T[first]), ".5g"), pascal(float(vapour[first]), ".3g"))
+        )
     dense = (states.P > _DENSE) & (states.moles @ system.is_gas > 0)
     if problem.definition.gas == "ideal" and dense.any():
         found.append("The gas is taken as ideal, which is rough at this pressure. Try --gas pr.")
