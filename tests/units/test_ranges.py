@@ -43,7 +43,7 @@ def test_ranges(text, quantity, values):
         ("1e-300", "at least 1e-06 K"),
         ("300:400:0", "step"),
         ("300:400:-5", "step"),
-        ("300-400", "Write it as"),
+        ("300-400", "Write a range with colons"),
         ("300 bar", "Unknown temperature unit"),
         ("1:2:3:4", "start:stop:step"),
         ("1:1000:1e-9", "the limit is"),
