@@ -20,7 +20,11 @@ def cases(text):
 
     def of(kind):
         fields = {o.name: values(o) for o in kind.options() if o.holds in ("text", "substance")}
-        needed = {o.name: st.just("nasa") for o in kind.options() if o.required and o.name not in fields}
+        needed = {
+            o.name: st.just("/a/file" if o.holds == "path" else "nasa")
+            for o in kind.options()
+            if o.required and o.name not in fields
+        }
         return st.builds(kind, **fields, **needed)
 
     return st.sampled_from(list(CASES)).map(case_type).flatmap(of)

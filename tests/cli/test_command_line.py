@@ -145,7 +145,13 @@ def test_a_closed_pipe_and_an_ascii_locale():
 
 def test_ctrl_c_gives_no_traceback():
     process = subprocess.Popen(
-        [*COMMAND, "props", "H2O(g)", "-T", "300:6000:1"], stdout=-1, stderr=-1, text=True
+        [*COMMAND, "props", "H2O(g)", "-T", "300:6000:1"],
+        stdout=-1,
+        stderr=-1,
+        text=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a background job inherits it ignored
     )
     process.stdout.read(1)  # it is now waiting for us to read on
     time.sleep(0.1)

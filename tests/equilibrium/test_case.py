@@ -59,8 +59,8 @@ def test_an_error_points_into_the_feed(feed, message, position):
 
 
 def test_solutions_and_reactants():
-    name, members = parse_solution("melt: NaCl, NaF(L) = 0.5 KCl(L)=exp(0.1 - 500/T) KF=exp(-2e3/T)")
-    assert name == "melt"
+    name, members, excess = parse_solution("melt: NaCl, NaF(L) = 0.5 KCl(L)=exp(0.1 - 500/T) KF=exp(-2e3/T)")
+    assert name == "melt" and not excess
     assert members == (("NaCl", 0, 0), ("NaF(L)", math.log(0.5), 0), ("KCl(L)", 0.1, -500), ("KF", 0, -2000))
     with pytest.raises(InputError, match="Start a solution with its name"):
         parse_solution("NaCl NaF")

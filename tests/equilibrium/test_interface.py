@@ -21,6 +21,7 @@ PACKAGE = "thermoterm.engine.equilibrium"
 OPEN_MODULES = {
     *("abundance", "api", "definition", "feed", "fixed", "flow", "fuels", "messages", "parsing"),
     *("phase_changes", "problem", "reactions", "result", "shares", "species", "standard_states", "transport"),
+    *("alloy.choice", "alloy.ranges", "alloy.records"),
 }
 CLOSED_ATTRIBUTES = {"solver_system", "_system", "_states", "_problem", "_conditions", "_functions"}
 
@@ -40,7 +41,8 @@ def trespasses(source):
                 found.append(ast.unparse(node))
         for name in imported:
             inside = name.removeprefix(f"{PACKAGE}.").split(".")
-            if name.startswith(f"{PACKAGE}.") and (inside[0] not in OPEN_MODULES or inside[-1] == "System"):
+            is_open = inside[0] in OPEN_MODULES or ".".join(inside[:2]) in OPEN_MODULES
+            if name.startswith(f"{PACKAGE}.") and (not is_open or inside[-1] == "System"):
                 found.append(name)
     return found
 

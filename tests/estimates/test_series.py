@@ -95,6 +95,7 @@ def test_a_planted_error_is_its_series_worst_residual():
 
 def test_the_tag_chooses_the_state_of_the_series():
     assert estimate(Request("decane(vapour)"), open_store()).substance.name == "decane(g)"
-    for tag in ("aq", "II"):  # the store has no series of solutes or solids, and a gas must not stand in
+    assert estimate(Request("decane(aq)", "series"), open_store()).substance.phase == "aqueous"
+    for tag in ("aq", "II"):  # NASA has no series of solutes or solids, and a gas must not stand in
         with pytest.raises(InputError, match="no series"):
-            estimate(Request(f"decane({tag})", "series"), open_store())
+            estimate(Request(f"decane({tag})", "series"), open_store("nasa"))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class DeckCase(StoreCase):
     command = "cea"
-    example = "rp1311-8 -o example8.out"
+    example = "rp1311-8"
     documents = (".out", ".plt")
 
     deck: str = option(
