@@ -127,6 +127,11 @@ def workbook_text(path):
 def drawing_text(path):
     drawing = ElementTree.parse(path).getroot()
     assert drawing.tag.endswith("}svg")
+    for text in drawing.iter("{http://www.w3.org/2000/svg}text"):
+        if len(text):  # a formula is set letter by letter
+            letters = "".join(span.text or "" for span in text)
+            text.clear()
+            text.text = letters
     return "\n".join(drawing.itertext())
 
 

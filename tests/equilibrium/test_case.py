@@ -68,8 +68,8 @@ def test_solutions_and_reactants():
         with pytest.raises(InputError, match="Write an activity coefficient") as caught:
             parse_solution(f"melt: NaCl={gamma}")
         assert caught.value.position == 11
-    assert parse_reactant("oil: C12H26 -350") == ("oil", "C12H26", -350e3, 298.15)
-    assert parse_reactant("C -1 MJ/kg @ 100C") == ("C", "C", approx(-12011, abs=1), 373.15)
+    assert parse_reactant("oil: C12H26 -350")[:4] == ("oil", "C12H26", -350e3, 298.15)
+    assert parse_reactant("C -1 MJ/kg @ 100C")[:4] == ("C", "C", approx(-12011, abs=1), 373.15)
 
 
 def test_json(cli):
