@@ -180,8 +180,8 @@ def _solve_jump(
         no_root = (slope >= 0) & (miss > 0)
         behind.fail(
             rows[no_root],
-            "This shock is slower than a detonation of the feed, so it has no equilibrium behind it. "
-            "Keep the gas frozen, or raise the speed.",
+            "This shock is slower than a detonation of the feed, or barely supersonic, so no equilibrium "
+            "is found behind it. Keep the gas frozen, or raise the speed.",
         )
         step = np.where(slope < 0, -miss / slope, -0.1 * r)
         going = (np.abs(step) > TOLERANCE * (1 - r)) & state.solved & ~no_root
